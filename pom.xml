@@ -29,7 +29,6 @@
     <shared.sources>${project.basedir}/../src</shared.sources>
     <!-- One folder for each platform, such as linux-x86_64/libfiresteel_jni.so. -->
     <native.libraries>${project.basedir}/../../target/native</native.libraries>
-    <maven.main.skip>true</maven.main.skip>
     <spark.jvm.options>
       -XX:+IgnoreUnrecognizedVMOptions
       --add-opens=java.base/java.lang=ALL-UNNAMED
