@@ -1,0 +1,113 @@
+"""Puts the jar into a Spark session, new or running."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from pyspark import SparkConf, SparkContext
+from pyspark.sql import SparkSession
+
+from firesteel._jar import jar_for, jar_path
+
+_EXTENSIONS_SETTING = "spark.sql.extensions"
+_EXTENSION = "io.firesteel.FiresteelExtensions"
+_LOOPBACK = "127.0.0.1"
+
+
+def session() -> SparkSession:
+    """A quiet local session on all cores, ready to read; or the running one, made ready."""
+    if running := _running_session():
+        return register(running)
+    # Spark takes these two from the environment only. Without the first it looks up this
+    # machine's name; without the second, UDFs run in whichever Python is first on the PATH.
+    os.environ.setdefault("SPARK_LOCAL_IP", _LOOPBACK)
+    os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
+    logging = Path(__file__).resolve().with_name("log4j2.properties").as_uri()
+    builder = (
+        SparkSession.Builder()
+        .master("local[*]")
+        .appName("firesteel")
+        .config("spark.driver.host", _LOOPBACK)
+        .config("spark.driver.bindAddress", _LOOPBACK)
+        .config("spark.driver.defaultJavaOptions", f"-Dlog4j2.configurationFile={logging}")
+        .config("spark.ui.enabled", "false")
+        .config("spark.ui.showConsoleProgress", "false")
+    )
+    return configure(builder).getOrCreate()
+
+
+def configure(builder: SparkSession.Builder) -> SparkSession.Builder:
+    """Adds Firesteel to `builder`, beside whatever jars and extensions it has, and returns it."""
+    jar = Path(jar_path())
+    get_or_create = builder.getOrCreate
+
+    # A setting made on a builder replaces the same one from spark-defaults.conf or spark-submit,
+    # and is replaced by a later call. Only the JVM knows the outcome, so we add to it there.
+    def get_or_create_with_firesteel() -> SparkSession:
+        if not _running_session() and not _asks_for_connect(builder._options):
+            conf = _start_jvm(builder._options)
+            _add_to_driver(SparkContext._jvm, jar)
+            named = (name.strip() for name in conf.get(_EXTENSIONS_SETTING, "").split(","))
+            extensions = dict.fromkeys([*filter(None, named), _EXTENSION])
+            builder.config(_EXTENSIONS_SETTING, ",".join(extensions))
+        return register(get_or_create())
+
+    builder.getOrCreate = get_or_create_with_firesteel  # type: ignore[method-assign]
+    return builder
+
+
+def register(spark: SparkSession) -> SparkSession:
+    """Makes the readers work in a running session, from every thread, and returns the session."""
+    if not isinstance(spark, SparkSession):
+        _register_remotely(spark)
+        return spark
+    context: Any = spark.sparkContext
+    jar = jar_for(spark.version)
+    _add_to_driver(context._jvm, jar)
+    # Spark refuses a second jar of the same name, such as one that came with --jars.
+    if jar.name not in context._jsc.sc().listJars().mkString(","):
+        context._jsc.addJar(jar.as_uri())
+    return spark
+
+
+def _running_session() -> SparkSession | None:
+    return SparkSession._instantiatedSession
+
+
+def _asks_for_connect(options: dict[str, Any]) -> bool:
+    mode = options.get("spark.api.mode", os.environ.get("SPARK_API_MODE", ""))
+    return (
+        "spark.remote" in options
+        or "SPARK_REMOTE" in os.environ
+        or "SPARK_CONNECT_MODE_ENABLED" in os.environ
+        or mode.lower() == "connect"
+    )
+
+
+def _start_jvm(options: dict[str, Any]) -> SparkConf:
+    """Starts the JVM as `getOrCreate` would, and returns the settings that a session will have."""
+    SparkContext._ensure_initialized(conf=SparkConf().setAll(list(options.items())))
+    return SparkConf().setAll(list(options.items()))
+
+
+def _add_to_driver(jvm: Any, jar: Path) -> None:
+    """ADD JAR reaches only its own thread; spark-submit's class loader is above every thread's."""
+    extensible = jvm.java.lang.Class.forName("org.apache.spark.util.MutableURLClassLoader")
+    outermost = None
+    loader = jvm.java.lang.Thread.currentThread().getContextClassLoader()
+    while loader is not None:
+        if extensible.isInstance(loader):
+            outermost = loader
+        loader = loader.getParent()
+    if outermost is None:
+        raise RuntimeError(
+            f"This Spark cannot take a jar while it runs: start it with `--jars {jar}`."
+        )
+    outermost.addURL(jvm.java.io.File(str(jar)).toURI().toURL())
+
+
+def _register_remotely(spark: Any) -> None:
+    spark.addArtifact(str(jar_for(spark.version)))

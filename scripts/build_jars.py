@@ -1,0 +1,71 @@
+"""Builds the native library for this machine, and both jars with the library inside."""
+
+from __future__ import annotations
+
+import filecmp
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+CARGO_ARGUMENTS = ("--release", "--locked", "--package", "firesteel-jni")
+_TOOLS = {"cargo": "Rust (https://rustup.rs)", "mvn": "Maven and a JDK (17 or 21)"}
+
+
+def run(*command: str | Path, root: Path = ROOT, **environment: str) -> None:
+    """Runs a build step, and ends the build with one line if it cannot run or fails."""
+    tool = str(command[0])
+    if not shutil.which(tool):
+        sys.exit(f"Building Firesteel needs {tool} on the PATH: install {_TOOLS.get(tool, tool)}.")
+    if subprocess.run(command, cwd=root, env={**os.environ, **environment}).returncode:
+        sys.exit(f"This step of the build failed: {' '.join(map(str, command))}")
+
+
+def cargo_folder() -> Path:
+    return ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+
+
+def library_name(platform_name: str) -> str:
+    return "libfiresteel_jni" + (".dylib" if platform_name.startswith("macos") else ".so")
+
+
+def host_platform() -> str:
+    """This machine's folder in the jar, spelled as NativeLibrary.scala spells it."""
+    system = {"linux": "linux", "darwin": "macos"}.get(sys.platform)
+    if system is None:
+        sys.exit(f"Firesteel builds on Linux and macOS, not on {sys.platform}: on Windows use WSL.")
+    machine = platform.machine()
+    return f"{system}-{'aarch64' if machine == 'arm64' else machine}"
+
+
+def stage(library: Path, platform_name: str, root: Path = ROOT) -> None:
+    """Puts a library where Maven picks it up."""
+    staged = root / "target" / "native" / platform_name / library.name
+    if not (staged.exists() and filecmp.cmp(library, staged, shallow=False)):
+        staged.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(library, staged)
+
+
+def package(root: Path = ROOT) -> None:
+    run("mvn", "--batch-mode", "--quiet", "package", "-Dmaven.test.skip", "-DskipTests", root=root)
+
+
+def build() -> None:
+    host = host_platform()
+    run("cargo", "build", *CARGO_ARGUMENTS)
+    stage(cargo_folder() / "release" / library_name(host), host)
+    package()
+
+
+def jars(version: str, root: Path = ROOT) -> list[Path]:
+    return [
+        root / "spark-connector" / module / "target" / f"firesteel-{artifact}-{version}.jar"
+        for module, artifact in (("spark-3.5", "spark3_2.12"), ("spark-4", "spark4_2.13"))
+    ]
+
+
+if __name__ == "__main__":
+    build()
