@@ -1,0 +1,87 @@
+# docs/development.md describes each target.
+
+PYTHON ?= python3
+FILES ?= test-data/genes.gff3 test-data/variants.vcf
+# A version of PySpark, such as 3.5.10. Without one, the newest that this Python can run.
+PYSPARK ?=
+# The newest patch of each Spark that Firesteel runs on.
+SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
+# The conformance suite holds other projects' files, so it lives beside the checkout.
+CONFORMANCE ?= ../shared/conformance
+
+VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
+MVN := mvn --batch-mode --quiet
+PYTEST := $(VENV)/bin/python -m pytest -q
+SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
+	$(shell find rust-core spark-connector -name target -prune -o -type f -print)
+
+export PYTHONPATH := $(CURDIR)/python
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+
+.PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
+.PHONY: lint format release clean
+.PRECIOUS: $(VENV)/has-%
+
+demo: build $(VENV)/has-pyspark
+	@$(VENV)/bin/python -m firesteel $(FILES)
+
+build: target/jars-built
+
+target/jars-built: $(SOURCES)
+	$(PYTHON) scripts/build_jars.py
+	@touch $@
+
+test: test-rust test-scala test-python
+
+test-rust:
+	cargo test --locked --workspace --quiet
+
+test-scala: build
+	$(MVN) test
+
+test-python: build $(VENV)/has-pyspark $(VENV)/has-test
+	$(PYTEST) tests/e2e
+
+test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
+	$(PYTEST) tests/shared
+
+conformance: target/installed
+	$(foreach version,$(SPARKS),$(MAKE) conformance-one PYSPARK=$(version) &&) true
+
+# Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
+conformance-one: target/installed $(VENV)/has-pyspark
+	PYTHONPATH=$(CURDIR)/target/installed $(VENV)/bin/python $(CONFORMANCE)/check.py $(CHECK)
+
+target/installed: target/jars-built pyproject.toml $(wildcard python/firesteel/*.*) | $(VENV)/has-pip
+	rm -rf $@
+	$(VENV)/bin/python -m pip install --quiet --target $@ .
+
+lint: $(VENV)/has-pyspark $(VENV)/has-lint
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets --quiet -- -D warnings
+	$(MVN) --non-recursive spotless:check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/mypy
+
+format: $(VENV)/has-lint
+	cargo fmt --all
+	$(MVN) --non-recursive spotless:apply
+	$(VENV)/bin/ruff format
+
+clean:
+	rm -rf target spark-connector/*/target dist
+
+$(VENV)/has-pip:
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --quiet 'pip>=25.1'
+	@touch $@
+
+$(VENV)/has-pyspark: | $(VENV)/has-pip
+	$(VENV)/bin/python -m pip install --quiet '$(if $(PYSPARK),pyspark==$(PYSPARK),pyspark>=3.5,<5)'
+	@touch $@
+
+# One of pyproject.toml's dependency groups.
+$(VENV)/has-%: pyproject.toml | $(VENV)/has-pip
+	$(VENV)/bin/python -m pip install --quiet --group $*
+	@touch $@
