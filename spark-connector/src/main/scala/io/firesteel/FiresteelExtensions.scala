@@ -2,7 +2,14 @@ package io.firesteel
 
 import org.apache.spark.sql.SparkSessionExtensions
 
-/** Name this class in `spark.sql.extensions`. The readers do not need it. */
+import io.firesteel.extension.{ExpandStruct, ResolveExpandStruct}
+
+/** Name this class in `spark.sql.extensions` for every form of `expand_struct` to work. Nothing
+  * else needs it, and it changes no query that lacks that function.
+  */
 final class FiresteelExtensions extends (SparkSessionExtensions => Unit) {
-  override def apply(extensions: SparkSessionExtensions): Unit = ()
+  override def apply(extensions: SparkSessionExtensions): Unit = {
+    extensions.injectFunction(ExpandStruct.description)
+    extensions.injectResolutionRule(_ => ResolveExpandStruct)
+  }
 }

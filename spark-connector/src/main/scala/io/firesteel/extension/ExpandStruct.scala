@@ -1,0 +1,41 @@
+package io.firesteel.extension
+
+import org.apache.spark.sql.catalyst.{FunctionIdentifier, InternalRow}
+import org.apache.spark.sql.catalyst.analysis.TypeCheckResult
+import org.apache.spark.sql.catalyst.expressions.{Expression, ExpressionInfo, UnaryExpression}
+import org.apache.spark.sql.catalyst.expressions.codegen.{CodegenContext, ExprCode}
+import org.apache.spark.sql.types.{DataType, StructType}
+
+/** Marks a struct for [[ResolveExpandStruct]] to replace by its fields. It never passes its type
+  * check, so nothing resolves on top of it, and Spark reports any that is left over.
+  */
+private[firesteel] final case class ExpandStruct(child: Expression) extends UnaryExpression {
+  override def prettyName: String = "expand_struct"
+  override def dataType: DataType = child.dataType
+
+  override def checkInputDataTypes(): TypeCheckResult =
+    TypeCheckResult.TypeCheckFailure(child.dataType match {
+      case _: StructType => "expand_struct must stand directly in select, withColumn, agg or struct"
+      case other => s"expand_struct needs a struct, not ${other.simpleString}"
+    })
+
+  override def eval(input: InternalRow): Any = throw unresolved
+  override protected def doGenCode(context: CodegenContext, code: ExprCode): ExprCode =
+    throw unresolved
+  override protected def withNewChildInternal(newChild: Expression): Expression = copy(newChild)
+
+  private def unresolved = new IllegalStateException("expand_struct was not resolved")
+}
+
+private[firesteel] object ExpandStruct {
+  val Name = "firesteel_expand_struct"
+
+  def description: (FunctionIdentifier, ExpressionInfo, Seq[Expression] => Expression) = (
+    FunctionIdentifier(Name),
+    new ExpressionInfo(classOf[ExpandStruct].getName, Name),
+    {
+      case Seq(struct) => ExpandStruct(struct)
+      case _ => throw new IllegalArgumentException("expand_struct takes one struct.")
+    }
+  )
+}
