@@ -10,6 +10,8 @@ if _find_spec("pyspark") is None:
     )
 
 from firesteel._jar import jar_path
+from firesteel._overlap import overlap_join
 from firesteel._session import configure, register, session
+from firesteel._transform import transform
 
-__all__ = ["configure", "jar_path", "register", "session"]
+__all__ = ["configure", "jar_path", "overlap_join", "register", "session", "transform"]

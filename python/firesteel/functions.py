@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re as _re
 import sys as _sys
+import traceback as _traceback
 from typing import Any as _Any
 
 from pyspark.sql import Column, SparkSession
@@ -72,17 +73,12 @@ def _star(name: str) -> Column:
 
     class Star(type(star)):  # type: ignore[misc]
         def __getattribute__(self, attribute: str) -> _Any:
-            # A column is not told where it is used, so look at who asks for it.
-            caller = _sys._getframe(1)
-            while caller.f_back and caller.f_code.co_name.startswith("<"):
-                caller = caller.f_back
-            if caller.f_code.co_name in ("withColumn", "withColumns") and attribute == "_jc":
-                raise _needs_extension("in withColumn")
+            # A column is not told where it is used, so look at who asks for its expression.
+            if attribute in ("_jc", "_expr"):
+                stack = _traceback.walk_stack(_sys._getframe())
+                if any(frame.f_code.co_name in ("withColumn", "withColumns") for frame, _ in stack):
+                    raise _needs_extension("in withColumn")
             return super().__getattribute__(attribute)
-
-        def alias(self, *alias: str, **options: _Any) -> Column:
-            # Spark Connect's withColumn names its column here.
-            raise _needs_extension("in withColumn")
 
     star.__class__ = Star
     return star
