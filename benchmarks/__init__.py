@@ -1,0 +1,1 @@
+"""Times Firesteel beside its peers. docs/benchmarks.md has the method."""

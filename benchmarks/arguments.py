@@ -1,0 +1,82 @@
+"""The command line."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import psutil
+
+from benchmarks import suites
+from benchmarks.cases import ENGINES
+
+_SUITES_FOR_FILES = ["full", "narrow", "ingest", "count"]
+
+
+def parse(argv: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks", description="Times Firesteel beside its peers."
+    )
+    add = parser.add_argument_group("inputs").add_argument
+    add("files", nargs="*", type=Path, help="any GFF3, GTF, VCF, FASTQ or FASTA files")
+    add("--folder", type=Path, help="the standard inputs, named NAME.FORMAT.bgz")
+    add("--exons", type=Path, metavar="GFF3", help="the annotation for the overlap suite")
+    add("--variants", type=int, default=1_000_000, help="how many to join to it (a million)")
+
+    add = parser.add_argument_group("peers").add_argument
+    add("--glow", metavar="JAR[,JAR]", help="Glow and its dependencies, for this PySpark")
+    add("--polars-bio", metavar="PYTHON", help="an interpreter that has polars-bio")
+    add("--peer-heap", default="8g", help="for Glow, Parquet and text (8g)")
+
+    add = parser.add_argument_group("selection").add_argument
+    add(
+        "--suites",
+        nargs="+",
+        choices=suites.NAMES,
+        help=f"in running order (all with --folder, else {' '.join(_SUITES_FOR_FILES)})",
+    )
+    add("--inputs", nargs="+", metavar="NAME", help="(all)")
+    add("--engines", nargs="+", choices=ENGINES, help="(all that are at hand)")
+    add("--skip", nargs="+", default=[], metavar="SUITE[:ENGINE[:INPUT]]", help="* matches any")
+    add("--resume", action="store_true", help="leave out the cases that --out already has")
+
+    add = parser.add_argument_group("timing").add_argument
+    add("--runs", type=int, default=3, help="of each case, for a median (3)")
+    add("--once-over", type=float, default=8, metavar="SECONDS", help="no repeats if slower (8)")
+    add("--time-limit", type=float, default=600, metavar="SECONDS", help="for one run (600)")
+    add(
+        "--memory-limit",
+        type=float,
+        default=0.8 * psutil.virtual_memory().available / 1e9,
+        metavar="GB",
+        help="an engine that holds more is stopped (four fifths of what is available)",
+    )
+
+    add = parser.add_argument_group("output").add_argument
+    add("--work", type=Path, default=Path("target/benchmarks/work"), help="for derived files")
+    add("--out", type=Path, default=Path("target/benchmarks"), help="for results and logs")
+    add("--publish", action="store_true", help="update the tables and the chart in docs/")
+    only = parser.add_mutually_exclusive_group().add_argument
+    only("--prepare", action="store_true", help="make the derived files and list the cases")
+    only("--report", action="store_true", help="time nothing; report what --out has")
+
+    args = parser.parse_args(argv)
+    if not (args.files or args.folder or args.exons):
+        parser.error("name some files, --folder or --exons")
+    if args.runs < 1 or args.variants < 1:
+        parser.error("--runs and --variants must be at least 1")
+    if "overlap" in (args.suites or []) and not args.exons:
+        parser.error("the overlap suite needs --exons")
+    absent = [name for name in ("glow", "polars-bio") if not vars(args)[name.replace("-", "_")]]
+    for name in set(absent) & set(args.engines or []):
+        parser.error(f"the {name} engine needs --{name}")
+    for jar in args.glow.split(",") if args.glow else []:
+        if not Path(jar).is_file():
+            parser.error(f"--glow: there is no file {jar}")
+    for pattern in args.skip:
+        for part, known in zip(pattern.split(":"), (suites.NAMES, ENGINES)):
+            if part not in ("*", *known):
+                parser.error(f"--skip: {part} is not one of {', '.join(known)}")
+    args.engines = args.engines or [name for name in ENGINES if name not in absent]
+    args.suites = args.suites or (suites.NAMES if args.folder else [*_SUITES_FOR_FILES, "overlap"])
+    return args

@@ -1,0 +1,1 @@
+"""What runs inside a worker process. Each module imports only its own engine."""

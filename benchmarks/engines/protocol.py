@@ -1,0 +1,46 @@
+"""What the harness and its workers say to one another."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class Settings:
+    cores: int
+    peer_heap: str
+    glow_jars: str | None
+
+
+@dataclass(frozen=True)
+class Job:
+    query: str
+    format: str
+    path: str
+    options: dict[str, str]
+    output: str
+    region: str
+    annotation: str
+    sample_count: int
+    repeats: int  # How many times over the file holds the input's records.
+
+
+@dataclass
+class Findings:
+    facts: dict[str, float] = field(default_factory=dict)
+    peak_native: int | None = None
+
+
+class Engine(Protocol):
+    versions: dict[str, str]
+    pid: int | None  # The process whose memory counts.
+
+    def run(self, job: Job) -> None:
+        """All that is timed."""
+
+    def findings(self, job: Job) -> Findings:
+        """The answer of the last run, to compare with other engines'."""
+
+    def release(self) -> None:
+        """Drops what the last run left."""

@@ -1,0 +1,140 @@
+"""The files to time, and what the suites must know about each."""
+
+from __future__ import annotations
+
+import json
+import random
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from benchmarks import text
+
+_FORMATS = {
+    "gff": "gff|gff3",
+    "gtf": "gtf",
+    "vcf": "vcf",
+    "fastq": "fastq|fq",
+    "fasta": "fasta|fa|fna|faa",
+}
+_REGION_BASES = 1000
+FEW_SAMPLES = 10
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    format: str
+    path: Path
+    folder: Path  # Holds all that is derived from this version of the file.
+    standard: bool  # One of the inputs that the targets were set for.
+    text_bytes: int
+    sample_count: int
+    few_samples: str
+    narrow_query: str | None
+    region: str | None  # An SQL condition, met only within the file's first tenth.
+
+    @property
+    def bgzf(self) -> bool:
+        return text.is_bgzf(self.path)
+
+
+def format_of(path: Path) -> str | None:
+    for name, extensions in _FORMATS.items():
+        if re.search(rf"\.({extensions})(\.(gz|bgz|bgzf|zst|bz2|xz))?$", path.name.lower()):
+            return name
+    return None
+
+
+def in_folder(folder: Path, work: Path) -> list[Input]:
+    """The standard inputs: files named NAME.FORMAT.bgz."""
+    paths = [path for path in sorted(folder.glob("*.bgz")) if format_of(path)]
+    if not paths:
+        raise ValueError(f"{folder} holds no file named NAME.FORMAT.bgz")
+    return [describe(path, work, name=path.name.split(".")[0], standard=True) for path in paths]
+
+
+def describe(path: Path, work: Path, name: str | None = None, standard: bool = False) -> Input:
+    """Reads the file through the first time that it is seen."""
+    file_format = format_of(path)
+    if file_format is None:
+        raise ValueError(f"The name of {path} shows none of the formats {', '.join(_FORMATS)}")
+    path, name, status = path.absolute(), name or path.name, path.stat()
+    folder = work / f"{name}-{status.st_size}-{int(status.st_mtime)}"
+    folder.mkdir(parents=True, exist_ok=True)
+    survey = folder / "survey.json"
+    if not survey.exists():
+        survey.write_text(json.dumps(_survey(path, file_format)))
+    return Input(name, file_format, path, folder, standard, **json.loads(survey.read_text()))
+
+
+def random_variants(annotation: Input, count: int, work: Path) -> Input:
+    """Seeded sites, spread evenly over what the annotation covers; a tenth are deletions."""
+    path = annotation.folder / f"variants-{count}.vcf"
+    if not path.exists():
+        spans = _spans(annotation.path)
+        chance = random.Random(0)
+        contigs = chance.choices(list(spans), [len(span) for span in spans.values()], k=count)
+        lines = ["##fileformat=VCFv4.3\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"]
+        for contig, position in sorted((name, chance.choice(spans[name])) for name in contigs):
+            alleles = "A\tC" if chance.random() < 0.9 else f"A{'C' * chance.randint(1, 20)}\tA"
+            lines.append(f"{contig}\t{position}\t.\t{alleles}\t.\t.\t.\n")
+        path.write_text("".join(lines))
+    return describe(path, work, name=f"{count}-variants-on-{annotation.name}")
+
+
+def _spans(annotation: Path) -> dict[str, range]:
+    spans: dict[str, range] = {}
+    with text.unpacked(annotation) as lines:
+        for cells in (line.split(b"\t") for line in lines if not line.startswith(b"#")):
+            if len(cells) >= 8:
+                contig, feature = cells[0].decode(), range(int(cells[3]), int(cells[4]) + 1)
+                span = spans.get(contig, feature)
+                spans[contig] = range(min(span.start, feature.start), max(span.stop, feature.stop))
+    if not spans:
+        raise ValueError(f"{annotation} has no features")
+    return spans
+
+
+def _survey(path: Path, file_format: str) -> dict[str, Any]:
+    header = []
+    with text.unpacked(path) as stream:
+        while (line := stream.readline()).startswith(b"#"):
+            header.append(line)
+        text_bytes = sum(map(len, header)) + len(line) + sum(map(len, text.chunks(stream)))
+    is_vcf = file_format == "vcf"
+    samples = header[-1].decode().rstrip().split("\t")[9:] if is_vcf and header else []
+    narrow_query = None
+    if file_format == "gff":
+        narrow_query = "genes"
+    elif samples:
+        narrow_query = "calls"
+    elif is_vcf and all(b"##INFO=<ID=%s," % key in b"".join(header) for key in (b"AF", b"AN")):
+        narrow_query = "common"
+    return {
+        "text_bytes": text_bytes,
+        "sample_count": len(samples),
+        "few_samples": ",".join(samples[:: max(1, len(samples) // FEW_SAMPLES)][:FEW_SAMPLES]),
+        "narrow_query": narrow_query,
+        "region": _region(path, text_bytes // 10) if is_vcf else None,
+    }
+
+
+def _region(vcf: Path, within_bytes: int) -> str | None:
+    sites = []
+    with text.unpacked(vcf) as lines:
+        for line in lines:
+            within_bytes -= len(line)
+            if within_bytes < 0:
+                break
+            if not line.startswith(b"#") and line.strip():
+                name, position, _ = line.split(b"\t", 2)
+                sites.append((name.decode(), int(position) - 1))
+    if not sites:
+        return None
+    contig, start = sites[len(sites) // 2]
+    end = start + _REGION_BASES
+    if sites[-1][0] == contig:
+        end = min(end, sites[-1][1])
+    return f"contigName = '{contig}' AND start < {end} AND `end` > {start}" if end > start else None
