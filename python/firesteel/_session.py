@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pyspark import SparkConf, SparkContext
+from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
 from firesteel._jar import jar_for, jar_path
@@ -110,4 +111,17 @@ def _add_to_driver(jvm: Any, jar: Path) -> None:
 
 
 def _register_remotely(spark: Any) -> None:
-    spark.addArtifact(str(jar_for(spark.version)))
+    """Uploads the jar to a Spark Connect server, unless the session has it already."""
+    try:
+        _ = spark.read.format("firesteel-fasta").load().schema
+    except PySparkException as error:  # given no path, our reader fails too, but differently
+        if "DATA_SOURCE_NOT_FOUND" not in str(error):
+            return
+        jar = jar_for(spark.version)
+        try:
+            spark.addArtifact(str(jar))
+        except Exception as refusal:
+            raise RuntimeError(
+                "This Spark Connect server lacks Firesteel's jar and did not accept it: "
+                f"start the server with `--jars {jar.name}`."
+            ) from refusal
