@@ -8,6 +8,8 @@ PYSPARK ?=
 SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 # The conformance suite holds other projects' files, so it lives beside the checkout.
 CONFORMANCE ?= ../shared/conformance
+# Which of tests/deploy to run, by pytest marker.
+SELECT ?= not slow and not release
 
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
 MVN := mvn --batch-mode --quiet
@@ -19,7 +21,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
-.PHONY: lint format release clean
+.PHONY: test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
 demo: build $(VENV)/has-pyspark
@@ -45,6 +47,14 @@ test-python: build $(VENV)/has-pyspark $(VENV)/has-test
 test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/shared
 
+# Spark 4.0 is the newest that the tests have a Delta for.
+test-deploy:
+	$(MAKE) test-deploy-one PYSPARK=3.5.10 SELECT='not release'
+	$(MAKE) test-deploy-one PYSPARK=4.0.5 SELECT=
+
+test-deploy-one: build $(VENV)/has-pyspark $(VENV)/has-deploy
+	$(PYTEST) tests/deploy -m '$(SELECT)'
+
 conformance: target/installed
 	$(foreach version,$(SPARKS),$(MAKE) conformance-one PYSPARK=$(version) &&) true
 
@@ -68,6 +78,9 @@ format: $(VENV)/has-lint
 	cargo fmt --all
 	$(MVN) --non-recursive spotless:apply
 	$(VENV)/bin/ruff format
+
+release: $(VENV)/has-release
+	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" $(VENV)/bin/python scripts/release.py $(TARGETS)
 
 clean:
 	rm -rf target spark-connector/*/target dist

@@ -141,6 +141,16 @@
             </environmentVariables>
           </configuration>
         </plugin>
+        <!-- A released POM stands alone, without this parent. -->
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>flatten-maven-plugin</artifactId>
+          <version>1.6.0</version>
+          <configuration>
+            <outputDirectory>${project.build.directory}</outputDirectory>
+            <flattenedPomFilename>flattened.pom</flattenedPomFilename>
+          </configuration>
+        </plugin>
       </plugins>
     </pluginManagement>
 
