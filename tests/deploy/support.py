@@ -1,0 +1,108 @@
+"""Starts the real programs that these tests run against, all on loopback."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import pyspark
+
+ROOT = Path(__file__).resolve().parents[2]
+GENES = ROOT / "test-data" / "genes.gff3"
+VARIANTS = ROOT / "test-data" / "variants.vcf"
+SPARK_HOME = Path(pyspark.__file__).parent
+SCALA = "2.12" if pyspark.__version__.startswith("3.") else "2.13"
+HADOOP = next(SPARK_HOME.glob("jars/hadoop-client-api-*")).stem.rpartition("-")[2]
+LOOPBACK = "127.0.0.1"
+LOCAL = ("--master", "local[1]", "--conf", "spark.ui.enabled=false")
+PATIENCE_SECONDS = 600
+
+
+def records_in(file):
+    return sum(not line.startswith("#") for line in file.read_text().splitlines() if line)
+
+
+def environment(**changes):
+    """This process's environment, with Spark on loopback. A value of None removes a variable."""
+    merged = {
+        **os.environ,
+        "SPARK_HOME": SPARK_HOME,
+        "SPARK_LOCAL_IP": LOOPBACK,
+        "PYSPARK_PYTHON": sys.executable,
+        "PYTHONPATH": ROOT / "python",
+        **changes,
+    }
+    return {name: str(value) for name, value in merged.items() if value is not None}
+
+
+def run(*command, cwd, stdin="", status=0, **variables):
+    done = subprocess.run(
+        [str(word) for word in command],
+        cwd=cwd,
+        env=environment(**variables),
+        input=stdin,
+        capture_output=True,
+        text=True,
+        timeout=6 * PATIENCE_SECONDS,
+    )
+    assert done.returncode == status, f"{done.stdout}\n{done.stderr[-8000:]}"
+    return done
+
+
+def script(folder, code):
+    file = folder / "job.py"
+    file.write_text(textwrap.dedent(code))
+    return file
+
+
+def jars_for(profile, version):
+    """The jars of one profile of pom.xml, fetched once."""
+    folder = ROOT / "target" / "deploy-jars" / f"{profile}-{version}"
+    if not (folder / "complete").exists():
+        properties = {"part.version": version, "scala.line": SCALA, "outputDirectory": folder}
+        defines = (f"-D{name}={value}" for name, value in properties.items())
+        goal = "dependency:copy-dependencies"
+        run("mvn", "-B", "-q", f"-P{profile}", *defines, goal, cwd=Path(__file__).parent)
+        (folder / "complete").touch()
+    return sorted(folder.glob("*.jar"))
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex((LOOPBACK, port)) == 0
+
+
+@contextlib.contextmanager
+def running(*command, log, until, **variables):
+    """A process that has made `until()` true, and that ends with its children after the block."""
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [str(word) for word in command],
+            cwd=log.parent,
+            env=environment(**variables),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not until():
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()[-8000:]
+            time.sleep(0.2)
+        yield process
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

@@ -1,0 +1,119 @@
+"""The ways from Python into a session. Each needs a JVM of its own."""
+
+import sys
+import zipfile
+
+import pyspark
+import pytest
+
+import firesteel
+import support
+from support import GENES, LOCAL, LOOPBACK, SPARK_HOME, VARIANTS, records_in
+
+# Any class that takes a SparkSessionExtensions would do; Spark only warns of one that it lacks.
+USERS_EXTENSION = "org.example.Extension"
+
+
+def test_register_reaches_every_thread_of_a_running_session(tmp_path):
+    job = f"""
+        from concurrent.futures import ThreadPoolExecutor
+        from pyspark.sql import SparkSession
+        import firesteel
+
+        spark = SparkSession.builder.master("local[1]").config("spark.ui.enabled", False)
+        spark = spark.getOrCreate()
+        def count():
+            return spark.read.format("vcf").load("{VARIANTS}").count()
+
+        with ThreadPoolExecutor(1) as older, ThreadPoolExecutor(1) as registrar:
+            assert "DATA_SOURCE_NOT_FOUND" in str(older.submit(count).exception())
+            registrar.submit(firesteel.register, spark).result()
+            with ThreadPoolExecutor(1) as newer:
+                print(count(), older.submit(count).result(), newer.submit(count).result())
+        assert firesteel.register(spark) is spark and firesteel.session() is spark
+    """
+    done = support.run(sys.executable, support.script(tmp_path, job), cwd=tmp_path)
+    assert done.stdout.split() == 3 * [str(records_in(VARIANTS))]
+
+
+@pytest.mark.parametrize("source", ["builder", pytest.param("submit", marks=pytest.mark.slow)])
+def test_configure_keeps_the_users_jars_class_path_and_extensions(tmp_path, source):
+    for name in ("listed", "on-class-path"):
+        with zipfile.ZipFile(tmp_path / f"{name}.jar", "w") as jar:
+            jar.writestr(f"{name}.txt", "")
+    settings = {
+        "spark.master": "local[1]",
+        "spark.ui.enabled": "false",
+        "spark.jars": str(tmp_path / "listed.jar"),
+        "spark.driver.extraClassPath": str(tmp_path / "on-class-path.jar"),
+        "spark.sql.extensions": USERS_EXTENSION,
+    }
+    job = f"""
+        from pyspark.sql import SparkSession
+        import firesteel
+
+        builder = firesteel.configure(SparkSession.builder)
+        for _ in range(2):  # the second session starts in a JVM that is running already
+            spark = builder.config(map={settings if source == "builder" else {}}).getOrCreate()
+            loader = spark._jvm.java.lang.Thread.currentThread().getContextClassLoader()
+            assert loader.getResource("listed.txt") and loader.getResource("on-class-path.txt")
+            assert spark.conf.get("spark.sql.extensions").split(",") == [
+                "{USERS_EXTENSION}", "io.firesteel.FiresteelExtensions"
+            ]
+            assert spark.catalog.functionExists("firesteel_expand_struct")
+            assert spark.read.format("gff").load("{GENES}").count() == {records_in(GENES)}
+            spark.stop()
+    """
+    defaults = tmp_path / "spark-defaults.conf"
+    defaults.write_text("".join(f"{name} {value}\n" for name, value in settings.items()))
+    submit = (SPARK_HOME / "bin/spark-submit", "--properties-file", defaults)
+    launcher = submit if source == "submit" else (sys.executable,)
+    support.run(*launcher, support.script(tmp_path, job), cwd=tmp_path)
+
+
+CONNECT_JOB = f"""
+    import sys
+    from pyspark.sql import SparkSession, functions as F
+    import firesteel
+    from firesteel.functions import expand_struct, mean_substitute
+
+    spark = SparkSession.builder.remote(sys.argv[1]).getOrCreate()
+    if sys.argv[2] == "client":
+        assert firesteel.register(firesteel.register(spark)) is spark
+    variants = spark.read.format("vcf").load("{VARIANTS}")
+    genes = spark.read.format("gff").load("{GENES}")
+    assert (variants.count(), genes.count()) == {records_in(VARIANTS), records_in(GENES)}
+
+    first = variants.select(F.col("genotypes")[0].alias("g")).select(expand_struct("g")).first()
+    assert (first.sampleId, first.calls) == ("S1", [0, 1])
+    filled = spark.range(1).select(mean_substitute(F.array(*map(F.lit, (1, -1, 3)))))
+    assert filled.first()[0] == [1, 2, 3]
+    split = firesteel.transform("split_multiallelics", variants)
+    assert split.count() == sum(len(row.alternateAlleles) for row in variants.collect())
+    reference = "{support.ROOT}/test-data/reference.fasta"
+    normal = firesteel.transform("normalize_variants", variants, reference_genome_path=reference)
+    assert {{row.normalizationStatus.errorMessage for row in normal.collect()}} == {{None}}
+    pairs = [(v.start, g.start) for v in variants.collect() for g in genes.collect()
+             if v.contigName == g.seqId and v.start < g.end and g.start < v.end]
+    assert firesteel.overlap_join(variants, genes).count() == len(pairs) > 0
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("jar_from", ["server", "client"])
+def test_readers_and_functions_work_over_spark_connect(tmp_path, jar_from):
+    port = support.free_port()
+    # PySpark 4 comes with the server; for 3.5 it is a jar of its own.
+    jars = support.jars_for("connect", "3.5.7") if pyspark.__version__ < "4" else []
+    jars += [firesteel.jar_path()] if jar_from == "server" else []
+    server = (
+        *(SPARK_HOME / "bin/spark-submit", *LOCAL),
+        *(("--jars", ",".join(map(str, jars))) if jars else ()),
+        *("--conf", f"spark.connect.grpc.binding.address={LOOPBACK}"),
+        *("--conf", f"spark.connect.grpc.binding.port={port}"),
+        *("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"),
+    )
+    log = tmp_path / "server.log"
+    with support.running(*server, log=log, until=lambda: support.is_listening(port)):
+        job = support.script(tmp_path, CONNECT_JOB)
+        support.run(sys.executable, job, f"sc://{LOOPBACK}:{port}", jar_from, cwd=tmp_path)

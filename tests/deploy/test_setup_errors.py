@@ -1,0 +1,70 @@
+"""Each mistake in setting up gets one sentence that says what to do."""
+
+import shutil
+import sys
+
+import pytest
+
+import support
+from firesteel._jar import jar_for
+from support import GENES, LOCAL, ROOT, SCALA, SPARK_HOME, VARIANTS
+
+
+def test_jar_for_the_other_scala_names_the_right_one_and_spares_other_formats(tmp_path):
+    wrong, right = jar_for("4.0.0"), jar_for("3.5.0")
+    if SCALA == "2.13":
+        wrong, right = right, wrong
+    job = f"""
+        from pyspark.sql import SparkSession
+        spark = SparkSession.builder.getOrCreate()
+        assert spark.read.text("{GENES}").first()
+        for reader in (spark.read, spark.read.schema("start long"), spark.readStream):
+            try:
+                reader.format("gff").load("{GENES}")
+            except Exception as error:
+                print(*(line for line in str(error).splitlines() if "Firesteel jar" in line))
+    """
+    extension = ("--conf", "spark.sql.extensions=io.firesteel.FiresteelExtensions")
+    submit = (SPARK_HOME / "bin/spark-submit", *LOCAL, *extension, "--jars", wrong)
+    done = support.run(*submit, support.script(tmp_path, job), cwd=tmp_path)
+    assert done.stdout.count(f"use {right.name.rpartition('-')[0]}") == 3, done.stdout
+
+
+def test_missing_jar_says_how_to_get_it(tmp_path):
+    shutil.copytree(ROOT / "python/firesteel", tmp_path / "firesteel")
+    command = (sys.executable, "-m", "firesteel", GENES)
+    [line] = support.run(*command, cwd=tmp_path, status=1, PYTHONPATH=None).stderr.splitlines()
+    assert "is missing" in line and "install the package again" in line
+
+
+def test_missing_pyspark_says_to_install_it(tmp_path):
+    done = support.run(sys.executable, "-S", "-c", "import firesteel", cwd=tmp_path, status=1)
+    assert "pip install pyspark" in done.stderr.splitlines()[-1]
+
+
+@pytest.mark.slow
+def test_unsupported_platform_is_named_on_every_read(tmp_path):
+    command = (sys.executable, "-m", "firesteel", GENES, VARIANTS)
+    done = support.run(*command, cwd=tmp_path, status=1, SPARK_SUBMIT_OPTS="-Dos.arch=ppc64le")
+    assert done.stderr.count("firesteel: Firesteel does not run on linux-ppc64le: use Linux") == 2
+
+
+@pytest.mark.slow
+def test_noexec_temporary_folder_names_the_setting_that_cures_it(tmp_path):
+    noexec = tmp_path / "noexec"
+    noexec.mkdir()
+
+    def read_with(java_options, status):
+        # The mount exists only in a namespace of this one command.
+        mount = ("sh", "-c", 'mount -t tmpfs -o noexec tmpfs "$0" && exec "$@"', noexec)
+        return support.run(
+            *("unshare", "--map-root-user", "--mount", *mount),
+            *(sys.executable, "-m", "firesteel", VARIANTS),
+            cwd=tmp_path,
+            status=status,
+            SPARK_SUBMIT_OPTS=f"-Djava.io.tmpdir={noexec} {java_options}",
+        )
+
+    setting = "spark.firesteel.native.tmpdir"
+    assert f"{noexec}, which is mounted noexec: set {setting}" in read_with("", 1).stderr
+    assert "var7" in read_with(f"-D{setting}={tmp_path}/native", 0).stdout

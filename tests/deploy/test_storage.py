@@ -1,0 +1,187 @@
+"""Reads from S3 and HDFS, and writes to Delta, through the real client libraries."""
+
+import re
+import threading
+from typing import NamedTuple
+
+import boto3
+import pyspark
+import pytest
+from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
+from pyspark.sql import SparkSession
+from werkzeug.serving import make_server
+
+import firesteel
+import support
+from support import HADOOP, LOOPBACK, SPARK_HOME, VARIANTS
+
+SPLIT_BYTES = 4 << 20
+# Each release of Delta runs on one minor version of Spark.
+DELTA = {"3.5": "3.3.2", "4.0": "4.0.0"}.get(pyspark.__version__[:3])
+
+
+class Request(NamedTuple):
+    method: str
+    path: str
+    access_key: str
+    bytes_served: int
+
+
+class S3:
+    """moto, with a record of what it was asked."""
+
+    def __init__(self):
+        self.requests = []
+        self.moto = DomainDispatcherApplication(create_backend_app)
+        self.server = make_server(LOOPBACK, 0, self.serve, threaded=True)
+        self.endpoint = f"http://{LOOPBACK}:{self.server.port}"
+
+    def serve(self, environ, start_response):
+        def record(status, headers, *error):
+            method, path = environ["REQUEST_METHOD"], environ["PATH_INFO"]
+            key = re.search(r"(?:Credential=|AWS )(\w+)", environ["HTTP_AUTHORIZATION"])[1]
+            size = int(dict(headers).get("Content-Length", 0)) if method == "GET" else 0
+            self.requests.append(Request(method, path, key, size))
+            return start_response(status, headers, *error)
+
+        return self.moto(environ, record)
+
+    def bucket(self, name, *files):
+        """Hadoop keeps a client for each bucket, so a new bucket knows no earlier keys."""
+        client = boto3.client(
+            "s3",
+            endpoint_url=self.endpoint,
+            region_name="us-east-1",
+            aws_access_key_id="uploader",
+            aws_secret_access_key="dummy",
+        )
+        client.create_bucket(Bucket=name)
+        for file in files:
+            client.put_object(Bucket=name, Key=file.name, Body=file.read_bytes())
+        self.requests.clear()
+        return f"s3a://{name}"
+
+
+@pytest.fixture(scope="module")
+def s3():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        service = S3()
+        threading.Thread(target=service.server.serve_forever, daemon=True).start()
+        yield service
+        service.server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def spark(s3, tmp_path_factory):
+    jars = support.jars_for("s3", HADOOP) + (support.jars_for("delta", DELTA) if DELTA else [])
+    s3a = {
+        "endpoint": s3.endpoint,
+        "endpoint.region": "us-east-1",
+        "path.style.access": "true",
+        # With this provider alone, missing keys are an error and never a look elsewhere.
+        "aws.credentials.provider": "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider",
+        "bucket.from-start.access.key": "startkey",
+        "bucket.from-start.secret.key": "dummy",
+    }
+    settings = {
+        "spark.master": "local[2]",
+        "spark.ui.enabled": "false",
+        "spark.driver.extraClassPath": ":".join(map(str, jars)),
+        "spark.sql.files.maxPartitionBytes": SPLIT_BYTES,
+        "spark.sql.shuffle.partitions": 2,
+        "spark.sql.warehouse.dir": tmp_path_factory.mktemp("warehouse"),
+        **{f"spark.hadoop.fs.s3a.{name}": value for name, value in s3a.items()},
+    }
+    if DELTA:
+        settings |= {
+            "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+            "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+            "spark.databricks.delta.snapshotPartitions": 1,
+        }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_LOCAL_IP", LOOPBACK)
+        session = firesteel.configure(SparkSession.builder.config(map=settings)).getOrCreate()
+    yield session
+    session.stop()
+
+
+def read_vcf(spark, path, access_key=None):
+    keys = {"fs.s3a.access.key": access_key, "fs.s3a.secret.key": "dummy"} if access_key else {}
+    return spark.read.format("vcf").options(**keys).load(str(path))
+
+
+def rows_of(frame):
+    return sorted(map(tuple, frame.select("start", "INFO_DP").collect()))
+
+
+def assert_reads_variants(spark, s3, frame, access_key):
+    assert frame.collect() == read_vcf(spark, VARIANTS).collect()
+    assert {request.access_key for request in s3.requests} == {access_key}
+
+
+def test_s3_keys_may_be_read_options(spark, s3):
+    frame = read_vcf(spark, s3.bucket("from-options", VARIANTS) + "/*.vcf", "optionkey")
+    assert_reads_variants(spark, s3, frame, "optionkey")
+
+
+def test_s3_keys_may_be_given_when_the_session_starts(spark, s3):
+    frame = read_vcf(spark, s3.bucket("from-start", VARIANTS) + "/")
+    assert_reads_variants(spark, s3, frame, "startkey")
+
+
+def test_s3_keys_may_be_set_on_a_running_session(spark, s3):
+    session = spark.newSession()
+    session.conf.set("fs.s3a.access.key", "sessionkey")
+    session.conf.set("fs.s3a.secret.key", "dummy")
+    frame = read_vcf(session, s3.bucket("from-session", VARIANTS) + "/variants.vcf")
+    assert_reads_variants(spark, s3, frame, "sessionkey")
+
+
+@pytest.mark.parametrize("kind", ["plain", "indexed"])
+def test_full_scan_of_s3_makes_a_few_requests_for_each_split(spark, s3, large_vcf, kind):
+    file = getattr(large_vcf, kind)
+    frame = read_vcf(spark, f"{s3.bucket(f'scan-{kind}', file)}/{file.name}", "key")
+    splits = frame.rdd.getNumPartitions()
+    assert splits >= file.stat().st_size // SPLIT_BYTES > 1
+    s3.requests.clear()
+    assert rows_of(frame) == large_vcf.rows
+    assert splits <= len(s3.requests) <= 4 * splits, s3.requests
+
+
+def test_region_query_on_s3_fetches_only_its_ranges(spark, s3, large_vcf):
+    file = large_vcf.indexed
+    bucket = s3.bucket("region", file, file.with_suffix(".gz.tbi"))
+    frame = read_vcf(spark, f"{bucket}/{file.name}", "key")
+    s3.requests.clear()
+    region = frame.filter("contigName = 'chr1' AND start >= 1500000 AND start < 1510000")
+    assert rows_of(region) == [row for row in large_vcf.rows if 1_500_000 <= row[0] < 1_510_000]
+    served = sum(request.bytes_served for request in s3.requests)
+    assert served < file.stat().st_size / 16, s3.requests
+    assert len(s3.requests) <= 12, s3.requests
+
+
+def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_vcf, tmp_path):
+    port, ready = support.free_port(), tmp_path / "ready"
+    class_path = ":".join(map(str, [SPARK_HOME / "jars/*", *support.jars_for("hdfs", HADOOP)]))
+    source = support.ROOT / "tests/deploy/MiniHdfs.java"
+    command = ("java", "-cp", class_path, source, tmp_path / "dfs", port, large_vcf.folder, ready)
+    with support.running(*command, log=tmp_path / "hdfs.log", until=ready.exists):
+        folder = f"hdfs://{LOOPBACK}:{port}/data"
+        assert rows_of(read_vcf(spark, folder)) == sorted(2 * large_vcf.rows)
+        indexed = read_vcf(spark, f"{folder}/{large_vcf.indexed.name}")
+        region = indexed.filter("contigName = 'chr1' AND start >= 2000000 AND start < 2000500")
+        assert rows_of(region) == large_vcf.rows[20_000:20_005]
+
+
+def test_delta_table_gives_back_what_was_ingested(spark, tmp_path):
+    assert DELTA, "add the release of Delta for this Spark, or use PYSPARK=3.5.10 or 4.0.5"
+    variants = read_vcf(spark, VARIANTS)
+    variants.write.format("delta").save(str(tmp_path))
+    table = spark.read.format("delta").load(str(tmp_path)).orderBy("contigName", "start")
+    assert table.dtypes == variants.dtypes
+    rows = table.collect()
+    assert rows == variants.collect()
+    consequence = rows[2].INFO_CSQ[0]
+    assert consequence.Consequence == ["frameshift_variant", "splice_region_variant"]
+    assert consequence.EXON.asDict() == {"rank": "1", "total": "3"}
