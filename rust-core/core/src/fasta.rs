@@ -1,0 +1,106 @@
+//! FASTA. A record belongs to the split that owns its title line.
+
+use crate::Result;
+use crate::input::Text;
+use crate::options::Options;
+use crate::output::Output;
+use crate::scan::{Context, Parser};
+use crate::schema::{Field, Type};
+use crate::sink::Sink;
+
+pub const EXTENSIONS: &[&str] = &["fasta", "fa", "fna", "faa", "ffn", "frn", "fas"];
+
+pub fn schema() -> Vec<Field> {
+    vec![Field::new("name", Type::STRING), Field::new("seq", Type::STRING)]
+}
+
+pub struct FastaParser {
+    name_ordinal: Option<usize>,
+    sequence_ordinal: Option<usize>,
+    options: Options,
+    name: Vec<u8>,
+    sequence: Vec<u8>,
+    decoded: Vec<u8>,
+}
+
+impl<S: Sink> Parser<S> for FastaParser {
+    fn open(context: &Context, text: &mut Text, _: &mut Output<S>) -> Result<Self> {
+        let Context { request, options, split, .. } = context;
+        let (mut name_ordinal, mut sequence_ordinal) = (None, None);
+        for (ordinal, field) in request.columns.iter().enumerate() {
+            field.require(&Type::STRING, "a string")?;
+            match field.name.to_ascii_lowercase().as_str() {
+                _ if field.name == options.corrupt_column => {}
+                "name" => name_ordinal = Some(ordinal),
+                "seq" => sequence_ordinal = Some(ordinal),
+                _ => return Err(field.must_be("name or seq")),
+            }
+        }
+        text.enter(split)?;
+        if !split.is_first() {
+            while let Some(line) = text.owned_line()?.filter(|line| !is_title(text.bytes(*line))) {
+                text.advance(line.next, 1);
+            }
+            if !text.owns(0) {
+                text.own_nothing();
+            }
+        }
+        let [name, sequence, decoded] = Default::default();
+        Ok(Self {
+            name_ordinal,
+            sequence_ordinal,
+            options: (*options).clone(),
+            name,
+            sequence,
+            decoded,
+        })
+    }
+
+    fn step(&mut self, text: &mut Text, output: &mut Output<S>) -> Result<bool> {
+        let Some(title) = text.line_at(0)? else { return Ok(false) };
+        output.problems.place = text.place();
+        let bytes = text.utf8(title, &mut self.decoded)?;
+        if !is_title(bytes) {
+            // Only the first split gets here, and what precedes the first title is all its own.
+            if !bytes.trim_ascii().is_empty() {
+                output.bad_record("text comes before the first '>' line", bytes)?;
+            }
+            text.advance(title.next, 1);
+            return Ok(true);
+        }
+        if !text.owns(0) {
+            return Ok(false);
+        }
+        self.name.clear();
+        self.name.try_reserve(bytes.len())?;
+        self.name.extend_from_slice(&bytes[1..]);
+        self.sequence.clear();
+        let mut size = title.len;
+        text.advance(title.next, 1);
+        while let Some(line) = text.line_at(0)?.filter(|line| !is_title(text.bytes(*line))) {
+            size += line.len;
+            if size > self.options.max_record_bytes {
+                return Err(self.options.too_long("a record"));
+            }
+            if self.sequence_ordinal.is_some() {
+                let piece = text.utf8(line, &mut self.decoded)?.trim_ascii();
+                self.sequence.try_reserve(piece.len())?;
+                self.sequence.extend_from_slice(piece);
+            }
+            text.advance(line.next, 1);
+        }
+        let row = output.sink.begin_row()?;
+        if let Some(ordinal) = self.name_ordinal {
+            output.string(S::field(row, ordinal), &self.name)?;
+        }
+        if let Some(ordinal) = self.sequence_ordinal {
+            output.sink.put_str(S::field(row, ordinal), &self.sequence)?;
+        }
+        output.sink.end_row(row)?;
+        Ok(true)
+    }
+}
+
+fn is_title(line: &[u8]) -> bool {
+    line.starts_with(b">")
+}

@@ -1,0 +1,224 @@
+//! FASTQ.
+//!
+//! A quality line may start with `@` or `+`, so a line alone never shows where a record starts. A
+//! later split starts at its first *landmark*: a line that begins two sound four-line records. An
+//! earlier split reads on past its end until it meets one. No line inside a four-line record can
+//! be a landmark, and wrapped records have none, so they stay with the split that reached them.
+
+mod record;
+
+use record::{Attempt, Record};
+
+use crate::error::Place;
+use crate::input::Text;
+use crate::options::Options;
+use crate::output::Output;
+use crate::scan::{Context, Parser};
+use crate::schema::{Field, Scalar, Type};
+use crate::sink::Sink;
+use crate::{Error, ErrorKind, Result};
+
+pub const EXTENSIONS: &[&str] = &["fastq", "fq"];
+
+/// How much of a file's start decides whether it is wrapped, and so not split at all.
+const SNIFFED_BYTES: usize = 16 << 10;
+/// Ids set aside for each stored byte: a BGZF block has this many places.
+const IDS_PER_BYTE: u64 = 1 << 16;
+
+pub fn schema() -> Vec<Field> {
+    let strings = ["name", "sid", "seq", "qual"].map(|name| Field::new(name, Type::STRING));
+    [Field::new("id", Type::LONG)].into_iter().chain(strings).collect()
+}
+
+#[derive(Clone, Copy)]
+enum Column {
+    Id,
+    Name,
+    SampleId,
+    Sequence,
+    Quality,
+}
+
+pub struct FastqParser {
+    columns: Vec<(usize, Column, Scalar)>,
+    sample_id: String,
+    options: Options,
+    ids: std::ops::Range<u64>,
+    records: u64,
+    scratch: Vec<u8>,
+}
+
+impl<S: Sink> Parser<S> for FastqParser {
+    fn open(context: &Context, text: &mut Text, _: &mut Output<S>) -> Result<Self> {
+        let Context { request, options, split, file_size } = context;
+        let mut columns = Vec::new();
+        for (ordinal, field) in request.columns.iter().enumerate() {
+            let column = match field.name.to_ascii_lowercase().as_str() {
+                _ if field.name == options.corrupt_column => continue,
+                "id" => Column::Id,
+                "name" => Column::Name,
+                "sid" => Column::SampleId,
+                "seq" => Column::Sequence,
+                "qual" => Column::Quality,
+                _ => return Err(field.must_be("one of id, name, sid, seq and qual")),
+            };
+            columns.push((ordinal, column, field.scalar()?));
+        }
+        enter(context, text)?;
+        let first_id = |bytes: u64| bytes.saturating_mul(IDS_PER_BYTE).min(i64::MAX as u64);
+        Ok(Self {
+            columns,
+            sample_id: request
+                .options
+                .text("sampleId")
+                .unwrap_or(file_stem(split.file_name()))
+                .to_owned(),
+            options: (*options).clone(),
+            ids: first_id(split.bytes_before)
+                ..first_id(split.bytes_before.saturating_add(*file_size)),
+            records: 0,
+            scratch: Vec::new(),
+        })
+    }
+
+    #[inline]
+    fn step(&mut self, text: &mut Text, output: &mut Output<S>) -> Result<bool> {
+        if !text.owns(0) && record::is_landmark(text, 0)? {
+            return Ok(false);
+        }
+        let attempt = record::read(text, 0, &self.options)?;
+        output.problems.place = text.place();
+        let (bytes, lines) = match attempt {
+            Attempt::End => return Ok(false),
+            Attempt::Blank(line) => (line.next, 1),
+            Attempt::Sound(record) => {
+                if !text.owns(record.next) {
+                    refuse_false_landmark(text, &record)?;
+                }
+                self.put(text, &record, output)?;
+                (record.next, record.lines)
+            }
+            Attempt::Bad(cause) => {
+                let (bytes, lines) = record::extent_of_bad(text, &self.options)?;
+                output.bad_record(cause, text.window()[..bytes].trim_ascii_end())?;
+                (bytes, lines)
+            }
+        };
+        text.advance(bytes, lines);
+        Ok(true)
+    }
+}
+
+impl FastqParser {
+    #[inline]
+    fn put<S: Sink>(&mut self, text: &Text, record: &Record, output: &mut Output<S>) -> Result<()> {
+        let row = output.sink.begin_row()?;
+        for &(ordinal, column, scalar) in &self.columns {
+            let slot = S::field(row, ordinal);
+            let value = match column {
+                Column::Id => {
+                    output.integer(slot, scalar, self.id(text)?, "id")?;
+                    continue;
+                }
+                Column::Name => {
+                    output.scalar(
+                        slot,
+                        scalar,
+                        &text.utf8(record.title, &mut self.scratch)?[1..],
+                        "name",
+                    )?;
+                    continue;
+                }
+                Column::SampleId => self.sample_id.as_bytes(),
+                Column::Sequence => record.sequence.joined(text, &mut self.scratch)?,
+                Column::Quality => record.quality.joined(text, &mut self.scratch)?,
+            };
+            // A `%` in a quality is no escape.
+            match scalar {
+                Scalar::String => output.sink.put_str(slot, value)?,
+                _ => output.scalar(slot, scalar, value, "a field of the read")?,
+            }
+        }
+        self.records += 1;
+        output.sink.end_row(row)
+    }
+
+    #[inline]
+    fn id(&self, text: &Text) -> Result<i64> {
+        let place = match text.stored_place() {
+            Place::Block { block, within } => block * IDS_PER_BYTE + within,
+            Place::Byte(offset) if text.is_splittable() => offset,
+            _ => self.records,
+        };
+        (self.ids.start.checked_add(place).filter(|id| self.ids.contains(id)))
+            .map(|id| id as i64)
+            .ok_or_else(|| Error::limit("the read has run out of ids; leave out the id column"))
+    }
+}
+
+/// Moves to the split's first landmark.
+fn enter(context: &Context, text: &mut Text) -> Result<()> {
+    let Context { split, options, file_size, .. } = context;
+    if !(split.is_first() && split.end >= *file_size) && starts_wrapped(text, options)? {
+        if split.is_first() {
+            text.own_whole_file();
+        } else {
+            text.own_nothing();
+        }
+        return Ok(());
+    }
+    text.enter(split)?;
+    while !split.is_first()
+        && let Some(line) = text.owned_line()?
+        && !record::is_landmark(text, 0)?
+    {
+        text.advance(line.next, 1);
+    }
+    // A landmark past the end is the next split's.
+    if !split.is_first() && !text.owns(0) {
+        text.own_nothing();
+    }
+    Ok(())
+}
+
+fn starts_wrapped(text: &mut Text, options: &Options) -> Result<bool> {
+    let mut offset = 0;
+    while offset < SNIFFED_BYTES {
+        offset = match record::read(text, offset, options)? {
+            Attempt::Sound(record) if record.lines != 4 => return Ok(true),
+            Attempt::Sound(record) => record.next,
+            Attempt::Blank(line) => line.next,
+            Attempt::Bad(_) | Attempt::End => break,
+        };
+    }
+    Ok(false)
+}
+
+/// Wrapped qualities could spell out two whole records, which a later split would take for reads.
+#[cold]
+fn refuse_false_landmark(text: &mut Text, record: &Record) -> Result<()> {
+    let mut offset = record.title.next;
+    while offset < record.next
+        && let Some(line) = text.line_at(offset)?
+    {
+        if !text.owns(offset) && record::is_landmark(text, offset)? {
+            let cause = "this read's wrapped qualities look like reads, so the file cannot be split \
+                         here; compress it with gzip, which is read whole";
+            return Err(Error::new(ErrorKind::Malformed, cause));
+        }
+        offset = line.next;
+    }
+    Ok(())
+}
+
+/// The name without its compression and format extensions.
+fn file_stem(name: &str) -> &str {
+    fn without<'a>(name: &'a str, extensions: &[&str]) -> &'a str {
+        let is_known =
+            |found: &str| extensions.iter().any(|known| known.eq_ignore_ascii_case(found));
+        name.rsplit_once('.')
+            .filter(|(stem, found)| !stem.is_empty() && is_known(found))
+            .map_or(name, |(stem, _)| stem)
+    }
+    without(without(name, crate::planning::COMPRESSION_SUFFIXES), &["fastq", "fq", "txt"])
+}

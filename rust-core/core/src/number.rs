@@ -1,0 +1,112 @@
+//! Numbers and booleans as people and programs spell them.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Integer {
+    Whole(i64),
+    /// A decimal, cut toward zero.
+    Truncated(i64),
+    Invalid,
+}
+
+/// True for `.` or nothing.
+#[inline]
+pub fn is_missing(text: &[u8]) -> bool {
+    matches!(text, [] | [b'.'])
+}
+
+/// The common case: a few digits and nothing else.
+#[inline(always)]
+pub fn digits(text: &[u8]) -> Option<i64> {
+    if text.is_empty() || text.len() > 18 {
+        return None;
+    }
+    let mut value = 0;
+    for byte in text {
+        let digit = byte.wrapping_sub(b'0');
+        if digit > 9 {
+            return None;
+        }
+        value = value * 10 + i64::from(digit);
+    }
+    Some(value)
+}
+
+#[inline(always)]
+pub fn integer(text: &[u8]) -> Integer {
+    digits(text).map_or_else(|| spelled_integer(text), Integer::Whole)
+}
+
+fn spelled_integer(text: &[u8]) -> Integer {
+    // Past this a double no longer holds every whole number.
+    const EXACT: f64 = (1u64 << 53) as f64;
+    if let Some(value) = str::from_utf8(text.trim_ascii()).ok().and_then(|t| t.parse().ok()) {
+        return Integer::Whole(value);
+    }
+    match double(text) {
+        Some(value) if value.abs() < EXACT && value.fract() == 0.0 => Integer::Whole(value as i64),
+        Some(value) if value.abs() < EXACT => Integer::Truncated(value as i64),
+        _ => Integer::Invalid,
+    }
+}
+
+/// A whole number that is safe to move by the length of any allele.
+#[inline(always)]
+pub fn position(text: &[u8]) -> Option<i64> {
+    match integer(text) {
+        Integer::Whole(value) if value.unsigned_abs() < 1 << 62 => Some(value),
+        _ => None,
+    }
+}
+
+#[inline]
+pub fn double(text: &[u8]) -> Option<f64> {
+    let value: f64 = fast_float2::parse(text.trim_ascii()).ok()?;
+    // One NaN only, since equal values must have equal bytes.
+    Some(if value.is_nan() { f64::NAN } else { value })
+}
+
+pub fn float(text: &[u8]) -> Option<f32> {
+    let value: f32 = fast_float2::parse(text.trim_ascii()).ok()?;
+    Some(if value.is_nan() { f32::NAN } else { value })
+}
+
+/// The spellings that Spark casts to a boolean.
+pub fn boolean(text: &[u8]) -> Option<bool> {
+    let among = |words: [&str; 5]| {
+        words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(text.trim_ascii()))
+    };
+    if among(["t", "true", "y", "yes", "1"]) {
+        Some(true)
+    } else {
+        among(["f", "false", "n", "no", "0"]).then_some(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_may_have_spaces_a_sign_or_an_exponent() {
+        assert_eq!(integer(b" +12 "), Integer::Whole(12));
+        assert_eq!(integer(b"1e+05"), Integer::Whole(100_000));
+        assert_eq!(integer(b"-7.9"), Integer::Truncated(-7));
+        assert_eq!(integer(b"9223372036854775807"), Integer::Whole(i64::MAX));
+    }
+
+    #[test]
+    fn integers_that_would_change_are_invalid() {
+        for text in ["9223372036854775808", "9007199254740993.0", "nan", "inf", "1,000", "1 2", ""]
+        {
+            assert_eq!(integer(text.as_bytes()), Integer::Invalid, "{text}");
+        }
+    }
+
+    #[test]
+    fn doubles_take_infinity_and_nan_in_any_case() {
+        assert_eq!(double(b"-INFinity"), Some(f64::NEG_INFINITY));
+        assert_eq!(double(b"+Inf"), Some(f64::INFINITY));
+        assert_eq!(double(b"-nan").map(f64::to_bits), Some(f64::NAN.to_bits()));
+        assert_eq!(double(b"0,5"), None);
+    }
+}

@@ -1,0 +1,108 @@
+//! Counting and reporting what is wrong with the input, as the options say.
+
+use std::fmt::Display;
+
+use foldhash::HashSet;
+use serde::Serialize;
+
+use crate::error::{Place, excerpt};
+use crate::options::{Mode, Options, Stringency};
+use crate::{Error, ErrorKind, Result};
+
+/// Keeps a file of endless distinct keys from flooding the log. The counts stay exact.
+const MOST_WARNINGS: usize = 100;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Warning {
+    /// The host logs one warning for each file and key.
+    pub key: String,
+    pub message: String,
+}
+
+pub(crate) struct Problems {
+    mode: Mode,
+    stringency: Stringency,
+    path: String,
+    /// Where the record in hand starts.
+    pub place: Place,
+    pub bad_records: u64,
+    pub bad_values: u64,
+    warned: HashSet<String>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Problems {
+    pub fn new(options: &Options, path: &str) -> Self {
+        Self {
+            mode: options.mode,
+            stringency: options.stringency,
+            path: path.to_owned(),
+            place: Place::Line(1),
+            bad_records: 0,
+            bad_values: 0,
+            warned: HashSet::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Returns whether the record is to be kept as a row of nulls.
+    #[cold]
+    pub fn bad_record(&mut self, cause: impl Display, text: &[u8]) -> Result<bool> {
+        let fate = match self.mode {
+            Mode::FailFast => {
+                return Err(self.malformed(format_args!(
+                    "{cause}. The record starts {}. Set the option mode to DROPMALFORMED to skip \
+                     such records, or to PERMISSIVE to keep their text",
+                    excerpt(text)
+                )));
+            }
+            Mode::DropMalformed => "dropped",
+            Mode::Permissive => "kept with null fields",
+        };
+        self.bad_records += 1;
+        self.warn_here("bad record", || {
+            format!("{cause}. The record starts {}. Such records are {fate}", excerpt(text))
+        });
+        Ok(self.mode == Mode::Permissive)
+    }
+
+    #[cold]
+    pub fn bad_value(&mut self, key: &str, text: &[u8], cause: impl Display) -> Result<()> {
+        let describe = || format!("{key}: {} {cause}", excerpt(text));
+        match self.stringency {
+            Stringency::Strict => {
+                let advice = "Set the option validationStringency to lenient to read on";
+                return Err(self.malformed(format_args!("{}. {advice}", describe())));
+            }
+            Stringency::Lenient => self.warn_here(key, describe),
+            Stringency::Silent => {}
+        }
+        self.bad_values += 1;
+        Ok(())
+    }
+
+    /// Something about the whole file.
+    pub fn warn(&mut self, key: &str, message: impl Display) {
+        if self.is_news(key) {
+            self.warnings
+                .push(Warning { key: key.into(), message: format!("{}: {message}", self.path) });
+        }
+    }
+
+    fn warn_here(&mut self, key: &str, describe: impl FnOnce() -> String) {
+        if self.is_news(key) {
+            let message = format!("{}, {}: {}", self.path, self.place, describe());
+            self.warnings.push(Warning { key: key.into(), message });
+        }
+    }
+
+    fn is_news(&mut self, key: &str) -> bool {
+        self.warned.len() < MOST_WARNINGS
+            && !self.warned.contains(key)
+            && self.warned.insert(key.into())
+    }
+
+    fn malformed(&self, cause: impl Display) -> Error {
+        Error::new(ErrorKind::Malformed, cause).at(self.place)
+    }
+}

@@ -1,0 +1,263 @@
+//! The bronze layout's `info` and `data`: every key of a row in one document, typed by the header.
+//!
+//! Keys are written in sorted order, which the variant encoding requires.
+
+mod json;
+mod variant;
+
+use json::Json;
+use variant::Variant;
+
+use super::declaration::{Kind, Section};
+use super::header::Keys;
+use super::info::{Info, is_set};
+use super::values::List;
+use crate::Result;
+use crate::number::{self, Integer, is_missing};
+use crate::output::Output;
+use crate::schema::{Field, Scalar, Type};
+use crate::sink::{Sink, Strings};
+
+/// Writes one object whose values are scalars or lists of scalars.
+trait Encoding {
+    fn begin(&mut self);
+    /// `rank` is the key's index in `keys`.
+    fn key(&mut self, keys: &KeyList, rank: usize);
+    fn begin_list(&mut self);
+    fn item(&mut self, index: usize);
+    fn end_list(&mut self);
+    fn null(&mut self);
+    fn boolean(&mut self, value: bool);
+    fn integer(&mut self, value: i64, text: &[u8]);
+    fn double(&mut self, value: f64, text: &[u8]);
+    fn string(&mut self, text: &[u8]) -> Result<()>;
+    fn finish<S: Sink>(&mut self, keys: &KeyList, sink: &mut S, slot: S::Slot) -> Result<()>;
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    /// Where the key comes in the row.
+    position: usize,
+    /// `None` if the header does not declare it.
+    kind: Option<Kind>,
+    is_list: bool,
+    separator: u8,
+}
+
+/// The keys of a row, sorted, with what every document that has them shares.
+#[derive(Default)]
+pub struct KeyList {
+    entries: Vec<Entry>,
+    labels: Strings,
+    json_keys: Strings,
+    variant_metadata: Vec<u8>,
+    unsorted: Strings,
+    order: Vec<(usize, usize)>,
+    scratch: Vec<u8>,
+}
+
+impl KeyList {
+    pub fn set<'a>(
+        &mut self,
+        section: Section,
+        keys: impl Iterator<Item = (usize, &'a [u8])>,
+        declared: &Keys,
+    ) -> Result<()> {
+        let Self { entries, labels, json_keys, variant_metadata, unsorted, order, scratch } = self;
+        entries.clear();
+        order.clear();
+        [&mut *labels, &mut *json_keys, &mut *unsorted].into_iter().for_each(Strings::clear);
+        for (index, (position, key)) in keys.enumerate() {
+            unsorted.push(key)?;
+            order.push((index, position));
+        }
+        // Of two spellings of one key, the later comes first and is kept.
+        order.sort_unstable_by(|a, b| unsorted.get(a.0).cmp(unsorted.get(b.0)).then(b.0.cmp(&a.0)));
+        order.dedup_by(|next, kept| unsorted.get(next.0) == unsorted.get(kept.0));
+        for &(index, position) in order.iter() {
+            let key = unsorted.get(index);
+            let is_genotype = section == Section::Format && key == b"GT";
+            let found =
+                str::from_utf8(key).ok().and_then(|key| declared.get(key)).filter(|_| !is_genotype);
+            entries.push(Entry {
+                position,
+                kind: if is_genotype { Some(Kind::String) } else { found.map(|found| found.kind) },
+                is_list: found.is_some_and(|found| found.is_list),
+                separator: if section == Section::Format && key == b"FT" { b';' } else { b',' },
+            });
+            scratch.clear();
+            scratch.extend([section.name().as_bytes(), b" ", key].into_iter().flatten());
+            labels.push(scratch)?;
+            scratch.clear();
+            json::quote(key, scratch)?;
+            json_keys.push(scratch)?;
+        }
+        variant::write_metadata(
+            order.iter().map(|&(index, _)| unsorted.get(index)),
+            variant_metadata,
+        );
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+pub struct Documents {
+    json: Json,
+    variant: Variant,
+}
+
+impl Documents {
+    pub fn is_variant(field: &Field) -> Result<bool> {
+        match field.kind {
+            Type::Variant => Ok(true),
+            Type::Scalar(Scalar::String) => Ok(false),
+            _ => Err(field.must_be("a variant or a string")),
+        }
+    }
+
+    /// `value_at` gives `None` for a key that is left off, and `Some(None)` for one with no value.
+    #[inline]
+    pub fn put<'a, S: Sink>(
+        &mut self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        is_variant: bool,
+        keys: &KeyList,
+        value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
+    ) -> Result<()> {
+        if is_variant {
+            write_document(&mut self.variant, output, slot, keys, value_at)
+        } else {
+            write_document(&mut self.json, output, slot, keys, value_at)
+        }
+    }
+}
+
+fn write_document<'a, S: Sink>(
+    encoding: &mut impl Encoding,
+    output: &mut Output<S>,
+    slot: S::Slot,
+    keys: &KeyList,
+    value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
+) -> Result<()> {
+    encoding.begin();
+    for (rank, entry) in keys.entries.iter().enumerate() {
+        let Some(value) = value_at(entry.position) else { continue };
+        encoding.key(keys, rank);
+        match (entry.kind, value) {
+            (Some(Kind::Flag), _) => encoding.boolean(value.is_none_or(is_set)),
+            (None, None) => encoding.string(b"")?,
+            (Some(_), None) => encoding.null(),
+            (Some(kind), Some(text)) if entry.is_list => match List::new(text, entry.separator) {
+                Some(list) => {
+                    encoding.begin_list();
+                    for (index, item) in list.items().enumerate() {
+                        encoding.item(index);
+                        write_scalar(encoding, output, kind, item, keys, rank)?;
+                    }
+                    encoding.end_list();
+                }
+                None => encoding.null(),
+            },
+            (kind, Some(text)) => {
+                write_scalar(encoding, output, kind.unwrap_or(Kind::String), text, keys, rank)?
+            }
+        }
+    }
+    encoding.finish(keys, &mut output.sink, slot)
+}
+
+#[inline(always)]
+fn write_scalar<S: Sink>(
+    encoding: &mut impl Encoding,
+    output: &mut Output<S>,
+    kind: Kind,
+    text: &[u8],
+    keys: &KeyList,
+    rank: usize,
+) -> Result<()> {
+    if is_missing(text) {
+        encoding.null();
+    } else if matches!(kind, Kind::String | Kind::Flag) {
+        encoding.string(output.unescape(text)?)?;
+    } else if kind == Kind::Integer
+        && let Integer::Whole(value) = number::integer(text)
+    {
+        encoding.integer(value, text);
+    } else if kind == Kind::Float
+        && let Some(value) = number::double(text)
+    {
+        encoding.double(value, text);
+    } else {
+        let label = String::from_utf8_lossy(keys.labels.get(rank));
+        output.problems.bad_value(
+            &label,
+            text,
+            "does not fit its declared type; it stays a string",
+        )?;
+        encoding.string(text)?;
+    }
+    Ok(())
+}
+
+/// The `info` column.
+pub struct InfoDocument {
+    is_variant: bool,
+    documents: Documents,
+    /// The key ids of recent rows, and their sorted lists. Rows come in a few shapes.
+    shapes: Vec<(Vec<usize>, KeyList)>,
+    oldest_shape: usize,
+}
+
+impl InfoDocument {
+    const KEPT_SHAPES: usize = 32;
+
+    pub fn new(field: &Field) -> Result<Self> {
+        let is_variant = Documents::is_variant(field)?;
+        Ok(Self {
+            is_variant,
+            documents: Documents::default(),
+            shapes: Vec::new(),
+            oldest_shape: 0,
+        })
+    }
+
+    pub fn put<S: Sink>(
+        &mut self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        info: &mut Info,
+        text: &[u8],
+    ) -> Result<()> {
+        if std::mem::take(&mut info.ids_changed) {
+            self.shapes.clear();
+        }
+        if info.pairs.is_empty() {
+            return Ok(());
+        }
+        let ids = || info.pairs.iter().map(|pair| pair.id);
+        let known = (self.shapes.iter()).position(|(shape, _)| {
+            shape.len() == info.pairs.len() && ids().eq(shape.iter().copied())
+        });
+        let index = match known {
+            Some(index) => index,
+            None => {
+                if self.shapes.len() < Self::KEPT_SHAPES {
+                    self.oldest_shape = self.shapes.len();
+                    self.shapes.push(Default::default());
+                } else {
+                    self.oldest_shape = (self.oldest_shape + 1) % Self::KEPT_SHAPES;
+                }
+                let (shape, keys) = &mut self.shapes[self.oldest_shape];
+                shape.clear();
+                shape.extend(ids());
+                let in_row = info.pairs.iter().map(|pair| &text[pair.key.clone()]).enumerate();
+                keys.set(Section::Info, in_row, &info.declared)?;
+                self.oldest_shape
+            }
+        };
+        let value_at =
+            |position: usize| Some(info.pairs[position].value.clone().map(|range| &text[range]));
+        self.documents.put(output, slot, self.is_variant, &self.shapes[index].1, value_at)
+    }
+}

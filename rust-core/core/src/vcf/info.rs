@@ -1,0 +1,269 @@
+//! Finding the values of the INFO column, and putting them in `INFO_` columns.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+use memchr::memmem::Finder;
+
+use super::alleles::{Allele, Cut};
+use super::annotations::Annotations;
+use super::declaration::{Declaration, Kind};
+use super::header::Keys;
+use super::matching::Matched;
+use super::values::Cast;
+use crate::keys::KeyTable;
+use crate::number::{self, is_missing};
+use crate::output::Output;
+use crate::problems::Problems;
+use crate::schema::{Field, Scalar, Shape};
+use crate::sink::Sink;
+use crate::{Result, simd};
+
+/// Up to this many keys, searching for each beats cutting up the whole column.
+const FEW_KEYS: usize = 4;
+
+/// One key of the row in hand. The ranges are in the INFO column.
+#[derive(Clone)]
+pub struct Pair {
+    /// The same for the same key, until [`Info::ids_changed`].
+    pub id: usize,
+    pub key: Range<usize>,
+    pub value: Option<Range<usize>>,
+}
+
+#[derive(Default)]
+struct Meaning {
+    /// The index in `Info::found`, if a column wants the key.
+    wanted: Option<usize>,
+    label: String,
+    is_unknown: bool,
+    leading_spaces: usize,
+    last_row: u64,
+    last_pair: usize,
+}
+
+#[derive(Clone, Default)]
+struct Found {
+    row: u64,
+    value: Option<Range<usize>>,
+}
+
+struct Column {
+    ordinal: usize,
+    wanted: usize,
+    cut: Cut,
+    form: Form,
+}
+
+enum Form {
+    /// True when the key is there. The type is the column's, which may have been widened.
+    Flag(Cast),
+    Value(Cast),
+    Annotations(Annotations),
+}
+
+pub struct Info {
+    pub declared: Keys,
+    /// The keys that have a column in the table, or `None` if some column takes all keys.
+    in_table: Option<HashSet<String>>,
+    wanted: HashMap<String, usize>,
+    columns: Vec<Column>,
+    /// One for each wanted key, if only those are looked for.
+    finders: Option<Vec<Finder<'static>>>,
+    table: KeyTable<Meaning>,
+    pair_ends: Vec<u32>,
+    found: Vec<Found>,
+    row: u64,
+    lists_pairs: bool,
+    pub pairs: Vec<Pair>,
+    pub ids_changed: bool,
+}
+
+impl Info {
+    pub fn new(declared: Keys, in_table: Option<HashSet<String>>) -> Self {
+        Self {
+            declared,
+            in_table,
+            wanted: HashMap::default(),
+            columns: Vec::new(),
+            finders: Some(Vec::new()),
+            table: KeyTable::new(Meaning {
+                label: "INFO".into(),
+                is_unknown: true,
+                ..Meaning::default()
+            }),
+            pair_ends: Vec::new(),
+            found: Vec::new(),
+            row: 0,
+            lists_pairs: false,
+            pairs: Vec::new(),
+            ids_changed: false,
+        }
+    }
+
+    pub fn add_column(&mut self, ordinal: usize, field: &Field, matched: &Matched) -> Result<()> {
+        let label = format!("INFO {}", matched.key);
+        let declaration = self.declared.get(&matched.key);
+        let form = match (field.kind.item_fields(), matched.field.kind.item_fields()) {
+            (Some(selected), Some(table)) => {
+                let in_file = declaration.and_then(|found| found.fields.as_deref());
+                Form::Annotations(Annotations::new(&label, selected, table, in_file)?)
+            }
+            _ => {
+                let cast = Cast { label, shape: field.shape()?, separator: b',' };
+                let is_flag = |found: &Declaration| found.kind == Kind::Flag;
+                if cast.shape == Shape::One(Scalar::Boolean) || declaration.is_some_and(is_flag) {
+                    Form::Flag(cast)
+                } else {
+                    Form::Value(cast)
+                }
+            }
+        };
+        let next = self.wanted.len();
+        let wanted = *self.wanted.entry(matched.key.clone()).or_insert(next);
+        self.found.resize(self.wanted.len(), Found::default());
+        match &mut self.finders {
+            Some(_) if next >= FEW_KEYS || matches!(form, Form::Flag(_)) => self.finders = None,
+            Some(finders) if wanted == next => {
+                finders.push(Finder::new(&format!("{}=", matched.key)).into_owned())
+            }
+            _ => {}
+        }
+        self.columns.push(Column { ordinal, wanted, cut: matched.cut, form });
+        Ok(())
+    }
+
+    /// Looks at every key, so that undeclared ones are reported.
+    pub fn check_every_key(&mut self) {
+        self.finders = None;
+    }
+
+    /// Keeps [`Info::pairs`] filled.
+    pub fn list_pairs(&mut self) {
+        self.check_every_key();
+        self.lists_pairs = true;
+    }
+
+    /// Takes in a row's INFO column. Of a repeated key, the last value counts.
+    #[inline]
+    pub fn index(&mut self, text: &[u8], problems: &mut Problems) -> Result<()> {
+        self.row += 1;
+        let Some(finders) = &self.finders else { return self.index_all(text, problems) };
+        for (finder, found) in finders.iter().zip(&mut self.found) {
+            *found = Found { row: self.row, value: last_value(text, finder) };
+        }
+        Ok(())
+    }
+
+    fn index_all(&mut self, text: &[u8], problems: &mut Problems) -> Result<()> {
+        self.pairs.clear();
+        self.ids_changed |= !self.table.start_row();
+        simd::cell_ends(text, b';', b';', &mut self.pair_ends)?;
+        let mut next = 0;
+        for &end in &self.pair_ends {
+            let (start, end) = (std::mem::replace(&mut next, end as usize + 1), end as usize);
+            if is_missing(text[start..end].trim_ascii()) {
+                continue;
+            }
+            let (id, len) = self.table.find(&text[start..end], b'=', |spelled| {
+                let key = String::from_utf8_lossy(spelled.trim_ascii_start());
+                let is_known = key == "END" || self.declared.get(&key).is_some();
+                Ok(Meaning {
+                    wanted: self.wanted.get(key.as_ref()).copied(),
+                    label: format!("INFO {key}"),
+                    is_unknown: !is_known
+                        && self.in_table.as_ref().is_some_and(|keys| !keys.contains(key.as_ref())),
+                    leading_spaces: spelled.len() - spelled.trim_ascii_start().len(),
+                    ..Meaning::default()
+                })
+            })?;
+            let value = (start + len < end).then_some(start + len + 1..end);
+            let meaning = self.table.meaning_mut(id);
+            let is_repeat = std::mem::replace(&mut meaning.last_row, self.row) == self.row;
+            if meaning.is_unknown {
+                problems.bad_value(
+                    &meaning.label,
+                    &text[start..end],
+                    "is not declared in the header",
+                )?;
+            } else if is_repeat {
+                problems.bad_value(
+                    &meaning.label,
+                    &text[start..end],
+                    "repeats a key; the last value is kept",
+                )?;
+            }
+            if let Some(wanted) = meaning.wanted {
+                let found = &mut self.found[wanted];
+                if value.is_some() || found.row != self.row {
+                    *found = Found { row: self.row, value: value.clone() };
+                }
+            }
+            if !self.lists_pairs {
+                continue;
+            }
+            if !is_repeat {
+                meaning.last_pair = self.pairs.len();
+                self.pairs.push(Pair {
+                    id,
+                    key: start + meaning.leading_spaces..start + len,
+                    value,
+                });
+            } else if value.is_some() {
+                self.pairs[meaning.last_pair].value = value;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills the `INFO_` columns from the row last indexed, but for the one at `except`.
+    #[inline]
+    pub fn put<S: Sink>(
+        &mut self,
+        output: &mut Output<S>,
+        row: S::Record,
+        text: &[u8],
+        allele: Option<Allele>,
+        except: Option<usize>,
+    ) -> Result<()> {
+        for column in self.columns.iter_mut().filter(|column| Some(column.ordinal) != except) {
+            let slot = S::field(row, column.ordinal);
+            let found = &self.found[column.wanted];
+            let is_present = found.row == self.row;
+            let value = found.value.clone().filter(|_| is_present).map(|range| &text[range]);
+            let choice = allele.and_then(|allele| allele.choice(column.cut, 2));
+            match (&mut column.form, value) {
+                (Form::Value(cast), Some(value)) => cast.put(output, slot, value, choice)?,
+                (Form::Annotations(fields), Some(value)) => {
+                    fields.put(output, slot, value, choice)?
+                }
+                (Form::Flag(cast), _) => {
+                    let is_set = is_present && value.is_none_or(is_set);
+                    match cast.shape {
+                        Shape::One(scalar) => output.boolean(slot, scalar, is_set, &cast.label)?,
+                        Shape::List(Scalar::String) if is_set => {
+                            cast.put(output, slot, b"true", None)?
+                        }
+                        Shape::List(_) if is_set => cast.put(output, slot, b"1", None)?,
+                        Shape::List(_) => {}
+                    }
+                }
+                (_, None) => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A flag written with a value is still set, unless the value says no.
+pub fn is_set(value: &[u8]) -> bool {
+    number::boolean(value) != Some(false)
+}
+
+/// The value after the last `KEY=` that starts a pair.
+#[inline]
+pub fn last_value(text: &[u8], finder: &Finder) -> Option<Range<usize>> {
+    let starts_pair = |&at: &usize| matches!(text[..at].trim_ascii_end(), [] | [.., b';']);
+    let start = finder.find_iter(text).filter(starts_pair).last()? + finder.needle().len();
+    Some(start..memchr::memchr(b';', &text[start..]).map_or(text.len(), |len| start + len))
+}

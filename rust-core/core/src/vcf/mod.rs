@@ -1,0 +1,24 @@
+//! VCF 4.0 to 4.5.
+
+mod alleles;
+mod annotations;
+mod attribute_map;
+mod bronze;
+mod columns;
+mod declaration;
+mod diploid;
+mod genotypes;
+mod header;
+mod info;
+mod matching;
+mod options;
+mod parser;
+mod record;
+mod samples;
+mod survey;
+mod values;
+
+pub use columns::schema;
+pub use options::VcfOptions;
+pub use parser::VcfParser;
+pub use survey::{Declarations, survey};

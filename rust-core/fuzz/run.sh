@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Fuzzes each target (or those named) under AddressSanitizer. Needs nightly Rust and cargo-fuzz.
+#   run.sh [SECONDS [TARGET...]]
+set -euo pipefail
+cd "$(dirname "$0")"
+seconds=${1:-600}
+shift || true
+[ $# -gt 0 ] || set -- bgzf vcf gff gtf fastq fasta request
+
+for target in "$@"; do
+  mkdir -p "corpus/$target"
+  case $target in
+    vcf) seeds=(../../test-data/variants.vcf seeds/cohort.vcf) ;;
+    gff) seeds=(../../test-data/genes.gff3) ;;
+    gtf) seeds=(../../test-data/genes.gtf) ;;
+    fastq) seeds=(../../test-data/reads.fastq) ;;
+    request) seeds=(seeds/request-*.jsonl) ;;
+    *) seeds=(../../test-data/reference.fasta) ;;
+  esac
+  cp "${seeds[@]}" "corpus/$target/"
+  cargo +nightly fuzz run --fuzz-dir . "$target" -- -max_total_time="$seconds" -max_len=3000 -timeout=30
+done

@@ -1,0 +1,27 @@
+//! What must hold for any bytes: no panic, and the same rows from both exits and from any split.
+
+use firesteel_testkit::Read;
+
+/// The last three bytes choose the options and the cut; the rest is the file.
+pub fn check_format(format: &str, data: &[u8]) {
+    let Some((file, &[flags, low, high])) = data.split_last_chunk() else { return };
+    let flag = |bit: u8| flags >> bit & 1 == 1;
+    let text = |bit: u8| if flag(bit) { "true" } else { "false" };
+    let read = Read::new(format, file)
+        .option("mode", if flag(0) { "FAILFAST" } else { "PERMISSIVE" })
+        .option("percentDecode", text(1))
+        .option("layout", if flag(2) { "bronze" } else { "glow" })
+        .option("flattenInfoFields", text(3))
+        .option("splitMultiAllelics", if flag(2) { "false" } else { text(4) })
+        .option("excludeSampleIds", if flag(5) { "S2" } else { "" })
+        .option("batchSize", if flag(6) { "2" } else { "100" })
+        .option("maxRecordBytes", "100000")
+        .with("hasVariant", flag(7));
+    let Ok(read) = read.planned() else { return };
+    let Ok(whole) = read.rows() else { return };
+    let cut = 1 + u64::from(u16::from_le_bytes([low, high])) % (file.len() as u64 + 1);
+    match read.with("arrow", true).cut_at(&[cut]) {
+        Ok(outcome) => assert_eq!(outcome.rows, whole),
+        Err(error) => assert!(error.to_string().contains("cannot be split"), "{error}"),
+    }
+}

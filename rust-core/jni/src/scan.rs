@@ -1,0 +1,135 @@
+//! The life of one scan: open, next batch, warnings, close.
+//!
+//! Batches are copied into a Java array, so nothing in the JVM ever points at native memory.
+
+use firesteel_core::{Request, Scan, Split};
+use jni::JNIEnv;
+use jni::objects::{JByteArray, JLongArray, JObject, JValue};
+use jni::sys::{jint, jlong};
+
+use crate::guard::{Failure, guarded};
+use crate::memory::Account;
+use crate::source::JavaSource;
+
+struct Handle {
+    scan: Option<Scan>,
+    account: Account,
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        self.account.charge(|| self.scan = None);
+    }
+}
+
+impl Handle {
+    /// # Safety
+    /// `handle` must come from `open`, not be closed, and be in use by no other thread.
+    unsafe fn from_java<'a>(handle: jlong) -> &'a mut Self {
+        // SAFETY: the caller guarantees it.
+        unsafe { &mut *(handle as *mut Self) }
+    }
+
+    /// Runs `work` with its memory charged to this scan. A failure is thrown within that, so that
+    /// its message is freed there too.
+    fn run<'a, T: Default>(
+        &mut self,
+        env: &mut JNIEnv<'a>,
+        work: impl FnOnce(&mut JNIEnv<'a>, &mut Option<Scan>) -> Result<T, Failure>,
+    ) -> T {
+        self.account.charge(|| guarded(env, |env| work(env, &mut self.scan)))
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "system" fn Java_io_firesteel_bridge_Native_open(
+    mut env: JNIEnv,
+    _: JObject,
+    request: JByteArray,
+    split: JByteArray,
+    source: JObject,
+) -> jlong {
+    let mut handle = Box::new(Handle { scan: None, account: Account::default() });
+    handle.run(&mut env, |env, scan| {
+        let request = Request::from_json(&env.convert_byte_array(request)?)?;
+        let split = Split::from_json(&env.convert_byte_array(split)?)?;
+        *scan = Some(Scan::open(&request, &split, JavaSource::shared(env, &source)?)?);
+        Ok(())
+    });
+    if handle.scan.is_some() { Box::into_raw(handle) as jlong } else { 0 }
+}
+
+/// Copies the next batch into `receiver.reserve(size)`, and returns its rows, or 0 at the end.
+/// `counts` gets bad records, bad values, peak memory, and whether there are warnings to take.
+///
+/// # Safety
+/// See [`Handle::from_java`]. `NativeScan` holds its lock around every call.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_next(
+    mut env: JNIEnv,
+    _: JObject,
+    handle: jlong,
+    receiver: JObject,
+    counts: JLongArray,
+) -> jint {
+    // SAFETY: the caller guarantees it.
+    let handle = unsafe { Handle::from_java(handle) };
+    handle.run(&mut env, |env, scan| {
+        let Some(scan) = scan else { return Ok(0) };
+        let rows = copy_next_batch(env, scan, &receiver);
+        if !env.exception_check()? {
+            let (records, values) = (scan.bad_records() as jlong, scan.bad_values() as jlong);
+            let latest = [records, values, Account::current().peak, scan.has_warnings().into()];
+            env.set_long_array_region(counts, 0, &latest)?;
+        }
+        rows
+    })
+}
+
+fn copy_next_batch(env: &mut JNIEnv, scan: &mut Scan, receiver: &JObject) -> Result<jint, Failure> {
+    let Some(batch) = scan.next_batch()? else { return Ok(0) };
+    // The core keeps a batch under 2 GB, and the JVM checks the bounds of each copy.
+    let size = batch.parts.iter().map(|part| part.len()).sum::<usize>() as jint;
+    let array =
+        JByteArray::from(env.call_method(receiver, "reserve", "(I)[B", &[JValue::Int(size)])?.l()?);
+    let mut offset = 0;
+    for part in batch.parts {
+        env.set_byte_array_region(&array, offset, bytemuck::cast_slice(part))?;
+        offset += part.len() as jint;
+    }
+    Ok(batch.rows as jint)
+}
+
+/// The warnings since the last call, as JSON.
+///
+/// # Safety
+/// As for `next`.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_takeWarnings<'a>(
+    mut env: JNIEnv<'a>,
+    _: JObject,
+    handle: jlong,
+) -> JByteArray<'a> {
+    // SAFETY: the caller guarantees it.
+    let handle = unsafe { Handle::from_java(handle) };
+    handle.run(&mut env, |env, scan| {
+        let warnings = scan.as_mut().map(Scan::take_warnings).unwrap_or_default();
+        Ok(env.byte_array_from_slice(serde_json::json!(warnings).to_string().as_bytes())?)
+    })
+}
+
+/// # Safety
+/// As for `next`, and the handle must never be used again.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_close(
+    mut env: JNIEnv,
+    _: JObject,
+    handle: jlong,
+) {
+    // SAFETY: the caller guarantees it.
+    let handle = unsafe { Box::from_raw(handle as *mut Handle) };
+    guarded(&mut env, |_| {
+        drop(handle);
+        Ok(())
+    });
+}

@@ -1,0 +1,155 @@
+//! Reads bytes as a host would, and gives rows as JSON values. Null fields are left out.
+
+mod arrow;
+mod rows;
+
+use std::sync::Arc;
+
+use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split, planning};
+use serde_json::{Value, json};
+
+pub const PATH: &str = "folder/input.txt";
+
+/// One read of one file.
+#[derive(Clone)]
+pub struct Read {
+    pub request: Value,
+    pub source: Arc<dyn ByteSource>,
+    pub path: String,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Outcome {
+    pub rows: Vec<Value>,
+    pub bad_records: u64,
+    pub bad_values: u64,
+    pub warnings: Vec<String>,
+}
+
+impl Read {
+    pub fn new(format: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        let request = json!({"format": format, "options": {}});
+        Self { request, source: MemorySource::shared(bytes), path: PATH.into() }
+    }
+
+    pub fn option(mut self, name: &str, value: &str) -> Self {
+        self.request["options"][name] = value.into();
+        self
+    }
+
+    /// Sets a field of the request, such as `arrow`, `filter` or `schema`.
+    pub fn with(mut self, field: &str, value: impl Into<Value>) -> Self {
+        self.request[field] = value.into();
+        self
+    }
+
+    pub fn ask(&self, question: &Value) -> Result<Value> {
+        let answer = planning::answer(
+            &self.parsed()?,
+            question.to_string().as_bytes(),
+            self.source.clone(),
+        )?;
+        Ok(serde_json::from_slice(&answer).unwrap())
+    }
+
+    pub fn parsed(&self) -> Result<Request> {
+        Request::from_json(self.request.to_string().as_bytes())
+    }
+
+    /// Infers the schema unless there is one, and selects all of it unless something is selected.
+    pub fn planned(&self) -> Result<Self> {
+        let mut read = self.clone();
+        if read.request["schema"].is_null() {
+            let mut surveys = Vec::new();
+            if !self.ask(&json!({"describe": {}}))?["survey"].is_null() {
+                surveys.push(self.ask(&json!({"survey": {"split": Split::whole(&self.path)}}))?);
+            }
+            read.request["schema"] =
+                self.ask(&json!({"schema": {"surveys": surveys}}))?["schema"]["fields"].take();
+        }
+        if read.request["columns"].is_null() {
+            read.request["columns"] = read.request["schema"].clone();
+        }
+        Ok(read)
+    }
+
+    pub fn rows(&self) -> Result<Vec<Value>> {
+        Ok(self.cut_at(&[])?.rows)
+    }
+
+    /// Reads the splits between these ascending offsets, one after another.
+    pub fn cut_at(&self, cuts: &[u64]) -> Result<Outcome> {
+        let bounds: Vec<u64> = [&[0], cuts, &[self.source.size()]].concat();
+        let split =
+            |pair: &[u64]| Split { start: pair[0], end: pair[1], ..Split::whole(&self.path) };
+        self.splits(&bounds.windows(2).map(split).collect::<Vec<_>>())
+    }
+
+    pub fn splits(&self, splits: &[Split]) -> Result<Outcome> {
+        let read = self.planned()?;
+        let (request, columns) = (read.parsed()?, &read.request["columns"]);
+        let decode = if read.request["arrow"] == true { arrow::decode } else { rows::decode };
+        let mut outcome = Outcome::default();
+        for split in splits {
+            let mut scan = Scan::open(&request, split, self.source.clone())?;
+            while let Some(batch) = scan.next_batch()? {
+                let rows = decode(&batch.parts.concat(), columns);
+                assert_eq!(rows.len(), batch.rows);
+                outcome.rows.extend(rows);
+            }
+            outcome.bad_records += scan.bad_records();
+            outcome.bad_values += scan.bad_values();
+            outcome
+                .warnings
+                .extend(scan.take_warnings().into_iter().map(|warning| warning.message));
+        }
+        Ok(outcome)
+    }
+
+    /// The message of the error that the read must give.
+    pub fn error(&self) -> String {
+        self.rows().expect_err("the read should fail").to_string()
+    }
+}
+
+/// A schema from names and types. `int[]` is a list.
+pub fn fields(columns: &[(&str, &str)]) -> Value {
+    let kind = |name: &str| match name.strip_suffix("[]") {
+        Some(item) => json!({"type": "array", "elementType": item}),
+        None => json!(name),
+    };
+    columns.iter().map(|(name, type_name)| json!({"name": name, "type": kind(type_name)})).collect()
+}
+
+/// BGZF with one block for each piece, and the end marker.
+pub fn bgzf<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
+    let mut compressor = libdeflater::Compressor::new(libdeflater::CompressionLvl::fastest());
+    let mut file = Vec::new();
+    for piece in pieces.into_iter().chain([&[][..]]) {
+        let mut deflated = vec![0; compressor.deflate_compress_bound(piece.len())];
+        let len = compressor.deflate_compress(piece, &mut deflated).unwrap();
+        file.extend(b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0");
+        file.extend(u16::try_from(len + 25).unwrap().to_le_bytes());
+        file.extend(&deflated[..len]);
+        file.extend(libdeflater::crc32(piece).to_le_bytes());
+        file.extend((piece.len() as u32).to_le_bytes());
+    }
+    file
+}
+
+/// JSON has no NaN or infinity, so those are strings.
+fn number(value: f64) -> Value {
+    if value.is_finite() { value.into() } else { value.to_string().into() }
+}
+
+fn record<'a>(fields: &'a Value, mut value: impl FnMut(usize, &'a Value) -> Value) -> Value {
+    let fields = fields.as_array().unwrap().iter().enumerate();
+    let pairs = fields.map(|(index, field)| {
+        (field["name"].as_str().unwrap().to_owned(), value(index, &field["type"]))
+    });
+    Value::Object(pairs.filter(|(_, value)| !value.is_null()).collect())
+}
+
+fn type_name(kind: &Value) -> &str {
+    kind.as_str().or(kind["type"].as_str()).unwrap()
+}
