@@ -1,0 +1,129 @@
+package io.firesteel.bridge
+
+import java.io.{Closeable, FileNotFoundException, IOException, InterruptedIOException}
+
+import scala.util.control.NonFatal
+
+import org.apache.hadoop.conf.Configuration
+import org.apache.hadoop.fs.{FSDataInputStream, FileStatus}
+import org.apache.spark.TaskContext
+
+import io.firesteel.files.InputFile
+
+/** One file, opened through Hadoop, for native code to read.
+  *
+  * The methods that native code calls never throw. They keep the failure, and [[explain]] makes it
+  * the cause of the error that native code then raises.
+  */
+private[firesteel] final class ByteSource(
+    file: InputFile,
+    hadoop: Configuration,
+    shared: Array[Byte]
+) extends Closeable {
+  private val fileSystem = file.fileSystem(hadoop)
+  private val task = Option(TaskContext.get())
+  private var failure: Option[Throwable] = None
+  private var position = 0L
+  private val isS3 = file.path.toUri.getScheme == "s3a"
+  private val stream: FSDataInputStream = naming {
+    val status = unchangedStatus()
+    if (isS3) {
+      // By default each request runs to the end of the object. This way it ends where we say.
+      val builder = fileSystem.openFile(file.path).withFileStatus(status)
+      builder.opt("fs.s3a.experimental.input.fadvise", "random")
+      builder.opt("fs.option.openfile.read.policy", "random")
+      builder.build().get()
+    } else fileSystem.open(file.path)
+  }
+
+  def size(): Long = file.size
+
+  def buffer(): Array[Byte] = shared
+
+  def read(offset: Long, wanted: Int, expectedEnd: Long): Int = keepingFailure {
+    failIfCancelled()
+    if (offset != position) stream.seek(offset)
+    if (isS3) stream.setReadahead(expectedEnd - offset)
+    val attempts =
+      Iterator.fill(ByteSource.MostEmptyReads)(stream.read(shared, 0, wanted.min(shared.length)))
+    val count =
+      attempts.find(_ != 0).getOrElse(throw new IOException("the stream gives no bytes")).max(0)
+    position = offset + count
+    count
+  }
+
+  def checkCancelled(): Int = keepingFailure {
+    failIfCancelled()
+    0
+  }
+
+  /** Runs native code that reads this source. */
+  def explain[T](call: => T): T =
+    try call
+    catch {
+      case error: ReadException =>
+        throw failure.fold[Throwable](error) {
+          case cause: InterruptedIOException => cause
+          case cause: FileNotFoundException => missing(cause)
+          case NonFatal(cause) => new CorruptFileException(s"${error.getMessage}: $cause", cause)
+          case fatal => fatal
+        }
+    }
+
+  /** Rows that came from two versions of a file would be neither's. */
+  def checkUnchanged(): Unit = naming {
+    val _ = unchangedStatus()
+  }
+
+  override def close(): Unit = stream.close()
+
+  private def unchangedStatus(): FileStatus = {
+    val status = fileSystem.getFileStatus(file.path)
+    if (!file.matches(status)) {
+      throw new ReadException(
+        s"${file.name}: the file has changed since it was listed (it had ${file.size} bytes, and " +
+          s"has ${status.getLen}); load it again, or REFRESH its table"
+      )
+    }
+    status
+  }
+
+  private def naming[T](call: => T): T =
+    try call
+    catch {
+      case error: FileNotFoundException => throw missing(error)
+      case error @ (_: ReadException | _: InterruptedIOException) => throw error
+      case error: IOException => throw new ReadException(s"${file.name}: $error", error)
+    }
+
+  private def missing(cause: Throwable): Throwable = new FileNotFoundException(
+    s"${file.name}: the file is gone or cannot be opened (${cause.getMessage}); load the path " +
+      "again, or set ignoreMissingFiles"
+  ).initCause(cause)
+
+  private def failIfCancelled(): Unit =
+    if (task.exists(_.isInterrupted()) || Thread.currentThread.isInterrupted) {
+      throw new InterruptedIOException(s"${file.name}: the read was cancelled")
+    }
+
+  private def keepingFailure(call: => Int): Int =
+    try call
+    catch {
+      case error: Throwable =>
+        failure = Some(error)
+        -1
+    }
+}
+
+private[firesteel] object ByteSource {
+  private val MostEmptyReads = 1000
+
+  /** Can serve one source after another. */
+  def newBuffer(): Array[Byte] = new Array[Byte](256 << 10)
+
+  def using[T](file: InputFile, hadoop: Configuration)(use: ByteSource => T): T = {
+    val source = new ByteSource(file, hadoop, new Array[Byte](file.size.min(256L << 10).toInt))
+    try source.explain(use(source))
+    finally source.close()
+  }
+}

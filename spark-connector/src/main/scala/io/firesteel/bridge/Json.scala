@@ -1,0 +1,41 @@
+package io.firesteel.bridge
+
+import com.fasterxml.jackson.databind.{JsonNode, ObjectMapper}
+import com.fasterxml.jackson.databind.node.{ArrayNode, ObjectNode}
+
+/** Shorthand for the Jackson that Spark provides. */
+private[firesteel] object Json {
+  private val mapper = new ObjectMapper
+
+  def parse(bytes: Array[Byte]): JsonNode = mapper.readTree(bytes)
+
+  def parse(text: String): JsonNode = mapper.readTree(text)
+
+  def bytes(node: JsonNode): Array[Byte] = mapper.writeValueAsBytes(node)
+
+  def obj(fields: (String, Any)*): ObjectNode = {
+    val node = mapper.createObjectNode()
+    fields.foreach { case (name, value) => node.replace(name, of(value)) }
+    node
+  }
+
+  def items(node: JsonNode): Vector[JsonNode] = Vector.tabulate(node.size)(index => node.get(index))
+
+  def strings(node: JsonNode): Vector[String] = items(node).map(_.asText)
+
+  private def of(value: Any): JsonNode = {
+    val nodes = mapper.getNodeFactory
+    value match {
+      case node: JsonNode => node
+      case None => nodes.nullNode
+      case Some(present) => of(present)
+      case text: String => nodes.textNode(text)
+      case flag: Boolean => nodes.booleanNode(flag)
+      case number: Int => nodes.numberNode(number)
+      case number: Long => nodes.numberNode(number)
+      case number: Double => nodes.numberNode(number)
+      case values: Iterable[_] => values.foldLeft[ArrayNode](nodes.arrayNode)(_ add of(_))
+      case other => throw new IllegalArgumentException(s"no JSON for $other")
+    }
+  }
+}

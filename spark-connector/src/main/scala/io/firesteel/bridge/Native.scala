@@ -1,0 +1,55 @@
+package io.firesteel.bridge
+
+import java.io.IOException
+
+/** The entry points of `rust-core/jni`. Requests, splits, questions and answers are UTF-8 JSON. */
+private[bridge] final class Native {
+  @native def answer(request: Array[Byte], question: Array[Byte], source: ByteSource): Array[Byte]
+  @native def open(request: Array[Byte], split: Array[Byte], source: ByteSource): Long
+  @native def next(handle: Long, receiver: BatchBuffer, counts: Array[Long]): Int
+  @native def takeWarnings(handle: Long): Array[Byte]
+  @native def close(handle: Long): Unit
+  @native def liveBytes(): Long
+}
+
+private[firesteel] object Native {
+  private val methods = new Native
+
+  private[bridge] def loaded: Native = {
+    NativeLibrary.load()
+    methods
+  }
+
+  /** Native memory held by all open scans in this JVM. */
+  def liveBytes: Long = loaded.liveBytes()
+}
+
+/** A read that cannot go on. The message names the file, the place and the cause. */
+private[firesteel] class ReadException(message: String, cause: Throwable)
+    extends IOException(message, cause) {
+  def this(message: String) = this(message, null)
+}
+
+/** A file that is damaged, cut short or of another format: what `ignoreCorruptFiles` skips. */
+private[firesteel] final class CorruptFileException(message: String, cause: Throwable)
+    extends ReadException(message, cause) {
+  def this(message: String) = this(message, null)
+}
+
+/** Where native code puts a batch. It is on the heap, so a late reader cannot touch freed memory.
+  */
+private[firesteel] final class BatchBuffer {
+  private var array = Array.emptyByteArray
+
+  def bytes: Array[Byte] = array
+
+  /** Called from native code. */
+  def reserve(size: Int): Array[Byte] = {
+    if (array.length < size) {
+      array = null // so that the old one can be collected to make room
+      array =
+        new Array[Byte]((size + math.min(size / 4, 1 << 20).toLong).min(Int.MaxValue - 8L).toInt)
+    }
+    array
+  }
+}

@@ -1,0 +1,96 @@
+package io.firesteel.bridge
+
+import com.fasterxml.jackson.databind.JsonNode
+import org.apache.hadoop.conf.Configuration
+import org.apache.spark.SPARK_VERSION
+import org.apache.spark.sql.types.{DataType, StructType}
+
+import io.firesteel.files.{FileSplit, InputFile}
+
+/** What a format needs of the shim, given the options. */
+private[firesteel] final case class Description(
+    extensions: Seq[String],
+    compressionSuffixes: Seq[String],
+    /** `headers` or `records`, if the files must be looked at before a scan. */
+    survey: Option[String],
+    needsFiles: Boolean,
+    filterColumns: Set[String],
+    usesIndex: Boolean,
+    /** The column with an item for each sample, whose rows are far larger than their text. */
+    listOfSamples: Option[String]
+)
+
+private[firesteel] final case class Probe(splittable: Boolean, blocked: Boolean, expansion: Double)
+
+/** One read, as the core sees it, and the questions that the core answers about it. */
+private[firesteel] final case class Request(
+    format: String,
+    options: Map[String, String],
+    schema: StructType = new StructType,
+    columns: StructType = new StructType,
+    filter: Option[String] = None,
+    limit: Option[Int] = None,
+    arrow: Boolean = false
+) {
+  @transient private[bridge] lazy val json: Array[Byte] = Json.bytes(
+    Json.obj(
+      "format" -> format,
+      "options" -> Json.obj(options.toSeq: _*),
+      "schema" -> Json.parse(schema.json).get("fields"),
+      "columns" -> Json.parse(columns.json).get("fields"),
+      "filter" -> filter.map(text => Json.parse(text)),
+      "limit" -> limit,
+      "arrow" -> arrow,
+      "hasVariant" -> !SPARK_VERSION.startsWith("3.")
+    )
+  )
+
+  /** Also checks the options and the schema's types. */
+  def describe(): Description = {
+    val answer = ask("describe", null)
+    Description(
+      Json.strings(answer.get("extensions")),
+      Json.strings(answer.get("compressionSuffixes")),
+      Option(answer.get("survey").textValue),
+      answer.get("needsFiles").asBoolean,
+      Json.strings(answer.get("filterColumns")).toSet,
+      answer.get("usesIndex").asBoolean,
+      Option(answer.get("listOfSamples").textValue)
+    )
+  }
+
+  def probe(file: InputFile, hadoop: Configuration): Probe = {
+    val answer = ByteSource.using(file, hadoop)(ask("probe", _, "path" -> file.name))
+    val flag = (name: String) => answer.get(name).asBoolean
+    Probe(flag("splittable"), flag("blocked"), answer.get("expansion").asDouble)
+  }
+
+  def survey(split: FileSplit, hadoop: Configuration): JsonNode =
+    ByteSource.using(split.file, hadoop)(ask("survey", _, "split" -> split.json))
+
+  def merge(surveys: Seq[JsonNode]): JsonNode = ask("merge", null, "surveys" -> surveys)
+
+  /** The schema that the surveys make, and any warnings. */
+  def inferred(surveys: Seq[JsonNode]): (StructType, Seq[String]) = {
+    val answer = ask("schema", null, "surveys" -> surveys)
+    val inferred = DataType.fromJson(answer.get("schema").toString).asInstanceOf[StructType]
+    (inferred, Json.strings(answer.get("warnings")))
+  }
+
+  /** The parts of `file` that the filter can match. */
+  def ranges(file: InputFile, index: InputFile, hadoop: Configuration): Seq[FileSplit] =
+    Json.items(ByteSource.using(index, hadoop)(ask("ranges", _, "fileSize" -> file.size))).map {
+      range =>
+        FileSplit(
+          file,
+          range.get("start").asLong,
+          range.get("end").asLong,
+          Some(range.get("firstRecord").asInt)
+        )
+    }
+
+  private def ask(question: String, source: ByteSource, arguments: (String, Any)*): JsonNode =
+    Json.parse(
+      Native.loaded.answer(json, Json.bytes(Json.obj(question -> Json.obj(arguments: _*))), source)
+    )
+}

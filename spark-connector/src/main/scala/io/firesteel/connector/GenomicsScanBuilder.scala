@@ -1,0 +1,31 @@
+package io.firesteel.connector
+
+import org.apache.spark.sql.connector.read._
+import org.apache.spark.sql.sources.Filter
+import org.apache.spark.sql.types.StructType
+
+/** Takes what Spark pushes down. Filters and the limit only save work: Spark applies them too. */
+private[connector] final class GenomicsScanBuilder(table: GenomicsTable)
+    extends ScanBuilder
+    with SupportsPushDownRequiredColumns
+    with SupportsPushDownFilters
+    with SupportsPushDownLimit {
+
+  private var scan = GenomicsScan(table, table.fullSchema, Nil, None)
+
+  override def pruneColumns(required: StructType): Unit = scan = scan.copy(columns = required)
+
+  override def pushFilters(filters: Array[Filter]): Array[Filter] = {
+    scan = scan.copy(filters = filters.toSeq)
+    filters
+  }
+
+  override def pushedFilters(): Array[Filter] = scan.usedFilters.toArray
+
+  override def pushLimit(limit: Int): Boolean = {
+    scan = scan.copy(limit = Some(limit))
+    true
+  }
+
+  override def build(): Scan = scan
+}

@@ -1,0 +1,17 @@
+package io.firesteel.connector
+
+// Spark finds these through META-INF/services. The prefixed names serve clusters that have Glow too.
+
+private[firesteel] final class GffSource extends GenomicsSource("gff", "gff")
+private[firesteel] final class GtfSource extends GenomicsSource("gtf", "gtf")
+private[firesteel] final class VcfSource extends GenomicsSource("vcf", "vcf")
+private[firesteel] final class FastqSource extends GenomicsSource("fastq", "fastq")
+private[firesteel] final class FastaSource extends GenomicsSource("fasta", "fasta")
+
+private[firesteel] final class PrefixedGffSource extends GenomicsSource("gff", "firesteel-gff")
+private[firesteel] final class PrefixedGtfSource extends GenomicsSource("gtf", "firesteel-gtf")
+private[firesteel] final class PrefixedVcfSource extends GenomicsSource("vcf", "firesteel-vcf")
+private[firesteel] final class PrefixedFastqSource
+    extends GenomicsSource("fastq", "firesteel-fastq")
+private[firesteel] final class PrefixedFastaSource
+    extends GenomicsSource("fasta", "firesteel-fasta")

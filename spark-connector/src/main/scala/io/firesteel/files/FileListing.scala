@@ -1,0 +1,106 @@
+package io.firesteel.files
+
+import java.io.FileNotFoundException
+import java.util.Locale
+
+import scala.annotation.tailrec
+import scala.collection.mutable
+
+import org.apache.hadoop.conf.Configuration
+import org.apache.hadoop.fs.{FileStatus, GlobFilter, Path}
+
+import io.firesteel.bridge.Description
+
+/** Finds the files that a read's paths name. */
+private[firesteel] final class FileListing(
+    options: ReadOptions,
+    format: Description,
+    hadoop: Configuration
+) {
+  import FileListing._
+
+  private val nameFilter = options.nameFilter.map(new GlobFilter(_))
+  private val base =
+    options.basePath.map(new Path(_)).map(path => path.getFileSystem(hadoop).makeQualified(path))
+
+  /** In the order of the paths, and by name within each. A file named twice is read once. */
+  def list(mustExist: Boolean): Vector[InputFile] = {
+    require(options.paths.nonEmpty, "no path was given: pass one to load(), or set the option path")
+    val seen = mutable.Set.empty[java.net.URI]
+    Parallel.map(options.paths)(expand(_, mustExist)).flatten.filter(file => seen.add(file.uri))
+  }
+
+  def nothingFound: FileNotFoundException = {
+    val wanted =
+      options.nameFilter.getOrElse(format.extensions.mkString("*.", ", *.", ", compressed or not,"))
+    new FileNotFoundException(
+      s"no file was found at ${options.paths.mkString(", ")}. In a folder, only files named $wanted are read"
+    )
+  }
+
+  private def expand(written: String, mustExist: Boolean): Seq[InputFile] = {
+    val path = new Path(written)
+    val fileSystem = path.getFileSystem(hadoop)
+    val roots = ifPresent(fileSystem.getFileStatus(path)).map(Seq(_)).getOrElse {
+      if (mustExist && !written.exists("*?[{\\".contains(_)))
+        throw new FileNotFoundException(s"$written does not exist")
+      val matches = Option(fileSystem.globStatus(path)).toSeq.flatMap(_.toSeq)
+      matches.filterNot(found => isHidden(found) || found.isFile && isCompanion(found))
+    }
+    val (folders, files) = roots.partition(_.isDirectory)
+    val inFolders =
+      Parallel.map(folders)(root => walk(Seq(root), Vector.empty).map(describe(root.getPath)))
+    val named = files.filter(passesFilter).map(file => describe(file.getPath.getParent)(file))
+    (inFolders.flatten ++ named).sortBy(_.uri.getPath)
+  }
+
+  @tailrec
+  private def walk(folders: Seq[FileStatus], found: Vector[FileStatus]): Vector[FileStatus] =
+    if (folders.isEmpty) found
+    else {
+      val entries = Parallel.map(folders.map(_.getPath)) { folder =>
+        ifPresent(folder.getFileSystem(hadoop).listStatus(folder).toSeq).getOrElse(Nil)
+      }
+      val (deeper, files) = entries.flatten.filterNot(isHidden).partition(_.isDirectory)
+      walk(if (options.recursive.contains(false)) Nil else deeper, found ++ files.filter(isWanted))
+    }
+
+  /** A name filter replaces the format's extensions, so that it can pick files that lack them. */
+  private def isWanted(file: FileStatus): Boolean =
+    if (nameFilter.isDefined) passesFilter(file) && !isCompanion(file)
+    else
+      suffixes(file)
+        .dropWhile(format.compressionSuffixes.contains)
+        .headOption
+        .exists(format.extensions.contains)
+
+  private def passesFilter(file: FileStatus): Boolean = nameFilter.forall(_.accept(file.getPath))
+
+  private def describe(root: Path)(status: FileStatus): InputFile = {
+    // As for Spark's own files, asking for recursion turns partition folders off.
+    val folders =
+      if (options.recursive.isDefined) Nil
+      else PartitionFolders.between(base.getOrElse(root), status.getPath)
+    InputFile.of(status).copy(folders = folders)
+  }
+}
+
+private[firesteel] object FileListing {
+  private val CompanionSuffixes = Set("tbi", "csi", "gzi", "fai", "crc", "md5")
+
+  def ifPresent[T](lookUp: => T): Option[T] =
+    try Some(lookUp)
+    catch { case _: FileNotFoundException => None }
+
+  /** The last one first. */
+  private def suffixes(file: FileStatus): Seq[String] =
+    file.getPath.getName.toLowerCase(Locale.ROOT).split('.').toSeq.drop(1).reverse
+
+  private def isCompanion(file: FileStatus): Boolean =
+    suffixes(file).headOption.exists(CompanionSuffixes)
+
+  private def isHidden(entry: FileStatus): Boolean = {
+    val name = entry.getPath.getName
+    name.startsWith(".") || name.startsWith("_") && !(entry.isDirectory && name.contains('='))
+  }
+}

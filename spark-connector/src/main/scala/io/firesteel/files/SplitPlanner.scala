@@ -1,0 +1,128 @@
+package io.firesteel.files
+
+import java.io.IOException
+
+import scala.collection.concurrent.TrieMap
+
+import org.apache.hadoop.fs.Path
+import org.slf4j.LoggerFactory
+
+import io.firesteel.bridge.{Probe, Request}
+import io.firesteel.internal.SparkInternals.SplitSettings
+
+/** Cuts a set of files into tasks. Work is weighed by the text that bytes unpack to. */
+private[firesteel] final class SplitPlanner(
+    files: Seq[InputFile],
+    request: Request,
+    access: FileAccess
+) {
+  import SplitPlanner._
+
+  private val probes = TrieMap.empty[InputFile, Probe]
+
+  /** Opening every file would be slow, so the largest of each kind stand for the rest. */
+  private lazy val expansions: Map[String, Double] = {
+    val kinds = files.groupBy(kindOf).values.toSeq.sortBy(-_.map(_.size).sum).take(SampledKinds)
+    val sample = kinds.flatMap(_.sortBy(-_.size).take(SampledOfEachKind))
+    val found = Parallel.map(sample)(file => kindOf(file) -> probe(file).expansion)
+    found.groupBy(_._1).map { case (kind, samples) => kind -> samples.map(_._2).max }
+  }
+
+  def textBytes(split: FileSplit): Double =
+    split.length * expansions.getOrElse(kindOf(split.file), expansions.values.max)
+
+  /** The parts of each file that the request's filter can match, by its index if it has one. */
+  def narrowed(chosen: Seq[InputFile], filtered: Request): Seq[FileSplit] =
+    Parallel.map(chosen)(file => indexed(file, filtered).getOrElse(Seq(file.whole))).flatten
+
+  /** In order, so that each file's rows are. */
+  def tasks(ranges: Seq[FileSplit], settings: SplitSettings): Seq[Seq[FileSplit]] = {
+    val SplitSettings(maxBytes, openCost, leastTasks) = settings
+    val fairShare = ranges.map(textBytes(_) + openCost).sum / leastTasks
+    val mostText = fairShare.max(openCost.toDouble).min(maxBytes * MostExpansionInATask).max(1)
+    val pieces = (range: FileSplit) =>
+      (textBytes(range) / mostText)
+        .max(range.length.toDouble / maxBytes)
+        .ceil
+        .toLong
+        .min(range.length)
+    val splittable = Parallel
+      .map(ranges.filter(pieces(_) > 1).map(_.file).distinct)(f => f -> probe(f).splittable)
+      .toMap
+    val splits = ranges.flatMap { range =>
+      if (pieces(range) > 1 && splittable(range.file)) cut(range, pieces(range)) else Seq(range)
+    }
+
+    val tasks = Vector.newBuilder[Seq[FileSplit]]
+    var (task, text, bytes) = (Vector.empty[FileSplit], 0.0, 0L)
+    splits.foreach { split =>
+      if (
+        task.nonEmpty && (text + textBytes(split) > mostText || bytes + split.length > maxBytes)
+      ) {
+        tasks += task
+        task = Vector.empty
+        text = 0
+        bytes = 0
+      }
+      task :+= split
+      text += textBytes(split) + openCost
+      bytes += split.length + openCost
+    }
+    if (task.nonEmpty) tasks += task
+    tasks.result()
+  }
+
+  /** A file that cannot be probed is left whole, for its task to report or skip. */
+  private def probe(file: InputFile): Probe = probes.getOrElseUpdate(
+    file,
+    try request.probe(file, access.hadoop)
+    catch { case _: IOException => Probe(splittable = false, blocked = false, expansion = 1) }
+  )
+
+  private def indexed(file: InputFile, filtered: Request): Option[Seq[FileSplit]] = {
+    val fileSystem = file.fileSystem(access.hadoop)
+    val indexes = Iterator(".tbi", ".csi").flatMap { suffix =>
+      FileListing
+        .ifPresent(InputFile.of(fileSystem.getFileStatus(new Path(file.name + suffix))))
+        .iterator
+    }
+    val usable = indexes.map { index =>
+      def ignored(cause: String): Option[Nothing] = {
+        LoggerFactory.getLogger(getClass).warn(s"The index ${index.name} is ignored: $cause")
+        None
+      }
+      if (index.modified < file.modified) ignored("it is older than its file")
+      else if (!probe(file).blocked) ignored("its file is not BGZF")
+      else {
+        try Some(filtered.ranges(file, index, access.hadoop))
+        catch { case error: IOException => ignored(error.getMessage) }
+      }
+    }
+    usable.collectFirst { case Some(ranges) => ranges }
+  }
+}
+
+private object SplitPlanner {
+  private val SampledKinds = 8
+  private val SampledOfEachKind = 4
+
+  /** Keeps a task of very compressible text from running many times longer than the others. */
+  private val MostExpansionInATask = 8.0
+
+  private def kindOf(file: InputFile): String = {
+    val path = file.uri.getPath
+    path.substring(path.lastIndexWhere(character => character == '.' || character == '/') max 0)
+  }
+
+  private def cut(range: FileSplit, pieces: Long): Seq[FileSplit] = {
+    val step = (range.length + pieces - 1) / pieces
+    (range.start until range.end by step).map { start =>
+      FileSplit(
+        range.file,
+        start,
+        (start + step).min(range.end),
+        range.firstRecord.filter(_ => start == range.start)
+      )
+    }
+  }
+}

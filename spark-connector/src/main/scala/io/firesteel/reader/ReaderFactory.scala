@@ -1,0 +1,53 @@
+package io.firesteel.reader
+
+import java.util.UUID
+
+import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.connector.read.{InputPartition, PartitionReader, PartitionReaderFactory}
+import org.apache.spark.sql.types.{StructField, StructType}
+import org.apache.spark.sql.vectorized.ColumnarBatch
+
+import io.firesteel.bridge.Request
+import io.firesteel.files.{FileAccess, FileSplit, PartitionFolders}
+
+/** @param folderKeys
+  *   here, and not in the schema, since a stream may meet a partition folder after it has started
+  */
+private[firesteel] final case class ScanTask(splits: Seq[FileSplit], folderKeys: Seq[String])
+    extends InputPartition
+
+private[firesteel] final class ReaderFactory(
+    request: Request,
+    access: FileAccess,
+    folders: PartitionFolders
+) extends PartitionReaderFactory {
+  private val scanId = UUID.randomUUID()
+
+  override def supportColumnarReads(partition: InputPartition): Boolean = request.arrow
+
+  override def createReader(partition: InputPartition): PartitionReader[InternalRow] =
+    new RowReader(request.columns, batches(partition, arrow = false))
+
+  override def createColumnarReader(partition: InputPartition): PartitionReader[ColumnarBatch] =
+    new ColumnReader(request.columns, batches(partition, arrow = true))
+
+  private def batches(partition: InputPartition, arrow: Boolean): TaskBatches = {
+    val ScanTask(splits, folderKeys) = partition.asInstanceOf[ScanTask]
+    val isFolder = (field: StructField) => folderKeys.exists(_.equalsIgnoreCase(field.name))
+    val hasMetadata = !request.schema.exists(_.name == FileMetadata.name())
+    val (constant, parsed) = request.columns.partition(field =>
+      isFolder(field) || hasMetadata && field.name == FileMetadata.name()
+    )
+    val constants = (split: FileSplit) =>
+      InternalRow.fromSeq(constant.map {
+        case field if isFolder(field) => folders.value(split.file, field)
+        case field => FileMetadata.value(split, field.dataType.asInstanceOf[StructType])
+      })
+    val native = request.copy(
+      schema = StructType(request.schema.filterNot(isFolder)),
+      columns = StructType(parsed),
+      arrow = arrow
+    )
+    new TaskBatches(native, splits, access, StructType(constant), constants, new WarningLog(scanId))
+  }
+}

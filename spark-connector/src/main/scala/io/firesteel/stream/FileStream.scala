@@ -1,0 +1,120 @@
+package io.firesteel.stream
+
+import java.net.URI
+
+import scala.collection.mutable
+
+import org.apache.spark.sql.connector.read.{InputPartition, PartitionReaderFactory}
+import org.apache.spark.sql.connector.read.streaming._
+
+import io.firesteel.bridge.Json
+import io.firesteel.connector.GenomicsScan
+import io.firesteel.files.{FileListing, InputFile, Parallel}
+
+/** How many entries of the [[FileLog]] have been handed to Spark. */
+private[stream] final class LogOffset(val entries: Long) extends Offset {
+  override def json(): String =
+    Json.obj("version" -> FileLog.Version, "entries" -> entries).toString
+}
+
+/** Reads each file once. A file is new if its path is not in the log, whatever its timestamp. */
+private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String)
+    extends MicroBatchStream
+    with SupportsTriggerAvailableNow {
+  private val table = scan.table
+  private val log = new FileLog(checkpoint, table.access.hadoop)
+  private val seen = mutable.HashSet.empty[URI]
+  private var bytesSeen = 0L
+  private var entries = log.countEntries()
+
+  /** Listed and not yet logged. Working it off saves a listing for each trigger. */
+  private var backlog = Vector.empty[InputFile]
+  private var mayList = true
+
+  filesOf(0, entries).foreach(remember)
+
+  override def initialOffset(): Offset = new LogOffset(0)
+
+  override def deserializeOffset(json: String): Offset = {
+    val offset = Json.parse(json)
+    FileLog.checkVersion(offset.path("version").asInt, checkpoint)
+    new LogOffset(offset.get("entries").asLong)
+  }
+
+  override def getDefaultReadLimit: ReadLimit =
+    table.options.maxFilesPerTrigger.fold(ReadLimit.allAvailable)(ReadLimit.maxFiles)
+
+  override def prepareForTriggerAvailableNow(): Unit = synchronized {
+    backlog = newFiles()
+    mayList = false
+  }
+
+  override def latestOffset(start: Offset, limit: ReadLimit): Offset = synchronized {
+    val handedOver = entriesAt(start)
+    require(
+      handedOver <= entries,
+      s"$checkpoint: this stream's checkpoint is damaged: entry $entries is missing"
+    )
+    val end = limit match {
+      // The query stopped after this was logged, and before Spark recorded it.
+      case _: ReadMaxFiles if handedOver < entries => handedOver + 1
+      case most: ReadMaxFiles => admit(most.maxFiles)
+      case _ => admit(Int.MaxValue)
+    }
+    if (end == 0) null else new LogOffset(end)
+  }
+
+  override def latestOffset(): Offset = throw new UnsupportedOperationException(
+    "Spark calls the form with a limit"
+  )
+
+  override def planInputPartitions(start: Offset, end: Offset): Array[InputPartition] = {
+    // A file may have been mended since it failed this batch, and must not fail it for ever.
+    val files = Parallel.map(filesOf(entriesAt(start), entriesAt(end))) { file =>
+      FileListing
+        .ifPresent(file.fileSystem(table.access.hadoop).getFileStatus(file.path))
+        .fold(file) { now =>
+          file.copy(size = now.getLen, modified = now.getModificationTime)
+        }
+    }
+    scan.tasksFor(files)
+  }
+
+  override def createReaderFactory(): PartitionReaderFactory = scan.createReaderFactory()
+
+  /** The log is the memory of which files were read, so none of it is ever dropped. */
+  override def commit(end: Offset): Unit = ()
+
+  override def stop(): Unit = ()
+
+  override def toString: String = s"Firesteel ${table.name()}"
+
+  private def admit(most: Int): Long = {
+    if (backlog.isEmpty && mayList) backlog = newFiles()
+    val files = InputFile.numbered(backlog.take(most), bytesSeen)
+    if (files.nonEmpty) {
+      log.write(entries, files)
+      entries += 1
+      backlog = backlog.drop(most)
+      files.foreach(remember)
+    }
+    entries
+  }
+
+  /** An empty file has no rows yet. Leaving it unseen lets its writer fill it. */
+  private def newFiles(): Vector[InputFile] =
+    table.listing
+      .list(mustExist = false)
+      .filter(file => file.size > 0 && !seen(file.uri))
+      .sortBy(_.modified)
+
+  private def remember(file: InputFile): Unit = {
+    seen += file.uri
+    bytesSeen = file.bytesBefore + file.size
+  }
+
+  private def filesOf(from: Long, until: Long): Vector[InputFile] =
+    Parallel.map(from until until)(log.read).flatten
+
+  private def entriesAt(offset: Offset): Long = offset.asInstanceOf[LogOffset].entries
+}
