@@ -98,7 +98,7 @@ class _Spark:
             facts = {"rows": metrics["number of output rows"] / job.repeats}
         else:
             facts = _checksum(self._scanned, job)
-        return Findings(facts, metrics.get("peak native memory"))
+        return Findings(facts, metrics.get("peak native memory of a task, in bytes"))
 
     def release(self) -> None:
         self._answer, self._scanned = {}, None
