@@ -192,7 +192,8 @@ def overlap(variants: Input, annotation: Input) -> Table:
     return Table("Variants joined to exons", [Row(variants.name, cells, [target])])
 
 
-_ON_INPUTS = (full, narrow, ingest, count, region, scaling, fastq, samples, bronze, split, arrow)
+# Scaling is first, so that its memory is not that of a heap which other suites have grown.
+_ON_INPUTS = (scaling, full, narrow, ingest, count, region, fastq, samples, bronze, split, arrow)
 NAMES = (*(suite.__name__ for suite in _ON_INPUTS), "overlap")
 
 

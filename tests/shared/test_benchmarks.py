@@ -1,0 +1,54 @@
+"""The benchmark's harness, on tiny files. It needs bgzip."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+
+
+def benchmark(folder, *options):
+    inputs = ["test-data/genes.gff3", folder / "variants.vcf.gz"]
+    join = ["--exons", "test-data/genes.gff3", "--variants", "500"]
+    places = ["--work", folder / "work", "--out", folder]
+    command = [sys.executable, "-m", "benchmarks", *inputs, *join, *places, *options]
+    return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("benchmark")
+    subprocess.run(["bgzip", shutil.copy(CHECKOUT / "test-data/variants.vcf", folder)], check=True)
+    selection = ["--suites", "full", "narrow", "count", "overlap", "--skip", "*:parquet"]
+    run = benchmark(folder, *selection, "--runs", "1")
+    assert run.returncode == 0, run.stdout + run.stderr + (folder / "firesteel.log").read_text()
+    return folder
+
+
+def test_a_run_records_answers_memory_tables_and_a_chart(finished):
+    saved = json.loads((finished / "results.json").read_text())
+    cases = {each["key"]: each for each in saved["measurements"]}
+    assert not [key for key, case in cases.items() if case["failure"]]
+    scan = cases["firesteel scan variants.vcf.gz"]
+    assert scan["facts"]["rows"] == 8
+    assert scan["peak_rss"] > scan["peak_native"] > 0
+    assert cases["firesteel genes genes.gff3"]["facts"] == {"genes": 3, "gene_length": 1240}
+    assert cases["firesteel overlap_join 500-variants-on-genes"]["facts"]["pairs"] > 0
+    assert "| Input | Spark | Firesteel | bgzip -t |" in (finished / "results.md").read_text()
+    assert (finished / "benchmark.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_answers_that_differ_fail_the_run(finished, tmp_path):
+    shutil.copy(finished / "variants.vcf.gz", tmp_path)
+    saved = json.loads((finished / "results.json").read_text())
+    for case in saved["measurements"]:
+        if case["key"] == "firesteel count variants.vcf.gz":
+            case["facts"]["rows"] += 1
+    (tmp_path / "results.json").write_text(json.dumps(saved))
+    run = benchmark(tmp_path, "--report")
+    assert run.returncode == 1
+    assert "variants.vcf.gz: `rows` is 8 by firesteel scan" in run.stderr
