@@ -9,14 +9,7 @@ from pyspark.sql.types import ArrayType, BooleanType, MapType, StringType, Struc
 from firesteel._catalog import enable_functions, function_name, lower_names, quote, require_columns
 
 _SPLIT_FLAG = StructField("splitFromMultiAllelic", BooleanType())
-_OLD_MULTIALLELIC = StructField(
-    "INFO_OLD_MULTIALLELIC",
-    StringType(),
-    metadata={
-        "vcf_header_count": "1",
-        "vcf_header_description": "The multiallelic row that this row was split from",
-    },
-)
+_OLD_MULTIALLELIC = StructField("INFO_OLD_MULTIALLELIC", StringType())
 _ALT_INDEX, _ALT = "_firesteel_alt_index", "_firesteel_alt"
 # SQL text, because a file may have hundreds of INFO columns and each Column call is a round trip.
 _ORIGIN = (

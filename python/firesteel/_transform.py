@@ -6,7 +6,11 @@ from collections.abc import Mapping, Sequence
 
 from pyspark.sql import DataFrame
 
+from firesteel._normalize import normalize_variants
 from firesteel._split import split_multiallelics
+
+_REFERENCE = "reference_genome_path"
+_REPLACE = "replace_columns"
 
 
 def transform(
@@ -24,9 +28,20 @@ def transform(
     if _spelling(name) == "splitmultiallelics":
         _known("split_multiallelics", given, [])
         return split_multiallelics(df)
+    if _spelling(name) == "normalizevariants":
+        return _normalize(df, _known("normalize_variants", given, [_REFERENCE, _REPLACE]))
     raise ValueError(
         f"Unknown transformer '{name}': use split_multiallelics or normalize_variants."
     )
+
+
+def _normalize(df: DataFrame, options: Mapping[str, str]) -> DataFrame:
+    if not options.get(_REFERENCE):
+        raise ValueError(f"normalize_variants needs {_REFERENCE}, a FASTA file.")
+    replace = options.get(_REPLACE, "true")
+    if replace.lower() not in ("true", "false"):
+        raise ValueError(f"{_REPLACE} is true or false, not '{replace}'.")
+    return normalize_variants(df, options[_REFERENCE], replace.lower() == "true")
 
 
 def _spelling(name: str) -> str:
@@ -40,4 +55,4 @@ def _known(transformer: str, options: Mapping[str, object], names: Sequence[str]
         if _spelling(key) not in by_spelling:
             choices = " and ".join(names) or "none"
             raise ValueError(f"Unknown option '{key}': {transformer} takes {choices}.")
-    return {by_spelling[_spelling(key)]: str(value) for key, value in options.items()}
+    return {by_spelling[_spelling(k)]: str(v) for k, v in options.items() if v is not None}

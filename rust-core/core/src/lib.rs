@@ -16,6 +16,7 @@ mod options;
 mod output;
 pub mod planning;
 mod problems;
+pub mod reference;
 mod request;
 mod scan;
 mod schema;

@@ -2,6 +2,7 @@
 
 mod guard;
 mod memory;
+mod reference;
 mod scan;
 mod source;
 

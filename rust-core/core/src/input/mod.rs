@@ -11,6 +11,7 @@ use std::io;
 use std::sync::Arc;
 
 pub(crate) use decoder::{CHUNK_BYTES, Decoder};
+pub(crate) use raw::RawReader;
 pub(crate) use text::{Line, Text, append_as_utf8};
 
 /// A file of fixed size, read by the host. Calls come on the thread that called into this crate.

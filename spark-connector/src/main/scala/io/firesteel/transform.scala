@@ -4,6 +4,7 @@ import java.util.Locale
 
 import org.apache.spark.sql.DataFrame
 
+import io.firesteel.normalize.NormalizeVariants
 import io.firesteel.split.SplitMultiallelics
 
 /** Transformers of variants in the `vcf` reader's schema. */
@@ -20,11 +21,27 @@ object transform {
       case "splitmultiallelics" =>
         known("split_multiallelics", options, Nil)
         SplitMultiallelics(df)
+      case "normalizevariants" =>
+        normalize(df, known("normalize_variants", options, Seq(ReferencePath, ReplaceColumns)))
       case _ =>
         throw new IllegalArgumentException(
           s"Unknown transformer '$name': use split_multiallelics or normalize_variants."
         )
     }
+
+  private val ReferencePath = "reference_genome_path"
+  private val ReplaceColumns = "replace_columns"
+
+  private def normalize(df: DataFrame, options: Map[String, String]): DataFrame = {
+    val path = options.get(ReferencePath).filter(_.nonEmpty).getOrElse {
+      throw new IllegalArgumentException(s"normalize_variants needs $ReferencePath, a FASTA file.")
+    }
+    val replace = options.getOrElse(ReplaceColumns, "true")
+    if (!Seq("true", "false").exists(_.equalsIgnoreCase(replace))) {
+      throw new IllegalArgumentException(s"$ReplaceColumns is true or false, not '$replace'.")
+    }
+    NormalizeVariants(df, path, replace.toBoolean)
+  }
 
   private def spelling(name: String): String = name.replace("_", "").toLowerCase(Locale.ROOT)
 

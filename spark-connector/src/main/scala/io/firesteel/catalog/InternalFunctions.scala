@@ -7,6 +7,7 @@ import org.apache.spark.sql.connector.catalog.functions.{BoundFunction, UnboundF
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
+import io.firesteel.normalize.{NormalizeVariant, Reference}
 import io.firesteel.split.CutToAlt
 
 /** The row-by-row work of the transformers, as SQL functions.
@@ -22,6 +23,9 @@ private[firesteel] final class InternalFunctions extends FunctionCatalog {
   override def loadFunction(id: Identifier): UnboundFunction = (id.namespace, id.name) match {
     case (Array(), CutToAlt.Name) =>
       unbound(id)(arguments => CutToAlt(arguments.head.dataType.asInstanceOf[StructType].head))
+    // A function never sees its arguments' values on the driver, where the reference is indexed.
+    case (Array(referencePath), NormalizeVariant.Name) =>
+      unbound(id)(_ => NormalizeVariant(Reference.open(SparkSession.active, referencePath)))
     case _ => throw new NoSuchFunctionException(id)
   }
 

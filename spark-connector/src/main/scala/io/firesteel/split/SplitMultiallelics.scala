@@ -9,14 +9,7 @@ import io.firesteel.catalog.{Columns, InternalFunctions}
 
 /** The query behind `split_multiallelics`. python/firesteel/_split.py builds the same one. */
 private[firesteel] object SplitMultiallelics {
-  private val OldMultiallelic = StructField(
-    "INFO_OLD_MULTIALLELIC",
-    StringType,
-    metadata = new MetadataBuilder()
-      .putString("vcf_header_count", "1")
-      .putString("vcf_header_description", "The multiallelic row that this row was split from")
-      .build()
-  )
+  private val OldMultiallelic = StructField("INFO_OLD_MULTIALLELIC", StringType)
   private val SplitFlag = StructField("splitFromMultiAllelic", BooleanType)
 
   private val alts = F.col("alternateAlleles")
