@@ -58,7 +58,9 @@ def gene_models(features: DataFrame) -> DataFrame:
     # Some exons hang directly from their gene, which then stands for the transcript too.
     return (
         transcripts.groupBy("seqId", F.coalesce("parent", "id").alias("id"))
-        .agg(F.collect_list(F.struct(F.col("id").alias("transcript"), "exons")).alias("transcripts"))
+        .agg(
+            F.collect_list(F.struct(F.col("id").alias("transcript"), "exons")).alias("transcripts")
+        )
         .join(parents, ["seqId", "id"], "left")
         .select("seqId", F.coalesce("name", "id").alias("gene"), "transcripts")
     )

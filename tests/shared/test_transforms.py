@@ -93,6 +93,10 @@ def test_random_indels_in_repeats_end_where_bcftools_puts_them(spark, tmp_path):
         subprocess.run(command, shell=True, check=True, cwd=tmp_path)
 
     variants, expected = read(spark, tmp_path / "in.vcf"), read(spark, tmp_path / "out.vcf")
+    # bcftools copies a masked reference's lower case into the alleles that it moves. We do not.
+    upper = {"referenceAllele": F.upper("referenceAllele")}
+    upper["alternateAlleles"] = F.transform("alternateAlleles", F.upper)
+    expected = expected.withColumns(upper)
     for reference in ("ref.fa", "bare.fa.gz", "indexed.fa.gz"):
         normalized = normalize(variants, tmp_path / reference)
         assert_same_rows(normalized, expected)

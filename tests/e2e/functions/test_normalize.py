@@ -72,7 +72,10 @@ def test_alleles_are_trimmed_and_left_aligned_and_faults_stay_in_their_row(
 
 def test_without_replacing_columns_the_result_is_one_struct(api, variants, reference):
     rows = api.transform(
-        "normalizeVariants", variants, referenceGenomePath=reference.as_posix(), replaceColumns=False
+        "normalizeVariants",
+        variants,
+        referenceGenomePath=reference.as_posix(),
+        replaceColumns=False,
     ).collect()
     assert [found[:-1] for found in rows] == variants.collect()
     results = [found.normalizationResult for found in rows]

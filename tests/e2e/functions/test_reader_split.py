@@ -6,7 +6,12 @@ import firesteel
 
 # Key, Number and Type.
 INFO = [("AC", "A", "Integer"), ("R", "R", "String"), ("G", "G", "Float"), ("U", ".", "Integer")]
-FORMAT = [("AD", "R", "Integer"), ("PL", "G", "Integer"), ("X", "A", "String"), ("FT", "1", "String")]
+FORMAT = [
+    ("AD", "R", "Integer"),
+    ("PL", "G", "Integer"),
+    ("X", "A", "String"),
+    ("FT", "1", "String"),
+]
 
 
 def random_vcf():

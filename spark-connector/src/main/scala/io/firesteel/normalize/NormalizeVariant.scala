@@ -38,9 +38,9 @@ private[firesteel] final case class NormalizeVariant(reference: Reference)
       val contigName = row.getUTF8String(0).toString
       val original = Alleles(row.getLong(1), row.getUTF8String(3).toString +: alts(row))
       reference.contig(contigName).flatMap(original.normalized) match {
-        case Left(problem)     => failure(s"$problem ($contigName:${original.start + 1}).")
+        case Left(problem) => failure(s"$problem ($contigName:${original.start + 1}).")
         case Right(`original`) => unchanged(row)
-        case Right(moved)      => changed(moved)
+        case Right(moved) => changed(moved)
       }
     }
 
@@ -48,7 +48,9 @@ private[firesteel] final case class NormalizeVariant(reference: Reference)
     if (row.isNullAt(4)) Nil
     else {
       val alts = row.getArray(4)
-      List.tabulate(alts.numElements())(i => if (alts.isNullAt(i)) "." else alts.getUTF8String(i).toString)
+      List.tabulate(alts.numElements())(i =>
+        if (alts.isNullAt(i)) "." else alts.getUTF8String(i).toString
+      )
     }
 
   private def unchanged(row: InternalRow): InternalRow = InternalRow(

@@ -16,7 +16,8 @@ private[firesteel] object NormalizeVariants {
   def apply(variants: DataFrame, referencePath: String, replaceColumns: Boolean): DataFrame = {
     Columns.require(variants, "normalize_variants", Inputs)
     InternalFunctions.enable(variants.sparkSession)
-    val call = InternalFunctions.call(Seq(referencePath, NormalizeVariant.Name), Inputs.map(F.col): _*)
+    val call =
+      InternalFunctions.call(Seq(referencePath, NormalizeVariant.Name), Inputs.map(F.col): _*)
     if (!replaceColumns) variants.withColumn("normalizationResult", call)
     else
       variants

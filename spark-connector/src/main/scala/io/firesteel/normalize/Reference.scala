@@ -63,7 +63,8 @@ private[firesteel] object Reference {
 
   private final class Window(val contig: Int, val number: Long, val bases: Array[Byte])
 
-  private val windows = new RecentlyUsed[(ReferenceFiles, Int, Long), Window]((64 << 20) / WindowBases)
+  private val windows =
+    new RecentlyUsed[(ReferenceFiles, Int, Long), Window]((64 << 20) / WindowBases)
 
   def open(spark: SparkSession, path: String): Reference = {
     val access = new ReadOptions(Map.empty).access(spark)

@@ -26,7 +26,9 @@ private[normalize] object ReferenceFiles {
     def index(suffix: String) = existing(new Path(fasta.name + suffix), hadoop).filter { index =>
       val isCurrent = index.modified >= fasta.modified
       if (!isCurrent) {
-        LoggerFactory.getLogger(getClass).warn(s"${index.name} is older than its FASTA: ignoring it")
+        LoggerFactory
+          .getLogger(getClass)
+          .warn(s"${index.name} is older than its FASTA: ignoring it")
       }
       isCurrent
     }
