@@ -29,6 +29,8 @@
     <shared.sources>${project.basedir}/../src</shared.sources>
     <!-- One folder for each platform, such as linux-x86_64/libfiresteel_jni.so. -->
     <native.libraries>${project.basedir}/../../target/native</native.libraries>
+    <!-- Spark 3.5 runs on Java 8, and the other jar must load there to say that it is the wrong one. -->
+    <maven.compiler.release>8</maven.compiler.release>
     <spark.jvm.options>
       -XX:+IgnoreUnrecognizedVMOptions
       --add-opens=java.base/java.lang=ALL-UNNAMED
@@ -47,6 +49,10 @@
     <resources>
       <resource>
         <directory>${shared.sources}/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>${shared.sources}/main/filtered</directory>
+        <filtering>true</filtering>
       </resource>
       <resource>
         <directory>${native.libraries}</directory>
@@ -68,6 +74,10 @@
         <plugin>
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.13.0</version>
+          <!-- The Scala plugin compiles the Java too. -->
+          <configuration>
+            <skipMain>true</skipMain>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
@@ -89,7 +99,10 @@
               <id>shared-sources</id>
               <goals><goal>add-source</goal></goals>
               <configuration>
-                <sources><source>${shared.sources}/main/scala</source></sources>
+                <sources>
+                  <source>${shared.sources}/main/java</source>
+                  <source>${shared.sources}/main/scala</source>
+                </sources>
               </configuration>
             </execution>
             <execution>

@@ -12,6 +12,7 @@ import org.apache.spark.sql.sources.{
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
+import io.firesteel.bridge.SparkLine
 import io.firesteel.files.ReadOptions
 import io.firesteel.internal.SparkInternals
 
@@ -30,6 +31,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
   override def supportsExternalMetadata(): Boolean = true
 
   override def inferSchema(options: CaseInsensitiveStringMap): StructType = synchronized {
+    SparkLine.check()
     val table =
       GenomicsTable(SparkSession.active, format, ReadOptions(options.asCaseSensitiveMap), None)
     inferred = Some(table)
@@ -42,6 +44,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
       properties: java.util.Map[String, String]
   ): Table =
     synchronized {
+      SparkLine.check()
       val options = ReadOptions(properties)
       val known =
         inferred.filter(table => table.fullSchema == schema && table.options.all == options.all)
@@ -57,6 +60,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
       parameters: Map[String, String],
       schema: StructType
   ): BaseRelation = {
+    SparkLine.check()
     val options = new ReadOptions(SparkInternals.withOriginalCase(parameters))
     new CatalogRelation(context, GenomicsTable(context.sparkSession, format, options, Some(schema)))
   }
