@@ -1,6 +1,7 @@
 """The release, and each way to install it, used from outside the checkout."""
 
 import os
+import platform
 import shutil
 import sys
 import sysconfig
@@ -58,7 +59,7 @@ def warm_cargo():
 
 @pytest.mark.release
 def test_released_wheel_needs_no_build_tools(dist, tmp_path):
-    [wheel] = dist.glob("*-manylinux_2_17_*.whl")
+    [wheel] = dist.glob(f"*-manylinux_2_17_{platform.machine()}.whl")
     install_and_read(tmp_path, wheel, PATH=path_without_build_tools(tmp_path))
 
 

@@ -18,16 +18,22 @@ def test_jar_for_the_other_scala_names_the_right_one_and_spares_other_formats(tm
         from pyspark.sql import SparkSession
         spark = SparkSession.builder.getOrCreate()
         assert spark.read.text("{GENES}").first()
-        for reader in (spark.read, spark.read.schema("start long"), spark.readStream):
+        create = "CREATE TABLE genes USING gff OPTIONS (path '{GENES}')"
+        extension = spark._jvm.io.firesteel.FiresteelExtensions()
+        for enter in (
+            lambda: spark.read.format("gff").load("{GENES}"),
+            lambda: spark.readStream.format("gff").schema("start long").load("{GENES}"),
+            lambda: spark.sql(create) and spark.table("genes").collect(),
+            lambda: extension.apply(spark._jvm.org.apache.spark.sql.SparkSessionExtensions()),
+        ):
             try:
-                reader.format("gff").load("{GENES}")
+                enter()
             except Exception as error:
-                print(*(line for line in str(error).splitlines() if "Firesteel jar" in line))
+                print(*str(error).splitlines()[:2])
     """
-    extension = ("--conf", "spark.sql.extensions=io.firesteel.FiresteelExtensions")
-    submit = (SPARK_HOME / "bin/spark-submit", *LOCAL, *extension, "--jars", wrong)
+    submit = (SPARK_HOME / "bin/spark-submit", *LOCAL, "--jars", wrong)
     done = support.run(*submit, support.script(tmp_path, job), cwd=tmp_path)
-    assert done.stdout.count(f"use {right.name.rpartition('-')[0]}") == 3, done.stdout
+    assert done.stdout.count(f"use the {right.name.rpartition('-')[0]} jar.") == 4, done.stdout
 
 
 def test_missing_jar_says_how_to_get_it(tmp_path):

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from collections import Counter
 from typing import NamedTuple
 
 import boto3
@@ -45,6 +46,13 @@ class S3:
             return start_response(status, headers, *error)
 
         return self.moto(environ, record)
+
+    def bytes_served(self):
+        return sum(request.bytes_served for request in self.requests)
+
+    def summary(self):
+        methods = Counter(request.method for request in self.requests)
+        return f"{methods['GET']} GET, {methods['HEAD']} HEAD, {self.bytes_served()} bytes"
 
     def bucket(self, name, *files):
         """Hadoop keeps a client for each bucket, so a new bucket knows no earlier keys."""
@@ -131,10 +139,9 @@ def test_s3_keys_may_be_given_when_the_session_starts(spark, s3):
 
 
 def test_s3_keys_may_be_set_on_a_running_session(spark, s3):
-    session = spark.newSession()
-    session.conf.set("fs.s3a.access.key", "sessionkey")
-    session.conf.set("fs.s3a.secret.key", "dummy")
-    frame = read_vcf(session, s3.bucket("from-session", VARIANTS) + "/variants.vcf")
+    spark.conf.set("fs.s3a.bucket.from-session.access.key", "sessionkey")
+    spark.conf.set("fs.s3a.bucket.from-session.secret.key", "dummy")
+    frame = read_vcf(spark, s3.bucket("from-session", VARIANTS) + "/variants.vcf")
     assert_reads_variants(spark, s3, frame, "sessionkey")
 
 
@@ -146,6 +153,7 @@ def test_full_scan_of_s3_makes_a_few_requests_for_each_split(spark, s3, large_vc
     assert splits >= file.stat().st_size // SPLIT_BYTES > 1
     s3.requests.clear()
     assert rows_of(frame) == large_vcf.rows
+    print(f"{splits} splits, {s3.summary()} of {file.stat().st_size}")
     assert splits <= len(s3.requests) <= 4 * splits, s3.requests
 
 
@@ -156,8 +164,8 @@ def test_region_query_on_s3_fetches_only_its_ranges(spark, s3, large_vcf):
     s3.requests.clear()
     region = frame.filter("contigName = 'chr1' AND start >= 1500000 AND start < 1510000")
     assert rows_of(region) == [row for row in large_vcf.rows if 1_500_000 <= row[0] < 1_510_000]
-    served = sum(request.bytes_served for request in s3.requests)
-    assert served < file.stat().st_size / 16, s3.requests
+    print(f"{s3.summary()} of {file.stat().st_size}")
+    assert s3.bytes_served() < file.stat().st_size / 16, s3.requests
     assert len(s3.requests) <= 12, s3.requests
 
 
