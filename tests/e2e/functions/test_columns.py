@@ -1,6 +1,8 @@
 import pytest
 from pyspark.sql import functions as F
 
+from firesteel import functions
+
 
 @pytest.fixture(scope="module")
 def nested(spark):
@@ -37,6 +39,17 @@ def test_expand_struct_says_what_is_wrong_with_its_argument_or_place(api, nested
         nested.select(api.expand_struct("id"))
     with pytest.raises(Exception, match="must stand directly in select"):
         nested.select(F.array(api.expand_struct("s")))
+
+
+def test_without_the_extension_named_columns_expand_and_other_forms_say_why(nested, monkeypatch):
+    monkeypatch.setattr(functions, "_EXPAND_STRUCT", "not_injected")
+    expand = functions.expand_struct
+    row = nested.select(expand("s"), F.struct("id", expand(F.col("s")))).first()
+    assert row == (10, "x", (1, 10, "x"))
+    with pytest.raises(RuntimeError, match="in withColumn needs a session from"):
+        nested.withColumn("s", expand("s"))
+    with pytest.raises(RuntimeError, match="anything but a named column needs a session from"):
+        expand(F.array("s")[0])
 
 
 def test_mean_substitute_fills_null_nan_and_the_missing_value(api, spark):
