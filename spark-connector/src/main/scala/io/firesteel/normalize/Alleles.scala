@@ -78,10 +78,10 @@ private[normalize] final case class Alleles(start: Long, all: Seq[String]) {
 
 private[normalize] object Alleles {
   private def isSequence(allele: String): Boolean =
-    allele.nonEmpty && allele.forall("ACGTN".contains(_))
+    allele.nonEmpty && allele.forall("ACGTN".indexOf(_) >= 0)
 
   /** `<DEL>` and the like, a spanning deletion, or a breakend. */
   private def isSymbolic(alt: String): Boolean =
-    alt == "*" || alt.exists("<[]".contains(_)) ||
+    alt == "*" || alt.exists("<[]".indexOf(_) >= 0) ||
       (alt.length > 1 && (alt.head == '.' || alt.last == '.'))
 }
