@@ -78,7 +78,7 @@ impl<S: Sink> Parser<S> for FastaParser {
         let mut size = title.len;
         text.advance(title.next, 1);
         while let Some(line) = text.line_at(0)?.filter(|line| !is_title(text.bytes(*line))) {
-            size += line.len;
+            size += line.next;
             if size > self.options.max_record_bytes {
                 return Err(self.options.too_long("a record"));
             }

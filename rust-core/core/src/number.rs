@@ -31,6 +31,40 @@ pub fn digits(text: &[u8]) -> Option<i64> {
     Some(value)
 }
 
+/// The value and length of the 1 to 7 digits at `at`, found without a branch for each.
+/// `None` also within 8 bytes of the end of `text`.
+#[inline(always)]
+pub fn leading_digits(text: &[u8], at: usize) -> Option<(i32, usize)> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let digits = u64::from_le_bytes(*text.get(at..)?.first_chunk()?) ^ (EACH_BYTE * 0x30);
+    // A byte over 9 gets its high bit set. A carry spoils only the bytes after the first such.
+    let others = (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
+    let len = others.trailing_zeros() as usize / 8;
+    if !(1..8).contains(&len) {
+        return None;
+    }
+    // With zeros shifted in front, neighbours are joined into pairs, then fours, then all eight.
+    let digits = digits << (64 - 8 * len);
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    Some(((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32, len))
+}
+
+/// Up to 15 digits and a point. Both sides of the division are exact, so it rounds correctly.
+#[inline(always)]
+pub fn plain_decimal(text: &[u8]) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let (whole, fraction) = match text {
+        [whole, b'.', fraction @ ..] if fraction.len() < POWERS.len() => {
+            (std::slice::from_ref(whole), fraction)
+        }
+        _ => return digits(text).filter(|_| text.len() <= POWERS.len()).map(|value| value as f64),
+    };
+    let power = POWERS[fraction.len()];
+    Some((digits(whole)? as f64 * power + digits(fraction)? as f64) / power)
+}
+
 #[inline(always)]
 pub fn integer(text: &[u8]) -> Integer {
     digits(text).map_or_else(|| spelled_integer(text), Integer::Whole)
@@ -100,6 +134,25 @@ mod tests {
         {
             assert_eq!(integer(text.as_bytes()), Integer::Invalid, "{text}");
         }
+    }
+
+    #[test]
+    fn the_shortcuts_equal_the_standard_parsers() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200_000 {
+            let mut text: Vec<u8> =
+                (0..random.usize(1..19)).map(|_| random.u8(b'0'..=b'9')).collect();
+            let at = random.usize(..text.len()) >> random.usize(..3);
+            text[at] = if random.bool() { b'.' } else { random.u8(..) };
+            let len = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let plain = (text.len() >= 8 && (1..8).contains(&len))
+                .then(|| (str::from_utf8(&text[..len]).unwrap().parse().unwrap(), len));
+            assert_eq!(leading_digits(&text, 0), plain);
+            if let Some(value) = plain_decimal(&text) {
+                assert_eq!(Ok(value), str::from_utf8(&text).unwrap().parse());
+            }
+        }
+        assert_eq!(plain_decimal(b"0.000731941"), Some(0.000731941));
     }
 
     #[test]

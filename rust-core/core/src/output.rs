@@ -208,7 +208,8 @@ impl<S: Sink> Output<S> {
         separator: u8,
         key: &str,
     ) -> Result<()> {
-        let len = count_items(text, separator);
+        let len = memchr::memchr(separator, text)
+            .map_or(1, |at| 1 + count_items(&text[at + 1..], separator));
         let list = self.sink.begin_list(slot, len, scalar.width())?;
         if len == 1 {
             self.scalar(S::item(list, 0), scalar, text, key)?;

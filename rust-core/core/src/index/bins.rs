@@ -93,7 +93,7 @@ impl<'a> Index<'a> {
                 .flatten()
                 .peekable();
             if wanted.peek().is_some() {
-                contig.bins.sort_unstable_by_key(|bin| bin.number);
+                contig.prepare();
             }
             wanted.try_for_each(|region| self.query(&contig, region, &mut chunks))?;
         }
@@ -148,6 +148,20 @@ impl<'a> Index<'a> {
             }
         }
         Ok(())
+    }
+}
+
+impl Contig<'_> {
+    fn prepare(&mut self) {
+        self.bins.sort_unstable_by_key(|bin| bin.number);
+        // noodles writes a bin's own first record there, which misses long records that overlap
+        // it. An index that means what the specification says points earlier for some bin.
+        let points_earlier = |bin: &Bin| {
+            bin.first_overlap > 0 && bin.chunks().all(|chunk| bin.first_overlap < chunk.0)
+        };
+        if !self.bins.iter().any(points_earlier) {
+            self.bins.iter_mut().for_each(|bin| bin.first_overlap = 0);
+        }
     }
 }
 

@@ -186,7 +186,8 @@ impl Text {
                 break;
             }
             if !self.fill()? {
-                if line.len == 0 {
+                // DOS tools end a file with this byte.
+                if matches!(self.bytes(line), [] | [0x1a]) {
                     return Ok(None);
                 }
                 line.next = start + line.len;

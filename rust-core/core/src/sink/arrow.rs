@@ -200,11 +200,15 @@ impl Sink for ArrowSink {
     }
 
     #[inline(always)]
-    fn put_ints(&mut self, slot: Position, values: &[i32]) -> Result<()> {
+    fn put_ints(&mut self, slot: Position, values: &[i32], nulls: u64) -> Result<()> {
         let list = self.begin_list(slot, values.len(), 4)?;
         let node = &mut self.nodes[list.node];
         node.pad_to(list.index);
-        node.nulls.append_n_non_nulls(values.len());
+        if nulls == 0 {
+            node.nulls.append_n_non_nulls(values.len());
+        } else {
+            (0..values.len()).for_each(|index| node.nulls.append(nulls >> index & 1 == 0));
+        }
         node.len += values.len();
         for value in values {
             node.values.extend_from_slice(&value.to_le_bytes());

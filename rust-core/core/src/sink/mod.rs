@@ -53,8 +53,8 @@ pub trait Sink: Send + Sized + 'static {
     fn put_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
     /// `text` must be valid UTF-8.
     fn put_str(&mut self, slot: Self::Slot, text: &[u8]) -> Result<()>;
-    /// A list of 1 to 64 ints, none of them null.
-    fn put_ints(&mut self, slot: Self::Slot, values: &[i32]) -> Result<()>;
+    /// A list of 1 to 64 ints. `nulls` has a bit for each, and a null's value must be 0.
+    fn put_ints(&mut self, slot: Self::Slot, values: &[i32], nulls: u64) -> Result<()>;
     fn put_map(&mut self, slot: Self::Slot, keys: &Strings, values: &Strings) -> Result<()>;
     fn put_variant(&mut self, slot: Self::Slot, value: &[u8], metadata: &[u8]) -> Result<()>;
 

@@ -231,14 +231,23 @@ impl Sink for RowSink {
     }
 
     #[inline(always)]
-    fn put_ints(&mut self, slot: Slot, values: &[i32]) -> Result<()> {
+    fn put_ints(&mut self, slot: Slot, values: &[i32], nulls: u64) -> Result<()> {
         let start = self.allocate(2 * WORD + 4 * values.len())?;
-        self.set_word(start, values.len() as u64);
-        // A loop that the compiler would turn into a call to `memcpy` is slower for so few.
-        for (index, pair) in values.chunks(2).enumerate() {
-            let second = pair.get(1).copied().unwrap_or(0);
-            let word = u64::from(pair[0] as u32) | u64::from(second as u32) << 32;
-            self.set_word(start + (2 + index) * WORD, word);
+        let (words, _) = self.buffer[start..self.used].as_chunks_mut::<WORD>();
+        words[0] = (values.len() as u64).to_le_bytes();
+        words[1] = nulls.to_le_bytes();
+        let pair = |first: i32, second: i32| {
+            (u64::from(first as u32) | u64::from(second as u32) << 32).to_le_bytes()
+        };
+        // A loop would become a call to `memcpy`, which is slower for so few.
+        match *values {
+            [a] => words[2] = pair(a, 0),
+            [a, b] => words[2] = pair(a, b),
+            [a, b, c] => (words[2], words[3]) = (pair(a, b), pair(c, 0)),
+            _ => {
+                let (items, _) = words[2..].as_flattened_mut().as_chunks_mut();
+                items.iter_mut().zip(values).for_each(|(item, value)| *item = value.to_le_bytes());
+            }
         }
         self.point(slot, start, self.used - start);
         Ok(())

@@ -98,7 +98,7 @@ pub fn schema(declared: &Declarations, vcf: &VcfOptions, has_variant: bool) -> V
         Field::new("qual", Type::Scalar(Scalar::Double)),
         Field::new("filters", strings()),
     ];
-    if !vcf.bronze {
+    if !vcf.bronze || vcf.split_alleles {
         fields.push(Field::new("splitFromMultiAllelic", Type::Scalar(Scalar::Boolean)));
     }
     if vcf.flatten_info {

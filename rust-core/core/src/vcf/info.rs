@@ -38,6 +38,7 @@ struct Meaning {
     label: String,
     is_unknown: bool,
     leading_spaces: usize,
+    key_len: usize,
     last_row: u64,
     last_pair: usize,
 }
@@ -162,17 +163,27 @@ impl Info {
         let mut next = 0;
         for &end in &self.pair_ends {
             let (start, end) = (std::mem::replace(&mut next, end as usize + 1), end as usize);
-            if is_missing(text[start..end].trim_ascii()) {
+            let pair = &text[start..end];
+            if !pair.first().is_some_and(u8::is_ascii_alphabetic) && is_missing(pair.trim_ascii()) {
                 continue;
             }
-            let (id, len) = self.table.find(&text[start..end], b'=', |spelled| {
-                let key = String::from_utf8_lossy(spelled.trim_ascii_start());
+            let (id, len) = self.table.find(pair, b'=', |spelled| {
+                // Spaces at the end of a line are no part of the flag before them.
+                let trimmed = String::from_utf8_lossy(spelled.trim_ascii());
+                let is_flag =
+                    self.declared.get(&trimmed).is_some_and(|found| found.kind == Kind::Flag);
+                let key = if is_flag {
+                    trimmed
+                } else {
+                    String::from_utf8_lossy(spelled.trim_ascii_start())
+                };
                 let is_known = key == "END" || self.declared.get(&key).is_some();
                 Ok(Meaning {
                     wanted: self.wanted.get(key.as_ref()).copied(),
                     label: format!("INFO {key}"),
                     is_unknown: !is_known
                         && self.in_table.as_ref().is_some_and(|keys| !keys.contains(key.as_ref())),
+                    key_len: key.len(),
                     leading_spaces: spelled.len() - spelled.trim_ascii_start().len(),
                     ..Meaning::default()
                 })
@@ -181,15 +192,11 @@ impl Info {
             let meaning = self.table.meaning_mut(id);
             let is_repeat = std::mem::replace(&mut meaning.last_row, self.row) == self.row;
             if meaning.is_unknown {
-                problems.bad_value(
-                    &meaning.label,
-                    &text[start..end],
-                    "is not declared in the header",
-                )?;
+                problems.bad_value(&meaning.label, pair, "is not declared in the header")?;
             } else if is_repeat {
                 problems.bad_value(
                     &meaning.label,
-                    &text[start..end],
+                    pair,
                     "repeats a key; the last value is kept",
                 )?;
             }
@@ -204,11 +211,8 @@ impl Info {
             }
             if !is_repeat {
                 meaning.last_pair = self.pairs.len();
-                self.pairs.push(Pair {
-                    id,
-                    key: start + meaning.leading_spaces..start + len,
-                    value,
-                });
+                let key = start + meaning.leading_spaces;
+                self.pairs.push(Pair { id, key: key..key + meaning.key_len, value });
             } else if value.is_some() {
                 self.pairs[meaning.last_pair].value = value;
             }

@@ -6,7 +6,6 @@ mod attribute_map;
 mod bronze;
 mod columns;
 mod declaration;
-mod diploid;
 mod genotypes;
 mod header;
 mod info;

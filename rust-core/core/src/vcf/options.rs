@@ -38,19 +38,13 @@ impl VcfOptions {
             ));
         }
         let bronze = raw.choice("layout", &[("glow", false), ("bronze", true)])?.unwrap_or(false);
-        let split_alleles = raw.flag("splitMultiAllelics")?.unwrap_or(false);
-        if bronze && split_alleles {
-            return Err(Error::request(
-                "splitMultiAllelics needs layout=glow: the bronze layout keeps rows as the file has them",
-            ));
-        }
         Ok(Self {
             bronze,
             flatten_info: raw.flag("flattenInfoFields")?.unwrap_or(!bronze),
             sample_ids,
             included_samples,
             excluded_samples: raw.text("excludeSampleIds").map(names).unwrap_or_default(),
-            split_alleles,
+            split_alleles: raw.flag("splitMultiAllelics")?.unwrap_or(false),
             file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
             primary_key: raw.flag("generatePrimaryKey")?.unwrap_or(false),
             keep_header: raw.flag("includeHeader")?.unwrap_or(false),

@@ -9,8 +9,7 @@ use super::attribute_map::AttributeMap;
 use super::bronze::InfoDocument;
 use super::columns::OLD_ALLELES_KEY;
 use super::declaration::Section;
-use super::diploid::DiploidRows;
-use super::genotypes::Genotypes;
+use super::genotypes::{DiploidRows, Fields, Genotypes};
 use super::header::{Extras, Header};
 use super::info::Info;
 use super::matching::KeyMatcher;
@@ -174,16 +173,11 @@ impl<S: Sink> RowWriter<S> {
                         .ok_or_else(|| field.must_be("an array of structs"))?;
                     let (declared, names) =
                         samples.take().ok_or_else(|| field.must_be("there only once"))?;
-                    let genotypes = Genotypes::new(
-                        selected,
-                        table,
-                        declared,
-                        Samples::select(names, vcf)?,
-                        vcf.bronze,
-                    )?;
-                    if genotypes.samples.in_file == 0 {
+                    let fields = Fields::new(selected, table, declared, vcf.bronze)?;
+                    if names.len() == 0 {
                         continue;
                     }
+                    let genotypes = Genotypes::new(fields, Samples::select(names, vcf)?);
                     let diploid = DiploidRows::new(field, &genotypes, options).map(Box::new);
                     Column::Genotypes(Box::new(genotypes), diploid)
                 }
@@ -251,7 +245,9 @@ impl<S: Sink> RowWriter<S> {
                     )?;
                 }
                 Column::Attributes(map) => map.put(output, slot, info, cells[INFO], allele)?,
-                Column::InfoDocument(document) => document.put(output, slot, info, cells[INFO])?,
+                Column::InfoDocument(document) => {
+                    document.put(output, slot, info, cells[INFO], allele)?
+                }
                 Column::Genotypes(genotypes, diploid) => {
                     let is_done = match diploid.as_mut().filter(|_| cells[FORMAT] == b"GT") {
                         Some(diploid) => {
@@ -274,7 +270,7 @@ impl<S: Sink> RowWriter<S> {
             scratch.extend_from_slice(cells[REF]);
             for alt in alts(record) {
                 scratch.push(b'/');
-                scratch.extend_from_slice(alt);
+                scratch.extend_from_slice(if alt.is_empty() { b"." } else { alt });
             }
             cast.put(output, S::field(row, *ordinal), scratch, None)?;
         }

@@ -7,9 +7,6 @@ use crate::output::{Output, count_items, items};
 use crate::schema::{Scalar, Shape};
 use crate::sink::Sink;
 
-/// The most that `Sink::put_ints` takes.
-const SHORT_LIST: usize = 64;
-
 /// How one key's text becomes one field.
 pub struct Cast {
     /// For messages, such as `INFO DP`.
@@ -30,31 +27,24 @@ impl Cast {
         match self.shape {
             _ if is_missing(text) => Ok(()),
             Shape::One(scalar) => output.scalar(slot, scalar, text, &self.label),
-            Shape::List(Scalar::Int) => self.put_int_list(output, slot, text, choice),
-            Shape::List(scalar) => self.put_list(output, slot, scalar, text, choice),
-        }
-    }
-
-    #[inline(always)]
-    fn put_int_list<S: Sink>(
-        &self,
-        output: &mut Output<S>,
-        slot: S::Slot,
-        text: &[u8],
-        choice: Option<Choice>,
-    ) -> Result<()> {
-        let mut values = [0; 16];
-        match (plain_ints(text, self.separator, &mut values), choice) {
-            (Some(len), None) => output.sink.put_ints(slot, &values[..len]),
-            (Some(len), Some(choice)) => {
-                let Some(indexes) = choice.indexes(len) else {
-                    return output.sink.put_ints(slot, &values[..len]);
-                };
-                let kept = indexes.len();
-                indexes.enumerate().for_each(|(to, from)| values[to] = values[from]);
-                output.sink.put_ints(slot, &values[..kept])
+            Shape::List(scalar) => {
+                // Most lists in INFO are one plain number.
+                if scalar == Scalar::Int
+                    && text.len() < 10
+                    && let Some(value) = number::digits(text)
+                {
+                    output.sink.put_ints(slot, &[value as i32], 0)
+                } else if scalar == Scalar::Double
+                    && let Some(value) = number::plain_decimal(text)
+                {
+                    let list = output.sink.begin_list(slot, 1, scalar.width())?;
+                    output.sink.put_fixed(S::item(list, 0), value.to_le_bytes());
+                    output.sink.end_list(slot, list);
+                    Ok(())
+                } else {
+                    self.put_list(output, slot, scalar, text, choice)
+                }
             }
-            (None, _) => self.put_list(output, slot, Scalar::Int, text, choice),
         }
     }
 
@@ -153,27 +143,6 @@ pub fn put_items<S: Sink>(
     Ok(())
 }
 
-/// The common case, in one pass: a few runs of up to 9 digits. Returns how many.
-#[inline(always)]
-fn plain_ints<const N: usize>(text: &[u8], separator: u8, values: &mut [i32; N]) -> Option<usize> {
-    const { assert!(N <= SHORT_LIST) };
-    let (mut len, mut value, mut digits) = (0, 0i32, 0);
-    for &byte in text {
-        let digit = byte.wrapping_sub(b'0');
-        if digit <= 9 && digits < 9 {
-            value = value * 10 + i32::from(digit);
-            digits += 1;
-        } else if byte == separator && digits > 0 {
-            *values.get_mut(len)? = value;
-            (len, value, digits) = (len + 1, 0, 0);
-        } else {
-            return None;
-        }
-    }
-    *values.get_mut(len)? = value;
-    (digits > 0).then_some(len + 1)
-}
-
 /// A GT value, without any leading phase mark.
 #[derive(Clone, Copy)]
 pub struct Genotype<'a>(&'a [u8]);
@@ -189,6 +158,26 @@ pub fn short_call(byte: u8) -> Option<i32> {
         b'0'..=b'9' => Some(i32::from(byte - b'0')),
         b'.' => Some(-1),
         _ => None,
+    }
+}
+
+/// The reverse of [`short_call`].
+#[inline(always)]
+pub fn call_text(call: i32) -> u8 {
+    if call < 0 { b'.' } else { b'0' + call as u8 }
+}
+
+/// Replaces `to` with the GT that a split row has.
+pub fn recode_genotype(text: &[u8], allele: Allele, to: &mut Vec<u8>) {
+    to.clear();
+    for piece in text.split_inclusive(is_allele_separator) {
+        let (call, separator) = piece
+            .split_at(piece.len() - usize::from(piece.last().is_some_and(is_allele_separator)));
+        match number::position(call).and_then(|call| i32::try_from(call).ok()) {
+            Some(call) => to.push(call_text(allele.recode(call))),
+            None => to.extend_from_slice(call),
+        }
+        to.extend_from_slice(separator);
     }
 }
 
@@ -212,25 +201,7 @@ impl<'a> Genotype<'a> {
         1 + self.0.iter().filter(|byte| is_allele_separator(byte)).count()
     }
 
-    #[inline(always)]
     pub fn put_calls<S: Sink>(
-        self,
-        output: &mut Output<S>,
-        slot: S::Slot,
-        scalar: Scalar,
-        allele: Option<Allele>,
-    ) -> Result<()> {
-        if let (Scalar::Int, &[first, b'/' | b'|', second]) = (scalar, self.0)
-            && let (Some(first), Some(second)) = (short_call(first), short_call(second))
-        {
-            let calls =
-                [first, second].map(|call| allele.map_or(call, |allele| allele.recode(call)));
-            return output.sink.put_ints(slot, &calls);
-        }
-        self.put_any_calls(output, slot, scalar, allele)
-    }
-
-    fn put_any_calls<S: Sink>(
         self,
         output: &mut Output<S>,
         slot: S::Slot,
@@ -241,7 +212,7 @@ impl<'a> Genotype<'a> {
         let list = output.sink.begin_list(slot, self.ploidy(), scalar.width())?;
         for (index, text) in self.0.split(is_allele_separator).enumerate() {
             let call = match text.trim_ascii() {
-                b"." => Some(-1),
+                &[byte] => short_call(byte),
                 text => number::position(text).and_then(|call| i32::try_from(call).ok()),
             };
             match call.map(|call| allele.map_or(call, |allele| allele.recode(call))) {

@@ -8,10 +8,11 @@ mod variant;
 use json::Json;
 use variant::Variant;
 
+use super::alleles::{Allele, Choice, Cut};
 use super::declaration::{Kind, Section};
 use super::header::Keys;
 use super::info::{Info, is_set};
-use super::values::List;
+use super::values::{List, recode_genotype};
 use crate::Result;
 use crate::number::{self, Integer, is_missing};
 use crate::output::Output;
@@ -41,6 +42,8 @@ struct Entry {
     /// `None` if the header does not declare it.
     kind: Option<Kind>,
     is_list: bool,
+    is_genotype: bool,
+    cut: Cut,
     separator: u8,
 }
 
@@ -82,6 +85,8 @@ impl KeyList {
             entries.push(Entry {
                 position,
                 kind: if is_genotype { Some(Kind::String) } else { found.map(|found| found.kind) },
+                is_genotype,
+                cut: found.map_or(Cut::Never, |found| Cut::of_count(&found.count)),
                 is_list: found.is_some_and(|found| found.is_list),
                 separator: if section == Section::Format && key == b"FT" { b';' } else { b',' },
             });
@@ -104,6 +109,7 @@ impl KeyList {
 pub struct Documents {
     json: Json,
     variant: Variant,
+    recoded: Vec<u8>,
 }
 
 impl Documents {
@@ -115,6 +121,7 @@ impl Documents {
         }
     }
 
+    /// `split` is how a split row cuts a list for each genotype.
     /// `value_at` gives `None` for a key that is left off, and `Some(None)` for one with no value.
     #[inline]
     pub fn put<'a, S: Sink>(
@@ -123,12 +130,21 @@ impl Documents {
         slot: S::Slot,
         is_variant: bool,
         keys: &KeyList,
+        split: Option<Choice>,
         value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
     ) -> Result<()> {
         if is_variant {
-            write_document(&mut self.variant, output, slot, keys, value_at)
+            write_document(
+                &mut self.variant,
+                output,
+                slot,
+                keys,
+                split,
+                &mut self.recoded,
+                value_at,
+            )
         } else {
-            write_document(&mut self.json, output, slot, keys, value_at)
+            write_document(&mut self.json, output, slot, keys, split, &mut self.recoded, value_at)
         }
     }
 }
@@ -138,11 +154,17 @@ fn write_document<'a, S: Sink>(
     output: &mut Output<S>,
     slot: S::Slot,
     keys: &KeyList,
+    split: Option<Choice>,
+    recoded: &mut Vec<u8>,
     value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
 ) -> Result<()> {
     encoding.begin();
     for (rank, entry) in keys.entries.iter().enumerate() {
-        let Some(value) = value_at(entry.position) else { continue };
+        let Some(mut value) = value_at(entry.position) else { continue };
+        if let (Some(split), Some(text), true) = (split, value, entry.is_genotype) {
+            recode_genotype(text, split.allele, recoded);
+            value = Some(recoded);
+        }
         encoding.key(keys, rank);
         match (entry.kind, value) {
             (Some(Kind::Flag), _) => encoding.boolean(value.is_none_or(is_set)),
@@ -151,9 +173,18 @@ fn write_document<'a, S: Sink>(
             (Some(kind), Some(text)) if entry.is_list => match List::new(text, entry.separator) {
                 Some(list) => {
                     encoding.begin_list();
-                    for (index, item) in list.items().enumerate() {
+                    let mut write = |index, item| {
                         encoding.item(index);
-                        write_scalar(encoding, output, kind, item, keys, rank)?;
+                        write_scalar(encoding, output, kind, item, keys, rank)
+                    };
+                    match split
+                        .and_then(|split| Choice { cut: entry.cut, ..split }.indexes(list.len))
+                    {
+                        Some(indexes) => list.for_each_of(indexes, write)?,
+                        None => list
+                            .items()
+                            .enumerate()
+                            .try_for_each(|(index, item)| write(index, item))?,
                     }
                     encoding.end_list();
                 }
@@ -228,6 +259,7 @@ impl InfoDocument {
         slot: S::Slot,
         info: &mut Info,
         text: &[u8],
+        allele: Option<Allele>,
     ) -> Result<()> {
         if std::mem::take(&mut info.ids_changed) {
             self.shapes.clear();
@@ -258,6 +290,7 @@ impl InfoDocument {
         };
         let value_at =
             |position: usize| Some(info.pairs[position].value.clone().map(|range| &text[range]));
-        self.documents.put(output, slot, self.is_variant, &self.shapes[index].1, value_at)
+        let split = allele.and_then(|allele| allele.choice(Cut::PerGenotype, 2));
+        self.documents.put(output, slot, self.is_variant, &self.shapes[index].1, split, value_at)
     }
 }

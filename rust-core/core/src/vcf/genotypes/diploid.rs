@@ -3,14 +3,15 @@
 //! The general path builds the list once, for a row of nothing but `0|0`. Each such row is then a
 //! copy of that list, with only the samples that differ changed.
 
-use super::alleles::Allele;
-use super::genotypes::{Genotypes, Role};
-use super::values::short_call;
+use super::Genotypes;
+use super::fields::Role;
 use crate::Result;
 use crate::options::Options;
 use crate::output::Output;
 use crate::schema::{Field, Scalar};
 use crate::sink::Sink;
+use crate::vcf::alleles::Allele;
+use crate::vcf::values::{call_text, short_call};
 
 /// A genotype and its tab.
 const CELL: usize = 4;
@@ -41,7 +42,8 @@ impl<S: Sink> DiploidRows<S> {
         };
         // When few samples are kept, skipping the others beats looking at them.
         let kept = samples.kept_names.len();
-        if kept < FEWEST_SAMPLES.max(samples.in_file / 16) || !genotypes.roles.iter().all(is_simple)
+        if kept < FEWEST_SAMPLES.max(samples.in_file / 16)
+            || !genotypes.fields.roles.iter().all(is_simple)
         {
             return None;
         }
@@ -91,8 +93,10 @@ impl<S: Sink> DiploidRows<S> {
                 continue;
             };
             let calls = calls.map(|call| allele.map_or(call, |allele| allele.recode(call)));
-            let record = sink.reopen_struct(S::item(list, index as usize), genotypes.roles.len());
-            for (ordinal, role) in genotypes.roles.iter().enumerate() {
+            let written = [call_text(calls[0]), written[1], call_text(calls[1])];
+            let record =
+                sink.reopen_struct(S::item(list, index as usize), genotypes.fields.roles.len());
+            for (ordinal, role) in genotypes.fields.roles.iter().enumerate() {
                 patch(sink, S::field(record, ordinal), role, written, calls);
             }
         }

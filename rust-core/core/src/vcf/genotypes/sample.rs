@@ -1,0 +1,243 @@
+//! One sample's cell into one genotype struct.
+
+use super::fields::Role;
+use super::layout::{Layout, Shortcut, Step};
+use crate::Result;
+use crate::number::{self, is_missing};
+use crate::output::Output;
+use crate::problems::Problems;
+use crate::sink::{Sink, Strings};
+use crate::vcf::alleles::{Allele, Choice, Cut};
+use crate::vcf::bronze::Documents;
+use crate::vcf::values::{Genotype, short_call};
+
+/// The longest list that the shortcut takes: PL for six alleles fits.
+const SHORT_LIST: usize = 24;
+
+/// What the samples of a row share.
+pub struct SampleRow<'a> {
+    pub text: &'a [u8],
+    pub layout: &'a Layout,
+    pub roles: &'a [Role],
+    pub names: &'a Strings,
+    pub allele: Option<Allele>,
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    ints: [i32; SHORT_LIST],
+    documents: Documents,
+    keys: Strings,
+    values: Strings,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sample<'a> {
+    pub row: &'a SampleRow<'a>,
+    /// Among the kept samples.
+    pub index: usize,
+    /// Where the cell starts, and where each of its values ends.
+    pub start: usize,
+    pub ends: &'a [u32],
+}
+
+impl<'a> Sample<'a> {
+    #[inline(always)]
+    pub fn put<S: Sink>(
+        self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let SampleRow { text, layout, roles, names, allele } = *self.row;
+        let record = output.sink.begin_struct(slot, roles.len())?;
+        for step in &layout.steps {
+            let Some((start, end)) = self.bounds(step.position) else { continue };
+            let field = S::field(record, step.ordinal);
+            match step.shortcut {
+                Shortcut::SampleId => {
+                    output.sink.put_str(field, names.get(self.index))?;
+                    continue;
+                }
+                Shortcut::Phased => {
+                    if let [b'.' | b'0'..=b'9', separator @ (b'/' | b'|'), _] = text[start..end] {
+                        output.sink.put_fixed(field, [u8::from(separator == b'|')]);
+                        continue;
+                    }
+                }
+                Shortcut::Calls => {
+                    if let [first, b'/' | b'|', second] = text[start..end]
+                        && let (Some(first), Some(second)) = (short_call(first), short_call(second))
+                    {
+                        let calls = [first, second]
+                            .map(|call| allele.map_or(call, |kept| kept.recode(call)));
+                        output.sink.put_ints(field, &calls, 0)?;
+                        continue;
+                    }
+                }
+                Shortcut::Int => {
+                    if let Some((value, len)) = number::leading_digits(text, start)
+                        && start + len == end
+                    {
+                        output.sink.put_fixed(field, value.to_le_bytes());
+                        continue;
+                    }
+                }
+                Shortcut::Ints(cut) => {
+                    if let Some((mut len, mut nulls)) =
+                        short_ints(text, start, end, &mut scratch.ints)
+                    {
+                        if allele.is_some() {
+                            (len, nulls) =
+                                keep_chosen(&mut scratch.ints[..len], nulls, self.choice(cut));
+                        }
+                        output.sink.put_ints(field, &scratch.ints[..len], nulls)?;
+                        continue;
+                    }
+                }
+                Shortcut::Other if is_missing(&text[start..end]) => continue,
+                Shortcut::Other | Shortcut::None => {}
+            }
+            self.put_field(output, field, step, scratch)?;
+        }
+        output.sink.end_struct(slot, record);
+        Ok(())
+    }
+
+    /// The general path.
+    #[inline(never)]
+    fn put_field<S: Sink>(
+        self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        step: &Step,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let SampleRow { layout, roles, names, allele, .. } = *self.row;
+        match (&roles[step.ordinal], self.genotype()) {
+            (Role::SampleId(scalar), _) => {
+                output.scalar(slot, *scalar, names.get(self.index), "sampleId")
+            }
+            (Role::Phased(scalar), Some(found)) => {
+                output.boolean(slot, *scalar, found.is_phased(), "phased")
+            }
+            (Role::Calls(scalar), Some(found)) => found.put_calls(output, slot, *scalar, allele),
+            (Role::Phased(_) | Role::Calls(_), None) => Ok(()),
+            (Role::Value { cast, cut, .. }, _) => cast.put(
+                output,
+                slot,
+                self.value(step.position).unwrap_or_default(),
+                self.choice(*cut),
+            ),
+            (Role::OtherFields | Role::Data { .. }, _) if self.ends == [self.start as u32] => {
+                Ok(())
+            }
+            (Role::OtherFields, _) => self.put_other_fields(output, slot, scratch),
+            (Role::Data { is_variant }, _) => {
+                let value_at = |position| self.value(position).map(Some);
+                let choice = allele.and_then(|_| self.choice(Cut::PerGenotype));
+                scratch.documents.put(
+                    output,
+                    slot,
+                    *is_variant,
+                    &layout.document_keys,
+                    choice,
+                    value_at,
+                )
+            }
+        }
+    }
+
+    fn put_other_fields<S: Sink>(
+        self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        scratch.keys.clear();
+        scratch.values.clear();
+        for &position in &self.row.layout.others {
+            if let Some(value) = self.value(position).filter(|value| !is_missing(value)) {
+                scratch.keys.push(self.row.layout.keys.get(position))?;
+                scratch.values.push(output.unescape(value)?)?;
+            }
+        }
+        output.sink.put_map(slot, &scratch.keys, &scratch.values)
+    }
+
+    #[cold]
+    pub fn report_surplus(self, problems: &mut Problems) -> Result<()> {
+        let mut surplus =
+            (self.row.layout.keys.len()..self.ends.len()).filter_map(|at| self.value(at));
+        surplus.find(|value| !is_missing(value)).map_or(Ok(()), |value| {
+            problems.bad_value("FORMAT", value, "is a value with no key; it is left out")
+        })
+    }
+
+    #[inline(always)]
+    fn bounds(self, position: usize) -> Option<(usize, usize)> {
+        let end = *self.ends.get(position)? as usize;
+        Some((
+            position.checked_sub(1).map_or(self.start, |before| self.ends[before] as usize + 1),
+            end,
+        ))
+    }
+
+    #[inline(always)]
+    fn value(self, position: usize) -> Option<&'a [u8]> {
+        self.bounds(position).map(|(start, end)| &self.row.text[start..end])
+    }
+
+    #[inline]
+    fn genotype(self) -> Option<Genotype<'a>> {
+        Genotype::new(self.value(self.row.layout.genotype_at?)?)
+    }
+
+    #[inline]
+    fn choice(self, cut: Cut) -> Option<Choice> {
+        let allele = self.row.allele?;
+        allele.choice(
+            cut,
+            if cut == Cut::PerGenotype { self.genotype().map_or(2, Genotype::ploidy) } else { 2 },
+        )
+    }
+}
+
+/// A list of small numbers and dots that starts with a number: its length, and which are dots.
+#[inline(always)]
+fn short_ints(
+    text: &[u8],
+    mut at: usize,
+    end: usize,
+    values: &mut [i32; SHORT_LIST],
+) -> Option<(usize, u64)> {
+    let mut nulls = 0;
+    for (index, value) in values.iter_mut().enumerate() {
+        let len;
+        (*value, len) = number::leading_digits(text, at).or_else(|| {
+            nulls |= 1 << index;
+            (index > 0 && text.get(at) == Some(&b'.')).then_some((0, 1))
+        })?;
+        at += len;
+        if at == end {
+            return Some((index + 1, nulls));
+        }
+        if text.get(at) != Some(&b',') {
+            break;
+        }
+        at += 1;
+    }
+    None
+}
+
+/// Moves the kept values to the front, and returns their number and which are null.
+#[inline]
+fn keep_chosen(values: &mut [i32], nulls: u64, choice: Option<Choice>) -> (usize, u64) {
+    let Some(indexes) = choice.and_then(|choice| choice.indexes(values.len())) else {
+        return (values.len(), nulls);
+    };
+    indexes.fold((0, 0), |(to, kept_nulls), from| {
+        values[to] = values[from];
+        (to + 1, kept_nulls | (nulls >> from & 1) << to)
+    })
+}
