@@ -18,5 +18,5 @@ for target in "$@"; do
     *) seeds=(../../test-data/reference.fasta) ;;
   esac
   cp "${seeds[@]}" "corpus/$target/"
-  cargo +nightly fuzz run --fuzz-dir . --codegen-units 16 "$target" -- -max_total_time="$seconds" -max_len=3000 -timeout=30
+  cargo +nightly fuzz run --fuzz-dir . --codegen-units 16 "$target" -- -max_total_time="$seconds" -max_len=3000 -timeout=30 -print_funcs=0
 done

@@ -12,7 +12,7 @@ pub fn check_format(format: &str, data: &[u8]) {
         .option("percentDecode", text(1))
         .option("layout", if flag(2) { "bronze" } else { "glow" })
         .option("flattenInfoFields", text(3))
-        .option("splitMultiAllelics", if flag(2) { "false" } else { text(4) })
+        .option("splitMultiAllelics", text(4))
         .option("excludeSampleIds", if flag(5) { "S2" } else { "" })
         .option("batchSize", if flag(6) { "2" } else { "100" })
         .option("maxRecordBytes", "100000")

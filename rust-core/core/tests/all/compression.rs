@@ -1,0 +1,93 @@
+//! Every codec gives all of its text, or an error.
+
+use fastrand::Rng;
+use firesteel_testkit::{Read, bgzf};
+
+use crate::generate::{self, CODECS, compress};
+
+fn text() -> Vec<u8> {
+    generate::gff(&mut Rng::with_seed(1), 30).into_bytes()
+}
+
+/// In the most forgiving mode, where a damaged file could most easily pass for a shorter one.
+fn read(suffix: &str, stored: &[u8]) -> Read {
+    let plain = Read::new("gff", text()).option("mode", "DROPMALFORMED").planned().unwrap();
+    Read { path: format!("a.gff.{suffix}"), source: Read::new("gff", stored).source, ..plain }
+}
+
+fn hadoop_blocks(suffix: &str, text: &[u8]) -> Vec<u8> {
+    let length = |bytes: &[u8]| (bytes.len() as u32).to_be_bytes();
+    let mut file = length(text).to_vec();
+    for piece in text.chunks(500) {
+        let stored = match suffix {
+            "lz4" => lz4_flex::block::compress(piece),
+            _ => snap::raw::Encoder::new().compress_vec(piece).unwrap(),
+        };
+        file.extend([&length(&stored)[..], &stored].concat());
+    }
+    file
+}
+
+#[test]
+fn every_member_is_read_even_when_one_ends_inside_a_line() {
+    let (text, expected) = (text(), read("", &text()).rows().unwrap());
+    for codec in CODECS.into_iter().chain(["lz4", "snappy"]) {
+        let pack = if CODECS.contains(&codec) { compress } else { hadoop_blocks };
+        let members = [&text[..333], &[], &text[333..]].map(|part| pack(codec, part));
+        assert_eq!(read(codec, &members.concat()).rows().unwrap(), expected, "{codec}");
+    }
+}
+
+#[test]
+fn a_file_cut_anywhere_inside_a_member_is_an_error_that_names_it() {
+    for codec in CODECS.into_iter().chain(["lz4", "snappy"]) {
+        let stored = if CODECS.contains(&codec) { compress } else { hadoop_blocks }(codec, &text());
+        for len in 1..stored.len() {
+            let is_between_blocks =
+                codec == "bgz" && stored[len..].starts_with(b"\x1f\x8b\x08\x04");
+            match read(codec, &stored[..len]).cut_at(&[len as u64 / 2 + 1]) {
+                Ok(outcome) => {
+                    assert!(is_between_blocks, "{codec} cut to {len} bytes passed for whole");
+                    assert!(outcome.warnings.iter().any(|warning| warning.contains("end marker")));
+                }
+                Err(error) => assert!(error.to_string().starts_with("a.gff."), "{error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_damaged_byte_anywhere_gives_the_right_rows_or_an_error() {
+    let expected = read("", &text()).rows().unwrap();
+    let mut random = Rng::with_seed(2);
+    for codec in CODECS {
+        let stored = compress(codec, &text());
+        let mut errors = 0;
+        for at in 0..stored.len() {
+            let mut damaged = stored.clone();
+            damaged[at] ^= random.u8(1..);
+            let cut = random.u64(1..stored.len() as u64);
+            match read(codec, &damaged).cut_at(&[cut]) {
+                Ok(outcome) => assert_eq!(outcome.rows, expected, "{codec}, byte {at}"),
+                Err(_) => errors += 1,
+            }
+        }
+        assert!(errors > stored.len() * 3 / 4, "{codec}");
+    }
+}
+
+#[test]
+fn sound_bgzf_gives_no_warning() {
+    assert_eq!(read("bgz", &bgzf([&text()[..]])).cut_at(&[9]).unwrap().warnings, [""; 0]);
+}
+
+#[test]
+fn a_file_that_is_not_text_is_named_for_what_it_is() {
+    let utf16: Vec<u8> = "##gff".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let twice = compress("gz", &compress("gz", &text()));
+    for (stored, cause) in
+        [(bgzf([&b"BCF\x02\x02"[..]]), "BCF"), (utf16, "UTF-16"), (twice, "twice")]
+    {
+        assert!(read("", &stored).error().contains(cause), "{cause}");
+    }
+}

@@ -1,0 +1,83 @@
+use firesteel_testkit::{Read, fields};
+use serde_json::{Value, json};
+
+const BASE: &str = "c\ts\tgene\t1\t9\t.\t+\t.\t";
+
+fn with_tags(format: &str, rows: &[&str]) -> Read {
+    Read::new(format, rows.iter().map(|tags| format!("{BASE}{tags}\n")).collect::<String>())
+}
+
+fn tags(read: &Read) -> Vec<Value> {
+    let mut read = read.planned().unwrap();
+    read.request["columns"].as_array_mut().unwrap().drain(..8);
+    read.rows().unwrap()
+}
+
+#[test]
+fn a_users_field_takes_the_closest_tag_cast_to_its_type() {
+    let schema = [
+        ("gene_id", "string"),
+        ("Db_Xref", "string[]"),
+        ("Score", "integer"),
+        ("n", "double[]"),
+        ("attributes", "string"),
+    ];
+    let read =
+        with_tags("gff", &["geneid=loose;dbxref=a,;score=7;n=1,x", "geneid=loose;GENE_ID=exact"]);
+    let expected = [
+        json!({"gene_id": "loose", "Db_Xref": ["a", ""], "Score": 7, "n": [1.0, null], "attributes": "geneid=loose;dbxref=a,;score=7;n=1,x"}),
+        json!({"gene_id": "exact", "attributes": "geneid=loose;GENE_ID=exact"}),
+    ];
+    assert_eq!(read.with("schema", fields(&schema)).rows().unwrap(), expected);
+}
+
+#[test]
+fn a_tag_with_a_column_of_its_own_fills_no_other() {
+    let read = with_tags("gff", &["gene_id=1", "geneid=2"]);
+    assert_eq!(tags(&read), [json!({"gene_id": "1"}), json!({"geneid": "2"})]);
+}
+
+#[test]
+fn a_renamed_tag_stays_apart_from_one_that_has_its_new_name() {
+    let read = with_tags("gff", &["type=a", "attr_type=b"]);
+    assert_eq!(tags(&read), [json!({"attr_attr_type": "a"}), json!({"attr_type": "b"})]);
+}
+
+#[test]
+fn escapes_are_decoded_after_lists_are_split() {
+    let read = with_tags("gff", &["Note=a%2Cb,%C3%A9%zz,é%E9%"]).option("percentDecode", "true");
+    assert_eq!(tags(&read), [json!({"Note": ["a,b", "é%zz", "éé%"]})]);
+}
+
+#[test]
+fn gtf_values_may_hold_semicolons_and_hashes_and_be_followed_by_a_comment() {
+    let read =
+        with_tags("gtf", &[r#"a "x; y # z"; b 7 ;t "1"; t "2"; c a#b; none; e "" # note; f "g""#]);
+    assert_eq!(tags(&read), [json!({"a": "x; y # z", "b": "7", "t": "1,2", "c": "a#b", "e": ""})]);
+}
+
+#[test]
+fn a_file_in_the_other_dialect_is_pointed_to_its_format() {
+    assert!(with_tags("gff", &[r#"gene_id "a";"#]).error().ends_with("the format gtf"));
+    assert!(with_tags("gtf", &["ID=a;Name=b c"]).error().ends_with("the format gff"));
+}
+
+#[test]
+fn a_bad_row_follows_the_mode() {
+    let text = format!("{BASE}ID=a\nc\ts\tgene\tfive\t9\t.\t+\t.\tlost=1\n{BASE}ID=b\n");
+    let read = Read::new("gff", text.as_bytes());
+    let error = read.error();
+    for part in [
+        "folder/input.txt, line 2",
+        "'five' is not a whole number",
+        "'c\\ts\\tgene",
+        "DROPMALFORMED",
+    ] {
+        assert!(error.contains(part), "{error}");
+    }
+    assert!(read.cut_at(&[3]).unwrap_err().to_string().contains("byte offset 24"));
+    let dropped = read.clone().option("mode", "dropMalformed").cut_at(&[]).unwrap();
+    assert_eq!((dropped.rows.len(), dropped.bad_records), (2, 1));
+    let kept = read.option("mode", "PERMISSIVE").rows().unwrap();
+    assert_eq!(kept[1], json!({"_corrupt_record": text.lines().nth(1)}));
+}

@@ -1,0 +1,48 @@
+use firesteel_core::Split;
+use firesteel_testkit::{Read, bgzf};
+use serde_json::json;
+
+#[test]
+fn quality_line_may_start_with_at_sign_or_plus() {
+    let read = Read {
+        path: "run/NA1.R1.FQ.gz".into(),
+        ..Read::new("fastq", "@a x\nAC\n+a\n@%\n@b\nG\nT\n+\n+\n@\n")
+    };
+    let expected = [
+        json!({"id": 0, "name": "a x", "sid": "NA1.R1", "seq": "AC", "qual": "@%"}),
+        json!({"id": 14, "name": "b", "sid": "NA1.R1", "seq": "GT", "qual": "+@"}),
+    ];
+    assert_eq!(read.rows().unwrap(), expected);
+}
+
+#[test]
+fn ids_increase_from_one_file_to_the_next() {
+    let text = "@a\nA\n+\nI\n".repeat(3000);
+    let read = Read::new("fastq", bgzf(text.as_bytes().chunks(9000)));
+    let second = Split { bytes_before: read.source.size(), ..Split::whole("b") };
+    let rows = read.splits(&[Split::whole("a"), second]).unwrap().rows;
+    assert_eq!(rows.len(), 6000);
+    assert!(rows.windows(2).all(|pair| pair[0]["id"].as_i64() < pair[1]["id"].as_i64()));
+}
+
+#[test]
+fn short_qualities_do_not_swallow_the_next_read() {
+    // "II" and "@b" together are as long as the sequence.
+    let read = Read::new("fastq", "@a\nACGT\n+\nII\n@b\nAC\n+\nII\n");
+    assert!(read.error().contains("line 1: the sequence and its qualities differ in length"));
+    let rows = read.option("mode", "PERMISSIVE").rows().unwrap();
+    assert_eq!(
+        json!([rows[0], rows[1]["name"]]),
+        json!([{"_corrupt_record": "@a\nACGT\n+\nII"}, "b"])
+    );
+}
+
+#[test]
+fn text_before_the_first_fasta_title_is_a_bad_record() {
+    let read = Read::new("fasta", "ACGT\n>a b\n AC \n\nGT");
+    assert!(read.error().contains("line 1: text comes before the first '>' line"));
+    assert_eq!(
+        read.option("mode", "DROPMALFORMED").rows().unwrap(),
+        [json!({"name": "a b", "seq": "ACGT"})]
+    );
+}
