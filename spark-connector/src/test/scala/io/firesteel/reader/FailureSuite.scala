@@ -1,0 +1,128 @@
+package io.firesteel.reader
+
+import java.io.{ByteArrayOutputStream, FileNotFoundException, IOException}
+import java.nio.file.{Files, Path, StandardOpenOption}
+import java.nio.file.attribute.FileTime
+import java.util.concurrent.atomic.AtomicBoolean
+import java.util.zip.GZIPOutputStream
+
+import scala.concurrent.{Await, ExecutionContext, Future}
+import scala.concurrent.duration.Duration
+
+import org.apache.spark.TaskContext
+import org.apache.spark.sql.DataFrame
+
+import io.firesteel.bridge.Native
+
+class FailureSuite extends ReaderSuite {
+  private val Rows = 30000
+  private lazy val file = write("genes.gff3", features(Rows))
+
+  private def assertExact(frame: DataFrame): Unit =
+    assert(frame.collect().map(_.getString(2)).sameElements((1 to Rows).map(n => s"g$n")))
+
+  private def failure(frame: DataFrame): List[Throwable] = causes(intercept[Exception](frame.collect()))
+
+  private def inTask: Boolean = TaskContext.get() != null
+
+  /** 16 GB of comments, in a few megabytes. */
+  private lazy val endless: Path = {
+    val member = new ByteArrayOutputStream
+    val gzip = new GZIPOutputStream(member)
+    gzip.write((("#" * 63 + "\n") * (1 << 18)).getBytes("UTF-8"))
+    gzip.close()
+    Files.write(folder.resolve("endless.gff3.gz"), Array.fill(1000)(member.toByteArray).flatten)
+  }
+
+  /** Returns the milliseconds from the cancellation until all native memory is free. */
+  private def cancelAScan(): Long = {
+    val frame = readGff(endless)
+    val query = Future(intercept[Exception](frame.collect()))(ExecutionContext.global)
+    await("the scan starts")(Native.liveBytes > 0)
+    val cancelled = System.nanoTime()
+    spark.sparkContext.cancelAllJobs()
+    awaitIdle()
+    assert(Await.result(query, Duration.Inf).getMessage.contains("cancelled"))
+    (System.nanoTime() - cancelled) / 1000000
+  }
+
+  test("a task that is retried after an IOException in mid-read gives exact rows") {
+    val isFirst = new AtomicBoolean(true)
+    FaultyFileSystem.fault = (position, length, read) =>
+      if (inTask && position > 500000 && isFirst.getAndSet(false)) throw new IOException("reset") else read(length)
+    assertExact(readGff(file))
+    assert(!isFirst.get)
+  }
+
+  test("an IOException stays the cause, under a message with the file and the place") {
+    val reset = new IOException("connection reset")
+    FaultyFileSystem.fault = (position, length, read) => if (position > 500000) throw reset else read(length)
+    val chain = failure(readGff(file))
+    assert(chain.last.getClass == classOf[IOException] && chain.last.getMessage == "connection reset")
+    assert(chain.exists(_.getMessage.matches("faulty:.*genes.gff3, byte offset \\d+: .*connection reset")))
+  }
+
+  test("short and empty reads lose nothing") {
+    val random = new scala.util.Random(1)
+    FaultyFileSystem.fault = (_, length, read) => read(random.nextInt(length.min(300) + 1))
+    assertExact(readGff(file))
+  }
+
+  test("a stream that ends early is an error") {
+    FaultyFileSystem.fault = (position, length, read) => if (position > 500000) -1 else read(length)
+    assert(failure(readGff(file)).exists(_.getMessage.contains("has shrunk")))
+  }
+
+  test("a file that changes after planning is an error, even if corrupt files are ignored") {
+    val changing = write("changing.gff3", features(10))
+    val frame = readGff(changing, "ignoreCorruptFiles" -> "true")
+    Files.write(changing, features(1).getBytes("UTF-8"), StandardOpenOption.APPEND)
+    assert(failure(frame).exists(_.getMessage.contains("changing.gff3: the file has changed")))
+  }
+
+  test("a file that is rewritten in mid-read, to the same size, is an error") {
+    val changing = write("rewritten.gff3", features(Rows))
+    FaultyFileSystem.fault = (position, length, read) => {
+      if (inTask && position > 500000) Files.setLastModifiedTime(changing, FileTime.fromMillis(5000))
+      read(length)
+    }
+    assert(failure(readGff(changing)).exists(_.getMessage.contains("the file has changed")))
+  }
+
+  test("a file that vanishes after planning is an error, unless missing files are ignored") {
+    val vanishing = write("vanishing.gff3", features(10))
+    val (strict, lenient) = (readGff(vanishing), readGff(vanishing, "ignoreMissingFiles" -> "true"))
+    Files.delete(vanishing)
+    assert(failure(strict).exists(cause => cause.isInstanceOf[FileNotFoundException] && cause.getMessage.contains("vanishing")))
+    assert(lenient.count() == 0)
+  }
+
+  test("a panic fails the query, and the session goes on") {
+    // A count beyond what was asked for breaks the stream's contract, and a slice's bounds.
+    FaultyFileSystem.fault = (_, length, read) => read(length) + (if (inTask) 1 << 20 else 0)
+    assert(failure(readGff(file)).exists(_.getMessage.contains("native code panicked")))
+    FaultyFileSystem.fault = FaultyFileSystem.Sound
+    assertExact(readGff(file))
+  }
+
+  test("a cancelled job stops its native work though no row comes out") {
+    info(s"stopped after ${cancelAScan()} ms")
+    assert(FaultyFileSystem.bytesRead.get < Files.size(endless) / 2)
+  }
+
+  test("a limit reads only the start of a file") {
+    val large = write("large.gff3", features(Rows) * 4)
+    assert(readGff(large).limit(5).collect().length == 5)
+    assert(FaultyFileSystem.bytesRead.get < Files.size(large) / 4)
+  }
+
+  test("nothing leaks over many queries, some failed and some cancelled") {
+    val (small, bad) = (write("small.gff3", features(50)), write("bad.gff3", features(50) + "c\t1\n"))
+    (0 until Integer.getInteger("firesteel.queries", 30)).foreach { query =>
+      val exit = "useArrow" -> (query % 2 == 0).toString
+      if (query % 20 == 7) cancelAScan()
+      else if (query % 5 == 1) assert(failure(readGff(bad, exit)).exists(_.getMessage.contains("line 51")))
+      else assert(readGff(small, exit).take(query % 9 + 1).length == query % 9 + 1)
+    }
+  }
+}

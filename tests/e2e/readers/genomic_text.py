@@ -1,0 +1,48 @@
+"""Builders of small inputs."""
+
+import struct
+import zlib
+from pathlib import Path
+
+DATA = Path(__file__).parents[3] / "test-data"
+COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
+
+
+def gff(*ids):
+    return "".join(f"c\ts\tgene\t1\t9\t.\t+\t.\tID={name}\n" for name in ids)
+
+
+def vcf(rows, samples=("A", "B"), header=""):
+    """Row n is at POS n on contig c0, c1 or c2, and every tenth has two ALTs."""
+    lines = [
+        '##INFO=<ID=DP,Number=1,Type=Integer,Description="Depth">',
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="">',
+        '##FORMAT=<ID=AD,Number=R,Type=Integer,Description="">',
+        header + "\t".join([COLUMNS, "FORMAT", *samples]),
+    ]
+    for n in range(1, rows + 1):
+        cells = [f"{n % 2}/{index % 2}:{n},{index}" for index in range(len(samples))]
+        alts, qual = "C" if n % 10 else "C,G", ["nan", "."][n % 2] if n % 7 == 0 else n % 50
+        fixed = f"c{(n - 1) * 3 // rows}\t{n}\tv{n}\tA\t{alts}\t{qual}\t.\tDP={n}\tGT:AD"
+        lines.append("\t".join([fixed, *cells]))
+    return "\n".join(lines) + "\n"
+
+
+def bgzf(text, block=60000):
+    data = text.encode()
+    blocks = []
+    for piece in [*(data[at : at + block] for at in range(0, len(data), block)), b""]:
+        deflated = zlib.compress(piece)[2:-4]
+        head = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0" + struct.pack(
+            "<H", len(deflated) + 25
+        )
+        blocks.append(head + deflated + struct.pack("<II", zlib.crc32(piece), len(piece)))
+    return b"".join(blocks)
+
+
+def values(frame, column):
+    return [row[0] for row in frame.select(column).collect()]
+
+
+def plan(frame):
+    return frame._jdf.queryExecution().executedPlan().toString()
