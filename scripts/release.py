@@ -28,8 +28,8 @@ class Target(NamedTuple):
 TARGETS = {
     "x86_64-unknown-linux-gnu": Target("linux-x86_64", "manylinux_2_17_x86_64"),
     "aarch64-unknown-linux-gnu": Target("linux-aarch64", "manylinux_2_17_aarch64"),
-    "x86_64-apple-darwin": Target("macos-x86_64", "macosx_13_0_x86_64"),
-    "aarch64-apple-darwin": Target("macos-aarch64", "macosx_13_0_arm64"),
+    "x86_64-apple-darwin": Target("macos-x86_64", "macosx_15_0_x86_64"),
+    "aarch64-apple-darwin": Target("macos-aarch64", "macosx_15_0_arm64"),
 }
 
 
@@ -68,8 +68,12 @@ def runtime_dependencies(pom: Path) -> list[str]:
 
 def _build_library(triple: str) -> Path:
     on_linux = "linux" in triple
-    zig_target = f"{triple}.{GLIBC[0]}.{GLIBC[1]}" if on_linux else triple
-    run("cargo", "zigbuild", *build_jars.CARGO_ARGUMENTS, "--target", zig_target)
+    arguments = (*build_jars.CARGO_ARGUMENTS, "--target")
+    if on_linux:
+        run("cargo", "zigbuild", *arguments, f"{triple}.{GLIBC[0]}.{GLIBC[1]}")
+    else:
+        stubs = f"framework={ROOT / 'scripts' / 'macos'}"
+        run("cargo-zigbuild", "rustc", *arguments, triple, "--", "-L", stubs)
     name = build_jars.library_name(TARGETS[triple].platform)
     library = build_jars.cargo_folder() / triple / "release" / name
     if on_linux and (lacking := needs_beyond_old_glibc(library)):
