@@ -52,9 +52,11 @@ def dist():
 
 
 @pytest.fixture
-def warm_cargo():
-    """Saves compiling the dependencies again; our own crates are compiled from the new place."""
-    return {"CARGO_TARGET_DIR": os.environ.get("CARGO_TARGET_DIR", ROOT / "target")}
+def warm_cargo(tmp_path):
+    """A copy of the compiled dependencies, so that only our own crates are compiled again."""
+    built = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
+    shutil.copytree(built, tmp_path / "cargo/release", ignore=shutil.ignore_patterns("*firesteel*"))
+    return {"CARGO_TARGET_DIR": tmp_path / "cargo"}
 
 
 @pytest.mark.release
