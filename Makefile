@@ -21,7 +21,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
-.PHONY: test-deploy test-deploy-one lint format release clean
+.PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
 demo: build $(VENV)/has-pyspark
@@ -46,6 +46,9 @@ test-python: build $(VENV)/has-pyspark $(VENV)/has-test
 
 test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/shared
+
+test-long: build $(VENV)/has-pyspark $(VENV)/has-test
+	$(PYTEST) tests/long
 
 # Spark 4.0 is the newest that the tests have a Delta for.
 test-deploy:
