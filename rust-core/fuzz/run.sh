@@ -3,6 +3,8 @@
 #   run.sh [SECONDS [TARGET...]]
 set -euo pipefail
 cd "$(dirname "$0")"
+# Recording a stack for each allocation would halve the number of runs.
+export ASAN_OPTIONS=malloc_context_size=0
 seconds=${1:-600}
 shift || true
 [ $# -gt 0 ] || set -- bgzf vcf gff gtf fastq fasta request
@@ -18,5 +20,6 @@ for target in "$@"; do
     *) seeds=(../../test-data/reference.fasta) ;;
   esac
   cp "${seeds[@]}" "corpus/$target/"
-  cargo +nightly fuzz run --fuzz-dir . --codegen-units 16 "$target" -- -max_total_time="$seconds" -max_len=3000 -timeout=30 -print_funcs=0
+  cargo +nightly fuzz run --fuzz-dir . --codegen-units 16 "$target" -- -max_total_time="$seconds" -max_len=2000 -timeout=30 \
+    -print_funcs=0 -entropic=0
 done

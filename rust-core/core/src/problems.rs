@@ -89,7 +89,8 @@ impl Problems {
         }
     }
 
-    fn warn_here(&mut self, key: &str, describe: impl FnOnce() -> String) {
+    /// Something about the record in hand that is no error.
+    pub fn warn_here(&mut self, key: &str, describe: impl FnOnce() -> String) {
         if self.is_news(key) {
             let message = format!("{}, {}: {}", self.path, self.place, describe());
             self.warnings.push(Warning { key: key.into(), message });

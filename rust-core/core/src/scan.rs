@@ -146,6 +146,11 @@ impl<S: Sink, P: Parser<S>> Batches for Reader<S, P> {
                 Err(error) => return Err(error.at(self.output.problems.place)),
             }
         }
+        if let Some(place) = self.text.first_legacy_line.take() {
+            let message =
+                format_args!("{place} is not valid UTF-8; such lines are read as Windows-1252");
+            self.output.problems.warn("encoding", message);
+        }
         if self.output.sink.rows() == 0 {
             return self.damage.take().map_or(Ok(None), Err);
         }

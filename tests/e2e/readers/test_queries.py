@@ -159,3 +159,10 @@ def test_an_option_or_type_that_cannot_be_honoured_fails_at_load(spark):
         spark.read.format("vcf").load(path, includeSampleIds="S1, S9", layout="bronze")
     with pytest.raises(Exception, match='the type "date" cannot be read'):
         reader.schema("INFO_DP date").load(path)
+
+
+@EXITS
+def test_rows_whose_tags_differ_only_in_order_are_equal(spark, write, use_arrow):
+    path = write("a.gff", gff("a;x=1;Note=p,q", "a;Note=p,q;x=1"))
+
+    assert spark.read.format("gff").load(path, useArrow=use_arrow).distinct().count() == 1

@@ -109,7 +109,11 @@ fn read_within(
             [b'+', ..] => return Ok(Attempt::Bad("the '+' line names another read")),
             [b'@', ..] => return Ok(Attempt::Bad("the record has no '+' line")),
             bytes if is_printable(bytes) => record.sequence.add(line),
-            _ => return Ok(Attempt::Bad("the sequence has a character outside '!' to '~'")),
+            _ => {
+                return Ok(Attempt::Bad(
+                    "the sequence has a space, or another character outside '!' to '~'",
+                ));
+            }
         }
     }
     const UNEQUAL: &str = "the sequence and its qualities differ in length";

@@ -150,6 +150,11 @@ impl TagColumns {
     fn gather<S: Sink>(&mut self, text: &[u8], output: &mut Output<S>) -> Result<()> {
         self.row += 1;
         self.filled.clear();
+        if text.ends_with(b" ") && !matches!(text.trim_ascii_end(), [] | [.., b';' | b'"'] | b".") {
+            let message =
+                || "column 9 ends in a space; in GFF3 that is part of its last value".into();
+            output.problems.warn_here("trailing space", message);
+        }
         let learn = |tag: &str| Ok(self.matcher.targets(tag));
         self.attributes.for_each(text, learn, |targets, value| {
             let Some(value) = value else { return Ok(()) };

@@ -1,5 +1,6 @@
 //! A window of decoded text, read by lines, that knows which lines its split owns.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -47,6 +48,8 @@ pub struct Text {
     /// Known only when reading from the start.
     line_number: Option<u64>,
     chunks: u32,
+    /// The first line that was not valid UTF-8.
+    pub first_legacy_line: Cell<Option<Place>>,
 }
 
 impl Text {
@@ -69,6 +72,7 @@ impl Text {
             blocks: VecDeque::new(),
             line_number: Some(1),
             chunks: 0,
+            first_legacy_line: Cell::new(None),
         };
         while text.filled < SNIFFED_BYTES && text.fill()? {}
         if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = text.window() {
@@ -231,6 +235,7 @@ impl Text {
         if !line.non_ascii || simdutf8::basic::from_utf8(bytes).is_ok() {
             return Ok(bytes);
         }
+        self.first_legacy_line.update(|first| first.or(Some(self.place())));
         scratch.clear();
         append_as_utf8(bytes, scratch)?;
         Ok(scratch)

@@ -60,7 +60,7 @@ enum Form {
     /// True when the key is there. The type is the column's, which may have been widened.
     Flag(Cast),
     Value(Cast),
-    Annotations(Annotations),
+    Annotations(Box<Annotations>),
 }
 
 pub struct Info {
@@ -108,7 +108,7 @@ impl Info {
         let form = match (field.kind.item_fields(), matched.field.kind.item_fields()) {
             (Some(selected), Some(table)) => {
                 let in_file = declaration.and_then(|found| found.fields.as_deref());
-                Form::Annotations(Annotations::new(&label, selected, table, in_file)?)
+                Form::Annotations(Box::new(Annotations::new(&label, selected, table, in_file)?))
             }
             _ => {
                 let cast = Cast { label, shape: field.shape()?, separator: b',' };
@@ -234,7 +234,20 @@ impl Info {
             let slot = S::field(row, column.ordinal);
             let found = &self.found[column.wanted];
             let is_present = found.row == self.row;
-            let value = found.value.clone().filter(|_| is_present).map(|range| &text[range]);
+            let range = found.value.clone().filter(|_| is_present);
+            // Most values are one small number, which parses fastest with the text after it at hand.
+            if let (Form::Value(cast), Some(range)) = (&column.form, &range)
+                && let Shape::One(Scalar::Int) | Shape::List(Scalar::Int) = cast.shape
+                && let Some((number, len)) = number::leading_digits(text, range.start)
+                && len == range.len()
+            {
+                match cast.shape {
+                    Shape::One(_) => output.sink.put_fixed(slot, number.to_le_bytes()),
+                    Shape::List(_) => output.sink.put_ints(slot, &[number], 0)?,
+                }
+                continue;
+            }
+            let value = range.map(|range| &text[range]);
             let choice = allele.and_then(|allele| allele.choice(column.cut, 2));
             match (&mut column.form, value) {
                 (Form::Value(cast), Some(value)) => cast.put(output, slot, value, choice)?,

@@ -28,13 +28,8 @@ impl Cast {
             _ if is_missing(text) => Ok(()),
             Shape::One(scalar) => output.scalar(slot, scalar, text, &self.label),
             Shape::List(scalar) => {
-                // Most lists in INFO are one plain number.
-                if scalar == Scalar::Int
-                    && text.len() < 10
-                    && let Some(value) = number::digits(text)
-                {
-                    output.sink.put_ints(slot, &[value as i32], 0)
-                } else if scalar == Scalar::Double
+                // Most such lists are one plain number.
+                if scalar == Scalar::Double
                     && let Some(value) = number::plain_decimal(text)
                 {
                     let list = output.sink.begin_list(slot, 1, scalar.width())?;

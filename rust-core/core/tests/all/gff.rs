@@ -63,6 +63,16 @@ fn a_file_in_the_other_dialect_is_pointed_to_its_format() {
 }
 
 #[test]
+fn text_that_may_not_be_as_meant_is_kept_with_a_warning() {
+    let read =
+        Read::new("gff", [BASE.as_bytes(), b"ID=a \n", BASE.as_bytes(), b"ID=caf\xe9\n"].concat());
+    assert_eq!(tags(&read), [json!({"ID": "a "}), json!({"ID": "café"})]);
+    let warnings = read.cut_at(&[]).unwrap().warnings;
+    assert!(warnings[0].contains("line 1: column 9 ends in a space"), "{warnings:?}");
+    assert!(warnings[1].contains("line 2 is not valid UTF-8"), "{warnings:?}");
+}
+
+#[test]
 fn a_bad_row_follows_the_mode() {
     let text = format!("{BASE}ID=a\nc\ts\tgene\tfive\t9\t.\t+\t.\tlost=1\n{BASE}ID=b\n");
     let read = Read::new("gff", text.as_bytes());

@@ -21,7 +21,9 @@ class FailureSuite extends ReaderSuite {
   private def assertExact(frame: DataFrame): Unit =
     assert(frame.collect().map(_.getString(2)).sameElements((1 to Rows).map(n => s"g$n")))
 
-  private def failure(frame: DataFrame): List[Throwable] = causes(intercept[Exception](frame.collect()))
+  private def failure(frame: DataFrame): List[Throwable] = causes(
+    intercept[Exception](frame.collect())
+  )
 
   private def inTask: Boolean = TaskContext.get() != null
 
@@ -49,17 +51,25 @@ class FailureSuite extends ReaderSuite {
   test("a task that is retried after an IOException in mid-read gives exact rows") {
     val isFirst = new AtomicBoolean(true)
     FaultyFileSystem.fault = (position, length, read) =>
-      if (inTask && position > 500000 && isFirst.getAndSet(false)) throw new IOException("reset") else read(length)
+      if (inTask && position > 500000 && isFirst.getAndSet(false)) throw new IOException("reset")
+      else read(length)
     assertExact(readGff(file))
     assert(!isFirst.get)
   }
 
   test("an IOException stays the cause, under a message with the file and the place") {
     val reset = new IOException("connection reset")
-    FaultyFileSystem.fault = (position, length, read) => if (position > 500000) throw reset else read(length)
+    FaultyFileSystem.fault =
+      (position, length, read) => if (position > 500000) throw reset else read(length)
     val chain = failure(readGff(file))
-    assert(chain.last.getClass == classOf[IOException] && chain.last.getMessage == "connection reset")
-    assert(chain.exists(_.getMessage.matches("faulty:.*genes.gff3, byte offset \\d+: .*connection reset")))
+    assert(
+      chain.last.getClass == classOf[IOException] && chain.last.getMessage == "connection reset"
+    )
+    assert(
+      chain.exists(
+        _.getMessage.matches("faulty:.*genes.gff3, byte offset \\d+: .*connection reset")
+      )
+    )
   }
 
   test("short and empty reads lose nothing") {
@@ -83,7 +93,8 @@ class FailureSuite extends ReaderSuite {
   test("a file that is rewritten in mid-read, to the same size, is an error") {
     val changing = write("rewritten.gff3", features(Rows))
     FaultyFileSystem.fault = (position, length, read) => {
-      if (inTask && position > 500000) Files.setLastModifiedTime(changing, FileTime.fromMillis(5000))
+      if (inTask && position > 500000)
+        Files.setLastModifiedTime(changing, FileTime.fromMillis(5000))
       read(length)
     }
     assert(failure(readGff(changing)).exists(_.getMessage.contains("the file has changed")))
@@ -93,7 +104,11 @@ class FailureSuite extends ReaderSuite {
     val vanishing = write("vanishing.gff3", features(10))
     val (strict, lenient) = (readGff(vanishing), readGff(vanishing, "ignoreMissingFiles" -> "true"))
     Files.delete(vanishing)
-    assert(failure(strict).exists(cause => cause.isInstanceOf[FileNotFoundException] && cause.getMessage.contains("vanishing")))
+    assert(
+      failure(strict).exists(cause =>
+        cause.isInstanceOf[FileNotFoundException] && cause.getMessage.contains("vanishing")
+      )
+    )
     assert(lenient.count() == 0)
   }
 
@@ -117,11 +132,13 @@ class FailureSuite extends ReaderSuite {
   }
 
   test("nothing leaks over many queries, some failed and some cancelled") {
-    val (small, bad) = (write("small.gff3", features(50)), write("bad.gff3", features(50) + "c\t1\n"))
+    val (small, bad) =
+      (write("small.gff3", features(50)), write("bad.gff3", features(50) + "c\t1\n"))
     (0 until Integer.getInteger("firesteel.queries", 30)).foreach { query =>
       val exit = "useArrow" -> (query % 2 == 0).toString
       if (query % 20 == 7) cancelAScan()
-      else if (query % 5 == 1) assert(failure(readGff(bad, exit)).exists(_.getMessage.contains("line 51")))
+      else if (query % 5 == 1)
+        assert(failure(readGff(bad, exit)).exists(_.getMessage.contains("line 51")))
       else assert(readGff(small, exit).take(query % 9 + 1).length == query % 9 + 1)
     }
   }

@@ -26,21 +26,30 @@ abstract class ReaderSuite extends AnyFunSuite with BeforeAndAfterAll with Befor
     session
   }
 
-  protected def write(name: String, text: String): Path = Files.write(folder.resolve(name), text.getBytes("UTF-8"))
+  protected def write(name: String, text: String): Path =
+    Files.write(folder.resolve(name), text.getBytes("UTF-8"))
 
-  protected def features(count: Int): String = (1 to count).map(n => s"c\ts\tgene\t$n\t$n\t.\t+\t.\tID=g$n\n").mkString
+  protected def features(count: Int): String =
+    (1 to count).map(n => s"c\ts\tgene\t$n\t$n\t.\t+\t.\tID=g$n\n").mkString
 
   protected def readGff(file: Path, options: (String, String)*): DataFrame =
-    spark.read.format("gff").schema("start long, end long, ID string").options(options.toMap).load(s"faulty://$file")
+    spark.read
+      .format("gff")
+      .schema("start long, end long, ID string")
+      .options(options.toMap)
+      .load(s"faulty://$file")
 
-  protected def causes(error: Throwable): List[Throwable] = Iterator.iterate(error)(_.getCause).takeWhile(_ != null).toList
+  protected def causes(error: Throwable): List[Throwable] =
+    Iterator.iterate(error)(_.getCause).takeWhile(_ != null).toList
 
   /** Tasks of a failed or cancelled job end a moment after the job does. */
   protected def await(what: String)(condition: => Boolean): Unit =
     assert(Iterator.range(0, 12000).exists(_ => condition || { Thread.sleep(5); false }), what)
 
   protected def awaitIdle(): Unit =
-    await("native memory and open streams return to zero")(Native.liveBytes == 0 && FaultyFileSystem.openStreams.get == 0)
+    await("native memory and open streams return to zero")(
+      Native.liveBytes == 0 && FaultyFileSystem.openStreams.get == 0
+    )
 
   override def afterEach(): Unit = {
     FaultyFileSystem.fault = FaultyFileSystem.Sound

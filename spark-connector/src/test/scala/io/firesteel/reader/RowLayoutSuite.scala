@@ -20,7 +20,8 @@ class RowLayoutSuite extends ReaderSuite {
     test(s"rows have the very bytes that Spark would write, with $option") {
       val path = write("layout.vcf", text).toString
       def rowBytes(useArrow: Boolean): List[List[Byte]] = {
-        val frame = spark.read.format("vcf").options(Map(option)).option("useArrow", useArrow).load(path)
+        val frame =
+          spark.read.format("vcf").options(Map(option)).option("useArrow", useArrow).load(path)
         frame.queryExecution.toRdd.map(_.asInstanceOf[UnsafeRow].getBytes.toList).collect().toList
       }
       val ours = rowBytes(useArrow = false)
