@@ -11,11 +11,14 @@ CONFORMANCE ?= ../shared/conformance
 # Which of tests/deploy to run, by pytest marker.
 SELECT ?= not slow and not release
 
+# How long `make test-long` runs each fuzz target. 0 leaves them out.
+FUZZ_SECONDS ?= 600
+
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
 MVN := mvn --batch-mode --quiet
 PYTEST := $(VENV)/bin/python -m pytest -q
 SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
-	$(shell find rust-core spark-connector -name target -prune -o -type f -print)
+	$(shell find rust-core spark-connector \( -name target -o -name fuzz \) -prune -o -type f -print)
 
 export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
@@ -49,6 +52,8 @@ test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/long
+	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
+	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS))
 
 # Spark 4.0 is the newest that the tests have a Delta for.
 test-deploy:
@@ -71,6 +76,7 @@ target/installed: target/jars-built pyproject.toml $(wildcard python/firesteel/*
 
 lint: $(VENV)/has-pyspark $(VENV)/has-lint
 	cargo fmt --all --check
+	cargo fmt --manifest-path rust-core/fuzz/Cargo.toml --check
 	cargo clippy --locked --workspace --all-targets --quiet -- -D warnings
 	$(MVN) --non-recursive spotless:check
 	$(VENV)/bin/ruff format --check

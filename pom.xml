@@ -31,6 +31,8 @@
     <native.libraries>${project.basedir}/../../target/native</native.libraries>
     <!-- Spark 3.5 runs on Java 8, and the other jar must load there to say that it is the wrong one. -->
     <maven.compiler.release>8</maven.compiler.release>
+    <!-- How many queries the leak test runs. -->
+    <queries>30</queries>
     <spark.jvm.options>
       -XX:+IgnoreUnrecognizedVMOptions
       --add-opens=java.base/java.lang=ALL-UNNAMED
@@ -149,6 +151,9 @@
           <configuration>
             <argLine>-Xmx2g -Xcheck:jni -XX:TieredStopAtLevel=1 ${spark.jvm.options}</argLine>
             <stdout>WD</stdout>
+            <systemProperties>
+              <firesteel.queries>${queries}</firesteel.queries>
+            </systemProperties>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
             </environmentVariables>

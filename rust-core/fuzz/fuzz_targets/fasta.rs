@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| firesteel_fuzz::check_format("fasta", data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| firesteel_testkit::check_format("fasta", data));

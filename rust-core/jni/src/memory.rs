@@ -4,6 +4,8 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::panic;
+use std::sync::Once;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 #[global_allocator]
@@ -37,10 +39,22 @@ impl Account {
                 *self.0 = CURRENT.get();
             }
         }
+        static HOOKED: Once = Once::new();
+        HOOKED.call_once(leave_panic_reports_uncharged);
         CURRENT.set(*self);
         let _settle = Settle(self);
         work()
     }
+}
+
+/// Printing a backtrace fills caches that last as long as the process, and are no scan's.
+fn leave_panic_reports_uncharged() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |details| {
+        let account = CURRENT.get();
+        report(details);
+        CURRENT.set(account);
+    }));
 }
 
 /// Zero when no scan is open, unless one has leaked.

@@ -1,12 +1,15 @@
 //! Reads bytes as a host would, and gives rows as JSON values. Null fields are left out.
 
 mod arrow;
+mod invariants;
 mod rows;
 
 use std::sync::Arc;
 
 use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split, planning};
 use serde_json::{Value, json};
+
+pub use invariants::check_format;
 
 pub const PATH: &str = "folder/input.txt";
 

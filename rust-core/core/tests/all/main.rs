@@ -6,6 +6,7 @@ mod generate;
 mod gff;
 mod index;
 mod limits;
+mod mutations;
 mod second_opinions;
 mod sequences;
 mod splits;

@@ -13,8 +13,8 @@ import io.firesteel.bridge.Native
 abstract class ReaderSuite extends AnyFunSuite with BeforeAndAfterAll with BeforeAndAfterEach {
   protected lazy val folder: Path = Files.createTempDirectory("firesteel")
 
-  protected lazy val spark: SparkSession = {
-    val session = SparkSession
+  protected lazy val spark: SparkSession =
+    SparkSession
       .builder()
       .master("local[2, 2]")
       .config("spark.ui.enabled", "false")
@@ -22,9 +22,6 @@ abstract class ReaderSuite extends AnyFunSuite with BeforeAndAfterAll with Befor
       .config("spark.sql.warehouse.dir", folder.resolve("warehouse").toString)
       .config("spark.hadoop.fs.faulty.impl", classOf[FaultyFileSystem].getName)
       .getOrCreate()
-    session.sparkContext.setLogLevel("OFF")
-    session
-  }
 
   protected def write(name: String, text: String): Path =
     Files.write(folder.resolve(name), text.getBytes("UTF-8"))

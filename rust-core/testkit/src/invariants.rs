@@ -1,6 +1,6 @@
 //! What must hold for any bytes: no panic, and the same rows from both exits and from any split.
 
-use firesteel_testkit::Read;
+use crate::Read;
 
 /// The last three bytes choose the options and the cut; the rest is the file.
 pub fn check_format(format: &str, data: &[u8]) {

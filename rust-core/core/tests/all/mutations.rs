@@ -1,0 +1,42 @@
+//! The fuzzers' checks on seeded mutations. With no instrumentation, it tries far more inputs.
+
+use fastrand::Rng;
+use firesteel_testkit::check_format;
+
+const SAMPLES: [(&str, &[u8]); 6] = [
+    ("vcf", include_bytes!("../../../../test-data/variants.vcf")),
+    ("vcf", include_bytes!("../../../fuzz/seeds/cohort.vcf")),
+    ("gff", include_bytes!("../../../../test-data/genes.gff3")),
+    ("gtf", include_bytes!("../../../../test-data/genes.gtf")),
+    ("fastq", include_bytes!("../../../../test-data/reads.fastq")),
+    ("fasta", include_bytes!("../../../../test-data/reference.fasta")),
+];
+
+fn mutate(random: &mut Rng, data: &mut Vec<u8>) {
+    const TELLING: &[u8] = b"\t\t\n\r;;==,,::||/.. \"#@+>&%-09e\xc3\xa9\xff";
+    let at = random.usize(..data.len());
+    let span = at..data.len().min(at + random.usize(1..12));
+    match random.u8(..4) {
+        0 => data[at] = TELLING[random.usize(..TELLING.len())],
+        1 => data.insert(at, TELLING[random.usize(..TELLING.len())]),
+        2 => drop(data.drain(span)),
+        _ => {
+            let (copied, to) = (data[span].to_vec(), random.usize(..data.len()));
+            data.splice(to..to, copied);
+        }
+    }
+}
+
+#[test]
+fn mutated_files_give_the_same_rows_from_any_split_and_exit_or_an_error() {
+    let rounds: u64 = std::env::var("MUTATIONS").map_or(3000, |count| count.parse().unwrap());
+    for seed in 0..rounds {
+        let mut random = Rng::with_seed(seed);
+        let (format, sample) = SAMPLES[seed as usize % SAMPLES.len()];
+        let mut data = sample.to_vec();
+        (0..random.usize(1..20)).for_each(|_| mutate(&mut random, &mut data));
+        data.extend([random.u8(..) & !1, random.u8(..), random.u8(..)]);
+        let outcome = std::panic::catch_unwind(|| check_format(format, &data));
+        assert!(outcome.is_ok(), "seed {seed}: {:?}", String::from_utf8_lossy(&data));
+    }
+}
