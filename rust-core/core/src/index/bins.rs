@@ -25,8 +25,6 @@ pub struct Index<'a> {
 
 struct Bin<'a> {
     number: u64,
-    /// In CSI, the first record that overlaps the bin.
-    first_overlap: u64,
     chunks: &'a [[u8; 16]],
 }
 
@@ -93,7 +91,7 @@ impl<'a> Index<'a> {
                 .flatten()
                 .peekable();
             if wanted.peek().is_some() {
-                contig.prepare();
+                contig.bins.sort_unstable_by_key(|bin| bin.number);
             }
             wanted.try_for_each(|region| self.query(&contig, region, &mut chunks))?;
         }
@@ -104,8 +102,10 @@ impl<'a> Index<'a> {
         contig.bins.clear();
         for _ in 0..self.contigs.count()? {
             let number = self.contigs.unsigned(4)?;
-            let first_overlap = if self.is_csi { self.contigs.unsigned(8)? } else { 0 };
-            contig.bins.push(Bin { number, first_overlap, chunks: self.contigs.counted()? });
+            // CSI's `loffset` goes unused. noodles writes the first record that lies within the bin,
+            // not the first that overlaps it, so trusting it would lose long records.
+            self.contigs.take(if self.is_csi { 8 } else { 0 })?;
+            contig.bins.push(Bin { number, chunks: self.contigs.counted()? });
         }
         contig.linear = if self.is_csi { &[] } else { self.contigs.counted()? };
         Ok(())
@@ -116,7 +116,7 @@ impl<'a> Index<'a> {
         let (first, last) = region.span();
         let (first, last) = (first.min(last_position), last.min(last_position));
         let window = contig.linear.get((first >> self.shift) as usize).or(contig.linear.last());
-        let (mut floor, mut ceiling) =
+        let (floor, mut ceiling) =
             (window.map_or(0, |offset| u64::from_le_bytes(*offset)), u64::MAX);
         let mut overlapping = Vec::new();
         for level in 0..=self.depth {
@@ -126,9 +126,6 @@ impl<'a> Index<'a> {
             };
             let from = |number: u64| contig.bins.partition_point(|bin| bin.number < number);
             let bins = &contig.bins[from(number_at(first))..from(number_at(last) + 1)];
-            if let Some(bin) = bins.first().filter(|bin| bin.number == number_at(first)) {
-                floor = floor.max(bin.first_overlap);
-            }
             // The file is sorted, so nothing from a later bin's first record on can match.
             let later = contig.bins.get(from(number_at(last) + 1));
             if let Some(bin) = later.filter(|bin| bin.number <= number_at(last_position)) {
@@ -148,20 +145,6 @@ impl<'a> Index<'a> {
             }
         }
         Ok(())
-    }
-}
-
-impl Contig<'_> {
-    fn prepare(&mut self) {
-        self.bins.sort_unstable_by_key(|bin| bin.number);
-        // noodles writes a bin's own first record there, which misses long records that overlap
-        // it. An index that means what the specification says points earlier for some bin.
-        let points_earlier = |bin: &Bin| {
-            bin.first_overlap > 0 && bin.chunks().all(|chunk| bin.first_overlap < chunk.0)
-        };
-        if !self.bins.iter().any(points_earlier) {
-            self.bins.iter_mut().for_each(|bin| bin.first_overlap = 0);
-        }
     }
 }
 
