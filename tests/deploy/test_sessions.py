@@ -90,10 +90,9 @@ CONNECT_JOB = f"""
     assert filled.first()[0] == [1, 2, 3]
     split = firesteel.transform("split_multiallelics", variants)
     assert split.count() == sum(len(row.alternateAlleles) for row in variants.collect())
-    if sys.argv[2] == "server":  # a limit that docs/deployment.md states
-        options = dict(reference_genome_path="{support.ROOT}/test-data/reference.fasta")
-        normal = firesteel.transform("normalize_variants", variants, **options)
-        assert {{row.normalizationStatus.errorMessage for row in normal.collect()}} == {{None}}
+    options = dict(reference_genome_path="{support.ROOT}/test-data/reference.fasta")
+    normal = firesteel.transform("normalize_variants", variants, **options)
+    assert {{row.normalizationStatus.errorMessage for row in normal.collect()}} == {{None}}
     pairs = [(v.start, g.start) for v in variants.collect() for g in genes.collect()
              if v.contigName == g.seqId and v.start < g.end and g.start < v.end]
     assert firesteel.overlap_join(variants, genes).count() == len(pairs) > 0

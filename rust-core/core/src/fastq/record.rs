@@ -1,8 +1,8 @@
 //! Reading one FASTQ record ahead of the cursor.
 
-use crate::Result;
 use crate::input::{Line, Text};
 use crate::options::{Mode, Options};
+use crate::{Result, simd};
 
 pub enum Attempt {
     Sound(Record),
@@ -53,8 +53,7 @@ impl Span {
 
 #[inline]
 fn is_printable(text: &[u8]) -> bool {
-    // No early exit, so that the compiler can check a vector at a time.
-    text.iter().fold(0, |worst, byte| worst.max(byte.wrapping_sub(b'!'))) <= b'~' - b'!'
+    simd::graphic_len(text) == text.len()
 }
 
 /// Whether the `+` line is bare, or repeats the title or its first word.
@@ -67,13 +66,35 @@ fn names_the_read(plus: &[u8], title: &[u8]) -> bool {
             .is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
 }
 
-#[inline]
+#[inline(always)]
 pub fn read(text: &mut Text, offset: usize, options: &Options) -> Result<Attempt> {
+    if let Some(title) = text.line_at(offset)?
+        && let Some(record) = common_record(text.window(), title)
+        && record.next - offset <= options.max_record_bytes
+    {
+        return Ok(Attempt::Sound(record));
+    }
     read_within(text, offset, u64::MAX, Some(options))
 }
 
-/// Gives up, as bad, after `most_lines`.
+/// The fast path: four lines that end in LF, with a bare `+`, all in the window.
 #[inline(always)]
+fn common_record(window: &[u8], title: Line) -> Option<Record> {
+    let span = |start: usize| {
+        let characters = simd::graphic_len(&window[start..]);
+        Span { start, end: start + characters, characters }
+    };
+    let sequence = span(title.next);
+    let is_sound = window.get(title.start) == Some(&b'@')
+        && sequence.characters > 0
+        && !matches!(window[sequence.start], b'@' | b'+')
+        && window[sequence.end..].first_chunk() == Some(b"\n+\n");
+    let quality = is_sound.then(|| span(sequence.end + 3))?;
+    (quality.characters == sequence.characters && window.get(quality.end) == Some(&b'\n'))
+        .then_some(Record { title, sequence, quality, next: quality.end + 1, lines: 4 })
+}
+
+/// Gives up, as bad, after `most_lines`.
 fn read_within(
     text: &mut Text,
     offset: usize,

@@ -2,7 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{
-    __m256i, _mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8, _mm256_set1_epi8,
+    __m256i, _mm256_cmpeq_epi8, _mm256_cmpgt_epi8, _mm256_loadu_si256, _mm256_movemask_epi8,
+    _mm256_set1_epi8,
 };
 
 pub const WIDTH: usize = 64;
@@ -11,6 +12,8 @@ pub trait Lanes {
     fn load(bytes: &[u8; WIDTH]) -> Self;
     fn equal(&self, byte: u8) -> u64;
     fn non_ascii(&self) -> u64;
+    /// Bytes outside `!` to `~`.
+    fn non_graphic(&self) -> u64;
 }
 
 /// Up to 64 bytes of a text. Bits past the text's end are clear, unless NUL is searched for.
@@ -43,6 +46,12 @@ impl<L: Lanes> Block<L> {
     #[inline(always)]
     pub fn non_ascii(&self) -> u64 {
         self.lanes.non_ascii() >> self.shift
+    }
+
+    /// Bits past the text's end may be set.
+    #[inline(always)]
+    pub fn non_graphic(&self) -> u64 {
+        self.lanes.non_graphic() >> self.shift
     }
 }
 
@@ -82,6 +91,15 @@ impl Lanes for Words {
     #[inline(always)]
     fn non_ascii(&self) -> u64 {
         self.gather(|word| word)
+    }
+
+    #[inline(always)]
+    fn non_graphic(&self) -> u64 {
+        self.gather(|word| {
+            // Adding `0x80 - n` sets the high bit of each byte that is at least `n`.
+            let at_least = |n: u8| (word & !Self::HIGH_BITS) + u64::from_le_bytes([0x80 - n; 8]);
+            word | !at_least(b'!') | at_least(b'~' + 1)
+        })
     }
 }
 
@@ -125,5 +143,16 @@ impl Lanes for Avx2 {
         // SAFETY: AVX2 was detected.
         let (low, high) = unsafe { (_mm256_movemask_epi8(self.0), _mm256_movemask_epi8(self.1)) };
         u64::from(low as u32) | u64::from(high as u32) << 32
+    }
+
+    #[inline(always)]
+    fn non_graphic(&self) -> u64 {
+        // SAFETY: AVX2 was detected.
+        let below = unsafe {
+            // The comparison is signed, so it takes in the bytes outside ASCII too.
+            let least = _mm256_set1_epi8(b'!' as i8);
+            Self(_mm256_cmpgt_epi8(least, self.0), _mm256_cmpgt_epi8(least, self.1))
+        };
+        below.non_ascii() | self.equal(0x7f)
     }
 }

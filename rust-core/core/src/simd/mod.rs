@@ -56,6 +56,22 @@ dispatched! {
     nth_tab = nth_tab_with(text: &[u8], skipped: usize) -> usize
 }
 
+dispatched! {
+    /// How many bytes from `!` to `~` come first.
+    graphic_len = graphic_len_with(text: &[u8]) -> usize
+}
+
+#[inline(always)]
+fn graphic_len_with<L: Lanes>(text: &[u8]) -> usize {
+    for base in (0..text.len()).step_by(WIDTH) {
+        let others = Block::<L>::at(text, base).non_graphic();
+        if others != 0 {
+            return base + others.trailing_zeros() as usize;
+        }
+    }
+    text.len()
+}
+
 #[inline(always)]
 fn scan_line_with<L: Lanes>(text: &[u8]) -> LineScan {
     let (mut tabs, mut high) = (0, 0);
@@ -145,6 +161,19 @@ mod tests {
 
     fn places(text: &[u8], wanted: &[u8]) -> Vec<usize> {
         (0..text.len()).filter(|&i| wanted.contains(&text[i])).collect()
+    }
+
+    #[test]
+    fn the_graphic_run_ends_at_any_other_byte_in_any_place() {
+        for byte in 0..=u8::MAX {
+            for (at, len) in [(0, 1), (9, 10), (63, 64), (64, 65), (70, 100), (129, 300)] {
+                let mut text = vec![b'I'; len];
+                text[at] = byte;
+                let plain = if byte.is_ascii_graphic() { len } else { at };
+                assert_eq!(graphic_len(&text), plain);
+                assert_eq!(graphic_len_with::<lanes::Words>(&text), plain);
+            }
+        }
     }
 
     #[test]

@@ -16,6 +16,16 @@ fn quality_line_may_start_with_at_sign_or_plus() {
 }
 
 #[test]
+fn common_records_equal_those_from_the_general_path() {
+    let text = crate::generate::fastq(&mut fastrand::Rng::with_seed(1), 500, 250);
+    let schema =
+        firesteel_testkit::fields(&[("name", "string"), ("seq", "string"), ("qual", "string")]);
+    let rows = |text: &str| Read::new("fastq", text).with("schema", schema.clone()).rows().unwrap();
+    // The fast path takes only LF.
+    assert_eq!(rows(&text), rows(&text.replace('\n', "\r\n")));
+}
+
+#[test]
 fn ids_increase_from_one_file_to_the_next() {
     let text = "@a\nA\n+\nI\n".repeat(3000);
     let read = Read::new("fastq", bgzf(text.as_bytes().chunks(9000)));

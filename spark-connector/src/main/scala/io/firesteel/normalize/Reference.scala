@@ -1,5 +1,7 @@
 package io.firesteel.normalize
 
+import java.io.{ByteArrayInputStream, ByteArrayOutputStream, ObjectInputStream, ObjectOutputStream}
+
 import org.apache.spark.broadcast.Broadcast
 import org.apache.spark.sql.SparkSession
 
@@ -10,10 +12,19 @@ import io.firesteel.files.{FileAccess, ReadOptions}
   * Two are equal if their files are, so that Spark finds a cached query again.
   */
 private[firesteel] final case class Reference(files: ReferenceFiles)(
-    index: Broadcast[ReferenceIndex],
-    access: Broadcast[FileAccess]
+    shared: Broadcast[Array[Byte]]
 ) {
   import Reference._
+
+  // Sent as bytes: a local Connect server would share the objects between two class loaders.
+  @transient private lazy val received =
+    new ObjectInputStream(new ByteArrayInputStream(shared.value))
+      .readObject()
+      .asInstanceOf[(ReferenceIndex, FileAccess)]
+
+  private def index: ReferenceIndex = received._1
+
+  private def access: FileAccess = received._2
 
   /** Saves a look in the shared cache for each base. */
   @transient private var last: Window = _
@@ -21,13 +32,13 @@ private[firesteel] final case class Reference(files: ReferenceFiles)(
   def path: String = files.fasta.name
 
   private[normalize] def contig(name: String): Either[String, Contig] =
-    index.value.numbers
+    index.numbers
       .get(name)
       .map(new IndexedContig(_))
-      .toRight(s"The reference has no such contig; its first is ${index.value.names.head}")
+      .toRight(s"The reference has no such contig; its first is ${index.names.head}")
 
   private final class IndexedContig(contig: Int) extends Contig {
-    override val length: Long = index.value.length(contig)
+    override val length: Long = index.length(contig)
 
     override def apply(position: Long): Char = {
       val number = position / WindowBases
@@ -47,7 +58,7 @@ private[firesteel] final case class Reference(files: ReferenceFiles)(
     }
     val count = if (isInOrder) WindowsAhead else 1
     val bases =
-      index.value.fetch(access.value.hadoop, contig, first * WindowBases, count * WindowBases)
+      index.fetch(access.hadoop, contig, first * WindowBases, count * WindowBases)
     val loaded = (0 until bases.length by WindowBases).map { from =>
       val number = first + from / WindowBases
       val window = new Window(contig, number, bases.slice(from, from + WindowBases))
@@ -69,7 +80,10 @@ private[firesteel] object Reference {
   def open(spark: SparkSession, path: String): Reference = {
     val access = new ReadOptions(Map.empty).access(spark)
     val files = ReferenceFiles.find(path, access.hadoop)
-    val index = ReferenceIndex.of(files, access.hadoop)
-    Reference(files)(spark.sparkContext.broadcast(index), spark.sparkContext.broadcast(access))
+    val bytes = new ByteArrayOutputStream
+    val objects = new ObjectOutputStream(bytes)
+    objects.writeObject((ReferenceIndex.of(files, access.hadoop), access))
+    objects.close()
+    Reference(files)(spark.sparkContext.broadcast(bytes.toByteArray))
   }
 }
