@@ -6,7 +6,7 @@
 #![allow(clippy::unwrap_used)]
 
 use std::hint::black_box;
-use std::io::{BufRead, Read as _};
+use std::io::{self, BufRead, Read as _};
 use std::time::Instant;
 
 use firesteel_core::{Scan, Split};
@@ -24,9 +24,13 @@ fn main() {
         reader.by_ref().take(SAMPLE_BYTES).read_to_end(&mut text).unwrap();
         reader.read_until(b'\n', &mut text).unwrap();
 
-        let (format, peer): (_, fn(&[u8]) -> usize) =
+        let (format, peer): (_, fn(&[u8]) -> io::Result<usize>) =
             if name.contains(".vcf") { ("vcf", noodles_vcf) } else { ("gff", noodles_gff) };
-        let (records, baseline) = fastest(|| peer(&text));
+        if let Err(error) = peer(&text) {
+            println!("| {name} | noodles rejects it: {error} | | | |");
+            continue;
+        }
+        let (records, baseline) = fastest(|| peer(&text).unwrap());
         let report = |parser: &str, seconds: f64| {
             let speed = text.len() as f64 / seconds / 1e6;
             println!("| {name} | {parser} | {records} | {speed:.0} | {:.1}x |", baseline / seconds);
@@ -55,18 +59,16 @@ fn firesteel(read: &Read) -> usize {
     std::iter::from_fn(|| scan.next_batch().unwrap().map(|batch| black_box(batch).rows)).sum()
 }
 
-fn noodles_vcf(text: &[u8]) -> usize {
+fn noodles_vcf(text: &[u8]) -> io::Result<usize> {
     let mut reader = noodles_vcf::io::Reader::new(text);
-    let (header, mut record) = (reader.read_header().unwrap(), Default::default());
-    std::iter::from_fn(|| {
-        (reader.read_record_buf(&header, black_box(&mut record)).unwrap() > 0).then_some(())
-    })
-    .count()
+    let (header, mut record, mut count) = (reader.read_header()?, Default::default(), 0);
+    while reader.read_record_buf(&header, black_box(&mut record))? > 0 {
+        count += 1;
+    }
+    Ok(count)
 }
 
-fn noodles_gff(text: &[u8]) -> usize {
-    noodles_gff::io::Reader::new(text)
-        .record_bufs()
-        .inspect(|record| assert!(black_box(record).is_ok()))
-        .count()
+fn noodles_gff(text: &[u8]) -> io::Result<usize> {
+    let mut reader = noodles_gff::io::Reader::new(text);
+    reader.record_bufs().try_fold(0, |count, record| black_box(record).map(|_| count + 1))
 }
