@@ -36,7 +36,7 @@ def test_sql_reads_views_and_tables(spark, write):
     path = write("n=5/a.vcf", vcf(30)).removesuffix("/n=5/a.vcf")
     spark.sql(f"CREATE OR REPLACE TEMPORARY VIEW seen USING vcf OPTIONS (path '{path}')")
     spark.sql(f"CREATE TABLE inferred USING vcf OPTIONS (path '{path}', includeSampleIds 'B')")
-    spark.sql(f"CREATE TABLE given (start INT, INFO_DP STRING) USING vcf LOCATION '{path}'")
+    spark.sql(f"CREATE TABLE given (start INT, INFO_DP STRING, n INT) USING vcf LOCATION '{path}'")
     try:
         query = "SELECT n, genotypes.sampleId, start FROM {} WHERE contigName = 'c1'"
         assert spark.sql(query.format("seen")).first() == (5, ["A", "B"], 10)
