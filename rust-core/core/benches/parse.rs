@@ -15,6 +15,9 @@ use firesteel_testkit::Read;
 const SAMPLE_BYTES: u64 = 50_000_000;
 const RUNS: usize = 3;
 
+/// Parses a text, and returns its number of records.
+type Peer = fn(&[u8]) -> io::Result<usize>;
+
 fn main() {
     println!("| Input | Parser | Records | MB/s | Against noodles |\n|---|---|---|---|---|");
     for path in std::env::args().skip(1).filter(|argument| !argument.starts_with("--")) {
@@ -24,7 +27,7 @@ fn main() {
         reader.by_ref().take(SAMPLE_BYTES).read_to_end(&mut text).unwrap();
         reader.read_until(b'\n', &mut text).unwrap();
 
-        let (format, peer): (_, fn(&[u8]) -> io::Result<usize>) =
+        let (format, peer): (_, Peer) =
             if name.contains(".vcf") { ("vcf", noodles_vcf) } else { ("gff", noodles_gff) };
         if let Err(error) = peer(&text) {
             println!("| {name} | noodles rejects it: {error} | | | |");
