@@ -156,6 +156,10 @@ pub fn short_call(byte: u8) -> Option<i32> {
     }
 }
 
+fn numbered_call(text: &[u8]) -> Option<i32> {
+    i32::try_from(number::position(text)?).ok()
+}
+
 /// The reverse of [`short_call`].
 #[inline(always)]
 pub fn call_text(call: i32) -> u8 {
@@ -168,7 +172,7 @@ pub fn recode_genotype(text: &[u8], allele: Allele, to: &mut Vec<u8>) {
     for piece in text.split_inclusive(is_allele_separator) {
         let (call, separator) = piece
             .split_at(piece.len() - usize::from(piece.last().is_some_and(is_allele_separator)));
-        match number::position(call).and_then(|call| i32::try_from(call).ok()) {
+        match numbered_call(call) {
             Some(call) => to.push(call_text(allele.recode(call))),
             None => to.extend_from_slice(call),
         }
@@ -208,7 +212,7 @@ impl<'a> Genotype<'a> {
         for (index, text) in self.0.split(is_allele_separator).enumerate() {
             let call = match text.trim_ascii() {
                 &[byte] => short_call(byte),
-                text => number::position(text).and_then(|call| i32::try_from(call).ok()),
+                text => numbered_call(text),
             };
             match call.map(|call| allele.map_or(call, |allele| allele.recode(call))) {
                 Some(call) => output.integer(S::item(list, index), scalar, call.into(), LABEL)?,

@@ -114,28 +114,27 @@ impl<'a> Sample<'a> {
         scratch: &mut Scratch,
     ) -> Result<()> {
         let SampleRow { layout, roles, names, allele, .. } = *self.row;
-        match (&roles[step.ordinal], self.genotype()) {
-            (Role::SampleId(scalar), _) => {
+        match &roles[step.ordinal] {
+            Role::SampleId(scalar) => {
                 output.scalar(slot, *scalar, names.get(self.index), "sampleId")
             }
-            (Role::Phased(scalar), Some(found)) => {
-                output.boolean(slot, *scalar, found.is_phased(), "phased")
-            }
-            (Role::Calls(scalar), Some(found)) => found.put_calls(output, slot, *scalar, allele),
-            (Role::Phased(_) | Role::Calls(_), None) => Ok(()),
-            (Role::Value { cast, cut, .. }, _) => cast.put(
+            Role::Phased(scalar) => self
+                .genotype()
+                .map_or(Ok(()), |found| output.boolean(slot, *scalar, found.is_phased(), "phased")),
+            Role::Calls(scalar) => self
+                .genotype()
+                .map_or(Ok(()), |found| found.put_calls(output, slot, *scalar, allele)),
+            Role::Value { cast, cut, .. } => cast.put(
                 output,
                 slot,
                 self.value(step.position).unwrap_or_default(),
                 self.choice(*cut),
             ),
-            (Role::OtherFields | Role::Data { .. }, _) if self.ends == [self.start as u32] => {
-                Ok(())
-            }
-            (Role::OtherFields, _) => self.put_other_fields(output, slot, scratch),
-            (Role::Data { is_variant }, _) => {
+            Role::OtherFields | Role::Data { .. } if self.ends == [self.start as u32] => Ok(()),
+            Role::OtherFields => self.put_other_fields(output, slot, scratch),
+            Role::Data { is_variant } => {
                 let value_at = |position| self.value(position).map(Some);
-                let choice = allele.and_then(|_| self.choice(Cut::PerGenotype));
+                let choice = self.choice(Cut::PerGenotype);
                 scratch.documents.put(
                     output,
                     slot,
