@@ -6,8 +6,13 @@ FILES ?= test-data/genes.gff3 test-data/variants.vcf
 PYSPARK ?=
 # The newest patch of each Spark that Firesteel runs on.
 SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
-# The conformance suite holds other projects' files, so it lives beside the checkout.
-CONFORMANCE ?= ../shared/conformance
+# These suites hold other projects' files, so they live beside the checkout.
+SHARED ?= ../shared
+# What is built, of the formats and scenarios that they cover.
+FORMATS ?= vcf|gff|gtf|fastq|fasta
+SCENARIOS ?= ^(?!write|pipe)
+# Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
+TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
 SELECT ?= not slow and not release
 
@@ -17,6 +22,7 @@ FUZZ_SECONDS ?= 600
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
 MVN := mvn --batch-mode --quiet
 PYTEST := $(VENV)/bin/python -m pytest -q
+AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed $(CURDIR)/$(VENV)/bin/python
 SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
 	$(shell find rust-core spark-connector \( -name target -o -name fuzz \) -prune -o -type f -print)
 
@@ -24,6 +30,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
+.PHONY: scenarios
 .PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
@@ -45,7 +52,7 @@ test-scala: build
 	$(MVN) test
 
 test-python: build $(VENV)/has-pyspark $(VENV)/has-test
-	$(PYTEST) tests/e2e
+	$(PYTEST) $(or $(TESTS),tests/e2e)
 
 test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/shared
@@ -59,16 +66,20 @@ test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 test-deploy:
 	$(MAKE) test-deploy-one PYSPARK=3.5.10 SELECT='not release'
 	$(MAKE) test-deploy-one PYSPARK=4.0.5 SELECT=
+	$(MAKE) test-deploy-one PYSPARK=$(lastword $(SPARKS)) SELECT='not release and not delta'
 
 test-deploy-one: build $(VENV)/has-pyspark $(VENV)/has-deploy
-	$(PYTEST) tests/deploy -m '$(SELECT)'
+	$(PYTEST) $(or $(TESTS),tests/deploy) -m '$(SELECT)'
 
 conformance: target/installed
-	$(foreach version,$(SPARKS),$(MAKE) conformance-one PYSPARK=$(version) &&) true
+	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios PYSPARK=$(version) &&) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
 conformance-one: target/installed $(VENV)/has-pyspark
-	PYTHONPATH=$(CURDIR)/target/installed $(VENV)/bin/python $(CONFORMANCE)/check.py $(CHECK)
+	$(AS_INSTALLED) $(SHARED)/conformance/check.py '^($(FORMATS))/' $(CHECK)
+
+scenarios: target/installed $(VENV)/has-pyspark
+	$(AS_INSTALLED) $(SHARED)/scenarios/check.py '$(SCENARIOS)'
 
 target/installed: target/jars-built pyproject.toml $(wildcard python/firesteel/*.*) | $(VENV)/has-pip
 	rm -rf $@

@@ -38,7 +38,9 @@ def split_multiallelics(variants: DataFrame) -> DataFrame:
         for field, unsplit in [(_SPLIT_FLAG, "false"), (_OLD_MULTIALLELIC, "null")]
         if field.name.lower() not in present
     ]
-    each_alt = F.posexplode_outer("alternateAlleles").alias(_ALT_INDEX, _ALT)
+    each_alt = F.posexplode_outer(
+        F.expr(f"{function_name('cut_to_alt')}(struct(alternateAlleles), 0, 0)")
+    ).alias(_ALT_INDEX, _ALT)
     return variants.select("*", each_alt).select(*columns)
 
 
@@ -53,7 +55,7 @@ def _split_column(field: StructField, old: str) -> Column | str:
         value = if_split("true")
     elif name == "info_old_multiallelic":
         value = if_split(f"array({_ORIGIN})" if isinstance(field.dataType, ArrayType) else _ORIGIN)
-    elif isinstance(field.dataType, (ArrayType, MapType)) and (
+    elif isinstance(field.dataType, (ArrayType, MapType, StringType)) and (
         name.startswith("info_") or name in ("genotypes", "attributes")
     ):
         cut = function_name("cut_to_alt")

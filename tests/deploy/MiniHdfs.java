@@ -14,6 +14,7 @@ public class MiniHdfs {
     MiniDFSCluster cluster =
         new MiniDFSCluster.Builder(conf, new File(arguments[0]))
             .nameNodePort(Integer.parseInt(arguments[1]))
+            .hosts(new String[] {"127.0.0.1"})
             .build();
     cluster.getFileSystem().copyFromLocalFile(new Path(arguments[2]), new Path("/data"));
     Files.createFile(Paths.get(arguments[3]));

@@ -72,7 +72,7 @@ def test_configure_keeps_the_users_jars_class_path_and_extensions(tmp_path, sour
 
 
 CONNECT_JOB = f"""
-    import sys
+    import os, shutil, sys
     from pyspark.sql import SparkSession, functions as F
     import firesteel
     from firesteel.functions import expand_struct, mean_substitute
@@ -96,6 +96,18 @@ CONNECT_JOB = f"""
     pairs = [(v.start, g.start) for v in variants.collect() for g in genes.collect()
              if v.contigName == g.seqId and v.start < g.end and g.start < v.end]
     assert firesteel.overlap_join(variants, genes).count() == len(pairs) > 0
+
+    # So many files are surveyed by a job, here under Kryo.
+    os.mkdir("many")
+    for n in range(33):
+        shutil.copy("{VARIANTS}", f"many/{{n}}.vcf")
+    assert spark.read.format("vcf").load(os.path.abspath("many")).count() == 33 * variants.count()
+
+    # The server forgets the plan, and loads the files again.
+    variants.cache().count()
+    for n in range(40):
+        spark.range(n).schema
+    assert "InMemoryTableScan" in variants.select("start")._explain_string()
 """
 
 
@@ -111,6 +123,7 @@ def test_readers_and_functions_work_over_spark_connect(tmp_path, jar_from):
         *(("--jars", ",".join(map(str, jars))) if jars else ()),
         *("--conf", f"spark.connect.grpc.binding.address={LOOPBACK}"),
         *("--conf", f"spark.connect.grpc.binding.port={port}"),
+        *("--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"),
         *("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"),
     )
     log = tmp_path / "server.log"

@@ -1,6 +1,7 @@
 """Reads from S3 and HDFS, and writes to Delta, through the real client libraries."""
 
 import re
+import shutil
 import threading
 from collections import Counter
 from typing import NamedTuple
@@ -33,6 +34,7 @@ class S3:
 
     def __init__(self):
         self.requests = []
+        self.bytes_sent = 0
         self.moto = DomainDispatcherApplication(create_backend_app)
         self.server = make_server(LOOPBACK, 0, self.serve, threaded=True)
         self.endpoint = f"http://{LOOPBACK}:{self.server.port}"
@@ -45,7 +47,11 @@ class S3:
             self.requests.append(Request(method, path, key, size))
             return start_response(status, headers, *error)
 
-        return self.moto(environ, record)
+        # In pieces, so that a client that hangs up is sent no more than its socket took.
+        for body in self.moto(environ, record):
+            for at in range(0, len(body), 1 << 16):
+                yield (piece := body[at : at + (1 << 16)])
+                self.bytes_sent += len(piece)
 
     def bytes_served(self):
         return sum(request.bytes_served for request in self.requests)
@@ -67,6 +73,7 @@ class S3:
         for file in files:
             client.put_object(Bucket=name, Key=file.name, Body=file.read_bytes())
         self.requests.clear()
+        self.bytes_sent = 0
         return f"s3a://{name}"
 
 
@@ -169,6 +176,34 @@ def test_region_query_on_s3_fetches_only_its_ranges(spark, s3, large_vcf):
     assert len(s3.requests) <= 12, s3.requests
 
 
+def test_the_first_rows_of_a_large_object_fetch_little_of_it(spark, s3, large_vcf, tmp_path):
+    header, columns, rows = large_vcf.plain.read_bytes().partition(b"\tINFO\n")
+    (file := tmp_path / "huge.vcf").write_bytes(header + columns + 6 * rows)
+    spark.conf.unset("spark.sql.files.maxPartitionBytes")
+    try:
+        assert len(read_vcf(spark, f"{s3.bucket('take', file)}/huge.vcf", "key").take(5)) == 5
+    finally:
+        spark.conf.set("spark.sql.files.maxPartitionBytes", SPLIT_BYTES)
+    print(f"{s3.bytes_sent} bytes sent of {file.stat().st_size}")
+    assert s3.bytes_sent < 20e6, s3.requests
+
+
+@pytest.mark.parametrize("path", ["", "*.vcf.gz"])
+def test_indexes_are_learnt_from_a_listing(spark, s3, large_vcf, tmp_path, path):
+    copies = [shutil.copy(VARIANTS, tmp_path / f"{n}.vcf.gz") for n in range(12)]
+    indexed = [large_vcf.indexed, large_vcf.indexed.with_suffix(".gz.tbi")]
+    frame = read_vcf(spark, f"{s3.bucket(f'listed-{len(path)}', *copies, *indexed)}/{path}", "key")
+    s3.requests.clear()
+
+    assert rows_of(frame.where("contigName = 'chr1' AND start = 1500000")) == [
+        large_vcf.rows[15000]
+    ]
+    assert {r.path.rpartition("/")[2] for r in s3.requests if r.path.endswith("i")} == {
+        indexed[1].name
+    }
+    assert s3.bytes_served() < large_vcf.indexed.stat().st_size / 4
+
+
 def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_vcf, tmp_path):
     port, ready = support.free_port(), tmp_path / "ready"
     class_path = ":".join(map(str, [SPARK_HOME / "jars/*", *support.jars_for("hdfs", HADOOP)]))
@@ -180,8 +215,11 @@ def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_v
         indexed = read_vcf(spark, f"{folder}/{large_vcf.indexed.name}")
         region = indexed.filter("contigName = 'chr1' AND start >= 2000000 AND start < 2000500")
         assert rows_of(region) == large_vcf.rows[20_000:20_005]
+        tasks = indexed._jdf.queryExecution().toRdd()
+        assert tasks.preferredLocations(tasks.partitions()[1]).mkString() == LOOPBACK
 
 
+@pytest.mark.delta
 def test_delta_table_gives_back_what_was_ingested(spark, tmp_path):
     assert DELTA, "add the release of Delta for this Spark, or use PYSPARK=3.5.10 or 4.0.5"
     variants = read_vcf(spark, VARIANTS)

@@ -38,8 +38,8 @@ impl<S: Sink> Parser<S> for FastaParser {
         }
         text.enter(split)?;
         if !split.is_first() {
-            while let Some(line) = text.owned_line()?.filter(|line| !is_title(text.bytes(*line))) {
-                text.advance(line.next, 1);
+            while text.owns(0) && text.first_byte()?.is_some_and(|first| first != b'>') {
+                text.skip_line(options.max_record_bytes)?;
             }
             if !text.owns(0) {
                 text.own_nothing();
@@ -60,9 +60,9 @@ impl<S: Sink> Parser<S> for FastaParser {
         let Some(title) = text.line_at(0)? else { return Ok(false) };
         output.problems.place = text.place();
         let bytes = text.utf8(title, &mut self.decoded)?;
-        if !is_title(bytes) {
+        if !bytes.starts_with(b">") {
             // Only the first split gets here, and what precedes the first title is all its own.
-            if !bytes.trim_ascii().is_empty() {
+            if bytes.trim_ascii().first().is_some_and(|&first| !starts_comment(first)) {
                 output.bad_record("text comes before the first '>' line", bytes)?;
             }
             text.advance(title.next, 1);
@@ -77,17 +77,20 @@ impl<S: Sink> Parser<S> for FastaParser {
         self.sequence.clear();
         let mut size = title.len;
         text.advance(title.next, 1);
-        while let Some(line) = text.line_at(0)?.filter(|line| !is_title(text.bytes(*line))) {
-            size += line.next;
-            if size > self.options.max_record_bytes {
-                return Err(self.options.too_long("a record"));
-            }
-            if self.sequence_ordinal.is_some() {
+        while let Some(first) = text.first_byte()?.filter(|&first| first != b'>') {
+            if self.sequence_ordinal.is_none() || starts_comment(first) {
+                size += text.skip_line(self.options.max_record_bytes)?;
+            } else {
+                let Some(line) = text.line_at(0)? else { break };
                 let piece = text.utf8(line, &mut self.decoded)?.trim_ascii();
                 self.sequence.try_reserve(piece.len())?;
                 self.sequence.extend_from_slice(piece);
+                size += line.next;
+                text.advance(line.next, 1);
             }
-            text.advance(line.next, 1);
+            if size > self.options.max_record_bytes {
+                return Err(self.options.too_long("a record"));
+            }
         }
         let row = output.sink.begin_row()?;
         if let Some(ordinal) = self.name_ordinal {
@@ -101,6 +104,6 @@ impl<S: Sink> Parser<S> for FastaParser {
     }
 }
 
-fn is_title(line: &[u8]) -> bool {
-    line.starts_with(b">")
+fn starts_comment(first: u8) -> bool {
+    matches!(first, b';' | b'#')
 }

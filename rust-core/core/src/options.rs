@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use crate::input::CodePage;
 use crate::{Error, Result};
 
 /// The options as the user gave them. Names are compared ignoring case.
@@ -68,6 +69,7 @@ pub struct Options {
     pub stringency: Stringency,
     pub corrupt_column: String,
     pub percent_decode: bool,
+    pub code_page: CodePage,
     pub use_index: bool,
     pub use_filter: bool,
     pub batch_rows: usize,
@@ -89,7 +91,13 @@ impl Options {
             ("silent", Stringency::Silent),
             ("strict", Stringency::Strict),
         ];
+        let code_page = raw.text("encoding").map(|label| {
+            let allowed = "the name of a code page, such as windows-1251, ISO-8859-2, KOI8-R, \
+                           Shift_JIS, GBK, Big5, EUC-KR or UTF-16LE";
+            CodePage::named(label).ok_or_else(|| refusal("encoding", label, allowed))
+        });
         Ok(Self {
+            code_page: code_page.transpose()?.unwrap_or_default(),
             mode: raw.choice("mode", &modes)?.unwrap_or(Mode::FailFast),
             stringency: raw
                 .choice("validationStringency", &stringencies)?

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 
 use crate::Result;
-use crate::input::append_as_utf8;
+use crate::input::CodePage;
 use crate::number::{self, Integer, is_missing};
 use crate::options::Options;
 use crate::problems::Problems;
@@ -14,8 +14,11 @@ use crate::sink::Sink;
 pub struct Output<S> {
     pub sink: S,
     pub problems: Problems,
+    /// For a parser to borrow while it fills a slot.
+    pub spare: Vec<u8>,
     corrupt_ordinal: Option<usize>,
     percent_decode: bool,
+    code_page: CodePage,
     unescaped: Vec<u8>,
     scratch: Vec<u8>,
 }
@@ -29,7 +32,9 @@ impl<S: Sink> Output<S> {
         Ok(Self {
             sink: S::new(columns)?,
             problems: Problems::new(options, path),
+            spare: Vec::new(),
             corrupt_ordinal,
+            code_page: options.code_page,
             percent_decode: options.percent_decode,
             unescaped: Vec::new(),
             scratch: Vec::new(),
@@ -45,7 +50,7 @@ impl<S: Sink> Output<S> {
         let row = self.sink.begin_row()?;
         if let Some(ordinal) = self.corrupt_ordinal {
             self.scratch.clear();
-            append_as_utf8(text, &mut self.scratch)?;
+            self.code_page.append_as_utf8(text, &mut self.scratch)?;
             self.sink.put_str(S::field(row, ordinal), &self.scratch)?;
         }
         self.sink.end_row(row)
@@ -99,7 +104,7 @@ impl<S: Sink> Output<S> {
                 match number::integer(text) {
                     Integer::Whole(value) => return self.integer(slot, scalar, value, key),
                     Integer::Truncated(value) if self.put_if_it_fits(slot, scalar, value) => {
-                        return self.problems.bad_value(
+                        return self.problems.misfit(
                             key,
                             text,
                             "is not a whole number; it is truncated",
@@ -170,7 +175,7 @@ impl<S: Sink> Output<S> {
 
     #[inline(never)]
     fn decoded_string(&mut self, slot: S::Slot, text: &[u8]) -> Result<()> {
-        let text = percent_decoded(text, &mut self.unescaped, &mut self.scratch)?;
+        let text = percent_decoded(text, self.code_page, &mut self.unescaped, &mut self.scratch)?;
         self.sink.put_str(slot, text)
     }
 
@@ -178,7 +183,7 @@ impl<S: Sink> Output<S> {
     #[inline]
     pub fn unescape<'a>(&'a mut self, text: &'a [u8]) -> Result<&'a [u8]> {
         if self.percent_decode {
-            percent_decoded(text, &mut self.unescaped, &mut self.scratch)
+            percent_decoded(text, self.code_page, &mut self.unescaped, &mut self.scratch)
         } else {
             Ok(text)
         }
@@ -224,7 +229,7 @@ impl<S: Sink> Output<S> {
 
     #[cold]
     fn misfit(&mut self, scalar: Scalar, text: &[u8], key: &str) -> Result<()> {
-        self.problems.bad_value(key, text, format_args!("does not fit the type {}", scalar.name()))
+        self.problems.misfit(key, text, format_args!("does not fit the type {}", scalar.name()))
     }
 }
 
@@ -256,6 +261,7 @@ pub fn items(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> + Clone 
 /// A `%` that two hex digits do not follow stays as it is.
 fn percent_decoded<'a>(
     text: &'a [u8],
+    code_page: CodePage,
     bytes: &mut Vec<u8>,
     utf8: &'a mut Vec<u8>,
 ) -> Result<&'a [u8]> {
@@ -276,7 +282,7 @@ fn percent_decoded<'a>(
             utf8.push(text[at]);
             at += 1;
         } else {
-            append_as_utf8(bytes, utf8)?;
+            code_page.append_as_utf8(bytes, utf8)?;
         }
     }
     Ok(utf8)

@@ -14,7 +14,7 @@ use crate::request::{Format, Request, Split, from_json};
 use crate::scan::Context;
 use crate::schema::{Field, Type};
 use crate::vcf::{self, Declarations, VcfOptions};
-use crate::{Error, Result, fasta, fastq};
+use crate::{Error, Result, fasta, fastq, hints};
 
 pub(crate) const COMPRESSION_SUFFIXES: &[&str] =
     &["gz", "bgz", "bgzf", "gzip", "bz2", "zst", "zstd", "xz", "deflate", "lz4", "snappy"];
@@ -43,9 +43,18 @@ enum Question {
     Schema {
         surveys: Vec<Value>,
     },
+    /// How an index sees the source's rows, or null if none can serve the filter.
+    Indexing {
+        path: String,
+    },
     /// The ranges of a file that the filter can match. The source is the file's index.
     Ranges {
         file_size: u64,
+        indexed_as: IndexedAs,
+    },
+    /// How to cut the values of a column to one ALT, for [`crate::cut_to_alt`].
+    Cutting {
+        column: Value,
     },
 }
 
@@ -67,7 +76,13 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         }
         Question::Merge { surveys } => json!(planner.tags(surveys)?),
         Question::Schema { surveys } => planner.schema(surveys)?,
-        Question::Ranges { file_size } => planner.ranges(source, file_size)?,
+        Question::Indexing { path } => {
+            json!(planner.indexing(&path, source).map_err(|error| error.in_file(&path))?)
+        }
+        Question::Ranges { file_size, indexed_as } => {
+            planner.ranges(source, file_size, indexed_as)?
+        }
+        Question::Cutting { column } => json!(vcf::Cutting::of_column(&column)?),
     };
     Ok(answer.to_string().into_bytes())
 }
@@ -104,7 +119,7 @@ impl Planner<'_> {
             "survey": survey,
             "needsFiles": !is_fixed && self.request.schema.is_empty(),
             "filterColumns": if self.options.use_filter { filter_columns } else { Vec::new() },
-            "usesIndex": self.regions().is_some(),
+            "usesIndex": self.regions(self.indexed_as()).is_some(),
             "listOfSamples": self.vcf.as_ref().map(|_| "genotypes"),
         })
     }
@@ -119,20 +134,42 @@ impl Planner<'_> {
 
     fn indexed_as(&self) -> IndexedAs {
         match &self.vcf {
-            Some(vcf) if vcf.bronze => IndexedAs::VcfByReference,
+            Some(vcf) if vcf.bronze => IndexedAs::VcfWithOtherEnds,
             Some(_) => IndexedAs::Vcf,
             None => IndexedAs::Gff,
         }
     }
 
-    fn regions(&self) -> Option<Vec<index::Region>> {
+    fn regions(&self, indexed_as: IndexedAs) -> Option<Vec<index::Region>> {
         let filter = Filter::new(self.request, &self.options, &self.cheap_columns())?;
-        index::regions_of(&filter, self.indexed_as()).filter(|_| self.options.use_index)
+        index::regions_of(&filter, indexed_as).filter(|_| self.options.use_index)
     }
 
-    fn ranges(&self, index: Arc<dyn ByteSource>, file_size: u64) -> Result<Value> {
-        let regions = self.regions().ok_or_else(|| Error::request("the filter names no region"))?;
-        Ok(json!(index::ranges(index, self.indexed_as(), &regions, file_size, &self.options)?))
+    fn indexing(&self, path: &str, source: Arc<dyn ByteSource>) -> Result<Option<IndexedAs>> {
+        let header_only = Split { start: source.size(), ..Split::whole(path) };
+        let mut text = Text::open(source, &header_only, &self.options)?;
+        if !text.is_blocked() {
+            return Err(Error::corrupt("it is not BGZF"));
+        }
+        let mut indexed_as = self.indexed_as();
+        if indexed_as == IndexedAs::Vcf
+            && self.regions(indexed_as) != self.regions(IndexedAs::VcfWithOtherEnds)
+            && vcf::has_ends_from_lengths(&mut text, &self.options)?
+        {
+            indexed_as = IndexedAs::VcfWithOtherEnds;
+        }
+        Ok(self.regions(indexed_as).map(|_| indexed_as))
+    }
+
+    fn ranges(
+        &self,
+        index: Arc<dyn ByteSource>,
+        file_size: u64,
+        indexed_as: IndexedAs,
+    ) -> Result<Value> {
+        let regions =
+            self.regions(indexed_as).ok_or_else(|| Error::request("the filter names no region"))?;
+        Ok(json!(index::ranges(index, indexed_as, &regions, file_size, &self.options)?))
     }
 
     fn probe(&self, path: &str, source: Arc<dyn ByteSource>) -> Result<Value> {
@@ -148,9 +185,7 @@ impl Planner<'_> {
         } else {
             text.measure_expansion(STREAM_SAMPLE)?
         };
-        Ok(
-            json!({"splittable": is_splittable, "blocked": text.is_blocked(), "expansion": expansion.max(1.0)}),
-        )
+        Ok(json!({"splittable": is_splittable, "expansion": expansion.max(1.0)}))
     }
 
     fn survey(&self, split: &Split, source: Arc<dyn ByteSource>) -> Result<Value> {
@@ -191,9 +226,17 @@ impl Planner<'_> {
             (Format::Fasta, _) => fasta::schema(),
             _ => self.tags(surveys)?.schema(&self.options),
         };
-        if self.options.mode == Mode::Permissive {
-            fields.push(Field::new(&self.options.corrupt_column, Type::STRING));
+        let is_given = !self.request.schema.is_empty();
+        if is_given {
+            fields.clone_from(&self.request.schema);
         }
-        Ok(json!({"schema": Type::Struct(fields), "warnings": warnings}))
+        let hints = hints::parse(self.request.options.text("schemaHints").unwrap_or_default())?;
+        hints.iter().try_for_each(|hint| hint.apply(&mut fields))?;
+        let corrupt = Field::new(&self.options.corrupt_column, Type::STRING);
+        if self.options.mode == Mode::Permissive && !is_given && !fields.contains(&corrupt) {
+            fields.push(corrupt);
+        }
+        let hinted: Vec<&String> = hints.iter().filter_map(|hint| hint.path.first()).collect();
+        Ok(json!({"schema": Type::Struct(fields), "warnings": warnings, "hinted": hinted}))
     }
 }

@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use crate::error::{Place, excerpt};
 use crate::options::{Mode, Options, Stringency};
-use crate::{Error, ErrorKind, Result};
+use crate::schema::{Field, Type};
+use crate::{Error, ErrorKind, Result, hints};
 
 /// Keeps a file of endless distinct keys from flooding the log. The counts stay exact.
 const MOST_WARNINGS: usize = 100;
@@ -27,6 +28,8 @@ pub(crate) struct Problems {
     pub place: Place,
     pub bad_records: u64,
     pub bad_values: u64,
+    /// For each key, its field's path in DDL, and whether that is a list.
+    fields: HashMap<String, (String, bool)>,
     warned: HashSet<String>,
     pub warnings: Vec<Warning>,
 }
@@ -40,6 +43,7 @@ impl Problems {
             place: Place::Line(1),
             bad_records: 0,
             bad_values: 0,
+            fields: HashMap::default(),
             warned: HashSet::default(),
             warnings: Vec::new(),
         }
@@ -79,6 +83,44 @@ impl Problems {
         }
         self.bad_values += 1;
         Ok(())
+    }
+
+    /// Lets a warning about `key` say which field to retype. `parent` is empty or ends in a dot.
+    pub fn name_field(&mut self, key: &str, parent: &str, field: &Field) {
+        let path = format!("{parent}{}", hints::quoted(&field.name));
+        self.fields.insert(key.to_owned(), (path, matches!(field.kind, Type::List(_))));
+    }
+
+    /// A bad value that another type would keep.
+    #[cold]
+    pub fn misfit(&mut self, key: &str, text: &[u8], cause: impl Display) -> Result<()> {
+        let field = self.fields.get(key).filter(|_| self.would_report(key)).cloned();
+        self.keepable(key, text, cause, || {
+            field.map(|(path, is_list)| format!("{path} {}", hints::type_that_keeps(text, is_list)))
+        })
+    }
+
+    /// A bad value that `hint`, as `schemaHints`, would keep.
+    #[cold]
+    pub fn keepable(
+        &mut self,
+        key: &str,
+        text: &[u8],
+        cause: impl Display,
+        hint: impl FnOnce() -> Option<String>,
+    ) -> Result<()> {
+        match self.would_report(key).then(hint).flatten() {
+            Some(hint) => {
+                let cause = format_args!("{cause}. To keep it, set schemaHints to '{hint}'");
+                self.bad_value(key, text, cause)
+            }
+            None => self.bad_value(key, text, cause),
+        }
+    }
+
+    fn would_report(&self, key: &str) -> bool {
+        self.stringency == Stringency::Strict
+            || self.stringency == Stringency::Lenient && !self.warned.contains(key)
     }
 
     /// Something about the whole file.

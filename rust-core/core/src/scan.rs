@@ -147,8 +147,10 @@ impl<S: Sink, P: Parser<S>> Batches for Reader<S, P> {
             }
         }
         if let Some(place) = self.text.first_legacy_line.take() {
-            let message =
-                format_args!("{place} is not valid UTF-8; such lines are read as Windows-1252");
+            let message = format_args!(
+                "{place} is not valid UTF-8; such lines are read as Windows-1252, unless the \
+                 option encoding names another code page"
+            );
             self.output.problems.warn("encoding", message);
         }
         if self.output.sink.rows() == 0 {

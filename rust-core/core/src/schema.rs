@@ -68,6 +68,15 @@ impl Type {
         Self::List(Box::new(item))
     }
 
+    /// The fields of a struct, or of a list of them.
+    pub fn inner_fields_mut(&mut self) -> Option<&mut Vec<Field>> {
+        match self {
+            Self::Struct(fields) => Some(fields),
+            Self::List(item) => item.inner_fields_mut(),
+            _ => None,
+        }
+    }
+
     /// The fields of a list of structs.
     pub fn item_fields(&self) -> Option<&[Field]> {
         match self {

@@ -1,5 +1,6 @@
 //! The native methods of `io.firesteel.bridge.Native`.
 
+mod alleles;
 mod guard;
 mod memory;
 mod reference;

@@ -10,7 +10,8 @@ SITE = "contigName string, start long, referenceAllele string, alternateAlleles 
 # Name, element type, declared Number, and the Number that applies.
 INFO = [
     ("INFO_AC", "int", None, "A"),
-    ("INFO_AF", "double", "UNBOUNDED", "UNBOUNDED"),
+    ("INFO_AF", "double", "UNBOUNDED", "A"),
+    ("INFO_U", "double", "UNBOUNDED", "UNBOUNDED"),
     ("INFO_a.b", "string", "R", "R"),
     ("INFO_ANN", "struct<gene:string>", "A", "A"),
     ("INFO_G", "short", "G", "G"),
@@ -39,7 +40,7 @@ def alleles_of_items(number, alt_count, ploidy):
 
 
 def cut(items, number, alt_count, alt, ploidy=2):
-    for tried in (ploidy, 2):
+    for tried in (ploidy or 2, 2, 1):
         subjects = alleles_of_items(number, alt_count, tried)
         if items is not None and subjects is not None and len(subjects) == len(items):
             return [item for item, alleles in zip(items, subjects) if set(alleles) <= {0, alt}]
@@ -129,7 +130,7 @@ def test_cut_lists_have_the_bytes_that_spark_groups_by(api, spark, variants):
 
 
 def test_attributes_are_cut_as_text(api, spark):
-    counts = {"vcf_header_counts": {"AC": "A", "AD": "R", "GC": "G", "BAD": "A"}}
+    counts = {"vcf_header_counts": {"AC": "A", "AD": "R", "GC": "G", "BAD": "A", "AF": "2"}}
     df = spark.sql(
         """SELECT '1' AS contigName, 9 AS start, 'A' AS referenceAllele,
         array('C', 'G') AS alternateAlleles, map('AC', '1,2', 'AD', '5,6,.', 'GC', 'a,b,c,d,e,f',

@@ -2,8 +2,9 @@ import datetime
 import gzip
 
 import pytest
-from genomic_text import bgzf, gff, values, vcf
 from pyspark.sql import functions as F
+
+from genomic_text import bgzf, gff, values, vcf
 
 
 def ids(spark, path, **options):

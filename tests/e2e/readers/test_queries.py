@@ -1,6 +1,7 @@
 import pytest
-from genomic_text import DATA, bgzf, gff, plan, values, vcf
 from pyspark.sql import functions as F
+
+from genomic_text import DATA, bgzf, gff, plan, values, vcf
 
 EXITS = pytest.mark.parametrize("use_arrow", [True, False])
 

@@ -1,6 +1,7 @@
 """Files as people save them give the clean file's rows, or a message that names the cause."""
 
 import pytest
+
 from genomic_text import DATA
 
 SAMPLES = {

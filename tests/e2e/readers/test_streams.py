@@ -3,6 +3,7 @@ import os
 import shutil
 
 import pytest
+
 from genomic_text import DATA, gff, values
 
 SCHEMA = "seqId string, ID string"
@@ -92,6 +93,37 @@ def test_a_checkpoint_of_format_version_1_resumes(spark, write, tmp_path):
 
 def test_a_checkpoint_from_a_later_release_is_refused(spark, write, tmp_path):
     restore_checkpoint(tmp_path)
-    write("checkpoint/sources/0/files/1", json.dumps({"version": 2}))
-    with pytest.raises(Exception, match="format version 2"):
+    write("checkpoint/sources/0/files/1", json.dumps({"version": 3}))
+    with pytest.raises(Exception, match="format version 3"):
         drain(spark.readStream.format("gff").schema(SCHEMA).load(write("in/a.gff", "")), tmp_path)
+
+
+def test_a_long_log_is_joined_into_a_few_files_and_still_read_whole(spark, write, tmp_path):
+    def stream():
+        reader = spark.readStream.format("gff").schema(SCHEMA).option("maxFilesPerTrigger", 1)
+        return reader.load(str(tmp_path / "in"))
+
+    def stored():
+        return sorted(path.name for path in log.glob("[0-9]*"))
+
+    # Version 1, as if it had run 119 batches.
+    restore_checkpoint(tmp_path)
+    log = tmp_path / "checkpoint/sources/0/files"
+    for n in range(2, 119):
+        (log / str(n)).write_text((log / "1").read_text().replace("b.gff", f"old{n}.gff"))
+    offset = tmp_path / "checkpoint/offsets/1"
+    offset.write_text(offset.read_text().replace('"entries":2', '"entries":119'))
+    for name in ["a", "b", "old2", "old100", "old118", "x", "y"]:
+        write(f"in/{name}.gff", gff(name))
+    piece = (log / "5").read_text()
+
+    assert drain(stream(), tmp_path) == [1, 1]
+    assert stored() == ["0-99", "100-109", "110-119", "120"]
+    # As if killed after a join, and before its pieces were deleted.
+    (log / "5").write_text(piece)
+    write("in/z.gff", gff("z"))
+    assert drain(stream(), tmp_path) == [1]
+    assert stored() == ["0-99", "100-109", "110-119", "120", "121"]
+    (log / "100-109").unlink()
+    with pytest.raises(Exception, match="files/100: this stream's checkpoint is damaged"):
+        drain(stream(), tmp_path)

@@ -1,9 +1,9 @@
 //! FASTQ.
 //!
 //! A quality line may start with `@` or `+`, so a line alone never shows where a record starts. A
-//! later split starts at its first *landmark*: a line that begins two sound four-line records. An
-//! earlier split reads on past its end until it meets one. No line inside a four-line record can
-//! be a landmark, and wrapped records have none, so they stay with the split that reached them.
+//! later split starts at its first *landmark*: the second of two sound four-line records in a row.
+//! An earlier split reads on past its end until it gets there. No line inside a four-line record
+//! can be a landmark, and wrapped records have none, so they stay with the split that reached them.
 
 mod record;
 
@@ -45,6 +45,8 @@ pub struct FastqParser {
     options: Options,
     ids: std::ops::Range<u64>,
     records: u64,
+    /// How far past the cursor the next split starts, once that is known.
+    landmark: Option<usize>,
     scratch: Vec<u8>,
 }
 
@@ -64,9 +66,9 @@ impl<S: Sink> Parser<S> for FastqParser {
             };
             columns.push((ordinal, column, field.scalar()?));
         }
-        enter(context, text)?;
+        let lead_in = enter(context, text)?;
         let first_id = |bytes: u64| bytes.saturating_mul(IDS_PER_BYTE).min(i64::MAX as u64);
-        Ok(Self {
+        let mut parser = Self {
             columns,
             sample_id: request
                 .options
@@ -77,13 +79,19 @@ impl<S: Sink> Parser<S> for FastqParser {
             ids: first_id(split.bytes_before)
                 ..first_id(split.bytes_before.saturating_add(*file_size)),
             records: 0,
+            landmark: None,
             scratch: Vec::new(),
-        })
+        };
+        if let Some(bytes) = lead_in {
+            parser.approach_landmark(text, bytes)?;
+            text.advance(bytes, 4);
+        }
+        Ok(parser)
     }
 
     #[inline]
     fn step(&mut self, text: &mut Text, output: &mut Output<S>) -> Result<bool> {
-        if !text.owns(0) && record::is_landmark(text, 0)? {
+        if self.landmark == Some(0) {
             return Ok(false);
         }
         let attempt = record::read(text, 0, &self.options)?;
@@ -92,8 +100,9 @@ impl<S: Sink> Parser<S> for FastqParser {
             Attempt::End => return Ok(false),
             Attempt::Blank(line) => (line.next, 1),
             Attempt::Sound(record) => {
-                if !text.owns(record.next) {
-                    refuse_false_landmark(text, &record)?;
+                if let Some(plus) = record.other_title {
+                    let cause = "is not the read's title; it is left out";
+                    output.problems.bad_value("the '+' line", text.bytes(plus), cause)?;
                 }
                 self.put(text, &record, output)?;
                 (record.next, record.lines)
@@ -104,12 +113,38 @@ impl<S: Sink> Parser<S> for FastqParser {
                 (bytes, lines)
             }
         };
+        if !text.owns(bytes) {
+            self.approach_landmark(text, bytes)?;
+        }
         text.advance(bytes, lines);
         Ok(true)
     }
 }
 
 impl FastqParser {
+    /// Tries each line that the next split tries, among the `bytes` that are about to be passed.
+    #[cold]
+    fn approach_landmark(&mut self, text: &mut Text, bytes: usize) -> Result<()> {
+        let mut offset = 0;
+        while self.landmark.is_none()
+            && offset < bytes
+            && let Some(line) = text.line_at(offset)?
+        {
+            if !text.owns(offset) {
+                self.landmark = record::landmark_after(text, offset)?;
+            }
+            offset = line.next;
+        }
+        if let Some(landmark) = &mut self.landmark {
+            *landmark = landmark.checked_sub(bytes).ok_or_else(|| {
+                let cause = "this read's wrapped qualities look like reads, so the file cannot be \
+                             split here; compress it with gzip, which is read whole";
+                Error::new(ErrorKind::Malformed, cause)
+            })?;
+        }
+        Ok(())
+    }
+
     #[inline]
     fn put<S: Sink>(&mut self, text: &Text, record: &Record, output: &mut Output<S>) -> Result<()> {
         let row = output.sink.begin_row()?;
@@ -156,8 +191,8 @@ impl FastqParser {
     }
 }
 
-/// Moves to the split's first landmark.
-fn enter(context: &Context, text: &mut Text) -> Result<()> {
+/// Moves near the split's first record, and returns how much is left to pass, if anything.
+fn enter(context: &Context, text: &mut Text) -> Result<Option<usize>> {
     let Context { split, options, file_size, .. } = context;
     if !(split.is_first() && split.end >= *file_size) && starts_wrapped(text, options)? {
         if split.is_first() {
@@ -165,20 +200,20 @@ fn enter(context: &Context, text: &mut Text) -> Result<()> {
         } else {
             text.own_nothing();
         }
-        return Ok(());
+        return Ok(None);
     }
     text.enter(split)?;
-    while !split.is_first()
-        && let Some(line) = text.owned_line()?
-        && !record::is_landmark(text, 0)?
-    {
+    if split.is_first() {
+        return Ok(None);
+    }
+    while let Some(line) = text.owned_line()? {
+        if let Some(landmark) = record::landmark_after(text, 0)? {
+            return Ok(Some(landmark));
+        }
         text.advance(line.next, 1);
     }
-    // A landmark past the end is the next split's.
-    if !split.is_first() && !text.owns(0) {
-        text.own_nothing();
-    }
-    Ok(())
+    text.own_nothing();
+    Ok(None)
 }
 
 fn starts_wrapped(text: &mut Text, options: &Options) -> Result<bool> {
@@ -192,23 +227,6 @@ fn starts_wrapped(text: &mut Text, options: &Options) -> Result<bool> {
         };
     }
     Ok(false)
-}
-
-/// Wrapped qualities could spell out two whole records, which a later split would take for reads.
-#[cold]
-fn refuse_false_landmark(text: &mut Text, record: &Record) -> Result<()> {
-    let mut offset = record.title.next;
-    while offset < record.next
-        && let Some(line) = text.line_at(offset)?
-    {
-        if !text.owns(offset) && record::is_landmark(text, offset)? {
-            let cause = "this read's wrapped qualities look like reads, so the file cannot be split \
-                         here; compress it with gzip, which is read whole";
-            return Err(Error::new(ErrorKind::Malformed, cause));
-        }
-        offset = line.next;
-    }
-    Ok(())
 }
 
 /// The name without its compression and format extensions.

@@ -16,6 +16,8 @@ pub struct Record {
     pub title: Line,
     pub sequence: Span,
     pub quality: Span,
+    /// The `+` line, if it has a title that is not this read's.
+    pub other_title: Option<Line>,
     pub next: usize,
     pub lines: u64,
 }
@@ -91,7 +93,14 @@ fn common_record(window: &[u8], title: Line) -> Option<Record> {
         && window[sequence.end..].first_chunk() == Some(b"\n+\n");
     let quality = is_sound.then(|| span(sequence.end + 3))?;
     (quality.characters == sequence.characters && window.get(quality.end) == Some(&b'\n'))
-        .then_some(Record { title, sequence, quality, next: quality.end + 1, lines: 4 })
+        .then_some(Record {
+            title,
+            sequence,
+            quality,
+            other_title: None,
+            next: quality.end + 1,
+            lines: 4,
+        })
 }
 
 /// Gives up, as bad, after `most_lines`.
@@ -108,7 +117,8 @@ fn read_within(
         _ => return Ok(Attempt::Bad("the record does not start with '@'")),
     }
     let (sequence, quality) = (Span::default(), Span::default());
-    let mut record = Record { title, sequence, quality, next: title.next, lines: 1 };
+    let mut record =
+        Record { title, sequence, quality, other_title: None, next: title.next, lines: 1 };
     let next_line = |text: &mut Text, record: &mut Record| {
         let line = if record.lines < most_lines { text.line_at(record.next)? } else { None };
         if let Some(line) = line {
@@ -119,15 +129,17 @@ fn read_within(
                 return Err(options.too_long("a record").at(text.place()));
             }
         }
-        Ok(line)
+        Ok(line.map(|line| Line { len: text.bytes(line).trim_ascii_end().len(), ..line }))
     };
     loop {
         let Some(line) = next_line(text, &mut record)? else {
             return Ok(Attempt::Bad("the file ends before the record's '+' line"));
         };
         match text.bytes(line) {
-            plus @ [b'+', ..] if names_the_read(plus, text.bytes(title)) => break,
-            [b'+', ..] => return Ok(Attempt::Bad("the '+' line names another read")),
+            plus @ [b'+', ..] => {
+                record.other_title = (!names_the_read(plus, text.bytes(title))).then_some(line);
+                break;
+            }
             [b'@', ..] => return Ok(Attempt::Bad("the record has no '+' line")),
             bytes if is_printable(bytes) => record.sequence.add(line),
             _ => {
@@ -176,10 +188,15 @@ fn four_line_record(text: &mut Text, offset: usize) -> Result<Attempt> {
     })
 }
 
-/// Whether two four-line records start here, or one that ends the file.
-pub fn is_landmark(text: &mut Text, offset: usize) -> Result<bool> {
-    let Attempt::Sound(first) = four_line_record(text, offset)? else { return Ok(false) };
-    Ok(matches!(four_line_record(text, first.next)?, Attempt::Sound(_) | Attempt::End))
+/// If two four-line records start here, or one that ends the file, where the first ends.
+///
+/// The first may be false: a quality line, and then a read that has lost its title. The second
+/// cannot be, short of wrapped qualities that spell it out.
+pub fn landmark_after(text: &mut Text, offset: usize) -> Result<Option<usize>> {
+    let Attempt::Sound(first) = four_line_record(text, offset)? else { return Ok(None) };
+    let is_confirmed =
+        matches!(four_line_record(text, first.next)?, Attempt::Sound(_) | Attempt::End);
+    Ok(is_confirmed.then_some(first.next))
 }
 
 /// The bytes and lines from the cursor to the next line that starts a record, sound or not.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::record::{ATTRIBUTES, Feature, TYPE};
 use crate::error::excerpt;
 use crate::keys::KeyTable;
 use crate::number::is_missing;
@@ -17,6 +18,27 @@ pub struct Attributes<T> {
 impl<T> Attributes<T> {
     pub fn new(format: Format, nameless: T) -> Self {
         Self { is_gtf: format == Format::Gtf, tags: KeyTable::new(nameless), pair_ends: Vec::new() }
+    }
+
+    /// Column 9 in the plain form that [`Attributes::for_each`] takes. In GTF, no-break spaces
+    /// outside quotes become spaces, and a bare identifier gets its key.
+    #[inline(always)]
+    pub fn plain<'a>(
+        &self,
+        feature: &Feature<'a>,
+        is_ascii: bool,
+        scratch: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8]> {
+        let text = feature.cells[ATTRIBUTES];
+        if !self.is_gtf || is_ascii && !is_bare_word(text) {
+            return Ok(text);
+        }
+        with_plain_spaces(text, scratch)?;
+        if is_bare_word(scratch) {
+            let key = if feature.cells[TYPE] == b"gene" { "gene_id " } else { "transcript_id " };
+            scratch.splice(..0, key.bytes());
+        }
+        Ok(scratch)
     }
 
     /// Calls `visit` with each tag's meaning and the place of its value. `learn` gives the meaning
@@ -37,7 +59,8 @@ impl<T> Attributes<T> {
             let mut start = 0;
             while let Some((pair, next)) = next_gtf_pair(text, start) {
                 let (id, len) = self.tags.find(&text[pair.clone()], b' ', &mut learn)?;
-                visit(self.tags.meaning(id), gtf_value(text, pair.start + len..pair.end))?;
+                let meaning = self.tags.meaning(id);
+                gtf_values(text, pair.start + len..pair.end, |value| visit(meaning, value))?;
                 start = next;
             }
             return Ok(());
@@ -57,7 +80,9 @@ impl<T> Attributes<T> {
 
     /// Fails if a file's first row is in the other dialect, which would be misread without a sign.
     pub fn check_dialect(&self, text: &[u8]) -> Result<()> {
-        let text = text.trim_ascii_start();
+        let mut plain = Vec::new();
+        with_plain_spaces(text, &mut plain)?;
+        let text = plain.trim_ascii_start();
         let key_len = text.iter().position(|byte| b" =;\"".contains(byte)).unwrap_or(text.len());
         let (looks_like, format) = match (&text[key_len..], self.is_gtf) {
             _ if key_len == 0 => return Ok(()),
@@ -96,12 +121,54 @@ fn next_gtf_pair(text: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
     Some((start..start + text[start..end].trim_ascii_end().len(), next))
 }
 
-fn gtf_value(text: &[u8], after_key: Range<usize>) -> Option<Range<usize>> {
+/// Calls `visit` with the value after a key, or with each of several quoted ones.
+#[inline(always)]
+fn gtf_values(
+    text: &[u8],
+    after_key: Range<usize>,
+    mut visit: impl FnMut(Option<Range<usize>>) -> Result<()>,
+) -> Result<()> {
     let value = text[after_key.clone()].trim_ascii_start();
     let (start, end) = (after_key.end - value.len(), after_key.end);
     match value {
-        [] => None,
-        [b'"', inside @ .., b'"'] if !inside.contains(&b'"') => Some(start + 1..end - 1),
-        _ => Some(start..end),
+        [] => visit(None),
+        [b'"', inside @ .., b'"'] if !inside.contains(&b'"') => visit(Some(start + 1..end - 1)),
+        [b'"', inside @ .., b'"'] if is_list_of_quoted(inside) => {
+            let mut at = start + 1;
+            for (index, piece) in inside.split(|&byte| byte == b'"').enumerate() {
+                if index % 2 == 0 {
+                    visit(Some(at..at + piece.len()))?;
+                }
+                at += piece.len() + 1;
+            }
+            Ok(())
+        }
+        _ => visit(Some(start..end)),
     }
+}
+
+/// `inside` lacks the first and the last quote.
+fn is_list_of_quoted(inside: &[u8]) -> bool {
+    let pieces = || inside.split(|&byte| byte == b'"');
+    let is_gap = |gap: &[u8]| !gap.is_empty() && gap.iter().all(|byte| b" ,".contains(byte));
+    pieces().count() % 2 == 1 && pieces().skip(1).step_by(2).all(is_gap)
+}
+
+#[inline(always)]
+fn is_bare_word(text: &[u8]) -> bool {
+    let text = text.trim_ascii();
+    !text.iter().any(|byte| b" \t;\"=".contains(byte)) && !is_missing(text) && text[0] != b'#'
+}
+
+fn with_plain_spaces(mut text: &[u8], to: &mut Vec<u8>) -> Result<()> {
+    to.clear();
+    to.try_reserve(text.len())?;
+    let mut is_quoted = false;
+    while let [byte, rest @ ..] = text {
+        is_quoted ^= *byte == b'"';
+        let after_space = text.strip_prefix("\u{a0}".as_bytes()).filter(|_| !is_quoted);
+        to.push(if after_space.is_some() { b' ' } else { *byte });
+        text = after_space.unwrap_or(rest);
+    }
+    Ok(())
 }

@@ -93,6 +93,7 @@ pub struct Targets {
     /// The tag matches only by ignoring underscores, so it yields to one that matches better.
     pub is_fallback: bool,
     pub is_nameless: bool,
+    pub is_id: bool,
 }
 
 pub struct TagMatcher {
@@ -131,6 +132,11 @@ impl TagMatcher {
         let own = self.by_identity.get(&identity(tag));
         let columns =
             own.or_else(|| self.by_loose_name.get(&loosened(tag))).cloned().unwrap_or_default();
-        Targets { columns, is_fallback: own.is_none(), is_nameless: tag.is_empty() }
+        Targets {
+            columns,
+            is_fallback: own.is_none(),
+            is_nameless: tag.is_empty(),
+            is_id: identity(tag) == "id",
+        }
     }
 }

@@ -19,6 +19,7 @@ pub struct GffParser {
     is_first_row: bool,
     decoded: Vec<u8>,
     unquoted: Vec<u8>,
+    plain: Vec<u8>,
     base: Vec<BaseColumn>,
     tags: TagColumns,
 }
@@ -54,11 +55,12 @@ struct Found {
 }
 
 impl<S: Sink> Parser<S> for GffParser {
-    fn open(context: &Context, text: &mut Text, _: &mut Output<S>) -> Result<Self> {
+    fn open(context: &Context, text: &mut Text, output: &mut Output<S>) -> Result<Self> {
         let Context { request, options, split, .. } = context;
         let (mut base, mut columns, mut tag_fields) = (Vec::new(), Vec::new(), Vec::new());
         for (ordinal, field) in request.columns.iter().enumerate() {
             let column = Column { name: field.name.clone(), ordinal, shape: field.shape()? };
+            output.problems.name_field(&field.name, "", field);
             match cell_of(&field.name) {
                 _ if field.name == options.corrupt_column => {}
                 Some(cell) => {
@@ -79,6 +81,7 @@ impl<S: Sink> Parser<S> for GffParser {
             is_first_row: split.is_first(),
             decoded: Vec::new(),
             unquoted: Vec::new(),
+            plain: Vec::new(),
             base,
             tags: TagColumns {
                 attributes: Attributes::new(
@@ -110,8 +113,13 @@ impl<S: Sink> Parser<S> for GffParser {
                     let row = output.sink.begin_row()?;
                     self.base.iter().try_for_each(|base| base.put(&feature, row, output))?;
                     if !self.tags.columns.is_empty() {
-                        self.tags.gather(feature.cells[ATTRIBUTES], output)?;
-                        self.tags.put(feature.cells[ATTRIBUTES], row, output)?;
+                        let cell = self.tags.attributes.plain(
+                            &feature,
+                            !line.non_ascii,
+                            &mut self.plain,
+                        )?;
+                        self.tags.gather(cell, output)?;
+                        self.tags.put(cell, row, output)?;
                     }
                     output.sink.end_row(row)?;
                 }
@@ -170,7 +178,12 @@ impl TagColumns {
                 if found.row != self.row {
                     self.filled.push(column);
                 } else if found.is_fallback == targets.is_fallback {
-                    found.join(text, value.clone())?;
+                    if targets.is_id {
+                        let cause = "is the row's second; the first is kept";
+                        output.problems.bad_value("ID", &text[value.clone()], cause)?;
+                    } else {
+                        found.join(text, value.clone())?;
+                    }
                     continue;
                 } else if targets.is_fallback {
                     continue;

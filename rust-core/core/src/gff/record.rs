@@ -6,6 +6,7 @@ use crate::filter::{Cheap, Filtered};
 use crate::number::{self, is_missing};
 use crate::simd::split_cells;
 
+pub const TYPE: usize = 2;
 pub const ATTRIBUTES: usize = 8;
 
 pub enum Row<'a> {
@@ -92,10 +93,9 @@ fn unquoted<'a>(cells: [&[u8]; 9], scratch: &'a mut Vec<u8>) -> Result<[&'a [u8]
         let start = scratch.len();
         if is_quoted(cell) {
             let mut rest = &cell[1..cell.len() - 1];
-            while let [byte, after @ ..] = rest {
+            while let [b'"' | b'\\', byte @ b'"', after @ ..] | [byte, after @ ..] = rest {
                 scratch.push(*byte);
-                rest =
-                    if *byte == b'"' { after.strip_prefix(b"\"").unwrap_or(after) } else { after };
+                rest = after;
             }
         } else {
             scratch.extend_from_slice(cell);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::attributes::Attributes;
 use super::columns::{BASE_COLUMNS, RENAMED_PREFIX, TAG_NOTE, identity, is_reserved, official};
-use super::record::{ATTRIBUTES, Row, classify};
+use super::record::{Row, classify};
 use crate::Result;
 use crate::input::Text;
 use crate::options::Options;
@@ -23,7 +23,7 @@ pub struct Tags {
 pub fn survey(context: &Context, text: &mut Text) -> Result<Tags> {
     let mut tags = Tags::default();
     let mut attributes = Attributes::new(context.request.format, ());
-    let (mut decoded, mut unquoted) = (Vec::new(), Vec::new());
+    let [mut decoded, mut unquoted, mut plain] = Default::default();
     let mut is_first_row = context.split.is_first();
     text.enter(context.split)?;
     while let Some(line) = text.owned_line()? {
@@ -31,7 +31,7 @@ pub fn survey(context: &Context, text: &mut Text) -> Result<Tags> {
         if let Row::Feature(feature) =
             classify(text.utf8(line, &mut decoded)?, line.tabs, &mut unquoted)?
         {
-            let cell = feature.cells[ATTRIBUTES];
+            let cell = attributes.plain(&feature, !line.non_ascii, &mut plain)?;
             if std::mem::take(&mut is_first_row) {
                 attributes.check_dialect(cell).map_err(|error| error.at(text.place()))?;
             }

@@ -11,6 +11,9 @@ use crate::{Error, Result};
 /// The virtual offsets of the first record, and just past the last.
 pub type Chunk = (u64, u64);
 
+/// The first and last position of a region.
+type Span = (u64, u64);
+
 const TABIX_SHIFT: u32 = 14;
 const TABIX_DEPTH: u32 = 5;
 
@@ -74,28 +77,49 @@ impl<'a> Index<'a> {
         if count != names.len() || depth > 16 || shift > 62 - 3 * depth {
             return Err(Error::corrupt("its header is damaged"));
         }
+        if names.is_empty() {
+            return Err(Error::corrupt("it names no contig"));
+        }
         Ok(Self { is_csi, shift, depth, names, contigs: bytes })
     }
 
     pub fn chunks(mut self, regions: &[Region]) -> Result<Vec<Chunk>> {
-        let mut by_contig: HashMap<Option<&[u8]>, Vec<&Region>> = HashMap::default();
+        let mut by_contig: HashMap<Option<&[u8]>, Vec<Span>> = HashMap::default();
         for region in regions {
-            by_contig.entry(region.contig.as_deref().map(str::as_bytes)).or_default().push(region);
+            let (first, last) = region.span();
+            let span = (first.min(self.last_position()), last.min(self.last_position()));
+            by_contig.entry(region.contig.as_deref().map(str::as_bytes)).or_default().push(span);
         }
+        by_contig.values_mut().for_each(|spans| self.coalesce(spans));
         let (mut chunks, mut contig) = (Vec::new(), Contig { bins: Vec::new(), linear: &[] });
         for name in std::mem::take(&mut self.names) {
             self.read_contig(&mut contig)?;
-            let mut wanted = [None, Some(name)]
-                .into_iter()
-                .filter_map(|key| by_contig.get(&key))
-                .flatten()
-                .peekable();
-            if wanted.peek().is_some() {
+            for spans in [None, Some(name)].iter().filter_map(|key| by_contig.get(key)) {
                 contig.bins.sort_unstable_by_key(|bin| bin.number);
+                // The cost must follow the index's size, and not contigs times regions.
+                let at_once = if spans.len() > contig.bins.len() { spans.len() } else { 1 };
+                spans
+                    .chunks(at_once)
+                    .try_for_each(|some| self.query(&contig, some, &mut chunks))?;
             }
-            wanted.try_for_each(|region| self.query(&contig, region, &mut chunks))?;
         }
         Ok(chunks)
+    }
+
+    fn last_position(&self) -> u64 {
+        (1 << (self.shift + 3 * self.depth)) - 1
+    }
+
+    /// Sorts spans, and joins those that share a smallest bin.
+    fn coalesce(&self, spans: &mut Vec<Span>) {
+        spans.sort_unstable();
+        spans.dedup_by(|next, kept| {
+            let touches = next.0 >> self.shift <= kept.1 >> self.shift;
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
+        });
     }
 
     fn read_contig(&mut self, contig: &mut Contig<'a>) -> Result<()> {
@@ -111,10 +135,9 @@ impl<'a> Index<'a> {
         Ok(())
     }
 
-    fn query(&self, contig: &Contig, region: &Region, chunks: &mut Vec<Chunk>) -> Result<()> {
-        let last_position = (1 << (self.shift + 3 * self.depth)) - 1;
-        let (first, last) = region.span();
-        let (first, last) = (first.min(last_position), last.min(last_position));
+    /// `spans` are sorted and apart, and there is at least one.
+    fn query(&self, contig: &Contig, spans: &[Span], chunks: &mut Vec<Chunk>) -> Result<()> {
+        let (first, last) = (spans[0].0, spans[spans.len() - 1].1);
         let window = contig.linear.get((first >> self.shift) as usize).or(contig.linear.last());
         let (floor, mut ceiling) =
             (window.map_or(0, |offset| u64::from_le_bytes(*offset)), u64::MAX);
@@ -128,12 +151,15 @@ impl<'a> Index<'a> {
             let bins = &contig.bins[from(number_at(first))..from(number_at(last) + 1)];
             // The file is sorted, so nothing from a later bin's first record on can match.
             let later = contig.bins.get(from(number_at(last) + 1));
-            if let Some(bin) = later.filter(|bin| bin.number <= number_at(last_position)) {
+            if let Some(bin) = later.filter(|bin| bin.number <= number_at(self.last_position())) {
                 ceiling = bin.chunks().fold(ceiling, |ceiling, chunk| ceiling.min(chunk.0));
             }
-            overlapping.push(bins);
+            overlapping.extend(bins.iter().filter(|bin| {
+                let reaching = spans.partition_point(|span| number_at(span.1) < bin.number);
+                spans.get(reaching).is_some_and(|span| number_at(span.0) <= bin.number)
+            }));
         }
-        for (start, end) in overlapping.into_iter().flatten().flat_map(Bin::chunks) {
+        for (start, end) in overlapping.into_iter().flat_map(Bin::chunks) {
             let (start, end) = (start.max(floor), end.min(ceiling));
             match chunks.last_mut() {
                 _ if start >= end => {}
@@ -166,7 +192,7 @@ fn read_names<'a>(bytes: &mut Bytes<'a>, indexed_as: IndexedAs) -> Result<Vec<&'
     const COMMENT: usize = b'#' as usize;
     let is_ours = match indexed_as {
         IndexedAs::Gff => header == [0, 1, 4, 5, COMMENT, 0],
-        IndexedAs::Vcf | IndexedAs::VcfByReference => matches!(header, [2, 1, 2, _, COMMENT, 0]),
+        IndexedAs::Vcf | IndexedAs::VcfWithOtherEnds => matches!(header, [2, 1, 2, _, COMMENT, 0]),
     };
     if !is_ours {
         return Err(Error::corrupt("it was not made with this format's preset"));

@@ -1,23 +1,26 @@
 //! The regions that a filter confines rows to.
 
+use serde::{Deserialize, Serialize};
+
 use crate::filter::{Cheap, Filter};
 
 /// A longer list is replaced by one that covers it.
 const MOST_REGIONS: usize = 1 << 20;
 
 /// How a row's `end` relates to the interval that the index has for it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
 pub enum IndexedAs {
     /// They are the same.
     Gff,
-    /// They are the same, unless INFO END is before POS, as a translocation's may be.
+    /// They are the same, or the index has the longer.
     Vcf,
-    /// `end` ignores INFO END, and the index does not.
-    VcfByReference,
+    /// `end` may lie past the index's: it ignores INFO END, or counts SVLEN and LEN, which tabix
+    /// before 1.22 does not.
+    VcfWithOtherEnds,
 }
 
 /// Holds the rows whose indexed interval reaches `reaches` and starts by `starts_by`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     /// `None` is any contig.
     pub contig: Option<String>,
@@ -44,8 +47,7 @@ pub fn regions_of(filter: &Filter, indexed_as: IndexedAs) -> Option<Vec<Region>>
         }
         Filter::Within(column @ (Cheap::Start | Cheap::End), ranges) => (ranges.iter())
             .map(|&(least, most)| match (column, indexed_as) {
-                (Cheap::End, IndexedAs::Vcf) => Region { reaches: least, ..ANYWHERE },
-                (Cheap::End, IndexedAs::VcfByReference) => Region { starts_by: most, ..ANYWHERE },
+                (Cheap::End, IndexedAs::VcfWithOtherEnds) => Region { starts_by: most, ..ANYWHERE },
                 _ => Region { contig: None, reaches: least, starts_by: most },
             })
             .collect(),

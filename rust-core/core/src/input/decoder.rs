@@ -3,11 +3,13 @@
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::Decompress;
 
-use super::gzip::{self, Members};
+use super::gzip::{self, GzipMembers};
 use super::hadoop_blocks::{Codec, HadoopBlocks};
+use super::members::Members;
 use super::raw::{Offset, RawReader};
 use super::{ByteSource, bgzf};
 use crate::options::Options;
@@ -19,8 +21,6 @@ pub const CHUNK_BYTES: usize = bgzf::BLOCK_BYTES;
 const XZ_MAGIC: &[u8] = b"\xfd7zXZ\0";
 const ZSTD_MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
 const BZIP2_MAGIC: &[u8] = b"BZh";
-/// `xz -9` needs 65 MiB; a header may ask for 4 GiB.
-const MOST_XZ_MEMORY: u64 = 1 << 30;
 
 pub struct Chunk {
     pub len: usize,
@@ -30,7 +30,7 @@ pub struct Chunk {
 
 pub enum Decoder {
     Plain(RawReader),
-    Bgzf(Members),
+    Bgzf(GzipMembers),
     /// Can only be read from the start.
     Stream {
         codec: &'static str,
@@ -43,42 +43,38 @@ impl Decoder {
     pub fn open(mut raw: RawReader, path: &str) -> Result<Self> {
         let is_bgzf = bgzf::peek_header(&mut raw)?.is_some();
         if is_bgzf {
-            return Ok(Self::Bgzf(Members::new(raw)));
+            return Ok(Self::Bgzf(GzipMembers::new(raw)));
         }
         let offset = raw.shared_offset();
         let head = raw.peek(10)?;
         let head = head[..head.len().min(10)].to_vec();
         let named = |suffix: &str| path.to_ascii_lowercase().ends_with(suffix);
         let cut_inside = |magic: &[u8]| !head.is_empty() && magic.starts_with(&head);
-        let failed = |error| Error::decoding("compressed", 0, error);
         let (codec, reader): (_, Box<dyn Read + Send>) = match head.as_slice() {
             _ if [XZ_MAGIC, ZSTD_MAGIC, BZIP2_MAGIC, &gzip::MAGIC].into_iter().any(cut_inside) => {
                 return Err(Error::corrupt("the file is cut short inside its first bytes"));
             }
-            [0x1f, 0x8b, ..] => ("gzip", Box::new(Chunks::new(Self::Bgzf(Members::new(raw)), &[]))),
+            [0x1f, 0x8b, ..] => {
+                ("gzip", Box::new(Chunks::new(Self::Bgzf(GzipMembers::new(raw)), &[])))
+            }
             [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
                 if b"1AY&SY".starts_with(rest) || b"\x17rE8P\x90".starts_with(rest) =>
             {
-                ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(raw)))
+                ("bzip2", Box::new(Members::<bzip2::Decompress>::new(raw)))
             }
             // The second form is a skippable frame, which parallel compressors write first.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                ("zstd", Box::new(zstd::Decoder::with_buffer(raw).map_err(failed)?))
+                ("zstd", Box::new(Members::<zstd::stream::raw::Decoder>::new(raw)))
             }
             head if head.starts_with(XZ_MAGIC) => {
-                use liblzma::stream::{CONCATENATED, Stream};
-                let stream = Stream::new_stream_decoder(MOST_XZ_MEMORY, CONCATENATED)
-                    .map_err(|error| failed(error.into()))?;
-                ("xz", Box::new(liblzma::bufread::XzDecoder::new_stream(raw, stream)))
+                ("xz", Box::new(Members::<liblzma::stream::Stream>::new(raw)))
             }
             [0x04, 0x22, 0x4d, 0x18, ..] => {
                 return Err(Error::corrupt(
                     "this is the lz4 tool's frame format, not Hadoop's; recompress it with bgzip",
                 ));
             }
-            [_, ..] if named(".deflate") => {
-                ("deflate", Box::new(ZlibMembers { raw, member: None }))
-            }
+            [_, ..] if named(".deflate") => ("deflate", Box::new(Members::<Decompress>::new(raw))),
             _ if named(".snappy") => ("snappy", Box::new(HadoopBlocks::new(raw, Codec::Snappy))),
             _ if named(".lz4") => ("lz4", Box::new(HadoopBlocks::new(raw, Codec::Lz4))),
             _ => return Ok(Self::Plain(raw)),
@@ -90,10 +86,12 @@ impl Decoder {
         Self::open(RawReader::new(source, u64::MAX, options.read_bytes()), "")
     }
 
-    /// Turns UTF-16 into UTF-8. `head`, which has the byte-order mark, is already decoded.
-    pub fn transcoded(self, head: &[u8]) -> Self {
+    /// Turns UTF-16 into UTF-8. `head`, which has any byte-order mark, is already decoded.
+    pub fn transcoded(self, head: &[u8], unmarked: Option<&'static Encoding>) -> Self {
         let offset = self.offset();
         let reader = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked)
+            .bom_override(true)
             .strip_bom(true)
             .build(WholeUnits { inner: Chunks::new(self, head), odd: false });
         Self::Stream { codec: "UTF-16", reader: Box::new(reader), offset }
@@ -102,7 +100,7 @@ impl Decoder {
     /// How far into the stored bytes decoding has got.
     pub fn offset(&self) -> Offset {
         match self {
-            Self::Plain(raw) | Self::Bgzf(Members { raw, .. }) => raw.shared_offset(),
+            Self::Plain(raw) | Self::Bgzf(GzipMembers { raw, .. }) => raw.shared_offset(),
             Self::Stream { offset, .. } => offset.clone(),
         }
     }
@@ -171,24 +169,5 @@ impl Read for WholeUnits {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
         Ok(count)
-    }
-}
-
-/// One zlib stream after another, as `cat` of Hadoop's part files gives.
-struct ZlibMembers {
-    raw: RawReader,
-    member: Option<Decompress>,
-}
-
-impl Read for ZlibMembers {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        while self.member.is_some() || !self.raw.fill_buf()?.is_empty() {
-            self.member.get_or_insert_with(|| Decompress::new(true));
-            let len = gzip::inflate_some(&mut self.raw, &mut self.member, into)?;
-            if len > 0 {
-                return Ok(len);
-            }
-        }
-        Ok(0)
     }
 }

@@ -1,19 +1,18 @@
 //! A run of gzip members. Those that are BGZF blocks go to libdeflate, and the rest are streamed.
 
-use std::io;
-
-use flate2::{Decompress, FlushDecompress, Status};
+use flate2::Decompress;
 use libdeflater::Decompressor;
 
 use super::bgzf;
 use super::decoder::Chunk;
+use super::members;
 use super::raw::RawReader;
 use crate::error::Place;
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 2] = [0x1f, 0x8b];
 
-pub struct Members {
+pub struct GzipMembers {
     pub raw: RawReader,
     inflater: Decompressor,
     /// The ordinary member in hand.
@@ -21,7 +20,7 @@ pub struct Members {
     last_was_full_block: bool,
 }
 
-impl Members {
+impl GzipMembers {
     pub fn new(raw: RawReader) -> Self {
         Self { raw, inflater: Decompressor::new(), stream: None, last_was_full_block: false }
     }
@@ -45,8 +44,12 @@ impl Members {
         let offset = self.raw.offset();
         let damaged = |cause: String| Error::corrupt(cause).at(Place::Byte(offset));
         if self.stream.is_none() {
+            let zeros = self.raw.skip_zeros()?;
             if self.raw.peek(1)?.is_empty() {
                 return Ok(None);
+            }
+            if zeros > 0 {
+                return Err(damaged(format!("the file is damaged: {zeros} zero bytes stand here")));
             }
             if let Some(header) = bgzf::peek_header(&mut self.raw)? {
                 let stored = self.raw.peek(header.block_len)?;
@@ -66,28 +69,8 @@ impl Members {
             self.last_was_full_block = false;
             self.stream = Some(Decompress::new_gzip(15));
         }
-        let len = inflate_some(&mut self.raw, &mut self.stream, into)
+        let len = members::advance(&mut self.raw, &mut self.stream, into)
             .map_err(|error| Error::decoding("gzip", offset, error))?;
         Ok(Some(Chunk { len, block: None }))
     }
-}
-
-/// Inflates more of the member in hand, and clears it when it has ended and its checksum holds.
-pub fn inflate_some(
-    raw: &mut RawReader,
-    member: &mut Option<Decompress>,
-    into: &mut [u8],
-) -> io::Result<usize> {
-    let Some(stream) = member else { return Ok(0) };
-    let (read_before, written_before) = (stream.total_in(), stream.total_out());
-    let status = stream.decompress(raw.peek(1)?, into, FlushDecompress::None)?;
-    let read = (stream.total_in() - read_before) as usize;
-    let written = (stream.total_out() - written_before) as usize;
-    raw.skip(read);
-    if status == Status::StreamEnd {
-        *member = None;
-    } else if read == 0 && written == 0 {
-        return Err(io::Error::other("the file ends inside a member"));
-    }
-    Ok(written)
 }

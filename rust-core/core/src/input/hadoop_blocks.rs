@@ -36,9 +36,14 @@ impl HadoopBlocks {
 
     fn next_piece(&mut self) -> io::Result<bool> {
         while self.left_in_block == 0 {
-            if self.raw.fill_buf()?.is_empty() {
+            let start = self.raw.offset();
+            self.raw.skip_zeros()?;
+            // Zeros alone are no padding, but a first length that was cut short.
+            if self.raw.peek(1)?.is_empty() && (start > 0 || self.raw.offset().is_multiple_of(4)) {
                 return Ok(false);
             }
+            // A length starts with zeros too, and an empty block is four of them.
+            self.raw.seek(start + (self.raw.offset() - start) / 4 * 4);
             self.left_in_block = self.length()?;
         }
         let stored_len = self.length()?;

@@ -1,18 +1,21 @@
 //! From stored bytes to lines of text: buffering, decompression, encodings and split ownership.
 
 mod bgzf;
+mod code_page;
 mod decoder;
 mod gzip;
 mod hadoop_blocks;
+mod members;
 mod raw;
 mod text;
 
 use std::io;
 use std::sync::Arc;
 
+pub(crate) use code_page::CodePage;
 pub(crate) use decoder::{CHUNK_BYTES, Decoder};
 pub(crate) use raw::RawReader;
-pub(crate) use text::{Line, Text, append_as_utf8};
+pub(crate) use text::{Line, Text};
 
 /// A file of fixed size, read by the host. Calls come on the thread that called into this crate.
 pub trait ByteSource: Send + Sync {

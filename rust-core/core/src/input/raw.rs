@@ -71,6 +71,17 @@ impl RawReader {
         self.seek(self.offset() + count as u64);
     }
 
+    /// Moves past any zero bytes, and returns how many there were.
+    pub fn skip_zeros(&mut self) -> Result<u64> {
+        let start = self.offset();
+        loop {
+            match self.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+                0 => return Ok(self.offset() - start),
+                zeros => self.skip(zeros),
+            }
+        }
+    }
+
     /// The bytes at the cursor: at least `wanted`, unless the file ends first.
     pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
         while self.end - self.start < wanted && self.refill()? {}

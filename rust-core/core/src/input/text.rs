@@ -27,7 +27,7 @@ pub struct Line {
     /// Where the next line starts.
     pub next: usize,
     pub tabs: usize,
-    non_ascii: bool,
+    pub non_ascii: bool,
 }
 
 pub struct Text {
@@ -48,7 +48,7 @@ pub struct Text {
     /// Known only when reading from the start.
     line_number: Option<u64>,
     chunks: u32,
-    /// The first line that was not valid UTF-8.
+    /// The first line whose code page had to be guessed.
     pub first_legacy_line: Cell<Option<Place>>,
 }
 
@@ -75,8 +75,9 @@ impl Text {
             first_legacy_line: Cell::new(None),
         };
         while text.filled < SNIFFED_BYTES && text.fill()? {}
-        if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = text.window() {
-            text.decoder = text.decoder.transcoded(&text.buffer[..text.filled]);
+        let unmarked = options.code_page.utf16().filter(|_| text.window().contains(&0));
+        if unmarked.is_some() || matches!(text.window(), [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+            text.decoder = text.decoder.transcoded(&text.buffer[..text.filled], unmarked);
             (text.filled, text.exhausted) = (0, false);
             text.blocks.clear();
             text.own_whole_file();
@@ -235,10 +236,49 @@ impl Text {
         if !line.non_ascii || simdutf8::basic::from_utf8(bytes).is_ok() {
             return Ok(bytes);
         }
-        self.first_legacy_line.update(|first| first.or(Some(self.place())));
-        scratch.clear();
-        append_as_utf8(bytes, scratch)?;
+        self.decode(bytes, scratch)?;
         Ok(scratch)
+    }
+
+    #[cold]
+    fn decode(&self, bytes: &[u8], to: &mut Vec<u8>) -> Result<()> {
+        let page = self.options.code_page;
+        if page.is_guess() {
+            self.first_legacy_line.update(|first| first.or(Some(self.place())));
+        }
+        to.clear();
+        if page.append_as_utf8(bytes, to)? {
+            return Ok(());
+        }
+        let cause = format!(
+            "the line is neither UTF-8 nor {}, which the option encoding names",
+            page.name()
+        );
+        Err(Error::new(ErrorKind::Malformed, cause).at(self.place()))
+    }
+
+    /// The first byte of the line at the cursor, after any byte-order mark.
+    pub fn first_byte(&mut self) -> Result<Option<u8>> {
+        while self.window().len() <= UTF8_MARK.len() && self.fill()? {}
+        Ok(self.window().strip_prefix(UTF8_MARK).unwrap_or(self.window()).first().copied())
+    }
+
+    /// Moves past the line at the cursor while holding no more than a chunk of it, and returns how
+    /// far it moved. It gives up once that is more than `most`.
+    pub fn skip_line(&mut self, most: usize) -> Result<usize> {
+        let mut skipped = 0;
+        loop {
+            if let Some(end) = memchr::memchr2(b'\n', b'\r', self.window()) {
+                let next = self.after_line_end(end)?;
+                self.advance(next, 1);
+                return Ok(skipped + next);
+            }
+            skipped += self.window().len();
+            self.cursor = self.filled;
+            if skipped > most || !self.fill()? {
+                return Ok(skipped);
+            }
+        }
     }
 
     #[inline]
@@ -340,21 +380,6 @@ impl Text {
     }
 }
 
-/// Appends text that is read as UTF-8 if it can be, and as Windows-1252 if not.
-pub fn append_as_utf8(text: &[u8], to: &mut Vec<u8>) -> Result<()> {
-    if simdutf8::basic::from_utf8(text).is_ok() {
-        to.try_reserve(text.len())?;
-        to.extend_from_slice(text);
-        return Ok(());
-    }
-    for piece in text.chunks(CHUNK_BYTES) {
-        let (decoded, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(piece);
-        to.try_reserve(decoded.len())?;
-        to.extend_from_slice(decoded.as_bytes());
-    }
-    Ok(())
-}
-
 fn index_mismatch() -> Error {
     Error::request(
         "its index does not match it; make the index again, or set useTabixIndex to false",
@@ -364,15 +389,16 @@ fn index_mismatch() -> Error {
 /// Otherwise a lenient mode would drop a whole binary file as bad records.
 fn refuse_binary(head: &[u8]) -> Result<()> {
     // NUL, and the marks of the compressed formats, should their first byte be damaged.
+    // Control-A is text: NCBI joins titles with it.
     let is_binary = head.contains(&0)
         || head.get(4..10) == Some(b"1AY&SY")
-        || head.iter().filter(|byte| matches!(byte, 1..9 | 14..32)).count() > 4;
+        || head.iter().filter(|byte| matches!(byte, 2..9 | 14..32)).count() > 4;
     let looks_like = match head {
         [b'B', b'C', b'F', 2 | 4, ..] => "BCF; convert it with `bcftools view -Oz`",
         [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet; unpack it, or save it as text",
         [0x1f, 0x8b, ..] => "a file that was compressed twice; unpack it once",
         [1..=255, 0, 1..=255, 0, ..] | [0, 1..=255, 0, 1..=255, ..] => {
-            "UTF-16 with no byte-order mark; save it as UTF-8"
+            "UTF-16 with no byte-order mark; set the option encoding to UTF-16LE or UTF-16BE"
         }
         _ if is_binary => "binary data, or a compressed file whose first bytes are damaged",
         _ => return Ok(()),

@@ -53,7 +53,7 @@ dispatched! {
 
 dispatched! {
     /// Where the cell that has `skipped` cells before it ends.
-    nth_tab = nth_tab_with(text: &[u8], skipped: usize) -> usize
+    nth_end = nth_end_with(text: &[u8], separator: u8, skipped: usize) -> usize
 }
 
 dispatched! {
@@ -127,9 +127,9 @@ fn first_tabs_with<L: Lanes>(text: &[u8], found: &mut [usize]) {
 }
 
 #[inline(always)]
-fn nth_tab_with<L: Lanes>(text: &[u8], mut skipped: usize) -> usize {
+fn nth_end_with<L: Lanes>(text: &[u8], separator: u8, mut skipped: usize) -> usize {
     for base in (0..text.len()).step_by(WIDTH) {
-        let mut hits = Block::<L>::at(text, base).equal(b'\t');
+        let mut hits = Block::<L>::at(text, base).equal(separator);
         let count = hits.count_ones() as usize;
         if count > skipped {
             for _ in 0..skipped {
@@ -212,8 +212,8 @@ mod tests {
             found.fill(0);
             first_tabs_with::<lanes::Words>(&text, &mut found);
             assert_eq!(found, tabs);
-            assert_eq!(nth_tab(&text, count - 1), tabs[count - 1]);
-            assert_eq!(nth_tab_with::<lanes::Words>(&text, count - 1), tabs[count - 1]);
+            assert_eq!(nth_end(&text, b'\t', count - 1), tabs[count - 1]);
+            assert_eq!(nth_end_with::<lanes::Words>(&text, b'\t', count - 1), tabs[count - 1]);
         }
     }
 }

@@ -7,10 +7,10 @@
 
 use super::{Sink, Strings, check_size, copy_short};
 use crate::Result;
+use crate::packed::{WORD, bitmap_bytes};
 use crate::scan::Batch;
 use crate::schema::{Field, REFERENCE_WIDTH};
 
-const WORD: usize = 8;
 /// Zeroing this far ahead is cheap, and leaves the bytes in the first-level cache.
 const ZEROED_AHEAD: usize = 4 << 10;
 
@@ -36,11 +36,6 @@ pub struct Slot {
     parent: usize,
     null_bit: usize,
     at: usize,
-}
-
-#[inline(always)]
-fn bitmap_bytes(len: usize) -> usize {
-    len.div_ceil(64) * WORD
 }
 
 impl Parent {

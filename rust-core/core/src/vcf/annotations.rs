@@ -122,34 +122,25 @@ impl Annotations {
         text: &[u8],
         choice: Option<Choice>,
     ) -> Result<()> {
-        put_items(
-            output,
-            slot,
-            REFERENCE_WIDTH,
-            List::new(text, b','),
-            choice,
-            |output, slot, text| {
-                simd::cell_ends(text, b'|', b'|', &mut self.ends)?;
-                let record = output.sink.begin_struct(slot, self.selected)?;
-                for part in &self.parts {
-                    let Some(&end) = self.ends.get(part.position) else { continue };
-                    let start =
-                        part.position.checked_sub(1).map_or(0, |before| self.ends[before] + 1);
-                    // The last field takes any surplus.
-                    let end =
-                        if part.position + 1 == self.width { text.len() } else { end as usize };
-                    if (start as usize) < end {
-                        part.put(
-                            output,
-                            S::field(record, part.ordinal),
-                            &text[start as usize..end],
-                        )?;
-                    }
+        let mut kept = std::mem::take(&mut output.spare);
+        let list = List::cut(text, b',', choice, &mut kept)?;
+        put_items(output, slot, REFERENCE_WIDTH, list, |output, slot, text| {
+            simd::cell_ends(text, b'|', b'|', &mut self.ends)?;
+            let record = output.sink.begin_struct(slot, self.selected)?;
+            for part in &self.parts {
+                let Some(&end) = self.ends.get(part.position) else { continue };
+                let start = part.position.checked_sub(1).map_or(0, |before| self.ends[before] + 1);
+                // The last field takes any surplus.
+                let end = if part.position + 1 == self.width { text.len() } else { end as usize };
+                if (start as usize) < end {
+                    part.put(output, S::field(record, part.ordinal), &text[start as usize..end])?;
                 }
-                output.sink.end_struct(slot, record);
-                Ok(())
-            },
-        )
+            }
+            output.sink.end_struct(slot, record);
+            Ok(())
+        })?;
+        output.spare = kept;
+        Ok(())
     }
 }
 

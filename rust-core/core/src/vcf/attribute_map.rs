@@ -1,35 +1,24 @@
 //! The INFO column as one map of text.
 
-use foldhash::HashMap;
-
-use super::alleles::{Allele, Cut};
-use super::columns::COUNTS_NOTE;
-use super::header::Keys;
+use super::alleles::Allele;
+use super::declaration::Section;
 use super::info::Info;
-use super::values::List;
+use super::values::cut_text;
 use crate::Result;
 use crate::output::Output;
 use crate::schema::{Field, Type};
 use crate::sink::{Sink, Strings};
 
 pub struct AttributeMap {
-    cuts: HashMap<Vec<u8>, Cut>,
     keys: Strings,
     values: Strings,
     kept: Vec<u8>,
 }
 
 impl AttributeMap {
-    pub fn new(field: &Field, declared: &Keys) -> Result<Self> {
+    pub fn new(field: &Field) -> Result<Self> {
         field.require(&Type::Map, "a map from string to string")?;
-        let cut = |key: &str, count: &str| (key.as_bytes().to_vec(), Cut::of_count(count));
-        let cuts = match field.metadata.get(COUNTS_NOTE).and_then(|counts| counts.as_object()) {
-            Some(counts) => {
-                counts.iter().map(|(key, count)| cut(key, count.as_str().unwrap_or(""))).collect()
-            }
-            None => declared.all().iter().map(|found| cut(&found.key, &found.count)).collect(),
-        };
-        Ok(Self { cuts, keys: Strings::default(), values: Strings::default(), kept: Vec::new() })
+        Ok(Self { keys: Strings::default(), values: Strings::default(), kept: Vec::new() })
     }
 
     pub fn put<S: Sink>(
@@ -45,17 +34,9 @@ impl AttributeMap {
         for pair in &info.pairs {
             let key = &text[pair.key.clone()];
             let mut value = &text[pair.value.clone().unwrap_or_default()];
-            if let Some(choice) = allele.and_then(|allele| allele.choice(*self.cuts.get(key)?, 2))
-                && let list = List::of_every_item(value)
-                && let Some(indexes) = choice.indexes(list.len)
-            {
-                self.kept.clear();
-                list.for_each_of(indexes, |index, item| {
-                    self.kept.extend((index > 0).then_some(b','));
-                    self.kept.extend_from_slice(item);
-                    Ok(())
-                })?;
-                value = &self.kept;
+            let cut = || info.declared.cut(Section::Info, &String::from_utf8_lossy(key));
+            if let Some(choice) = allele.and_then(|allele| allele.choice(cut())) {
+                value = cut_text(value, choice, &mut self.kept)?;
             }
             self.keys.push(key)?;
             self.values.push(output.unescape(value)?)?;

@@ -3,17 +3,22 @@
 use foldhash::{HashMap, HashSet};
 use serde_json::{Map, Value};
 
+use super::alleles::Cut;
 use super::annotations;
-use super::declaration::{Declaration, Section};
+use super::declaration::{Declaration, Section, UNBOUNDED};
 use super::header::Keys;
 use super::options::VcfOptions;
 use super::survey::Declarations;
+use crate::hints;
 use crate::schema::{Field, Scalar, Type};
 
 pub const INFO_PREFIX: &str = "INFO_";
+pub const SAMPLE_PARENT: &str = "genotypes.";
 pub const OLD_ALLELES_KEY: &str = "OLD_MULTIALLELIC";
 pub const COUNT_NOTE: &str = "vcf_header_count";
-/// On `attributes`: the keys whose Number is A, R or G, which splitting needs.
+/// Each Number that the key is declared with, where the count does not say it all.
+pub const NUMBERS_NOTE: &str = "vcf_header_numbers";
+/// On `attributes`: the Numbers of the keys that splitting could cut.
 pub const COUNTS_NOTE: &str = "vcf_header_counts";
 /// The key, where the field's name does not give it.
 pub const KEY_NOTE: &str = "vcf_key";
@@ -71,14 +76,7 @@ pub fn field_names(section: Section, keys: &Keys) -> impl Iterator<Item = (Strin
     for reserved in ["sampleId", "phased", "calls"] {
         names.claim(reserved);
     }
-    keys.all().iter().map(move |declaration| {
-        let key = declaration.key.as_str();
-        let wanted = match (section, FORMAT_NAMES.iter().find(|(renamed, _)| *renamed == key)) {
-            (Section::Info, _) => format!("{INFO_PREFIX}{key}"),
-            (Section::Format, renamed) => renamed.map_or(key, |(_, name)| name).to_owned(),
-        };
-        (names.claim(&wanted), declaration)
-    })
+    keys.all().iter().map(move |found| (names.claim(&name_of(section, &found.key)), found))
 }
 
 pub fn schema(declared: &Declarations, vcf: &VcfOptions, has_variant: bool) -> Vec<Field> {
@@ -174,13 +172,39 @@ fn key_field(section: Section, name: String, declaration: &Declaration) -> Field
 }
 
 fn described(field: Field, declaration: &Declaration) -> Field {
-    field
+    let field = field
         .with(COUNT_NOTE, declaration.count.as_str())
-        .with("vcf_header_description", declaration.description.as_str())
+        .with("vcf_header_description", declaration.description.as_str());
+    let cut = |numbers| Cut::of(Section::Info, "", Some(numbers));
+    let says_more = cut(&declaration.numbers) != cut(&declaration.count)
+        || declaration.count == UNBOUNDED && !declaration.numbers.contains([',', 'U']);
+    if says_more { field.with(NUMBERS_NOTE, declaration.numbers.as_str()) } else { field }
 }
 
 fn allele_counts(keys: &Keys) -> Map<String, Value> {
-    let by_allele =
-        keys.all().iter().filter(|found| matches!(found.count.as_str(), "A" | "R" | "G"));
-    by_allele.map(|found| (found.key.clone(), found.count.as_str().into())).collect()
+    let matters = |found: &&Declaration| {
+        let (declared, reserved) =
+            (keys.cut(Section::Info, &found.key), Cut::of(Section::Info, &found.key, None));
+        declared != reserved || declared != Cut::NEVER
+    };
+    let counts = keys.all().iter().filter(matters);
+    counts.map(|found| (found.key.clone(), found.numbers.as_str().into())).collect()
+}
+
+/// The Numbers that a field's metadata gives.
+pub fn numbers_in(metadata: &Map<String, Value>) -> Option<&str> {
+    metadata.get(NUMBERS_NOTE).or(metadata.get(COUNT_NOTE))?.as_str()
+}
+
+/// The path, in DDL, of the field that `key` would get.
+pub fn path_of(section: Section, key: &str) -> String {
+    let parent = if section == Section::Format { SAMPLE_PARENT } else { "" };
+    format!("{parent}{}", hints::quoted(&name_of(section, key)))
+}
+
+fn name_of(section: Section, key: &str) -> String {
+    match (section, FORMAT_NAMES.iter().find(|(renamed, _)| *renamed == key)) {
+        (Section::Info, _) => format!("{INFO_PREFIX}{key}"),
+        (Section::Format, renamed) => renamed.map_or(key, |(_, name)| name).to_owned(),
+    }
 }

@@ -6,6 +6,8 @@ use super::annotations;
 use crate::schema::{Scalar, Shape};
 
 pub const UNBOUNDED: &str = "UNBOUNDED";
+/// Of VCF 4.4 and 4.5. Glow's metadata has no name for them.
+const LATER_NUMBERS: [&str; 5] = ["LA", "LR", "LG", "P", "M"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
@@ -35,11 +37,16 @@ pub struct Declaration {
     pub key: String,
     /// Digits, `A`, `R`, `G` or [`UNBOUNDED`].
     pub count: String,
+    /// The Numbers of all its declarations, between commas, with `LA` and the like as they are.
+    pub numbers: String,
     pub kind: Kind,
     pub is_list: bool,
     pub description: String,
     /// The `|`-separated fields of CSQ or ANN.
     pub fields: Option<Vec<String>>,
+    /// Those of the last declaration alone, which the values follow.
+    #[serde(skip)]
+    pub last_fields: Option<Vec<String>>,
 }
 
 impl Declaration {
@@ -71,16 +78,19 @@ impl Declaration {
             _ => Kind::String,
         };
         let number = number.unwrap_or_default().to_ascii_uppercase();
-        let count = match number.parse::<u64>() {
+        let numbers = match number.parse::<u64>() {
             Ok(count) => count.to_string(),
-            Err(_) if matches!(number.as_str(), "A" | "R" | "G") => number,
+            Err(_) if follows_alleles(&number) || LATER_NUMBERS.contains(&&*number) => number,
             Err(_) => UNBOUNDED.to_owned(),
         };
+        let count =
+            if LATER_NUMBERS.contains(&&*numbers) { UNBOUNDED } else { &numbers }.to_owned();
         let description = description.unwrap_or_default();
         let is_annotation = section == Section::Info && matches!(key.as_str(), "CSQ" | "ANN");
         let fields = is_annotation.then(|| annotations::field_names(&description)).flatten();
         let is_list = kind != Kind::Flag && !matches!(count.as_str(), "0" | "1");
-        Some(Self { key, count, kind, is_list, description, fields })
+        let last_fields = fields.clone();
+        Some(Self { key, count, numbers, kind, is_list, description, fields, last_fields })
     }
 
     /// With the type that the default layout gives the reserved keys, whatever the header says.
@@ -110,9 +120,18 @@ impl Declaration {
             _ => Kind::String,
         };
         self.is_list |= other.is_list;
-        if self.count != other.count {
-            self.count = if self.is_list { UNBOUNDED } else { "1" }.to_owned();
+        if self.count != other.count && !follows_alleles(&self.count) {
+            let loosest = if self.is_list { UNBOUNDED } else { "1" };
+            self.count = if follows_alleles(&other.count) { &other.count } else { loosest }.into();
         }
+        for number in other.numbers.split(',') {
+            // Fixed counts say nothing of alleles, and there could be any number of them.
+            let is_fixed = number.bytes().all(|byte| byte.is_ascii_digit());
+            if !is_fixed && !self.numbers.split(',').any(|known| known == number) {
+                self.numbers.extend([",", number]);
+            }
+        }
+        self.last_fields.clone_from(&other.last_fields);
         match (&mut self.fields, &other.fields) {
             (Some(ours), Some(theirs)) if differs => annotations::unite(ours, theirs),
             (Some(_), Some(_)) | (None, None) => {}
@@ -130,6 +149,10 @@ impl Declaration {
         };
         if self.is_list { Shape::List(scalar) } else { Shape::One(scalar) }
     }
+}
+
+fn follows_alleles(number: &str) -> bool {
+    matches!(number, "A" | "R" | "G")
 }
 
 /// A value, quoted or not, and the text after its comma.

@@ -1,8 +1,11 @@
 //! Reading a file's header.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
+use super::alleles::Cut;
 use super::declaration::{Declaration, Section};
 use crate::error::excerpt;
 use crate::input::Text;
@@ -36,6 +39,11 @@ impl Keys {
         self.by_key.get(key).map(|&index| &self.declarations[index])
     }
 
+    /// How this header has a split row cut `key`.
+    pub fn cut(&self, section: Section, key: &str) -> Cut {
+        Cut::of(section, key, self.get(key).map(|found| found.numbers.as_str()))
+    }
+
     pub fn all(&self) -> &[Declaration] {
         &self.declarations
     }
@@ -49,6 +57,10 @@ pub struct Header {
     /// Empty only in a file with no text.
     pub column_line: Vec<u8>,
     pub text: String,
+    /// From `##fileformat`, such as (4, 3).
+    pub version: (u32, u32),
+    /// The keys that are declared twice, with different types.
+    pub conflicts: BTreeSet<String>,
 }
 
 /// What to do while reading a header, beyond parsing it.
@@ -103,6 +115,11 @@ impl Header {
         if !line.is_empty() && !line.starts_with(b"#") {
             return Err(no_column_line(&diagnose(line)));
         }
+        if let Some(version) = line.strip_prefix(b"##fileformat=VCFv")
+            && let Some((major, minor)) = String::from_utf8_lossy(version).trim().split_once('.')
+        {
+            self.version = (major.parse().unwrap_or(0), minor.parse().unwrap_or(0));
+        }
         for (prefix, section, keys) in [
             ("##INFO=", Section::Info, &mut self.info),
             ("##FORMAT=", Section::Format, &mut self.format),
@@ -112,7 +129,8 @@ impl Header {
                 && let Some(declaration) =
                     Declaration::parse(section, &String::from_utf8_lossy(rest))
             {
-                keys.declare(declaration);
+                let label = format!("{} {}", section.name(), declaration.key);
+                self.conflicts.extend(keys.declare(declaration).then_some(label));
             }
         }
         Ok(false)

@@ -7,7 +7,8 @@ use memchr::memmem::Finder;
 
 use super::alleles::{Allele, Cut};
 use super::annotations::Annotations;
-use super::declaration::{Declaration, Kind};
+use super::columns::path_of;
+use super::declaration::{Kind, Section};
 use super::header::Keys;
 use super::matching::Matched;
 use super::values::Cast;
@@ -17,7 +18,7 @@ use crate::output::Output;
 use crate::problems::Problems;
 use crate::schema::{Field, Scalar, Shape};
 use crate::sink::Sink;
-use crate::{Result, simd};
+use crate::{Result, hints, simd};
 
 /// Up to this many keys, searching for each beats cutting up the whole column.
 const FEW_KEYS: usize = 4;
@@ -59,6 +60,8 @@ struct Column {
 enum Form {
     /// True when the key is there. The type is the column's, which may have been widened.
     Flag(Cast),
+    /// A key of another type that a user's schema makes a boolean.
+    Switch(Cast),
     Value(Cast),
     Annotations(Box<Annotations>),
 }
@@ -102,21 +105,34 @@ impl Info {
         }
     }
 
-    pub fn add_column(&mut self, ordinal: usize, field: &Field, matched: &Matched) -> Result<()> {
+    pub fn add_column(
+        &mut self,
+        ordinal: usize,
+        field: &Field,
+        matched: &Matched,
+        problems: &mut Problems,
+    ) -> Result<()> {
         let label = format!("INFO {}", matched.key);
+        problems.name_field(&label, "", field);
         let declaration = self.declared.get(&matched.key);
         let form = match (field.kind.item_fields(), matched.field.kind.item_fields()) {
             (Some(selected), Some(table)) => {
-                let in_file = declaration.and_then(|found| found.fields.as_deref());
+                let in_file = declaration.and_then(|found| found.last_fields.as_deref());
+                let parent = format!("{}.", hints::quoted(&field.name));
+                for inner in selected {
+                    problems.name_field(&format!("{label} {}", inner.name), &parent, inner);
+                }
                 Form::Annotations(Box::new(Annotations::new(&label, selected, table, in_file)?))
             }
             _ => {
                 let cast = Cast { label, shape: field.shape()?, separator: b',' };
-                let is_flag = |found: &Declaration| found.kind == Kind::Flag;
-                if cast.shape == Shape::One(Scalar::Boolean) || declaration.is_some_and(is_flag) {
-                    Form::Flag(cast)
-                } else {
-                    Form::Value(cast)
+                let is_boolean = cast.shape == Shape::One(Scalar::Boolean);
+                let is_reserved = matches!(matched.key.as_str(), "DB" | "SOMATIC");
+                match declaration.map(|found| found.kind) {
+                    Some(Kind::Flag) => Form::Flag(cast),
+                    _ if is_boolean && is_reserved => Form::Flag(cast),
+                    _ if is_boolean => Form::Switch(cast),
+                    _ => Form::Value(cast),
                 }
             }
         };
@@ -124,7 +140,9 @@ impl Info {
         let wanted = *self.wanted.entry(matched.key.clone()).or_insert(next);
         self.found.resize(self.wanted.len(), Found::default());
         match &mut self.finders {
-            Some(_) if next >= FEW_KEYS || matches!(form, Form::Flag(_)) => self.finders = None,
+            Some(_) if next >= FEW_KEYS || matches!(form, Form::Flag(_) | Form::Switch(_)) => {
+                self.finders = None
+            }
             Some(finders) if wanted == next => {
                 finders.push(Finder::new(&format!("{}=", matched.key)).into_owned())
             }
@@ -192,7 +210,7 @@ impl Info {
             let meaning = self.table.meaning_mut(id);
             let is_repeat = std::mem::replace(&mut meaning.last_row, self.row) == self.row;
             if meaning.is_unknown {
-                problems.bad_value(&meaning.label, pair, "is not declared in the header")?;
+                report_undeclared(problems, &meaning.label, pair, len)?;
             } else if is_repeat {
                 problems.bad_value(
                     &meaning.label,
@@ -248,22 +266,27 @@ impl Info {
                 continue;
             }
             let value = range.map(|range| &text[range]);
-            let choice = allele.and_then(|allele| allele.choice(column.cut, 2));
+            let choice = allele.and_then(|allele| allele.choice(column.cut));
             match (&mut column.form, value) {
                 (Form::Value(cast), Some(value)) => cast.put(output, slot, value, choice)?,
                 (Form::Annotations(fields), Some(value)) => {
                     fields.put(output, slot, value, choice)?
                 }
-                (Form::Flag(cast), _) => {
-                    let is_set = is_present && value.is_none_or(is_set);
-                    match cast.shape {
-                        Shape::One(scalar) => output.boolean(slot, scalar, is_set, &cast.label)?,
-                        Shape::List(Scalar::String) if is_set => {
-                            cast.put(output, slot, b"true", None)?
-                        }
-                        Shape::List(_) if is_set => cast.put(output, slot, b"1", None)?,
-                        Shape::List(_) => {}
+                (Form::Flag(cast), None) => put_flag(output, slot, cast, is_present)?,
+                (Form::Flag(cast), Some(text)) => match flag_value(text) {
+                    Some(is_set) => put_flag(output, slot, cast, is_set)?,
+                    None if matches!(cast.shape, Shape::One(Scalar::String) | Shape::List(_)) => {
+                        cast.put(output, slot, text, None)?
                     }
+                    None => {
+                        let cause = "is a value on a Flag, which is read as true";
+                        output.problems.misfit(&cast.label, text, cause)?;
+                        put_flag(output, slot, cast, true)?
+                    }
+                },
+                (Form::Switch(cast), value) => {
+                    let is_off = value.is_some_and(|text| number::boolean(text) == Some(false));
+                    put_flag(output, slot, cast, is_present && !is_off)?
                 }
                 (_, None) => {}
             }
@@ -272,9 +295,42 @@ impl Info {
     }
 }
 
-/// A flag written with a value is still set, unless the value says no.
-pub fn is_set(value: &[u8]) -> bool {
-    number::boolean(value) != Some(false)
+#[inline]
+fn put_flag<S: Sink>(
+    output: &mut Output<S>,
+    slot: S::Slot,
+    cast: &Cast,
+    is_set: bool,
+) -> Result<()> {
+    match cast.shape {
+        Shape::One(scalar) => output.boolean(slot, scalar, is_set, &cast.label),
+        Shape::List(Scalar::String) if is_set => cast.put(output, slot, b"true", None),
+        Shape::List(_) if is_set => cast.put(output, slot, b"1", None),
+        Shape::List(_) => Ok(()),
+    }
+}
+
+/// What the text after a Flag's `=` says, if it is one that a Flag may have.
+pub fn flag_value(text: &[u8]) -> Option<bool> {
+    match text.trim_ascii() {
+        b"0" => Some(false),
+        b"1" | b"." | b"" => Some(true),
+        _ => None,
+    }
+}
+
+#[cold]
+fn report_undeclared(
+    problems: &mut Problems,
+    label: &str,
+    pair: &[u8],
+    key_len: usize,
+) -> Result<()> {
+    problems.keepable(label, pair, "is not declared in the header", || {
+        let key = String::from_utf8_lossy(pair[..key_len].trim_ascii_start());
+        let kind = if key_len == pair.len() { "boolean" } else { "string" };
+        Some(format!("{} {kind}", path_of(Section::Info, &key))).filter(|_| !key.is_empty())
+    })
 }
 
 /// The value after the last `KEY=` that starts a pair.

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::alleles::Cut;
-use super::columns::{COUNT_NOTE, KEY_NOTE, field_names, key_of};
+use super::columns::{COUNT_NOTE, KEY_NOTE, field_names, key_of, numbers_in};
 use super::declaration::Section;
 use super::header::Keys;
 use crate::schema::Field;
@@ -45,9 +45,8 @@ impl<'a> KeyMatcher<'a> {
                     .or_else(|| by_lower_case.get(&spelled.to_lowercase()))
                     .map_or(spelled, |key| key),
             };
-            let count =
-                field.note(COUNT_NOTE).or(declared.get(key).map(|found| found.count.as_str()));
-            let cut = count.map_or_else(|| Cut::of_reserved(section, key), Cut::of_count);
+            let in_file = declared.get(key).map(|found| found.numbers.as_str());
+            let cut = Cut::of(section, key, in_file.or(numbers_in(&field.metadata)));
             Some((field.name.as_str(), Matched { key: key.to_owned(), cut, field }))
         });
         Self { by_name: matched.collect() }

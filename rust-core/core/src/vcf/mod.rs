@@ -5,7 +5,9 @@ mod annotations;
 mod attribute_map;
 mod bronze;
 mod columns;
+mod cutting;
 mod declaration;
+mod end;
 mod genotypes;
 mod header;
 mod info;
@@ -18,6 +20,7 @@ mod survey;
 mod values;
 
 pub use columns::schema;
+pub use cutting::{Cutting, cut_to_alt};
 pub use options::VcfOptions;
 pub use parser::VcfParser;
-pub use survey::{Declarations, survey};
+pub use survey::{Declarations, has_ends_from_lengths, survey};

@@ -9,6 +9,7 @@ use super::attribute_map::AttributeMap;
 use super::bronze::InfoDocument;
 use super::columns::OLD_ALLELES_KEY;
 use super::declaration::Section;
+use super::end::{End, EndRule};
 use super::genotypes::{DiploidRows, Fields, Genotypes};
 use super::header::{Extras, Header};
 use super::info::Info;
@@ -25,7 +26,7 @@ use crate::input::Text;
 use crate::options::Stringency;
 use crate::output::Output;
 use crate::scan::{Context, Parser};
-use crate::schema::{Scalar, Shape, Type};
+use crate::schema::{Scalar, Type};
 use crate::sink::Sink;
 
 pub struct VcfParser<S> {
@@ -69,8 +70,15 @@ impl<S: Sink> Parser<S> for VcfParser<S> {
         let shape = RowShape {
             samples: header.samples.len(),
             column_line: std::mem::take(&mut header.column_line),
-            uses_info_end: !vcf.bronze,
+            end_rule: if vcf.bronze { EndRule::default() } else { EndRule::of(&header) },
         };
+        for label in &header.conflicts {
+            let message = format_args!(
+                "{label} is declared twice, in different ways. Its type holds both, and any \
+                 annotation's fields are read in the order of the last"
+            );
+            output.problems.warn(&format!("{label} twice"), message);
+        }
         Ok(Self {
             shape,
             filter: Filter::new(request, options, &vcf.cheap_columns()),
@@ -131,12 +139,13 @@ impl<S: Sink> RowWriter<S> {
             let constant =
                 |text: &str| field.require(&Type::STRING, "a string").map(|()| text.to_owned());
             if let Some(matched) = matcher.get(&field.name) {
-                info.add_column(ordinal, field, matched)?;
+                info.add_column(ordinal, field, matched, &mut output.problems)?;
                 if matched.key == OLD_ALLELES_KEY && vcf.split_alleles {
                     old_alleles = Some((ordinal, cast(b',')?));
                 }
                 continue;
             }
+            output.problems.name_field(&field.name, "", field);
             let column = match field.name.to_ascii_lowercase().as_str() {
                 _ if field.name == options.corrupt_column => continue,
                 "contigname" | "contig" => Column::Cell(CHROM, cast(b',')?),
@@ -157,8 +166,7 @@ impl<S: Sink> RowWriter<S> {
                 }
                 "attributes" => {
                     info.list_pairs();
-                    let whole = in_table(&field.name).unwrap_or(field);
-                    Column::Attributes(Box::new(AttributeMap::new(whole, &info.declared)?))
+                    Column::Attributes(Box::new(AttributeMap::new(field)?))
                 }
                 "info" => {
                     info.list_pairs();
@@ -174,6 +182,7 @@ impl<S: Sink> RowWriter<S> {
                     let (declared, names) =
                         samples.take().ok_or_else(|| field.must_be("there only once"))?;
                     let fields = Fields::new(selected, table, declared, vcf.bronze)?;
+                    fields.name_in(&mut output.problems, selected);
                     if names.len() == 0 {
                         continue;
                     }
@@ -214,31 +223,31 @@ impl<S: Sink> RowWriter<S> {
         for (ordinal, column) in columns {
             let slot = S::field(row, *ordinal);
             match column {
-                Column::Cell(ALT, cast)
-                    if allele.is_some() && cast.shape == Shape::One(Scalar::String) =>
-                {
-                    let kept = alts(record).nth(allele.map_or(0, |allele| allele.number - 1));
-                    cast.put(output, slot, kept.unwrap_or_default(), None)?;
-                }
                 Column::Cell(cell, cast) => {
                     let choice = allele
                         .filter(|_| *cell == ALT)
-                        .and_then(|allele| allele.choice(Cut::PerAlt, 2));
+                        .and_then(|allele| allele.choice(Cut::PER_ALT));
                     cast.put(output, slot, cells[*cell], choice)?;
                 }
                 Column::Start(scalar) => output.integer(slot, *scalar, record.start, "start")?,
                 Column::End(scalar) => {
-                    if let Some(text) = record.bad_end() {
+                    let End { position, bad_text, lacks_info_end } = record.end();
+                    if let Some(text) = bad_text {
                         output.problems.bad_value("INFO END", text, "is not a whole number")?;
                     }
-                    output.integer(slot, *scalar, record.end(), "end")?;
+                    if lacks_info_end {
+                        let message = "a symbolic ALT has no INFO END, so its row ends where REF \
+                                       does. SVLEN and LEN count only from VCF 4.4 on";
+                        output.problems.warn_here("no END", || message.into());
+                    }
+                    output.integer(slot, *scalar, position, "end")?;
                 }
                 Column::WasSplit(scalar) => output.boolean(slot, *scalar, allele.is_some(), "")?,
                 Column::Constant(text) => output.sink.put_str(slot, text.as_bytes())?,
                 Column::VariantId(prefix) => {
                     scratch.clear();
                     scratch.extend_from_slice(output.unescape(cells[CHROM])?);
-                    let _ = write!(scratch, "|{}|{}", record.start, record.end());
+                    let _ = write!(scratch, "|{}|{}", record.start, record.end().position);
                     output.sink.put_str(
                         slot,
                         &hex(prefix.clone().chain_update(&scratch).finalize().into()),

@@ -1,12 +1,9 @@
 //! Telling records from other lines, and checking their shape.
 
 use std::cell::OnceCell;
-use std::sync::LazyLock;
 
-use memchr::memmem::Finder;
-
+use super::end::{End, EndRule};
 use super::header::{FIXED_COLUMNS, is_column_line};
-use super::info::last_value;
 use crate::error::excerpt;
 use crate::filter::{Cheap, Filtered};
 use crate::number::{self, is_missing};
@@ -25,14 +22,11 @@ pub const FORMAT: usize = 8;
 /// The cells of all samples, as one text.
 pub const SAMPLES: usize = 9;
 
-static END_FINDER: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new("END="));
-
 /// What every row of a file must look like.
 pub struct RowShape {
     pub samples: usize,
     pub column_line: Vec<u8>,
-    /// Whether INFO END moves `end`.
-    pub uses_info_end: bool,
+    pub end_rule: EndRule,
 }
 
 pub enum Row<'a> {
@@ -45,8 +39,8 @@ pub struct Record<'a> {
     pub cells: [&'a [u8]; 10],
     /// 0-based.
     pub start: i64,
-    uses_info_end: bool,
-    info_end: OnceCell<Option<&'a [u8]>>,
+    end_rule: EndRule,
+    end: OnceCell<End<'a>>,
 }
 
 impl RowShape {
@@ -83,13 +77,8 @@ impl RowShape {
         if cells[..=FORMAT].iter().any(|cell| matches!(cell, [b'"', .., b'"'])) {
             return Ok(Row::Bad("a column is in quotes, as a spreadsheet saves it".into()));
         }
-        let uses_info_end = self.uses_info_end;
-        Ok(Row::Record(Record {
-            cells,
-            start: position - 1,
-            uses_info_end,
-            info_end: OnceCell::new(),
-        }))
+        let (start, end_rule) = (position - 1, self.end_rule);
+        Ok(Row::Record(Record { cells, start, end_rule, end: OnceCell::new() }))
     }
 
     /// Files joined with `cat` are fine, unless the samples change: rows would get the wrong ones.
@@ -112,27 +101,8 @@ fn without_trailing_spaces(mut text: &[u8]) -> &[u8] {
 }
 
 impl<'a> Record<'a> {
-    fn info_end(&self) -> Option<&'a [u8]> {
-        *self.info_end.get_or_init(|| {
-            let text = self.uses_info_end.then(|| last_value(self.cells[INFO], &END_FINDER))??;
-            Some(&self.cells[INFO][text]).filter(|text| !is_missing(text.trim_ascii()))
-        })
-    }
-
-    pub fn end(&self) -> i64 {
-        let from_reference = || {
-            let characters = self.cells[REF].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-            self.start + characters as i64
-        };
-        match self.info_end().map(number::integer) {
-            Some(number::Integer::Whole(end) | number::Integer::Truncated(end)) => end,
-            _ => from_reference(),
-        }
-    }
-
-    /// The text of an INFO END that is not a whole number.
-    pub fn bad_end(&self) -> Option<&'a [u8]> {
-        self.info_end().filter(|text| !matches!(number::integer(text), number::Integer::Whole(_)))
+    pub fn end(&self) -> End<'a> {
+        *self.end.get_or_init(|| self.end_rule.end(&self.cells, self.start))
     }
 }
 
@@ -146,7 +116,7 @@ impl Filtered for Record<'_> {
         match column {
             Cheap::Score(cell) => number::double(self.cells[cell]),
             Cheap::Start => Some(self.start as f64),
-            _ => Some(self.end() as f64),
+            _ => Some(self.end().position as f64),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::declaration::Section;
+use super::end::EndRule;
 use super::header::{Extras, Header, Keys};
 use super::options::VcfOptions;
 use crate::input::Text;
@@ -47,6 +48,10 @@ pub fn survey(context: &Context, text: &mut Text) -> Result<Declarations> {
         declarations.add_keys(Section::Format, &header.format, "");
     }
     Ok(declarations)
+}
+
+pub fn has_ends_from_lengths(text: &mut Text, options: &Options) -> Result<bool> {
+    Ok(EndRule::of(&Header::read(text, options, Extras::default())?).may_count_lengths())
 }
 
 impl Declarations {

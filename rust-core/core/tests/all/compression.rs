@@ -91,3 +91,39 @@ fn a_file_that_is_not_text_is_named_for_what_it_is() {
         assert!(read("", &stored).error().contains(cause), "{cause}");
     }
 }
+
+#[test]
+fn zero_bytes_are_padding_after_the_last_member_and_damage_before_it() {
+    let expected = read("", &text()).rows().unwrap();
+    for codec in CODECS.into_iter().chain(["lz4", "snappy"]) {
+        let stored = if CODECS.contains(&codec) { compress } else { hadoop_blocks }(codec, &text());
+        for zeros in [1, 4, 70_001] {
+            let padded = [stored.clone(), vec![0; zeros]].concat();
+            let cuts = [stored.len() as u64 / 2, stored.len() as u64];
+            assert_eq!(read(codec, &padded).cut_at(&cuts).unwrap().rows, expected, "{codec}");
+        }
+        // These three have zeros between members by design.
+        if !["xz", "lz4", "snappy"].contains(&codec) {
+            let holed = [&stored[..], &[0; 512], &stored].concat();
+            assert!(read(codec, &holed).error().contains("zero bytes"), "{codec}");
+        }
+    }
+}
+
+#[test]
+fn the_option_encoding_names_the_code_page_of_lines_that_are_not_utf8() {
+    let long = "日本".repeat(900);
+    for (label, title) in [("Cp1251", "Иванов"), ("shift_jis", &long), ("UTF-16BE", "é")] {
+        let text = format!(">{title}\nAC\n");
+        let stored = match encoding_rs::Encoding::for_label(label.as_bytes()).unwrap() {
+            page if page.is_ascii_compatible() => page.encode(&text).0.into_owned(),
+            _ => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        };
+        let outcome = Read::new("fasta", stored).option("encoding", label).cut_at(&[]).unwrap();
+        assert_eq!((outcome.rows[0]["name"].as_str(), outcome.warnings.len()), (Some(title), 0));
+    }
+    let read = Read::new("fasta", &b">a\nA\n>\x81\nA\n"[..]);
+    let error = read.clone().option("encoding", "sjis").error();
+    assert!(error.contains("line 3: the line is neither UTF-8 nor Shift_JIS"), "{error}");
+    assert!(read.option("encoding", "ebcdic").error().contains("such as windows-1251"));
+}

@@ -91,3 +91,32 @@ fn a_bad_row_follows_the_mode() {
     let kept = read.option("mode", "PERMISSIVE").rows().unwrap();
     assert_eq!(kept[1], json!({"_corrupt_record": text.lines().nth(1)}));
 }
+
+#[test]
+fn a_second_id_is_a_bad_value_and_the_first_stays() {
+    let read = with_tags("gff", &["ID=a;Name=x;id=b;Name=y"]);
+    assert_eq!(tags(&read), [json!({"ID": "a", "Name": "x,y"})]);
+    assert_eq!(read.cut_at(&[]).unwrap().bad_values, 1);
+}
+
+#[test]
+fn gtf_as_other_programs_write_it_gives_the_values_that_were_meant() {
+    let rows = [
+        r#"k "a" "b c", "d"; q "x"y"z";"#,
+        "k\u{a0}\"a\u{a0}b\";\u{a0}q\u{a0}7",
+        r#""k \"a\"; q ""b"";""#,
+    ];
+    let expected = [
+        json!({"k": "a,b c,d", "q": "\"x\"y\"z\""}),
+        json!({"k": "a\u{a0}b", "q": "7"}),
+        json!({"k": "a", "q": "b"}),
+    ];
+    assert_eq!(tags(&with_tags("gtf", &rows)), expected);
+}
+
+#[test]
+fn a_bare_gtf_identifier_names_its_gene_or_transcript() {
+    let text = "c\ts\tgene\t1\t9\t.\t+\t.\tg1\nc\ts\tmRNA\t1\t9\t.\t+\t.\tg1.t1 \n";
+    let rows = Read::new("gtf", text).rows().unwrap();
+    assert_eq!(json!([rows[0]["gene_id"], rows[1]["transcript_id"]]), json!(["g1", "g1.t1"]));
+}

@@ -72,7 +72,9 @@ fn indexed(format: &str, text: &str) -> Indexed {
 
 fn ranges(read: &Read, index: &[u8]) -> firesteel_core::Result<Vec<Split>> {
     let asked = Read { source: MemorySource::shared(index), ..read.clone() };
-    let ranges = asked.ask(&json!({"ranges": {"fileSize": read.source.size()}}))?;
+    let indexed_as = read.ask(&json!({"indexing": {"path": "a"}}))?;
+    let ranges =
+        asked.ask(&json!({"ranges": {"fileSize": read.source.size(), "indexedAs": indexed_as}}))?;
     Ok(serde_json::from_value(ranges).unwrap())
 }
 
@@ -146,4 +148,29 @@ fn a_damaged_index_is_an_error_or_ranges_and_never_a_panic() {
         }
     }
     assert!(errors > 100);
+}
+
+#[test]
+fn more_regions_than_bins_give_the_filtered_full_read() {
+    let mut random = Rng::with_seed(3);
+    let file = indexed("vcf", &generate::vcf(&mut random, 3000));
+    let wanted: Vec<&Value> = file.rows.iter().step_by(700).map(|row| &row["start"]).collect();
+    let far = (0..20_000).map(|n| json!(400_000_000 + n * 50_000_i64 % 130_000_000));
+    let points: Vec<Value> = wanted.iter().map(|&start| start.clone()).chain(far).collect();
+    let points: Vec<[&Value; 2]> = points.iter().map(|point| [point; 2]).collect();
+    let read = file.read.with("filter", json!({"within": {"column": "start", "ranges": points}}));
+    let expected: Vec<Value> =
+        file.rows.iter().filter(|row| wanted.contains(&&row["start"])).cloned().collect();
+    for index in &file.indexes {
+        assert_eq!(read.splits(&ranges(&read, index).unwrap()).unwrap().rows, expected);
+    }
+}
+
+#[test]
+fn an_index_that_names_no_contig_is_refused() {
+    let file = indexed("gff", &generate::gff(&mut Rng::with_seed(4), 3));
+    let header = [0, 0, 1, 4, 5, b'#'.into(), 0, 0].map(u32::to_le_bytes);
+    let empty = bgzf([&b"TBI\x01"[..], header.as_flattened()]);
+    let read = file.read.with("filter", json!({"oneOf": {"column": "seqId", "values": ["chr1"]}}));
+    assert!(ranges(&read, &empty).unwrap_err().to_string().contains("names no contig"));
 }

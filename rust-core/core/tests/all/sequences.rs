@@ -56,3 +56,39 @@ fn text_before_the_first_fasta_title_is_a_bad_record() {
         [json!({"name": "a b", "seq": "ACGT"})]
     );
 }
+
+#[test]
+fn trailing_spaces_are_dropped_and_another_title_is_only_a_bad_value() {
+    let read = Read::new("fastq", "@a \nAC \n+ \nII  \n@b\nG\n+SRR1.2 length=1\nF\n");
+    let outcome = read.cut_at(&[]).unwrap();
+    let cells = |row: &serde_json::Value| json!([row["name"], row["seq"], row["qual"]]);
+    assert_eq!(cells(&outcome.rows[0]), json!(["a ", "AC", "II"]));
+    assert_eq!((cells(&outcome.rows[1]), outcome.bad_values), (json!(["b", "G", "F"]), 1));
+    assert!(read.option("validationStringency", "strict").error().contains("line 5: the '+' line"));
+}
+
+#[test]
+fn reads_that_lost_any_line_are_dropped_alike_at_every_cut() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..40 {
+        let record = |n| format!("@r{n}\nAC\n+\n{}I\n", random.choice(["@", "+", "I"]).unwrap());
+        let text: String = (0..12).map(record).collect();
+        let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
+        for _ in 0..2 {
+            lines.remove(random.usize(..lines.len()));
+        }
+        let read = Read::new("fastq", lines.concat()).option("mode", "PERMISSIVE");
+        let whole = read.rows().unwrap();
+        for cut in 1..read.source.size() - 9 {
+            let rows = read.cut_at(&[cut, cut + 1 + cut % 9]).unwrap().rows;
+            assert_eq!(rows, whole, "cut at {cut} of {:?}", lines.concat());
+        }
+    }
+}
+
+#[test]
+fn fasta_comments_are_skipped_and_titles_may_hold_control_a() {
+    let title = "a\x01".repeat(9);
+    let read = Read::new("fasta", format!("; made by hand\n>{title}\nAC\n;x\n# y\nGT\n"));
+    assert_eq!(read.rows().unwrap(), [json!({"name": title, "seq": "ACGT"})]);
+}

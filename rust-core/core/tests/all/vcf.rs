@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use crate::generate::COLUMNS;
 
 /// `keys` are like `INFO DP 1 Integer`. A row gives its cells from ALT on, with spaces for tabs.
-fn vcf(keys: &[&str], samples: &str, rows: &[&str]) -> Read {
+pub fn vcf(keys: &[&str], samples: &str, rows: &[&str]) -> Read {
     let declare = |key: &&str| {
         let words: Vec<&str> = key.splitn(5, ' ').collect();
         let description = words.get(4).unwrap_or(&"");
@@ -18,7 +18,7 @@ fn vcf(keys: &[&str], samples: &str, rows: &[&str]) -> Read {
     Read::new("vcf", keys.iter().map(declare).collect::<String>() + &table)
 }
 
-fn column(read: &Read, name: &str) -> Value {
+pub fn column(read: &Read, name: &str) -> Value {
     read.rows().unwrap().iter().map(|row| row[name].clone()).collect()
 }
 
@@ -209,5 +209,92 @@ fn options_that_cannot_be_honoured_say_what_can() {
         ("includeSampleIds", "S,nobody", "no file has: nobody"),
     ] {
         assert!(vcf(&[], "S", &[]).option(name, value).error().contains(advice), "{name}");
+    }
+}
+
+#[test]
+fn an_end_below_pos_or_on_another_contig_is_ignored() {
+    let read = vcf(&[], "", &["C . . END=9", "C . . END=70;CHR2=2", "C . . CHR2=1;END=70"]);
+    assert_eq!(column(&read, "end"), json!([10, 10, 70]));
+}
+
+#[test]
+fn lengths_give_the_end_unless_an_older_header_promises_end() {
+    let rows = [
+        "<INS>,<DEL:ME>,<DELTA> . . SVLEN=900,-30,800 GT 0/1 0/2",
+        "<NON_REF> . . . GT:LEN 0/0:5 0/0:40",
+        "<DUP> . . SVLEN=50;END=20 GT 0/1 0/1",
+    ];
+    let keys = ["INFO SVLEN A Integer", "FORMAT LEN 1 Integer", "INFO END 1 Integer"];
+    assert_eq!(column(&vcf(&keys[..2], "S T", &rows), "end"), json!([40, 49, 20]));
+    assert_eq!(column(&vcf(&[], "S T", &rows), "end"), json!([10, 10, 20]));
+    let older = vcf(&keys, "S T", &rows);
+    assert_eq!(column(&older, "end"), json!([10, 10, 20]));
+    assert!(
+        older.cut_at(&[]).unwrap().warnings[0].contains("line 5: a symbolic ALT has no INFO END")
+    );
+}
+
+#[test]
+fn an_annotation_declared_twice_follows_its_last_declaration() {
+    let keys = ["INFO CSQ . String Format: A|B|C", "INFO CSQ . String Format: A|D|B"];
+    let outcome = vcf(&keys, "", &["C . . CSQ=a|d|b"]).cut_at(&[]).unwrap();
+    assert_eq!(outcome.rows[0]["INFO_CSQ"], json!([{"A": "a", "B": "b", "D": "d"}]));
+    assert!(outcome.warnings[0].contains("INFO CSQ is declared twice"));
+}
+
+#[test]
+fn a_flag_with_other_text_than_0_or_1_is_true_and_a_bad_value() {
+    let read = vcf(&["INFO F 0 Flag"], "", &["C . . F=0", "C . . F=1", "C . . F=no"]);
+    assert_eq!(column(&read, "INFO_F"), json!([false, true, true]));
+    assert_eq!(read.cut_at(&[]).unwrap().bad_values, 1);
+}
+
+#[test]
+fn the_hint_that_each_warning_gives_keeps_the_value() {
+    let keys = ["INFO RS 1 Integer", "INFO a-b . Integer", "INFO DB 1 String", "INFO N 1 Float"];
+    let row = "C . . RS=2150000123;a-b=x;DB=rs42;N=1.5,2;NEW=7 GQ:XX 19.99:q";
+    let read = vcf(&[&keys[..], &["FORMAT GQ 1 Float"]].concat(), "S", &[row]);
+    let warnings = read.cut_at(&[]).unwrap().warnings;
+    let hints: Vec<&str> = warnings.iter().map(|text| text.rsplit('\'').nth(1).unwrap()).collect();
+    let hinted = read.option("schemaHints", &hints.join(", ")).cut_at(&[]).unwrap();
+    let row = &hinted.rows[0];
+    assert_eq!(
+        json!([row["INFO_RS"], row["INFO_a-b"], row["INFO_DB"], row["INFO_N"], row["INFO_NEW"]]),
+        json!([2150000123_i64, ["x"], "rs42", [1.5, 2.0], "7"])
+    );
+    assert_eq!(
+        row["genotypes"],
+        json!([{"sampleId": "S", "conditionalQuality": 19.99, "XX": "q"}])
+    );
+    assert_eq!(hinted.bad_values, 0);
+}
+
+#[test]
+fn splitting_cuts_reserved_local_and_barred_values_before_they_are_cast() {
+    let keys =
+        ["INFO AC . Integer", "INFO AS_SB 1 String", "FORMAT LAA . Integer", "FORMAT X LA Float"];
+    let read = vcf(&keys, "S", &["C,G . . AC=4,5;AS_SB=1,2|3,4|5,6 GT:LAA:X:AD 0/2:2:0.5:7,8,9"])
+        .option("splitMultiAllelics", "true")
+        .option(
+            "schemaHints",
+            "INFO_AC int, genotypes.GT string, genotypes.otherFields map<string,string>",
+        );
+    assert_eq!(column(&read, "INFO_AC"), json!([4, 5]));
+    assert_eq!(column(&read, "INFO_AS_SB"), json!(["1,2|3,4", "1,2|5,6"]));
+    let cells = |sample: &Value| json!(["GT", "LAA", "X", "otherFields"].map(|key| &sample[key]));
+    let rows = read.rows().unwrap();
+    assert_eq!(cells(&rows[0]["genotypes"][0]), json!(["0/.", [], [], [["AD"], ["7,8"]]]));
+    assert_eq!(cells(&rows[1]["genotypes"][0]), json!(["0/1", [1], [0.5], [["AD"], ["7,9"]]]));
+}
+
+#[test]
+fn a_filters_bound_keeps_every_bit() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..300 {
+        let qual = f64::from_bits(random.u64(..0x7fe << 52));
+        let read = vcf(&[], "", &[&format!("C {qual:e} . .")])
+            .with("filter", json!({"within": {"column": "qual", "ranges": [[qual, qual]]}}));
+        assert_eq!(column(&read, "qual"), json!([qual]));
     }
 }

@@ -11,8 +11,8 @@ use variant::Variant;
 use super::alleles::{Allele, Choice, Cut};
 use super::declaration::{Kind, Section};
 use super::header::Keys;
-use super::info::{Info, is_set};
-use super::values::{List, recode_genotype};
+use super::info::{Info, flag_value};
+use super::values::{List, cut_text};
 use crate::Result;
 use crate::number::{self, Integer, is_missing};
 use crate::output::Output;
@@ -42,7 +42,6 @@ struct Entry {
     /// `None` if the header does not declare it.
     kind: Option<Kind>,
     is_list: bool,
-    is_genotype: bool,
     cut: Cut,
     separator: u8,
 }
@@ -85,8 +84,7 @@ impl KeyList {
             entries.push(Entry {
                 position,
                 kind: if is_genotype { Some(Kind::String) } else { found.map(|found| found.kind) },
-                is_genotype,
-                cut: found.map_or(Cut::Never, |found| Cut::of_count(&found.count)),
+                cut: declared.cut(section, &String::from_utf8_lossy(key)),
                 is_list: found.is_some_and(|found| found.is_list),
                 separator: if section == Section::Format && key == b"FT" { b';' } else { b',' },
             });
@@ -109,7 +107,7 @@ impl KeyList {
 pub struct Documents {
     json: Json,
     variant: Variant,
-    recoded: Vec<u8>,
+    kept: Vec<u8>,
 }
 
 impl Documents {
@@ -121,7 +119,7 @@ impl Documents {
         }
     }
 
-    /// `split` is how a split row cuts a list for each genotype.
+    /// `split` is what a split row keeps, but for each key's own cut.
     /// `value_at` gives `None` for a key that is left off, and `Some(None)` for one with no value.
     #[inline]
     pub fn put<'a, S: Sink>(
@@ -134,17 +132,9 @@ impl Documents {
         value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
     ) -> Result<()> {
         if is_variant {
-            write_document(
-                &mut self.variant,
-                output,
-                slot,
-                keys,
-                split,
-                &mut self.recoded,
-                value_at,
-            )
+            write_document(&mut self.variant, output, slot, keys, split, &mut self.kept, value_at)
         } else {
-            write_document(&mut self.json, output, slot, keys, split, &mut self.recoded, value_at)
+            write_document(&mut self.json, output, slot, keys, split, &mut self.kept, value_at)
         }
     }
 }
@@ -155,42 +145,34 @@ fn write_document<'a, S: Sink>(
     slot: S::Slot,
     keys: &KeyList,
     split: Option<Choice>,
-    recoded: &mut Vec<u8>,
+    kept: &mut Vec<u8>,
     value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
 ) -> Result<()> {
     encoding.begin();
     for (rank, entry) in keys.entries.iter().enumerate() {
-        let Some(mut value) = value_at(entry.position) else { continue };
-        if let (Some(split), Some(text), true) = (split, value, entry.is_genotype) {
-            recode_genotype(text, split.allele, recoded);
-            value = Some(recoded);
-        }
+        let Some(value) = value_at(entry.position) else { continue };
+        let choice = split.map(|split| Choice { cut: entry.cut, ..split });
         encoding.key(keys, rank);
         match (entry.kind, value) {
-            (Some(Kind::Flag), _) => encoding.boolean(value.is_none_or(is_set)),
+            (Some(Kind::Flag), None) => encoding.boolean(true),
             (None, None) => encoding.string(b"")?,
             (Some(_), None) => encoding.null(),
-            (Some(kind), Some(text)) if entry.is_list => match List::new(text, entry.separator) {
-                Some(list) => {
-                    encoding.begin_list();
-                    let mut write = |index, item| {
-                        encoding.item(index);
-                        write_scalar(encoding, output, kind, item, keys, rank)
-                    };
-                    match split
-                        .and_then(|split| Choice { cut: entry.cut, ..split }.indexes(list.len))
-                    {
-                        Some(indexes) => list.for_each_of(indexes, write)?,
-                        None => list
-                            .items()
-                            .enumerate()
-                            .try_for_each(|(index, item)| write(index, item))?,
-                    }
-                    encoding.end_list();
+            (Some(kind), Some(text)) if entry.is_list => {
+                let Some(list) = List::cut(text, entry.separator, choice, kept)? else {
+                    encoding.null();
+                    continue;
+                };
+                encoding.begin_list();
+                for (index, item) in list.items().enumerate() {
+                    encoding.item(index);
+                    write_scalar(encoding, output, kind, item, keys, rank)?;
                 }
-                None => encoding.null(),
-            },
-            (kind, Some(text)) => {
+                encoding.end_list();
+            }
+            (kind, Some(mut text)) => {
+                if let Some(choice) = choice {
+                    text = cut_text(text, choice, kept)?;
+                }
                 write_scalar(encoding, output, kind.unwrap_or(Kind::String), text, keys, rank)?
             }
         }
@@ -207,9 +189,13 @@ fn write_scalar<S: Sink>(
     keys: &KeyList,
     rank: usize,
 ) -> Result<()> {
-    if is_missing(text) {
+    if kind == Kind::Flag
+        && let Some(is_set) = flag_value(text)
+    {
+        encoding.boolean(is_set);
+    } else if is_missing(text) {
         encoding.null();
-    } else if matches!(kind, Kind::String | Kind::Flag) {
+    } else if kind == Kind::String {
         encoding.string(output.unescape(text)?)?;
     } else if kind == Kind::Integer
         && let Integer::Whole(value) = number::integer(text)
@@ -290,7 +276,7 @@ impl InfoDocument {
         };
         let value_at =
             |position: usize| Some(info.pairs[position].value.clone().map(|range| &text[range]));
-        let split = allele.and_then(|allele| allele.choice(Cut::PerGenotype, 2));
+        let split = allele.and_then(|allele| allele.choice(Cut::ANY));
         self.documents.put(output, slot, self.is_variant, &self.shapes[index].1, split, value_at)
     }
 }

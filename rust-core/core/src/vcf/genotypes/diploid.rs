@@ -92,7 +92,7 @@ impl<S: Sink> DiploidRows<S> {
             let Some((written, calls)) = parse(text, sample).filter(|_| index != NOT_KEPT) else {
                 continue;
             };
-            let calls = calls.map(|call| allele.map_or(call, |allele| allele.recode(call)));
+            let calls = calls.map(|call| allele.map_or(call, |allele| allele.recode(call.into())));
             let written = [call_text(calls[0]), written[1], call_text(calls[1])];
             let record =
                 sink.reopen_struct(S::item(list, index as usize), genotypes.fields.roles.len());

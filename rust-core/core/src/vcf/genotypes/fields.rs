@@ -3,9 +3,11 @@
 use foldhash::HashSet;
 
 use crate::Result;
+use crate::problems::Problems;
 use crate::schema::{Field, Scalar, Shape, Type};
 use crate::vcf::alleles::Cut;
 use crate::vcf::bronze::Documents;
+use crate::vcf::columns::SAMPLE_PARENT;
 use crate::vcf::declaration::Section;
 use crate::vcf::header::Keys;
 use crate::vcf::matching::KeyMatcher;
@@ -64,6 +66,15 @@ impl Fields {
                 .any(|r| matches!(r, Role::OtherFields | Role::Data { .. })),
             is_pruned: selected.len() < table.len(),
         })
+    }
+
+    /// Lets warnings say which of the `selected` fields to retype.
+    pub fn name_in(&self, problems: &mut Problems, selected: &[Field]) {
+        for (role, field) in self.roles.iter().zip(selected) {
+            if let Role::Value { cast, .. } = role {
+                problems.name_field(&cast.label, SAMPLE_PARENT, field);
+            }
+        }
     }
 }
 

@@ -43,9 +43,12 @@ pub struct Layout {
     text: Vec<u8>,
     pub keys: Strings,
     pub steps: Vec<Step>,
+    /// The same for a split row, whose local alleles have no shortcut.
+    pub split_steps: Vec<Step>,
     pub genotype_at: Option<usize>,
-    /// Positions of the keys that have no field.
-    pub others: Vec<usize>,
+    pub local_alts_at: Option<usize>,
+    /// The position and cut of each key that has no field.
+    pub others: Vec<(usize, Cut)>,
     /// The label and position of each key that the header lacks.
     pub undeclared: Vec<(String, usize)>,
     /// The colons after a cell's first value need not be found.
@@ -97,13 +100,14 @@ impl Layout {
         for (position, key) in distinct().filter(|(_, key)| !key.is_empty()) {
             let key = String::from_utf8_lossy(key);
             if !fields.in_table.contains(key.as_ref()) {
-                layout.others.push(position);
+                layout.others.push((position, fields.declared.cut(Section::Format, &key)));
                 if checks_keys && key != "GT" && fields.declared.get(&key).is_none() {
                     layout.undeclared.push((format!("FORMAT {key}"), position));
                 }
             }
         }
         layout.genotype_at = positions.get(&b"GT"[..]).copied();
+        layout.local_alts_at = positions.get(&b"LAA"[..]).copied();
         for (ordinal, role) in fields.roles.iter().enumerate() {
             let position = match role {
                 Role::Phased(_) | Role::Calls(_) => layout.genotype_at,
@@ -114,7 +118,14 @@ impl Layout {
             if let Role::Data { .. } = role {
                 layout.document_keys.set(Section::Format, distinct(), &fields.declared)?;
             }
-            layout.steps.push(Step { ordinal, position, shortcut: shortcut_for(role) });
+            let step = Step { ordinal, position, shortcut: shortcut_for(role) };
+            let is_rewritten =
+                matches!(role, Role::Value { cut, .. } if cut.is_local() || *cut == Cut::CALLS);
+            layout.steps.push(step);
+            layout.split_steps.push(match is_rewritten {
+                true => Step { shortcut: Shortcut::None, ..step },
+                false => step,
+            });
             layout.needs_only_first &= position == 0
                 && matches!(role, Role::SampleId(_) | Role::Phased(_) | Role::Calls(_));
         }

@@ -12,6 +12,8 @@ use layout::Layouts;
 use sample::{Sample, SampleRow, Scratch};
 
 use super::alleles::Allele;
+use super::columns::path_of;
+use super::declaration::Section;
 use super::samples::Samples;
 use crate::output::Output;
 use crate::schema::REFERENCE_WIDTH;
@@ -49,26 +51,27 @@ impl Genotypes {
         let Self { fields, samples, layouts, ends, scratch } = self;
         let layout = layouts.of(format, fields)?;
         for (label, position) in &layout.undeclared {
-            output.problems.bad_value(
-                label,
-                layout.keys.get(*position),
-                "is not declared in the header",
-            )?;
+            let key = layout.keys.get(*position);
+            output.problems.keepable(label, key, "is not declared in the header", || {
+                Some(format!("{} string", path_of(Section::Format, &String::from_utf8_lossy(key))))
+            })?;
         }
         let list = output.sink.begin_list(slot, samples.kept_names.len(), REFERENCE_WIDTH)?;
         let (mut rest, mut passed, mut index) = (text, 0, 0);
         for run in &samples.runs {
             if run.start > passed {
-                rest = &rest[simd::nth_tab(rest, run.start - passed - 1) + 1..];
+                rest = &rest[simd::nth_end(rest, b'\t', run.start - passed - 1) + 1..];
             }
             let is_last = run.end == samples.in_file;
-            let text = if is_last { rest } else { &rest[..simd::nth_tab(rest, run.len() - 1)] };
+            let text =
+                if is_last { rest } else { &rest[..simd::nth_end(rest, b'\t', run.len() - 1)] };
             (rest, passed) = (rest.get(text.len() + 1..).unwrap_or_default(), run.end);
 
             simd::cell_ends(text, b'\t', if layout.needs_only_first { b'\t' } else { b':' }, ends)?;
             let row = SampleRow {
                 text,
                 layout,
+                steps: if allele.is_some() { &layout.split_steps } else { &layout.steps },
                 roles: &fields.roles,
                 names: &samples.kept_names,
                 allele,

@@ -9,7 +9,7 @@ use crate::problems::Problems;
 use crate::sink::{Sink, Strings};
 use crate::vcf::alleles::{Allele, Choice, Cut};
 use crate::vcf::bronze::Documents;
-use crate::vcf::values::{Genotype, short_call};
+use crate::vcf::values::{Genotype, List, cut_text, short_call};
 
 /// The longest list that the shortcut takes: PL for six alleles fits.
 const SHORT_LIST: usize = 24;
@@ -18,6 +18,7 @@ const SHORT_LIST: usize = 24;
 pub struct SampleRow<'a> {
     pub text: &'a [u8],
     pub layout: &'a Layout,
+    pub steps: &'a [Step],
     pub roles: &'a [Role],
     pub names: &'a Strings,
     pub allele: Option<Allele>,
@@ -29,6 +30,7 @@ pub struct Scratch {
     documents: Documents,
     keys: Strings,
     values: Strings,
+    kept: Vec<u8>,
 }
 
 #[derive(Clone, Copy)]
@@ -49,9 +51,9 @@ impl<'a> Sample<'a> {
         slot: S::Slot,
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let SampleRow { text, layout, roles, names, allele } = *self.row;
+        let SampleRow { text, steps, roles, names, allele, .. } = *self.row;
         let record = output.sink.begin_struct(slot, roles.len())?;
-        for step in &layout.steps {
+        for step in steps {
             let Some((start, end)) = self.bounds(step.position) else { continue };
             let field = S::field(record, step.ordinal);
             match step.shortcut {
@@ -70,7 +72,7 @@ impl<'a> Sample<'a> {
                         && let (Some(first), Some(second)) = (short_call(first), short_call(second))
                     {
                         let calls = [first, second]
-                            .map(|call| allele.map_or(call, |kept| kept.recode(call)));
+                            .map(|call| allele.map_or(call, |kept| kept.recode(call.into())));
                         output.sink.put_ints(field, &calls, 0)?;
                         continue;
                     }
@@ -134,7 +136,7 @@ impl<'a> Sample<'a> {
             Role::OtherFields => self.put_other_fields(output, slot, scratch),
             Role::Data { is_variant } => {
                 let value_at = |position| self.value(position).map(Some);
-                let choice = self.choice(Cut::PerGenotype);
+                let choice = self.choice(Cut::ANY);
                 scratch.documents.put(
                     output,
                     slot,
@@ -155,8 +157,12 @@ impl<'a> Sample<'a> {
     ) -> Result<()> {
         scratch.keys.clear();
         scratch.values.clear();
-        for &position in &self.row.layout.others {
-            if let Some(value) = self.value(position).filter(|value| !is_missing(value)) {
+        for &(position, cut) in &self.row.layout.others {
+            let mut value = self.value(position).unwrap_or_default();
+            if let Some(choice) = self.choice(cut) {
+                value = cut_text(value, choice, &mut scratch.kept)?;
+            }
+            if !is_missing(value) {
                 scratch.keys.push(self.row.layout.keys.get(position))?;
                 scratch.values.push(output.unescape(value)?)?;
             }
@@ -194,11 +200,17 @@ impl<'a> Sample<'a> {
 
     #[inline]
     fn choice(self, cut: Cut) -> Option<Choice> {
-        let allele = self.row.allele?;
-        allele.choice(
-            cut,
-            if cut == Cut::PerGenotype { self.genotype().map_or(2, Genotype::ploidy) } else { 2 },
-        )
+        let mut choice = self.row.allele?.choice(cut)?;
+        if cut.needs_ploidy() {
+            choice.ploidy = self.genotype().map_or(2, Genotype::ploidy);
+        }
+        if cut.is_local()
+            && let Some(at) = self.row.layout.local_alts_at
+            && let Some(alts) = self.value(at).and_then(|text| List::new(text, b','))
+        {
+            choice.local = choice.allele.among(alts.items().map(number::position));
+        }
+        Some(choice)
     }
 }
 

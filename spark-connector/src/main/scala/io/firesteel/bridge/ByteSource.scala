@@ -1,11 +1,13 @@
 package io.firesteel.bridge
 
 import java.io.{Closeable, FileNotFoundException, IOException, InterruptedIOException}
+import java.nio.file.AccessDeniedException
 
 import scala.util.control.NonFatal
 
 import org.apache.hadoop.conf.Configuration
-import org.apache.hadoop.fs.{FSDataInputStream, FileStatus}
+import org.apache.hadoop.fs.{FSDataInputStream, FileStatus, StreamCapabilities}
+import org.apache.hadoop.security.AccessControlException
 import org.apache.spark.TaskContext
 
 import io.firesteel.files.InputFile
@@ -24,6 +26,7 @@ private[firesteel] final class ByteSource(
   private val task = Option(TaskContext.get())
   private var failure: Option[Throwable] = None
   private var position = 0L
+  private var bytesRead = 0L
   private val isS3 = file.path.toUri.getScheme == "s3a"
   private val stream: FSDataInputStream = naming {
     val status = unchangedStatus()
@@ -35,6 +38,7 @@ private[firesteel] final class ByteSource(
       builder.build().get()
     } else fileSystem.open(file.path)
   }
+  private val takesRanges = isS3 && stream.hasCapability(StreamCapabilities.READAHEAD)
 
   def size(): Long = file.size
 
@@ -43,12 +47,15 @@ private[firesteel] final class ByteSource(
   def read(offset: Long, wanted: Int, expectedEnd: Long): Int = keepingFailure {
     failIfCancelled()
     if (offset != position) stream.seek(offset)
-    if (isS3) stream.setReadahead(expectedEnd - offset)
+    // Requests grow with what has been read, so that a query that stops early has fetched little.
+    if (takesRanges)
+      stream.setReadahead((expectedEnd - offset).min(ByteSource.FirstRequestBytes + 3 * bytesRead))
     val attempts =
       Iterator.fill(ByteSource.MostEmptyReads)(stream.read(shared, 0, wanted.min(shared.length)))
     val count =
       attempts.find(_ != 0).getOrElse(throw new IOException("the stream gives no bytes")).max(0)
     position = offset + count
+    bytesRead += count
     count
   }
 
@@ -65,7 +72,9 @@ private[firesteel] final class ByteSource(
         throw failure.fold[Throwable](error) {
           case cause: InterruptedIOException => cause
           case cause: FileNotFoundException => missing(cause)
-          case NonFatal(cause) => new CorruptFileException(s"${error.getMessage}: $cause", cause)
+          case cause: IOException if !ByteSource.isOutage(cause) =>
+            new CorruptFileException(s"${error.getMessage}: $cause", cause)
+          case NonFatal(cause) => new ReadException(s"${error.getMessage}: $cause", cause)
           case fatal => fatal
         }
     }
@@ -75,7 +84,10 @@ private[firesteel] final class ByteSource(
     val _ = unchangedStatus()
   }
 
-  override def close(): Unit = stream.close()
+  override def close(): Unit =
+    // S3's stream would first download what is left of a request, up to this size.
+    try if (takesRanges) stream.setReadahead(64L << 10)
+    finally stream.close()
 
   private def unchangedStatus(): FileStatus = {
     val status = fileSystem.getFileStatus(file.path)
@@ -117,6 +129,15 @@ private[firesteel] final class ByteSource(
 
 private[firesteel] object ByteSource {
   private val MostEmptyReads = 1000
+  private val FirstRequestBytes = 8L << 20
+
+  /** The failures that Spark's own sources never skip, since the file may well be sound. */
+  private def isOutage(error: Throwable): Boolean =
+    Iterator.iterate(error)(_.getCause).takeWhile(_ != null).take(20).exists {
+      case _: AccessControlException | _: AccessDeniedException => true
+      // HDFS's client need not be on the class path.
+      case other => other.getClass.getSimpleName == "BlockMissingException"
+    }
 
   /** Can serve one source after another. */
   def newBuffer(): Array[Byte] = new Array[Byte](256 << 10)

@@ -3,19 +3,27 @@ package io.firesteel.bridge
 import java.io.IOException
 
 /** The entry points of `rust-core/jni`. Requests, splits, questions and answers are UTF-8 JSON. */
-private[bridge] final class Native {
+private[firesteel] final class Native {
   @native def answer(request: Array[Byte], question: Array[Byte], source: ByteSource): Array[Byte]
   @native def open(request: Array[Byte], split: Array[Byte], source: ByteSource): Long
   @native def next(handle: Long, receiver: BatchBuffer, counts: Array[Long]): Int
   @native def takeWarnings(handle: Long): Array[Byte]
   @native def close(handle: Long): Unit
   @native def liveBytes(): Long
+  @native def cutToAlt(
+      cutting: Array[Byte],
+      array: Array[Byte],
+      offset: Int,
+      size: Int,
+      number: Int,
+      alts: Int
+  ): Array[Byte]
 }
 
 private[firesteel] object Native {
   private val methods = new Native
 
-  private[bridge] def loaded: Native = {
+  def loaded: Native = {
     NativeLibrary.load()
     methods
   }

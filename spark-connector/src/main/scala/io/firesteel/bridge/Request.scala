@@ -3,7 +3,7 @@ package io.firesteel.bridge
 import com.fasterxml.jackson.databind.JsonNode
 import org.apache.hadoop.conf.Configuration
 import org.apache.spark.SPARK_VERSION
-import org.apache.spark.sql.types.{DataType, StructType}
+import org.apache.spark.sql.types.{DataType, StructField, StructType}
 
 import io.firesteel.files.{FileSplit, InputFile}
 
@@ -20,7 +20,16 @@ private[firesteel] final case class Description(
     listOfSamples: Option[String]
 )
 
-private[firesteel] final case class Probe(splittable: Boolean, blocked: Boolean, expansion: Double)
+private[firesteel] final case class Probe(splittable: Boolean, expansion: Double)
+
+/** @param hinted
+  *   the columns that `schemaHints` names
+  */
+private[firesteel] final case class Inferred(
+    schema: StructType,
+    hinted: Seq[String],
+    warnings: Seq[String]
+)
 
 /** One read, as the core sees it, and the questions that the core answers about it. */
 private[firesteel] final case class Request(
@@ -61,8 +70,7 @@ private[firesteel] final case class Request(
 
   def probe(file: InputFile, hadoop: Configuration): Probe = {
     val answer = ByteSource.using(file, hadoop)(ask("probe", _, "path" -> file.name))
-    val flag = (name: String) => answer.get(name).asBoolean
-    Probe(flag("splittable"), flag("blocked"), answer.get("expansion").asDouble)
+    Probe(answer.get("splittable").asBoolean, answer.get("expansion").asDouble)
   }
 
   def survey(split: FileSplit, hadoop: Configuration): JsonNode =
@@ -70,24 +78,34 @@ private[firesteel] final case class Request(
 
   def merge(surveys: Seq[JsonNode]): JsonNode = ask("merge", null, "surveys" -> surveys)
 
-  /** The schema that the surveys make, and any warnings. */
-  def inferred(surveys: Seq[JsonNode]): (StructType, Seq[String]) = {
+  /** The schema that was given, or else that the surveys make, with any hints applied. */
+  def inferred(surveys: Seq[JsonNode]): Inferred = {
     val answer = ask("schema", null, "surveys" -> surveys)
-    val inferred = DataType.fromJson(answer.get("schema").toString).asInstanceOf[StructType]
-    (inferred, Json.strings(answer.get("warnings")))
+    Inferred(
+      DataType.fromJson(answer.get("schema").toString).asInstanceOf[StructType],
+      Json.strings(answer.get("hinted")),
+      Json.strings(answer.get("warnings"))
+    )
   }
 
   /** The parts of `file` that the filter can match. */
-  def ranges(file: InputFile, index: InputFile, hadoop: Configuration): Seq[FileSplit] =
-    Json.items(ByteSource.using(index, hadoop)(ask("ranges", _, "fileSize" -> file.size))).map {
-      range =>
-        FileSplit(
-          file,
-          range.get("start").asLong,
-          range.get("end").asLong,
-          Some(range.get("firstRecord").asInt)
-        )
+  def ranges(file: InputFile, index: InputFile, hadoop: Configuration): Seq[FileSplit] = {
+    val indexedAs = ByteSource.using(file, hadoop)(ask("indexing", _, "path" -> file.name))
+    if (indexedAs.isNull) Seq(file.whole)
+    else {
+      val arguments = Seq[(String, Any)]("fileSize" -> file.size, "indexedAs" -> indexedAs)
+      Json.items(ByteSource.using(index, hadoop)(ask("ranges", _, arguments: _*))).map { range =>
+        val (start, end) = (range.get("start").asLong, range.get("end").asLong)
+        FileSplit(file, start, end, Some(range.get("firstRecord").asInt))
+      }
     }
+  }
+
+  /** What `Native.cutToAlt` needs for this column, if it follows the alleles. */
+  def cutting(column: StructField): Option[Array[Byte]] = {
+    val field = Json.parse(StructType(Seq(column)).json).get("fields").get(0)
+    Some(ask("cutting", null, "column" -> field)).filterNot(_.isNull).map(Json.bytes)
+  }
 
   private def ask(question: String, source: ByteSource, arguments: (String, Any)*): JsonNode =
     Json.parse(

@@ -4,29 +4,42 @@ import org.apache.spark.TaskContext
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.{Row, SQLContext}
 import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.execution.FileRelation
 import org.apache.spark.sql.sources.{BaseRelation, Filter, PrunedFilteredScan}
 import org.apache.spark.sql.types.StructType
 
-/** A table in the catalog of Spark 3.5, which reads through V1. It runs the same scan. */
-private[connector] final class CatalogRelation(val sqlContext: SQLContext, table: GenomicsTable)
-    extends BaseRelation
-    with PrunedFilteredScan {
+import io.firesteel.internal.TaskRDD
+
+/** The same scan, where Spark reads through V1: ``vcf.`path` ``, and a table in the catalog of
+  * Spark 3.5 or of Delta.
+  */
+private[connector] final case class CatalogRelation(table: GenomicsTable)(
+    val sqlContext: SQLContext
+) extends BaseRelation
+    with PrunedFilteredScan
+    with FileRelation {
 
   override def schema: StructType = table.fullSchema
 
-  override def sizeInBytes: Long = GenomicsScan(table, schema, Nil, None).estimatedBytes
+  override def sizeInBytes: Long = table.scan.estimatedBytes
+
+  override def inputFiles: Array[String] = table.fileSet.files.map(_.asSparkSpellsIt).toArray
 
   /** Tells Spark that the rows of `buildScan` are already its internal ones. */
   override def needConversion: Boolean = false
 
   override def buildScan(columns: Array[String], filters: Array[Filter]): RDD[Row] = {
-    val scan = GenomicsScan(table, StructType(columns.map(schema(_))), filters.toSeq, None)
-    val (tasks, readers) = (scan.planInputPartitions().toSeq, scan.createReaderFactory())
-    val rows = sqlContext.sparkContext.parallelize(tasks, tasks.length.max(1)).flatMap { task =>
+    val selected = Some(StructType(columns.map(schema(_))))
+    val scan = table.scan.copy(selected = selected, filters = filters.toSeq)
+    val (tasks, readers) = (scan.toBatch.planInputPartitions().toSeq, scan.createReaderFactory())
+    val placed = tasks.map(task => task -> task.preferredLocations().toSeq)
+    val rows = new TaskRDD(sqlContext.sparkContext, placed)({ task =>
       val reader = readers.createReader(task)
       TaskContext.get().addTaskCompletionListener[Unit](_ => reader.close())
       Iterator.continually(reader.next()).takeWhile(identity).map[InternalRow](_ => reader.get())
-    }
+    })
     rows.asInstanceOf[RDD[Row]]
   }
+
+  override def toString: String = s"Firesteel ${table.name()}"
 }

@@ -2,46 +2,68 @@ package io.firesteel.connector
 
 import java.util.OptionalLong
 
+import org.apache.spark.sql.connector.expressions.{Expressions, NamedReference}
 import org.apache.spark.sql.connector.metric.CustomMetric
 import org.apache.spark.sql.connector.read._
 import org.apache.spark.sql.connector.read.streaming.MicroBatchStream
 import org.apache.spark.sql.sources.Filter
 import org.apache.spark.sql.types._
 
-import io.firesteel.files.{FileSplit, InputFile, PartitionFolders, SplitPlanner}
+import io.firesteel.catalog.Columns
+import io.firesteel.files._
 import io.firesteel.internal.SparkInternals
-import io.firesteel.reader.{ReaderFactory, ScanMetrics, ScanTask}
+import io.firesteel.reader.{FileMetadata, ReaderFactory, ScanMetrics, ScanTask}
 import io.firesteel.stream.FileStream
 
-/** A query's read of a table. Equal scans let Spark reuse an exchange. */
+/** A query's read of a table. Equal scans let Spark reuse an exchange.
+  *
+  * @param selected
+  *   the columns, if Spark has said which it wants
+  */
 private[firesteel] final case class GenomicsScan(
     table: GenomicsTable,
-    columns: StructType,
+    fileSet: FileSet,
+    selected: Option[StructType],
     filters: Seq[Filter],
     limit: Option[Int]
 ) extends Scan
     with Batch
-    with SupportsReportStatistics {
+    with SupportsReportStatistics
+    with SupportsRuntimeFiltering {
   import GenomicsScan._
 
-  private lazy val folderNames = table.folderColumns.map(_.name).toSet
-  private lazy val inFile = table.request.copy(schema =
-    StructType(table.request.schema.filterNot(f => folderNames(f.name)))
-  )
+  /** With the session's settings as they are now. */
+  lazy val access: FileAccess = table.options.access(table.spark)
+
+  private val columns = selected.getOrElse(table.fullSchema)
+  private val hasMetadata = !table.fullSchema.exists(_.name == FileMetadata.name())
+  private lazy val folders = TableSchema.folders(table.spark)
+  private lazy val (inFolders, inFile) = {
+    val (constant, parsed) = table.request.schema.partition { field =>
+      fileSet.isFolder(field.name) || PartitionFolders.onlyFoldersHave(field)
+    }
+    (constant.filter(f => fileSet.isFolder(f.name)), table.request.copy(schema = StructType(parsed)))
+  }
   private lazy val format = inFile.describe()
-  private lazy val coreFilters = new CoreFilters(format.filterColumns -- folderNames)
+  private lazy val coreFilters = new CoreFilters(format.filterColumns -- inFolders.map(_.name))
   private lazy val filter = coreFilters.all(filters).map(_.toString)
+  private lazy val fileFilter = new FileFilter(
+    inFolders.map(column => column.name -> (folders.value(_: InputFile, column))).toMap ++
+      FileMetadata.byPath.filter(_ => hasMetadata)
+  )
 
   private lazy val ranges: Seq[FileSplit] = {
-    val chosen = table.files.filter(file =>
-      filters.forall(table.folders.mayMatch(file, table.folderColumns, _))
-    )
+    val chosen = fileSet.files.filter(fileFilter.mayMatch(filters))
     val filtered = inFile.copy(filter = filter)
-    if (filter.isDefined && filtered.describe().usesIndex) table.planner.narrowed(chosen, filtered)
+    if (filter.isDefined && filtered.describe().usesIndex)
+      fileSet.planner.narrowed(chosen, filtered)
     else chosen.map(_.whole)
   }
 
-  private lazy val partitions = tasks(table.planner, ranges, table.files)
+  private lazy val partitions = tasks(fileSet.planner, ranges, fileSet.folderKeys)
+
+  /** Spark may share a scan between two places in a plan, so these serve only its next batch. */
+  private val runtimeFilters = ThreadLocal.withInitial[Seq[Filter]](() => Nil)
 
   private def listsSamples: Option[StructField] =
     columns.find(field => format.listOfSamples.contains(field.name))
@@ -55,41 +77,60 @@ private[firesteel] final case class GenomicsScan(
   }
 
   def usedFilters: Seq[Filter] =
-    filters.filter(pushed =>
-      coreFilters.all(Seq(pushed)).isDefined || pushed.references.exists(folderNames)
-    )
+    filters.filter(pushed => coreFilters.all(Seq(pushed)).isDefined || fileFilter.uses(pushed))
 
   def estimatedBytes: Long = {
     val growth = if (listsSamples.isDefined) GrowthOfGenotypes else GrowthOfText
-    (ranges.map(table.planner.textBytes).sum * growth).toLong.max(1)
+    (ranges.map(fileSet.planner.textBytes).sum * growth).toLong.max(1)
   }
 
   /** The tasks of one batch of a stream. */
   def tasksFor(files: Seq[InputFile]): Array[InputPartition] = {
-    val planner = new SplitPlanner(files, table.request.copy(schema = new StructType), table.access)
-    tasks(planner, files.map(_.whole), table.files ++ files)
+    val planner = new SplitPlanner(files, table.request.copy(schema = new StructType), access)
+    tasks(planner, files.map(_.whole), fileSet.folderKeys ++ PartitionFolders.keys(files))
   }
+
+  /** Spark 4.0 and 4.1 expect `_metadata` after a stream's columns if the query uses it, and never
+    * say whether it does. They pass over a last column that they do not expect.
+    */
+  def streamReaders: PartitionReaderFactory =
+    if (selected.isEmpty && hasMetadata && SparkInternals.hasMetadataInStreams)
+      readers(columns.add(FileMetadata.name(), FileMetadata.dataType()))
+    else readers(columns)
+
+  private def readers(wanted: StructType): PartitionReaderFactory = new ReaderFactory(
+    table.request.copy(
+      columns = TableSchema.forTasks(wanted),
+      filter = filter,
+      limit = limit,
+      arrow = useArrow
+    ),
+    access,
+    folders
+  )
 
   private def tasks(
       planner: SplitPlanner,
       splits: Seq[FileSplit],
-      all: Seq[InputFile]
+      folderKeys: Seq[String]
   ): Array[InputPartition] = {
-    val folderKeys = PartitionFolders.keys(all)
-    planner
-      .tasks(splits, SparkInternals.splitSettings(table.spark))
-      .map(ScanTask(_, folderKeys): InputPartition)
-      .toArray
+    val tasks = planner.tasks(splits, SparkInternals.splitSettings(table.spark))
+    val hosts =
+      if (SparkInternals.ignoresLocality(table.spark)) tasks.map(_ => Nil)
+      else Locality.hosts(tasks, access.hadoop)
+    tasks.zip(hosts).map(task => ScanTask(task._1, folderKeys, task._2): InputPartition).toArray
   }
 
   override def readSchema(): StructType = columns
 
   override def description(): String = Seq(
-    s"Firesteel ${table.request.format}",
+    s"Firesteel ${table.format}",
     s"ReadSchema: ${columns.catalogString}",
     usedFilters.mkString("PushedFilters: [", ", ", "]"),
     s"Exit: ${if (useArrow) "Arrow" else "rows"}"
   ).++(limit.map(rows => s"PushedLimit: $rows")).mkString(", ")
+
+  override def toString: String = description()
 
   override def supportedCustomMetrics(): Array[CustomMetric] = ScanMetrics.supported
 
@@ -98,24 +139,25 @@ private[firesteel] final case class GenomicsScan(
     override def numRows(): OptionalLong = OptionalLong.empty
   }
 
-  // Only now is it known that this is no stream, which may start before its files arrive.
-  override def toBatch: Batch = if (table.files.isEmpty) throw table.listing.nothingFound else this
+  override def filterAttributes(): Array[NamedReference] =
+    columns.fieldNames.filter(fileSet.isFolder).map(name => Expressions.column(Columns.quote(name)))
+
+  override def filter(found: Array[Filter]): Unit = runtimeFilters.set(runtimeFilters.get ++ found)
+
+  override def toBatch: Batch = {
+    // Only now is it known that this is no stream, which may start before its files arrive.
+    if (fileSet.files.isEmpty) throw fileSet.listing.nothingFound
+    val found = runtimeFilters.get
+    runtimeFilters.remove()
+    if (found.isEmpty) this else copy(filters = filters ++ found)
+  }
 
   override def toMicroBatchStream(checkpointLocation: String): MicroBatchStream =
     new FileStream(this, checkpointLocation)
 
   override def planInputPartitions(): Array[InputPartition] = partitions
 
-  override def createReaderFactory(): PartitionReaderFactory = new ReaderFactory(
-    table.request.copy(
-      columns = GenomicsTable.withoutProse(columns),
-      filter = filter,
-      limit = limit,
-      arrow = useArrow
-    ),
-    table.access,
-    table.folders
-  )
+  override def createReaderFactory(): PartitionReaderFactory = readers(columns)
 }
 
 private[firesteel] object GenomicsScan {

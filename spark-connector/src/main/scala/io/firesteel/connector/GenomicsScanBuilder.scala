@@ -5,15 +5,13 @@ import org.apache.spark.sql.sources.Filter
 import org.apache.spark.sql.types.StructType
 
 /** Takes what Spark pushes down. Filters and the limit only save work: Spark applies them too. */
-private[connector] final class GenomicsScanBuilder(table: GenomicsTable)
+private[connector] final class GenomicsScanBuilder(private var scan: GenomicsScan)
     extends ScanBuilder
     with SupportsPushDownRequiredColumns
     with SupportsPushDownFilters
     with SupportsPushDownLimit {
 
-  private var scan = GenomicsScan(table, table.fullSchema, Nil, None)
-
-  override def pruneColumns(required: StructType): Unit = scan = scan.copy(columns = required)
+  override def pruneColumns(required: StructType): Unit = scan = scan.copy(selected = Some(required))
 
   override def pushFilters(filters: Array[Filter]): Array[Filter] = {
     scan = scan.copy(filters = filters.toSeq)

@@ -1,30 +1,34 @@
 package io.firesteel.connector
 
+import org.apache.hadoop.fs.FileStatus
+import org.apache.hadoop.mapreduce.Job
 import org.apache.spark.sql.{SQLContext, SparkSession}
 import org.apache.spark.sql.connector.catalog.{Table, TableProvider}
 import org.apache.spark.sql.connector.expressions.Transform
-import org.apache.spark.sql.sources.{
-  BaseRelation,
-  DataSourceRegister,
-  RelationProvider,
-  SchemaRelationProvider
-}
+import org.apache.spark.sql.execution.datasources.OutputWriterFactory
+import org.apache.spark.sql.sources._
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
 import io.firesteel.bridge.SparkLine
 import io.firesteel.files.ReadOptions
-import io.firesteel.internal.SparkInternals
+import io.firesteel.internal.{SparkFileFormat, SparkInternals}
 
-/** The entry point of every format. It is a V1 provider too, for `CREATE TABLE` on Spark 3.5. */
+/** The entry point of every format. It is a V1 provider too, for [[CatalogRelation]], and a file
+  * format, since Spark takes ``format.`path` `` from no other.
+  */
 private[firesteel] abstract class GenomicsSource(format: String, name: String)
-    extends TableProvider
+    extends SparkFileFormat
+    with TableProvider
     with DataSourceRegister
     with RelationProvider
     with SchemaRelationProvider {
 
   /** Spark asks one provider for the schema and then for the table, which need only one listing. */
   private var inferred: Option[GenomicsTable] = None
+
+  /** A catalog knows a table's partitions, so only a `load()` asks for them. */
+  private var isLoading = false
 
   override def shortName(): String = name
 
@@ -33,24 +37,34 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
   override def inferSchema(options: CaseInsensitiveStringMap): StructType = synchronized {
     SparkLine.check()
     val table =
-      GenomicsTable(SparkSession.active, format, ReadOptions(options.asCaseSensitiveMap), None)
+      GenomicsTable.load(SparkSession.active, format, ReadOptions(options.asCaseSensitiveMap))
     inferred = Some(table)
     table.fullSchema
   }
+
+  override def inferPartitioning(options: CaseInsensitiveStringMap): Array[Transform] =
+    synchronized {
+      isLoading = true
+      Array.empty
+    }
 
   override def getTable(
       schema: StructType,
       partitioning: Array[Transform],
       properties: java.util.Map[String, String]
-  ): Table =
-    synchronized {
-      SparkLine.check()
-      val options = ReadOptions(properties)
-      val known =
-        inferred.filter(table => table.fullSchema == schema && table.options.all == options.all)
-      inferred = None
-      known.getOrElse(GenomicsTable(SparkSession.active, format, options, Some(schema)))
-    }
+  ): Table = synchronized {
+    SparkLine.check()
+    val (spark, options) = (SparkSession.active, ReadOptions(properties))
+    val known = inferred.filter(_.fullSchema == schema).filter(_.options.all == options.all)
+    val table =
+      if (isLoading) known.getOrElse(GenomicsTable.load(spark, format, options, schema))
+      else if (schema.nonEmpty) GenomicsTable.stored(spark, format, options, schema)
+      else GenomicsTable.load(spark, format, options, mayBeGone = true).listingForEachQuery
+    inferred = None
+    isLoading = false
+    // Spark does not pass REFRESH on to a connector.
+    if (SparkInternals.isCreatingView(spark)) table.listingForEachQuery else table
+  }
 
   override def createRelation(context: SQLContext, parameters: Map[String, String]): BaseRelation =
     createRelation(context, parameters, new StructType)
@@ -61,7 +75,29 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
       schema: StructType
   ): BaseRelation = {
     SparkLine.check()
-    val options = new ReadOptions(SparkInternals.withOriginalCase(parameters))
-    new CatalogRelation(context, GenomicsTable(context.sparkSession, format, options, Some(schema)))
+    val inQuery = SparkInternals.pathInQuery(name).filterNot(_ => parameters.contains("path"))
+    val options =
+      new ReadOptions(SparkInternals.withOriginalCase(parameters) ++ inQuery.map("path" -> _))
+    require(
+      options.paths.nonEmpty,
+      s"no path was given to $name. Spark passes none for a stream of this table, nor for " +
+        s"$name.`path` outside a query's text: call load() with the path"
+    )
+    val table = GenomicsTable.load(context.sparkSession, format, options, schema, inQuery.isEmpty)
+    CatalogRelation(table)(context)
   }
+
+  override def inferSchema(
+      spark: SparkSession,
+      options: Map[String, String],
+      files: Seq[FileStatus]
+  ): Option[StructType] = None
+
+  override def prepareWrite(
+      spark: SparkSession,
+      job: Job,
+      options: Map[String, String],
+      schema: StructType
+  ): OutputWriterFactory =
+    throw new UnsupportedOperationException(s"Firesteel does not write $format")
 }

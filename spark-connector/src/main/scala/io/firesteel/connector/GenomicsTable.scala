@@ -3,55 +3,40 @@ package io.firesteel.connector
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.connector.catalog._
 import org.apache.spark.sql.connector.read.ScanBuilder
-import org.apache.spark.sql.types._
+import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
 import io.firesteel.bridge.Request
-import io.firesteel.files._
+import io.firesteel.files.{FileSet, ReadOptions}
 import io.firesteel.reader.FileMetadata
 
-/** The files of one `load()`, as they were then, and their schema. */
+/** A format, its options and a schema. Equal tables give equal rows, which is how Spark finds a
+  * cached one again.
+  *
+  * @param loaded
+  *   the files of a `load()`. With none, each query lists them anew
+  */
 private[firesteel] final class GenomicsTable private (
     val spark: SparkSession,
-    format: String,
+    val format: String,
     val options: ReadOptions,
-    givenSchema: Option[StructType]
+    val fullSchema: StructType,
+    @volatile private var loaded: Option[FileSet]
 ) extends Table
     with SupportsRead
     with SupportsMetadataColumns {
 
-  val access: FileAccess = options.access(spark)
-  val folders = new PartitionFolders(spark.conf.get("spark.sql.session.timeZone"))
+  /** Every task gets this. */
+  val request: Request = Request(format, options.forCore, TableSchema.forTasks(fullSchema))
 
-  private val bare = Request(format, options.forCore)
-  val listing = new FileListing(options, bare.describe(), access.hadoop)
-  val files: Vector[InputFile] = InputFile.numbered(listing.list(mustExist = true), 0)
-  val planner = new SplitPlanner(files, bare, access)
+  def fileSet: FileSet = loaded.getOrElse(GenomicsTable.list(spark, format, options))
 
-  val folderColumns: Seq[StructField] = {
-    val inferTypes =
-      spark.conf.get("spark.sql.sources.partitionColumnTypeInference.enabled").toBoolean
-    folders.schema(files, inferTypes).map { found =>
-      givenSchema
-        .flatMap(_.find(_.name.equalsIgnoreCase(found.name)))
-        .fold(found)(_.copy(nullable = true))
-    }
-  }
+  def refresh(): Unit = loaded = loaded.map(_ => GenomicsTable.list(spark, format, options))
 
-  /** As in Spark's own file sources, folder columns come last, and replace any of the same name. */
-  val fullSchema: StructType = {
-    val isInFile = (field: StructField) =>
-      !folderColumns.exists(_.name.equalsIgnoreCase(field.name))
-    val request = bare.copy(schema = StructType(givenSchema.toSeq.flatten.filter(isInFile)))
-    val needs = request.describe()
-    if (files.isEmpty && needs.needsFiles) throw listing.nothingFound
-    val inferred = SchemaSurvey.run(spark, request, needs.survey, files, planner, access)
-    val inFile = givenSchema.getOrElse(inferred).filter(isInFile).map(GenomicsTable.nullable)
-    StructType(inFile ++ folderColumns)
-  }
+  def listingForEachQuery: GenomicsTable =
+    new GenomicsTable(spark, format, options, fullSchema, None)
 
-  /** Every task gets this, so it leaves out the long texts in the metadata. */
-  val request: Request = bare.copy(schema = GenomicsTable.withoutProse(fullSchema))
+  def scan: GenomicsScan = GenomicsScan(this, fileSet, None, Nil, None)
 
   override def name(): String = s"$format ${options.paths.take(3).mkString(", ")}"
 
@@ -62,36 +47,52 @@ private[firesteel] final class GenomicsTable private (
 
   override def metadataColumns(): Array[MetadataColumn] = Array(FileMetadata)
 
-  override def newScanBuilder(unused: CaseInsensitiveStringMap): ScanBuilder =
-    new GenomicsScanBuilder(this)
+  override def newScanBuilder(queryOptions: CaseInsensitiveStringMap): ScanBuilder = {
+    val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))
+    val table = if (all eq options) this else new GenomicsTable(spark, format, all, fullSchema, None)
+    new GenomicsScanBuilder(table.scan)
+  }
+
+  override def equals(other: Any): Boolean = other match {
+    case other: GenomicsTable =>
+      other.format == format && other.options.all == options.all &&
+      other.fullSchema == fullSchema && other.loaded == loaded
+    case _ => false
+  }
+
+  override def hashCode: Int = (format, options.paths).hashCode
+
+  override def toString: String = name()
 }
 
 private[firesteel] object GenomicsTable {
 
-  /** An empty schema is what a catalog holds for a table that was created with none. */
-  def apply(
+  /** Lists the files now. An empty schema is what a catalog holds for a table created with none.
+    *
+    * @param mayBeGone
+    *   whether finding nothing fails only a scan, so that the table can be described or moved
+    */
+  def load(
       spark: SparkSession,
       format: String,
       options: ReadOptions,
-      schema: Option[StructType]
-  ): GenomicsTable =
-    new GenomicsTable(spark, format, options, schema.filter(_.nonEmpty))
-
-  def withoutProse(schema: StructType): StructType = StructType(schema.map(mapFields { field =>
-    val metadata = new MetadataBuilder().withMetadata(field.metadata)
-    field.copy(metadata = metadata.remove("vcf_header").remove("vcf_header_description").build())
-  }))
-
-  /** Any value may be missing from a file, whatever a user's schema says. */
-  private def nullable: StructField => StructField = mapFields(_.copy(nullable = true))
-
-  private def mapFields(change: StructField => StructField)(field: StructField): StructField = {
-    def within(kind: DataType): DataType = kind match {
-      case StructType(fields) => StructType(fields.map(mapFields(change)))
-      case ArrayType(item, _) => ArrayType(within(item))
-      case MapType(key, value, _) => MapType(key, within(value))
-      case other => other
-    }
-    change(field.copy(dataType = within(field.dataType)))
+      schema: StructType = new StructType,
+      mayBeGone: Boolean = false
+  ): GenomicsTable = {
+    val found = list(spark, format, options)
+    val fullSchema = TableSchema.of(spark, format, options, found, schema, mayBeGone)
+    new GenomicsTable(spark, format, options, fullSchema, Some(found))
   }
+
+  /** A table whose schema a catalog holds. Nothing is listed until it is scanned. */
+  def stored(
+      spark: SparkSession,
+      format: String,
+      options: ReadOptions,
+      schema: StructType
+  ): GenomicsTable =
+    new GenomicsTable(spark, format, options, TableSchema.stored(format, options, schema), None)
+
+  private def list(spark: SparkSession, format: String, options: ReadOptions): FileSet =
+    new FileSet(options, Request(format, options.forCore), options.access(spark))
 }

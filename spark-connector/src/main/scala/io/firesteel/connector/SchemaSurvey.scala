@@ -1,12 +1,11 @@
 package io.firesteel.connector
 
 import org.apache.spark.sql.SparkSession
-import org.apache.spark.sql.types.StructType
 import org.slf4j.LoggerFactory
 
-import io.firesteel.bridge.{Json, Request}
-import io.firesteel.files.{FileAccess, FileSplit, InputFile, Parallel, SplitPlanner}
-import io.firesteel.internal.SparkInternals
+import io.firesteel.bridge.{Inferred, Json, Request}
+import io.firesteel.files.{FileAccess, FileSplit, InputFile, Locality, Parallel, SplitPlanner}
+import io.firesteel.internal.{SparkInternals, TaskRDD}
 
 /** Has the core look at every file's header, or at every record, and make a schema of what it saw.
   */
@@ -25,7 +24,7 @@ private[connector] object SchemaSurvey {
       files: Seq[InputFile],
       planner: SplitPlanner,
       access: FileAccess
-  ): StructType = {
+  ): Inferred = {
     val settings = SparkInternals.splitSettings(spark)
     val isFew = files.length <= MostFilesOnDriver
     val (tasks, isSmall) = survey match {
@@ -48,15 +47,14 @@ private[connector] object SchemaSurvey {
     }
     val surveys =
       if (isSmall) Parallel.map(tasks.flatten)(split => surveyOf(request, access)(Seq(split)))
-      else
-        spark.sparkContext
-          .parallelize(tasks, tasks.length)
-          .map(surveyOf(request, access))
-          .collect()
-          .toSeq
-    val (schema, warnings) = request.inferred(surveys.map(bytes => Json.parse(bytes)))
-    warnings.foreach(warning => LoggerFactory.getLogger(getClass).warn(warning))
-    schema
+      else {
+        val placed = tasks.zip(Locality.hosts(tasks, access.hadoop))
+        val work = surveyOf(request, access)
+        new TaskRDD(spark.sparkContext, placed)(splits => Iterator(work(splits))).collect().toSeq
+      }
+    val inferred = request.inferred(surveys.map(bytes => Json.parse(bytes)))
+    inferred.warnings.foreach(warning => LoggerFactory.getLogger(getClass).warn(warning))
+    inferred
   }
 
   private def surveyOf(request: Request, access: FileAccess): Seq[FileSplit] => Array[Byte] =

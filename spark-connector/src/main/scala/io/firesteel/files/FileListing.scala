@@ -23,11 +23,16 @@ private[firesteel] final class FileListing(
   private val base =
     options.basePath.map(new Path(_)).map(path => path.getFileSystem(hadoop).makeQualified(path))
 
-  /** In the order of the paths, and by name within each. A file named twice is read once. */
-  def list(mustExist: Boolean): Vector[InputFile] = {
+  /** In the order of the paths, and by name within each. A file named twice is read once.
+    *
+    * @param mustExist
+    *   whether a path or a glob that matches nothing is an error
+    */
+  def list(mustExist: Boolean, companions: Companions = new Companions): Vector[InputFile] = {
     require(options.paths.nonEmpty, "no path was given: pass one to load(), or set the option path")
     val seen = mutable.Set.empty[java.net.URI]
-    Parallel.map(options.paths)(expand(_, mustExist)).flatten.filter(file => seen.add(file.uri))
+    val found = Parallel.map(options.paths)(expand(_, mustExist, companions))
+    found.flatten.filter(file => seen.add(file.uri))
   }
 
   def nothingFound: FileNotFoundException = {
@@ -38,31 +43,37 @@ private[firesteel] final class FileListing(
     )
   }
 
-  private def expand(written: String, mustExist: Boolean): Seq[InputFile] = {
+  private def expand(written: String, mustExist: Boolean, companions: Companions): Seq[InputFile] = {
     val path = new Path(written)
     val fileSystem = path.getFileSystem(hadoop)
     val roots = ifPresent(fileSystem.getFileStatus(path)).map(Seq(_)).getOrElse {
-      if (mustExist && !written.exists("*?[{\\".contains(_)))
-        throw new FileNotFoundException(s"$written does not exist")
       val matches = Option(fileSystem.globStatus(path)).toSeq.flatMap(_.toSeq)
+      if (matches.isEmpty && mustExist) {
+        val isGlob = written.exists("*?[{\\".contains(_))
+        // A stream may wait for what its one glob will match, and a batch read says so later.
+        if (!isGlob) throw new FileNotFoundException(s"$written does not exist")
+        if (options.paths.length > 1) throw new FileNotFoundException(s"$written matches no file")
+      }
       matches.filterNot(found => isHidden(found) || found.isFile && isCompanion(found))
     }
     val (folders, files) = roots.partition(_.isDirectory)
     val inFolders =
-      Parallel.map(folders)(root => walk(Seq(root), Vector.empty).map(describe(root.getPath)))
+      Parallel.map(folders)(root => walk(Seq(root), Vector.empty, companions).map(describe(root.getPath)))
     val named = files.filter(passesFilter).map(file => describe(file.getPath.getParent)(file))
     (inFolders.flatten ++ named).sortBy(_.uri.getPath)
   }
 
   @tailrec
-  private def walk(folders: Seq[FileStatus], found: Vector[FileStatus]): Vector[FileStatus] =
+  private def walk(folders: Seq[FileStatus], found: Vector[FileStatus], companions: Companions): Vector[FileStatus] =
     if (folders.isEmpty) found
     else {
       val entries = Parallel.map(folders.map(_.getPath)) { folder =>
-        ifPresent(folder.getFileSystem(hadoop).listStatus(folder).toSeq).getOrElse(Nil)
+        val inside = ifPresent(folder.getFileSystem(hadoop).listStatus(folder).toSeq).getOrElse(Nil)
+        companions.remember(folder, inside)
+        inside
       }
       val (deeper, files) = entries.flatten.filterNot(isHidden).partition(_.isDirectory)
-      walk(if (options.recursive.contains(false)) Nil else deeper, found ++ files.filter(isWanted))
+      walk(if (options.recursive.contains(false)) Nil else deeper, found ++ files.filter(isWanted), companions)
     }
 
   /** A name filter replaces the format's extensions, so that it can pick files that lack them. */
@@ -79,7 +90,7 @@ private[firesteel] final class FileListing(
   private def describe(root: Path)(status: FileStatus): InputFile = {
     // As for Spark's own files, asking for recursion turns partition folders off.
     val folders =
-      if (options.recursive.isDefined) Nil
+      if (options.recursive.contains(true)) Nil
       else PartitionFolders.between(base.getOrElse(root), status.getPath)
     InputFile.of(status).copy(folders = folders)
   }
@@ -96,11 +107,12 @@ private[firesteel] object FileListing {
   private def suffixes(file: FileStatus): Seq[String] =
     file.getPath.getName.toLowerCase(Locale.ROOT).split('.').toSeq.drop(1).reverse
 
-  private def isCompanion(file: FileStatus): Boolean =
+  private[files] def isCompanion(file: FileStatus): Boolean =
     suffixes(file).headOption.exists(CompanionSuffixes)
 
   private def isHidden(entry: FileStatus): Boolean = {
     val name = entry.getPath.getName
-    name.startsWith(".") || name.startsWith("_") && !(entry.isDirectory && name.contains('='))
+    // `hadoop fs -put` writes under this suffix, and then renames.
+    name.startsWith(".") || name.endsWith("._COPYING_") || name.startsWith("_") && !(entry.isDirectory && name.contains('='))
   }
 }

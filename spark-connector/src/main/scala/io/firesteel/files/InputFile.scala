@@ -27,6 +27,9 @@ private[firesteel] final case class InputFile(
   /** As people write it, with nothing escaped. */
   def name: String = path.toString
 
+  /** As `input_file_name()` and `inputFiles()` give it. */
+  def asSparkSpellsIt: String = uri.toString.replaceFirst("^file:/+", "file:///")
+
   def fileSystem(hadoop: Configuration): FileSystem = path.getFileSystem(hadoop) match {
     // The name of such a file's checksum would not parse as a path.
     case local: LocalFileSystem if path.getName.contains(':') => local.getRawFileSystem

@@ -1,9 +1,10 @@
 package io.firesteel.files
 
+import scala.collection.concurrent.TrieMap
+import scala.util.Try
+
 import org.apache.hadoop.fs.Path
-import org.apache.spark.sql.sources._
 import org.apache.spark.sql.types._
-import org.apache.spark.unsafe.types.{ByteArray, UTF8String}
 
 import io.firesteel.internal.SparkInternals
 
@@ -11,68 +12,74 @@ import io.firesteel.internal.SparkInternals
 private[firesteel] final class PartitionFolders(timeZone: String) extends Serializable {
   import PartitionFolders._
 
+  /** Many files share a folder, and a cast is slow to set up. */
+  @transient private lazy val casts = TrieMap.empty[(String, DataType), Option[Any]]
+
   def schema(files: Seq[InputFile], inferTypes: Boolean): Seq[StructField] = keys(files).map {
     key =>
-      val texts = files.flatMap(text(_, key)).distinct
-      val fitting = Inferable.collectFirst {
-        case (kind, spelling) if inferTypes && texts.nonEmpty && texts.forall { text =>
-              text.matches(spelling) && SparkInternals.cast(text, kind, timeZone) != null
-            } =>
-          kind
-      }
-      StructField(key, fitting.getOrElse(StringType))
+      val kinds = if (inferTypes) files.flatMap(text(_, key)).distinct.map(typeOf) else Nil
+      StructField(key, kinds.distinct.reduceOption(wider).getOrElse(StringType))
   }
 
   /** As a row holds it. Null if the file is in no such folder. */
   def value(file: InputFile, column: StructField): Any = text(file, column.name).map { written =>
-    Option(SparkInternals.cast(written, column.dataType, timeZone)).getOrElse {
+    cast(written, column.dataType).getOrElse {
       throw new IllegalArgumentException(
-        s"${file.name}: the folder ${column.name}=$written does not fit the type ${column.dataType.simpleString}"
+        s"${file.name}: the folder ${column.name}=$written does not fit the type " +
+          column.dataType.simpleString
       )
     }
   }.orNull
 
-  /** False only if no row of the file can pass. */
-  def mayMatch(file: InputFile, columns: Seq[StructField], filter: Filter): Boolean = {
-    def holds(name: String)(test: Option[Any] => Boolean): Boolean =
-      columns.find(_.name == name).forall(column => test(Option(value(file, column))))
-    def compares(name: String, to: Any*)(test: Int => Boolean): Boolean =
-      holds(name)(
-        _.exists(found => to.exists(other => other != null && compare(found, other).forall(test)))
-      )
-    filter match {
-      case And(left, right) => mayMatch(file, columns, left) && mayMatch(file, columns, right)
-      case Or(left, right) => mayMatch(file, columns, left) || mayMatch(file, columns, right)
-      case IsNull(name) => holds(name)(_.isEmpty)
-      case IsNotNull(name) => holds(name)(_.isDefined)
-      case EqualTo(name, other) => compares(name, other)(_ == 0)
-      case EqualNullSafe(name, other) if other != null => compares(name, other)(_ == 0)
-      case Not(EqualTo(name, other)) => compares(name, other)(_ != 0)
-      case In(name, others) => compares(name, others.toSeq: _*)(_ == 0)
-      case Not(In(name, others)) => others.forall(compares(name, _)(_ != 0))
-      case LessThan(name, other) => compares(name, other)(_ < 0)
-      case LessThanOrEqual(name, other) => compares(name, other)(_ <= 0)
-      case GreaterThan(name, other) => compares(name, other)(_ > 0)
-      case GreaterThanOrEqual(name, other) => compares(name, other)(_ >= 0)
-      case StringStartsWith(name, prefix) => holds(name)(_.exists(_.toString.startsWith(prefix)))
-      case _ => true
-    }
+  private def cast(text: String, to: DataType): Option[Any] =
+    casts.getOrElseUpdate((text, to), Option(SparkInternals.cast(text, to, timeZone)))
+
+  private def typeOf(text: String): DataType = {
+    val decimal = Try(new java.math.BigDecimal(text)).toOption
+      .filter(number => number.scale <= 0 && number.precision - number.scale <= MostDigits)
+      .map(number => DecimalType(number.precision - number.scale, 0) -> Number)
+    (Integers ++ decimal ++ Others)
+      .collectFirst {
+        case (kind, spelling) if text.matches(spelling) && cast(text, kind).isDefined => kind
+      }
+      .getOrElse(StringType)
   }
 }
 
 private[firesteel] object PartitionFolders {
   private val NullFolder = "__HIVE_DEFAULT_PARTITION__"
-  private val Whole = "[+-]?\\d+"
+  private val MostDigits = 38
+  private val Number = "[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?"
 
-  /** The first type that every value fits is taken. */
-  private val Inferable: Seq[(DataType, String)] = Seq(
-    IntegerType -> Whole,
-    LongType -> Whole,
-    DecimalType(38, 0) -> Whole,
-    DoubleType -> "[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?",
+  private val Integers = Seq[DataType](IntegerType, LongType).map(_ -> "[+-]?\\d+")
+  private val Others: Seq[(DataType, String)] = Seq(
+    DoubleType -> Number,
     DateType -> "\\d{4}-\\d\\d-\\d\\d",
-    TimestampType -> "\\d{4}-\\d\\d-\\d\\d( \\d\\d:\\d\\d:\\d\\d(\\.\\d+)?)?"
+    TimestampType -> "\\d{4}-\\d\\d-\\d\\d \\d\\d:\\d\\d:\\d\\d(\\.\\d+)?"
   )
+
+  /** As in Spark's own sources, a type that would change some value gives way to string. */
+  private def wider(first: DataType, second: DataType): DataType = {
+    val digits = Seq(first, second).collect {
+      case IntegerType => 10
+      case LongType => 20
+      case decimal: DecimalType => decimal.precision
+    }
+    Set(first, second) match {
+      case both if both.size == 1 => first
+      case both if both == Set(IntegerType, LongType) => LongType
+      case both if both == Set(IntegerType, DoubleType) => DoubleType
+      case both if both == Set(DateType, TimestampType) => TimestampType
+      case _ if digits.length == 2 => DecimalType(digits.max, 0)
+      case _ => StringType
+    }
+  }
+
+  /** Whether a column has a type that only a folder can fill. */
+  def onlyFoldersHave(column: StructField): Boolean = column.dataType match {
+    case DateType | TimestampType | TimestampNTZType | _: DecimalType => true
+    case _ => false
+  }
 
   def between(base: Path, file: Path): Seq[(String, String)] = {
     val segments = (path: Path) => path.toUri.getPath.split('/').toList.filter(_.nonEmpty)
@@ -93,16 +100,4 @@ private[firesteel] object PartitionFolders {
       .find(_._1.equalsIgnoreCase(key))
       .map(_._2)
       .filter(text => text.nonEmpty && text != NullFolder)
-
-  /** `None` for the types whose order is best left to Spark. */
-  private def compare(found: Any, filterValue: Any): Option[Int] =
-    (found, SparkInternals.toRowValue(filterValue)) match {
-      case (a: Int, b: Int) => Some(a.compare(b))
-      case (a: Long, b: Long) => Some(a.compare(b))
-      case (a: Boolean, b: Boolean) => Some(a.compare(b))
-      case (a: Decimal, b: Decimal) => Some(a.compare(b))
-      case (a: Double, b: Double) => Some(if (a == b) 0 else java.lang.Double.compare(a, b))
-      case (a: UTF8String, b: UTF8String) => Some(ByteArray.compareBinary(a.getBytes, b.getBytes))
-      case _ => None
-    }
 }

@@ -34,6 +34,17 @@ private[firesteel] final class ReadOptions(val all: Map[String, String]) {
     )
   }
 
+  /** With the options of one query on a table. As for CSV, they may add and not change. */
+  def including(query: ReadOptions): ReadOptions = {
+    val added = query.all.filter { case (name, value) =>
+      val isPath = Seq("path", "paths").exists(_.equalsIgnoreCase(name))
+      if (!isPath && text(name).exists(_ != value))
+        throw new IllegalArgumentException(s"the table has another value for the option $name")
+      !isPath && value != null && text(name).isEmpty
+    }
+    if (added.isEmpty) this else new ReadOptions(all ++ added)
+  }
+
   /** For the core: no paths, and none of Hadoop's settings, which hold secrets. */
   def forCore: Map[String, String] =
     byLowerCase.filter { case (name, value) => value != null && !name.contains('.') } -- Seq(

@@ -4,7 +4,6 @@ import java.io.IOException
 
 import scala.collection.concurrent.TrieMap
 
-import org.apache.hadoop.fs.Path
 import org.slf4j.LoggerFactory
 
 import io.firesteel.bridge.{Probe, Request}
@@ -14,7 +13,8 @@ import io.firesteel.internal.SparkInternals.SplitSettings
 private[firesteel] final class SplitPlanner(
     files: Seq[InputFile],
     request: Request,
-    access: FileAccess
+    access: FileAccess,
+    companions: Companions = new Companions
 ) {
   import SplitPlanner._
 
@@ -32,12 +32,14 @@ private[firesteel] final class SplitPlanner(
     split.length * expansions.getOrElse(kindOf(split.file), expansions.values.max)
 
   /** The parts of each file that the request's filter can match, by its index if it has one. */
-  def narrowed(chosen: Seq[InputFile], filtered: Request): Seq[FileSplit] =
+  def narrowed(chosen: Seq[InputFile], filtered: Request): Seq[FileSplit] = {
+    companions.prepareFor(chosen, access.hadoop)
     Parallel.map(chosen)(file => indexed(file, filtered).getOrElse(Seq(file.whole))).flatten
+  }
 
   /** In order, so that each file's rows are. */
   def tasks(ranges: Seq[FileSplit], settings: SplitSettings): Seq[Seq[FileSplit]] = {
-    val SplitSettings(maxBytes, openCost, leastTasks) = settings
+    val SplitSettings(maxBytes, openCost, leastTasks, mostTasks) = settings
     val fairShare = ranges.map(textBytes(_) + openCost).sum / leastTasks
     val mostText = fairShare.max(openCost.toDouble).min(maxBytes * MostExpansionInATask).max(1)
     val pieces = (range: FileSplit) =>
@@ -69,30 +71,24 @@ private[firesteel] final class SplitPlanner(
       bytes += split.length + openCost
     }
     if (task.nonEmpty) tasks += task
-    tasks.result()
+    mostTasks.foldLeft(tasks.result())(merged)
   }
 
   /** A file that cannot be probed is left whole, for its task to report or skip. */
   private def probe(file: InputFile): Probe = probes.getOrElseUpdate(
     file,
     try request.probe(file, access.hadoop)
-    catch { case _: IOException => Probe(splittable = false, blocked = false, expansion = 1) }
+    catch { case _: IOException => Probe(splittable = false, expansion = 1) }
   )
 
   private def indexed(file: InputFile, filtered: Request): Option[Seq[FileSplit]] = {
-    val fileSystem = file.fileSystem(access.hadoop)
-    val indexes = Iterator(".tbi", ".csi").flatMap { suffix =>
-      FileListing
-        .ifPresent(InputFile.of(fileSystem.getFileStatus(new Path(file.name + suffix))))
-        .iterator
-    }
+    val indexes = Iterator(".tbi", ".csi").flatMap(companions.find(file, _, access.hadoop).iterator)
     val usable = indexes.map { index =>
       def ignored(cause: String): Option[Nothing] = {
         LoggerFactory.getLogger(getClass).warn(s"The index ${index.name} is ignored: $cause")
         None
       }
       if (index.modified < file.modified) ignored("it is older than its file")
-      else if (!probe(file).blocked) ignored("its file is not BGZF")
       else {
         try Some(filtered.ranges(file, index, access.hadoop))
         catch { case error: IOException => ignored(error.getMessage) }
@@ -113,6 +109,14 @@ private object SplitPlanner {
     val path = file.uri.getPath
     path.substring(path.lastIndexWhere(character => character == '.' || character == '/') max 0)
   }
+
+  /** Joins neighbours evenly, so that no more than `most` are left. */
+  private def merged(tasks: Vector[Seq[FileSplit]], most: Int): Vector[Seq[FileSplit]] =
+    if (tasks.length <= most) tasks
+    else {
+      val start = (task: Int) => (task.toLong * tasks.length / most).toInt
+      Vector.tabulate(most)(task => tasks.slice(start(task), start(task + 1)).flatten)
+    }
 
   private def cut(range: FileSplit, pieces: Long): Seq[FileSplit] = {
     val step = (range.length + pieces - 1) / pieces

@@ -1,6 +1,7 @@
 package io.firesteel.internal
 
 import org.apache.hadoop.conf.Configuration
+import org.apache.spark.SPARK_VERSION
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.catalyst.{CatalystTypeConverters, InternalRow}
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils
@@ -12,13 +13,15 @@ import org.apache.spark.sql.catalyst.expressions.{
   Literal,
   UnsafeProjection
 }
+import org.apache.spark.sql.catalyst.trees.CurrentOrigin
 import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap
+import org.apache.spark.sql.execution.SQLExecution
 import org.apache.spark.sql.types.{DataType, StructType}
 
 /** What the readers need of Spark beyond its connector API and its row classes. */
 private[firesteel] object SparkInternals {
 
-  final case class SplitSettings(maxBytes: Long, openCost: Long, leastTasks: Int)
+  final case class SplitSettings(maxBytes: Long, openCost: Long, leastTasks: Int, mostTasks: Option[Int])
 
   def splitSettings(spark: SparkSession): SplitSettings = {
     val settings = spark.sessionState.conf
@@ -27,8 +30,13 @@ private[firesteel] object SparkInternals {
     val leastTasks = settings.filesMinPartitionNum
       .orElse(parallelism)
       .getOrElse(spark.sparkContext.defaultParallelism)
-    SplitSettings(settings.filesMaxPartitionBytes.max(1), settings.filesOpenCostInBytes, leastTasks)
+    SplitSettings(settings.filesMaxPartitionBytes.max(1), settings.filesOpenCostInBytes, leastTasks, settings.filesMaxPartitionNum)
   }
+
+  def ignoresLocality(spark: SparkSession): Boolean =
+    spark.conf.get("spark.sql.sources.ignoreDataLocality", "false").toBoolean
+
+  def hasMetadataInStreams: Boolean = !SPARK_VERSION.startsWith("3.")
 
   def hadoopConfiguration(spark: SparkSession, options: Map[String, String]): Configuration =
     spark.sessionState.newHadoopConfWithOptions(options)
@@ -37,6 +45,27 @@ private[firesteel] object SparkInternals {
     case wrapped: CaseInsensitiveMap[String @unchecked] => wrapped.originalMap
     case plain => plain
   }
+
+  /** The path of the ``format.`path` `` that is being analysed. Spark gives it only to its own
+    * sources, but the node in hand knows its place in the query's text.
+    */
+  def pathInQuery(format: String): Option[String] = {
+    val origin = CurrentOrigin.get
+    val direct = s"(?is)`?$format`?\\s*\\.\\s*`((?:[^`]|``)++)`.*".r
+    for {
+      query <- origin.sqlText
+      start <- origin.startIndex
+      // The parser counts code points.
+      if start < query.codePointCount(0, query.length)
+      found <- direct.unapplySeq(query.substring(query.offsetByCodePoints(0, start)))
+    } yield found.head.replace("``", "`")
+  }
+
+  /** Whether this thread is running `CREATE TEMPORARY VIEW ... USING`. */
+  def isCreatingView(spark: SparkSession): Boolean =
+    Option(spark.sparkContext.getLocalProperty("spark.sql.execution.id"))
+      .flatMap(id => Option(SQLExecution.getQueryExecution(id.toLong)))
+      .exists(_.logical.nodeName == "CreateTempViewUsing")
 
   def unescapeFolderName(name: String): String = ExternalCatalogUtils.unescapePathName(name)
 

@@ -5,7 +5,7 @@ import org.apache.spark.sql.connector.catalog.MetadataColumn
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.types.UTF8String
 
-import io.firesteel.files.FileSplit
+import io.firesteel.files.{FileSplit, InputFile}
 
 /** The hidden `_metadata` column, with the fields that Spark's own file sources give it. */
 private[firesteel] object FileMetadata extends MetadataColumn {
@@ -25,6 +25,12 @@ private[firesteel] object FileMetadata extends MetadataColumn {
     ("file_block_length", LongType, _.length),
     ("file_modification_time", TimestampType, _.file.modified * 1000)
   )
+
+  /** The fields that are the same for a whole file, by the names that filters give them. */
+  val byPath: Map[String, InputFile => Any] = fields.collect {
+    case (field, _, value) if !field.startsWith("file_block") =>
+      s"${name()}.$field" -> ((file: InputFile) => value(file.whole))
+  }.toMap
 
   override def name(): String = "_metadata"
 

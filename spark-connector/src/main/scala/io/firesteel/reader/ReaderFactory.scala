@@ -13,8 +13,10 @@ import io.firesteel.files.{FileAccess, FileSplit, PartitionFolders}
 /** @param folderKeys
   *   here, and not in the schema, since a stream may meet a partition folder after it has started
   */
-private[firesteel] final case class ScanTask(splits: Seq[FileSplit], folderKeys: Seq[String])
-    extends InputPartition
+private[firesteel] final case class ScanTask(splits: Seq[FileSplit], folderKeys: Seq[String], hosts: Seq[String])
+    extends InputPartition {
+  override def preferredLocations(): Array[String] = hosts.toArray
+}
 
 private[firesteel] final class ReaderFactory(
     request: Request,
@@ -32,7 +34,7 @@ private[firesteel] final class ReaderFactory(
     new ColumnReader(request.columns, batches(partition, arrow = true))
 
   private def batches(partition: InputPartition, arrow: Boolean): TaskBatches = {
-    val ScanTask(splits, folderKeys) = partition.asInstanceOf[ScanTask]
+    val ScanTask(splits, folderKeys, _) = partition.asInstanceOf[ScanTask]
     val isFolder = (field: StructField) => folderKeys.exists(_.equalsIgnoreCase(field.name))
     val hasMetadata = !request.schema.exists(_.name == FileMetadata.name())
     val (constant, parsed) = request.columns.partition(field =>

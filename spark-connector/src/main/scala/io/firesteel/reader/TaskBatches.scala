@@ -66,11 +66,7 @@ private[reader] final class TaskBatches(
     val split = pending.head
     pending = pending.tail
     currentConstants = constantsOf(split)
-    InputFileName.set(
-      split.file.uri.toString.replaceFirst("^file:/+", "file:///"),
-      split.start,
-      split.length
-    )
+    InputFileName.set(split.file.asSparkSpellsIt, split.start, split.length)
     val opened =
       split -> new NativeScan(request, split, new ByteSource(split.file, access.hadoop, readBuffer))
     current = Some(opened)

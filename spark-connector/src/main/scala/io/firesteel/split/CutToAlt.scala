@@ -1,14 +1,13 @@
 package io.firesteel.split
 
-import scala.collection.mutable
-
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{UnsafeArrayData, UnsafeProjection}
-import org.apache.spark.sql.catalyst.util.{ArrayBasedMapData, GenericArrayData, MapData}
+import org.apache.spark.sql.catalyst.expressions.{UnsafeArrayData, UnsafeMapData, UnsafeProjection}
 import org.apache.spark.sql.connector.catalog.functions.ScalarFunction
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.Platform
 import org.apache.spark.unsafe.types.UTF8String
+
+import io.firesteel.bridge.{Native, Request}
 
 /** `cut_to_alt(struct(column), altCount, altIndex)`: what `column` holds for one ALT of its row.
   *
@@ -16,89 +15,60 @@ import org.apache.spark.unsafe.types.UTF8String
   * in a column that does not follow the alleles, the value is handed back as it came.
   */
 private[firesteel] final case class CutToAlt(column: StructField) extends ScalarFunction[AnyRef] {
-  private type Cutter = (InternalRow, ChosenAlt) => AnyRef
+  private val cutting = Request("vcf", Map.empty).cutting(column)
 
-  private val genotype: Option[StructType] = column.dataType match {
-    case ArrayType(struct: StructType, _) if column.name.equalsIgnoreCase("genotypes") =>
-      Some(struct)
-    case _ => None
-  }
-  genotype.foreach(GenotypesLayout.check)
+  @transient private lazy val toUnsafe = UnsafeProjection.create(Array(column.dataType))
 
   override def name(): String = CutToAlt.Name
   override def canonicalName(): String = s"firesteel.${name()}"
   override def toString: String = name()
   override def resultType(): DataType = column.dataType
-  override def isResultNullable: Boolean = column.nullable
+  override def isResultNullable: Boolean = column.nullable || column.dataType == StringType
   override def inputTypes(): Array[DataType] =
     Array(StructType(Seq(column)), IntegerType, IntegerType)
 
   override def produceResult(arguments: InternalRow): AnyRef = {
     val holder = arguments.getStruct(0, 1)
     if (holder.isNullAt(0)) null
-    else if (arguments.isNullAt(1) || arguments.getInt(1) < 2) unchanged(holder)
-    else cutter(holder, new ChosenAlt(arguments.getInt(1), arguments.getInt(2) + 1))
-  }
-
-  @transient private lazy val cutter: Cutter = (genotype, column.dataType) match {
-    case (Some(struct), _) => genotypesCutter(new GenotypesLayout(struct))
-    case (_, ArrayType(element, _)) if AlleleCount.ofInfoColumn(column).isDefined =>
-      infoCutter(new ListLayout(element), AlleleCount.ofInfoColumn(column).get)
-    case (_, MapType(_: StringType, _: StringType, _)) =>
-      val counts = mutable.Map.empty[String, Option[AlleleCount]]
-      (holder, alt) =>
-        cutAttributes(
-          holder.getMap(0),
-          key => counts.getOrElseUpdate(key, AlleleCount.ofAttribute(column, key)),
-          alt
-        )
-    case _ => (holder, _) => unchanged(holder)
-  }
-
-  private def unchanged(holder: InternalRow): AnyRef = holder.get(0, column.dataType)
-
-  private def genotypesCutter(layout: GenotypesLayout): Cutter = (holder, alt) =>
-    rewrite(unsafeArray(holder))(layout.write(_, _, alt, _, _))
-
-  private def infoCutter(layout: ListLayout, count: AlleleCount): Cutter = (holder, alt) =>
-    alt.keep(count, holder.getArray(0).numElements()) match {
-      case Some(positions) => rewrite(unsafeArray(holder))(layout.writeKept(_, _, positions, _, _))
-      case None => unchanged(holder)
+    else if (cutting.isEmpty || arguments.isNullAt(1) || arguments.getInt(1) < 2)
+      holder.get(0, column.dataType)
+    else {
+      val (array, offset, size) = bytesOf(holder)
+      val (number, alts) = (arguments.getInt(2) + 1, arguments.getInt(1))
+      Option(Native.loaded.cutToAlt(cutting.get, array, offset, size, number, alts))
+        .map(valueOf)
+        .orNull
     }
+  }
 
-  private def cutAttributes(
-      attributes: MapData,
-      countOf: String => Option[AlleleCount],
-      alt: ChosenAlt
-  ): MapData = {
-    val (keys, values) = (attributes.keyArray(), attributes.valueArray())
-    val cut = Array.tabulate[Any](attributes.numElements()) { i =>
-      if (values.isNullAt(i)) null
-      else {
-        val text = values.getUTF8String(i)
-        val kept = countOf(keys.getUTF8String(i).toString).flatMap { count =>
-          val items = text.toString.stripSuffix(",").split(",", -1)
-          alt.keep(count, items.length).map(_.map(items(_)).mkString(","))
-        }
-        kept.fold(text)(UTF8String.fromString)
-      }
+  /** An array that holds the value, and the value's offset and size in it. */
+  private def bytesOf(holder: InternalRow): (Array[Byte], Int, Int) = {
+    def within(base: AnyRef, address: Long, size: Int) = base match {
+      case array: Array[Byte] => (array, (address - Platform.BYTE_ARRAY_OFFSET).toInt, size)
+      case _ =>
+        val copy = new Array[Byte](size)
+        Platform.copyMemory(base, address, copy, Platform.BYTE_ARRAY_OFFSET.toLong, size.toLong)
+        (copy, 0, size)
     }
-    new ArrayBasedMapData(keys, new GenericArrayData(cut))
+    holder.get(0, column.dataType) match {
+      case list: UnsafeArrayData =>
+        within(list.getBaseObject, list.getBaseOffset, list.getSizeInBytes)
+      case map: UnsafeMapData => within(map.getBaseObject, map.getBaseOffset, map.getSizeInBytes)
+      case text: UTF8String => within(text.getBaseObject, text.getBaseOffset, text.numBytes)
+      case _ => bytesOf(toUnsafe(holder))
+    }
   }
 
-  @transient private lazy val toUnsafe = UnsafeProjection.create(Array(column.dataType))
-
-  private def unsafeArray(holder: InternalRow): UnsafeArrayData = holder.getArray(0) match {
-    case unsafe: UnsafeArrayData => unsafe
-    case _ => toUnsafe(holder).getArray(0)
-  }
-
-  private def rewrite(input: UnsafeArrayData)(write: (AnyRef, Long, AnyRef, Long) => Int) = {
-    val bytes = new Array[Byte](input.getSizeInBytes)
-    val start = Platform.BYTE_ARRAY_OFFSET.toLong
-    val output = new UnsafeArrayData
-    output.pointTo(bytes, start, write(input.getBaseObject, input.getBaseOffset, bytes, start))
-    output
+  private def valueOf(bytes: Array[Byte]): AnyRef = column.dataType match {
+    case _: ArrayType =>
+      val list = new UnsafeArrayData
+      list.pointTo(bytes, Platform.BYTE_ARRAY_OFFSET.toLong, bytes.length)
+      list
+    case _: MapType =>
+      val map = new UnsafeMapData
+      map.pointTo(bytes, Platform.BYTE_ARRAY_OFFSET.toLong, bytes.length)
+      map
+    case _ => UTF8String.fromBytes(bytes)
   }
 }
 

@@ -15,6 +15,8 @@ private[firesteel] object SplitMultiallelics {
   private val alts = F.col("alternateAlleles")
   private val altIndex = F.col("_firesteel_alt_index")
   private val alt = F.col("_firesteel_alt")
+  // Compiled code would hold a copy of the whole row for every ALT at once. This is never compiled.
+  private val oneByOne = InternalFunctions.call(Seq(CutToAlt.Name), F.struct(alts), F.lit(0), F.lit(0))
   private val isSplit = F.coalesce(F.size(alts) > 1, F.lit(false))
 
   def apply(variants: DataFrame): DataFrame = {
@@ -38,7 +40,7 @@ private[firesteel] object SplitMultiallelics {
       splitValue(field, old).fold(old)(_.as(field.name, field.metadata))
     }
     variants
-      .select(F.col("*"), F.posexplode_outer(alts).as(Seq(altIndex, alt).map(_.toString)))
+      .select(F.col("*"), F.posexplode_outer(oneByOne).as(Seq(altIndex, alt).map(_.toString)))
       .select(columns: _*)
   }
 
@@ -49,7 +51,7 @@ private[firesteel] object SplitMultiallelics {
       case ("splitfrommultiallelic", _) => ifSplit(F.lit(true))
       case ("info_old_multiallelic", _: ArrayType) => ifSplit(F.array(origin))
       case ("info_old_multiallelic", _) => ifSplit(origin)
-      case (name, _: ArrayType | _: MapType)
+      case (name, _: ArrayType | _: MapType | _: StringType)
           if name.startsWith("info_") || name == "genotypes" || name == "attributes" =>
         Some(InternalFunctions.call(Seq(CutToAlt.Name), F.struct(old), F.size(alts), altIndex))
       case _ => None

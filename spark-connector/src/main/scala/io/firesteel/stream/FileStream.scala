@@ -14,7 +14,7 @@ import io.firesteel.files.{FileListing, InputFile, Parallel}
 /** How many entries of the [[FileLog]] have been handed to Spark. */
 private[stream] final class LogOffset(val entries: Long) extends Offset {
   override def json(): String =
-    Json.obj("version" -> FileLog.Version, "entries" -> entries).toString
+    Json.obj("version" -> FileLog.EntryVersion, "entries" -> entries).toString
 }
 
 /** Reads each file once. A file is new if its path is not in the log, whatever its timestamp. */
@@ -22,16 +22,15 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
     extends MicroBatchStream
     with SupportsTriggerAvailableNow {
   private val table = scan.table
-  private val log = new FileLog(checkpoint, table.access.hadoop)
+  private val log = new FileLog(checkpoint, scan.access.hadoop)
   private val seen = mutable.HashSet.empty[URI]
   private var bytesSeen = 0L
-  private var entries = log.countEntries()
 
   /** Listed and not yet logged. Working it off saves a listing for each trigger. */
   private var backlog = Vector.empty[InputFile]
   private var mayList = true
 
-  filesOf(0, entries).foreach(remember)
+  log.read(0, entries).foreach(remember)
 
   override def initialOffset(): Offset = new LogOffset(0)
 
@@ -70,9 +69,9 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
 
   override def planInputPartitions(start: Offset, end: Offset): Array[InputPartition] = {
     // A file may have been mended since it failed this batch, and must not fail it for ever.
-    val files = Parallel.map(filesOf(entriesAt(start), entriesAt(end))) { file =>
+    val files = Parallel.map(log.read(entriesAt(start), entriesAt(end))) { file =>
       FileListing
-        .ifPresent(file.fileSystem(table.access.hadoop).getFileStatus(file.path))
+        .ifPresent(file.fileSystem(scan.access.hadoop).getFileStatus(file.path))
         .fold(file) { now =>
           file.copy(size = now.getLen, modified = now.getModificationTime)
         }
@@ -80,7 +79,7 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
     scan.tasksFor(files)
   }
 
-  override def createReaderFactory(): PartitionReaderFactory = scan.createReaderFactory()
+  override def createReaderFactory(): PartitionReaderFactory = scan.streamReaders
 
   /** The log is the memory of which files were read, so none of it is ever dropped. */
   override def commit(end: Offset): Unit = ()
@@ -93,8 +92,7 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
     if (backlog.isEmpty && mayList) backlog = newFiles()
     val files = InputFile.numbered(backlog.take(most), bytesSeen)
     if (files.nonEmpty) {
-      log.write(entries, files)
-      entries += 1
+      log.append(files)
       backlog = backlog.drop(most)
       files.foreach(remember)
     }
@@ -103,7 +101,7 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
 
   /** An empty file has no rows yet. Leaving it unseen lets its writer fill it. */
   private def newFiles(): Vector[InputFile] =
-    table.listing
+    scan.fileSet.listing
       .list(mustExist = false)
       .filter(file => file.size > 0 && !seen(file.uri))
       .sortBy(_.modified)
@@ -113,8 +111,7 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
     bytesSeen = file.bytesBefore + file.size
   }
 
-  private def filesOf(from: Long, until: Long): Vector[InputFile] =
-    Parallel.map(from until until)(log.read).flatten
+  private def entries: Long = log.entries
 
   private def entriesAt(offset: Offset): Long = offset.asInstanceOf[LogOffset].entries
 }

@@ -1,7 +1,7 @@
 package io.firesteel.reader
 
 import java.io.{ByteArrayOutputStream, FileNotFoundException, IOException}
-import java.nio.file.{Files, Path, StandardOpenOption}
+import java.nio.file.{AccessDeniedException, Files, Path, StandardOpenOption}
 import java.nio.file.attribute.FileTime
 import java.util.concurrent.atomic.AtomicBoolean
 import java.util.zip.GZIPOutputStream
@@ -9,6 +9,9 @@ import java.util.zip.GZIPOutputStream
 import scala.concurrent.{Await, ExecutionContext, Future}
 import scala.concurrent.duration.Duration
 
+import org.apache.hadoop.fs.ChecksumException
+import org.apache.hadoop.hdfs.BlockMissingException
+import org.apache.hadoop.security.AccessControlException
 import org.apache.spark.TaskContext
 import org.apache.spark.sql.DataFrame
 
@@ -70,6 +73,29 @@ class FailureSuite extends ReaderSuite {
         _.getMessage.matches("faulty:.*genes.gff3, byte offset \\d+: .*connection reset")
       )
     )
+  }
+
+  test("ignoreCorruptFiles skips a failed read, but no outage, refusal or bug") {
+    def failingWith(error: Exception): DataFrame = {
+      FaultyFileSystem.fault =
+        (position, length, read) => if (inTask && position > 500000) throw error else read(length)
+      readGff(file, "ignoreCorruptFiles" -> "true")
+    }
+    assert((1 until Rows).contains(failingWith(new ChecksumException("bad sum", 0)).count()))
+    Seq(
+      new BlockMissingException("genes.gff3", "no node has it", 0),
+      new IOException("wrapped", new AccessControlException("not yours")),
+      new AccessDeniedException("403"),
+      new UnsupportedOperationException("a bug")
+    ).foreach(error => assert(failure(failingWith(error)).exists(_.getClass == error.getClass)))
+  }
+
+  test("the names of a FASTA are read without holding a sequence") {
+    val genome = write("genome.fasta", s">a\n${"ACGT" * (4 << 20)}\n>b\nAC\n")
+    val names = spark.read.format("fasta").load(genome.toString).select("name")
+    assert(names.collect().map(_.getString(0)).sameElements(Seq("a", "b")))
+    val scan = names.queryExecution.executedPlan.collectLeaves().head
+    assert((1L until 2L << 20).contains(scan.metrics("peakNativeMemory").value))
   }
 
   test("short and empty reads lose nothing") {

@@ -4,7 +4,7 @@ import struct
 import zlib
 from pathlib import Path
 
-DATA = Path(__file__).parents[3] / "test-data"
+DATA = Path(__file__).parents[2] / "test-data"
 COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
 
 
