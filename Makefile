@@ -24,6 +24,7 @@ MVN := mvn --batch-mode --quiet
 PYTEST := $(VENV)/bin/python -m pytest -q
 AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed $(CURDIR)/$(VENV)/bin/python
 SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
+	python/firesteel/overlap_join.properties \
 	$(shell find rust-core spark-connector \( -name target -o -name fuzz \) -prune -o -type f -print)
 
 export PYTHONPATH := $(CURDIR)/python

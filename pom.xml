@@ -57,6 +57,11 @@
         <filtering>true</filtering>
       </resource>
       <resource>
+        <directory>${project.basedir}/../../python/firesteel</directory>
+        <includes><include>overlap_join.properties</include></includes>
+        <targetPath>io/firesteel</targetPath>
+      </resource>
+      <resource>
         <directory>${native.libraries}</directory>
         <targetPath>io/firesteel/native</targetPath>
       </resource>

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import glob
 import os
 import shutil
 import sys
@@ -13,7 +12,6 @@ from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame
 
-from firesteel._detect import EXTENSIONS, detect_format
 from firesteel._session import session
 
 _ROWS = 10
@@ -33,9 +31,7 @@ def _arguments() -> argparse.Namespace:
         prog="python -m firesteel", description="Print the schema and first rows of genomics files."
     )
     parser.add_argument("files", nargs="+", metavar="FILE", help="a file, folder or glob")
-    parser.add_argument(
-        "--format", choices=list(EXTENSIONS), help="default: told from the name, else the content"
-    )
+    parser.add_argument("--format", help="default: told from the name, else the content")
     parser.add_argument(
         "--option",
         type=_option,
@@ -48,12 +44,14 @@ def _arguments() -> argparse.Namespace:
 
 
 def _format_of(path: str, given: str | None) -> str:
-    # Hadoop knows more kinds of path than Python does, so only a plain one is looked for here.
-    if not set(path) & set(":{") and not os.path.exists(path) and not glob.glob(path):
-        raise FileNotFoundError(f"{path} does not exist.")
-    if found := given or detect_format(path):
+    spark: Any = session()
+    core = spark._jvm.io.firesteel.bridge.Core
+    formats = list(core.formats())
+    found: str | None = given or core.detect(spark._jsparkSession, path)
+    if found and found in formats:
         return found
-    raise ValueError(f"Cannot tell the format of {path}: give --format ({', '.join(EXTENSIONS)}).")
+    problem = f"There is no format '{given}'" if given else f"Cannot tell the format of {path}"
+    raise ValueError(f"{problem}: give --format ({', '.join(formats)}).")
 
 
 def _show(frame: DataFrame) -> None:

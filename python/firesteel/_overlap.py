@@ -1,19 +1,18 @@
 """A join on overlapping intervals, as an equi-join on bins.
 
-overlapJoin.scala builds the same query. This one needs no JVM, so it runs on Spark Connect.
+The bins are those of overlap_join.properties. This needs no jar, so it runs on any Spark Connect.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from functools import reduce
-from operator import and_
+from functools import partial
+from pathlib import Path
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import IntegralType
-
-from firesteel._catalog import lower_names, quote
 
 _KINDS = {
     "inner": "inner",
@@ -61,18 +60,18 @@ def overlap_join(
             "Only one side has a contig column: name one for both sides, or for neither."
         )
 
-    bins = _Bins(bin_size)
+    join = partial(_binned, bin_size, len(a.keys) == 3, b.rows)
     if kind == "inner":
-        joined = bins.join(a.rows, a.keys, b.rows, b.keys, kind)
+        joined = join(a.rows, "left", kind)
     else:
         # A left row may lie in many bins, but its matches depend only on its interval.
-        keys = [f"match_{key}" for key in a.keys]
+        keys = [key.replace("left", "match") for key in a.keys]
         intervals = a.rows.select(*a.keys).toDF(*keys)
         if kind == "left":
-            matches = bins.join(intervals.distinct(), keys, b.rows, b.keys, "inner")
+            matches = join(intervals.distinct(), "match", "inner")
         else:
-            matches = bins.join(intervals, keys, b.rows, b.keys, "semi")
-        joined = a.rows.join(matches, reduce(and_, _equalities(a.keys, keys)), kind)
+            matches = join(intervals, "match", "semi")
+        joined = a.rows.join(matches, [F.col(x) == F.col(y) for x, y in zip(a.keys, keys)], kind)
 
     if kind in ("semi", "anti"):
         return joined.select(*a.columns).toDF(*left.columns)
@@ -98,64 +97,42 @@ class _Side:
                 )
 
 
-class _Bins:
-    """Bin numbers wrap around, which bounds the copies of an interval of any length."""
+def _binned(
+    size: int, has_contig: bool, right: DataFrame, left: DataFrame, prefix: str, how: str
+) -> DataFrame:
+    text = Path(__file__).with_name("overlap_join.properties").read_text(encoding="utf-8")
+    templates = dict(re.findall(r"^(\w+) = (.*)", text, re.MULTILINE), size=str(size))
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._count = min(max(2**28 // size, 2**10), 2**20)
+    def sql(name: str, side: str) -> str:
+        template = side if name == "side" else templates[name]
+        return re.sub(r"\{(\w+)}", lambda found: sql(found[1], side), template)
 
-    def join(
-        self,
-        left: DataFrame,
-        left_keys: list[str],
-        right: DataFrame,
-        right_keys: list[str],
-        how: str,
-    ) -> DataFrame:
-        left_start, left_end = map(F.col, left_keys[-2:])
-        right_start, right_end = map(F.col, right_keys[-2:])
-        conditions = [
-            *_equalities([*left_keys[:-2], "left_bin"], [*right_keys[:-2], "right_bin"]),
-            left_start < right_end,
-            right_start < left_end,
-            # A pair may share many bins. It counts in the one where its overlap starts.
-            F.col("left_bin") == self._wrap(self._of(F.greatest(left_start, right_start))),
-        ]
-        return self._spread(left, left_start, left_end, "left_bin").join(
-            self._spread(right, right_start, right_end, "right_bin"), reduce(and_, conditions), how
-        )
+    def spread(rows: DataFrame, side: str) -> DataFrame:
+        for step in ("touched", "wrapped"):
+            rows = rows.withColumn(f"{side}_bin", F.expr(sql(step, side)))
+        return rows
 
-    def _spread(self, df: DataFrame, start: Column, end: Column, name: str) -> DataFrame:
-        # An empty or reversed interval matches only those that hold its start.
-        last_base = F.when(end > start, end - 1).otherwise(start)
-        first = self._of(start)
-        touched = F.sequence(first, F.least(self._of(last_base), first + (self._count - 1)))
-        return df.withColumn(name, F.explode(touched)).withColumn(name, self._wrap(F.col(name)))
-
-    def _of(self, position: Column) -> Column:
-        return F.call_function("div", position.cast("long"), F.lit(self._size))
-
-    def _wrap(self, number: Column) -> Column:
-        return F.pmod(number, F.lit(self._count))
+    same_contig = f"{prefix}_contig = right_contig AND " if has_contig else ""
+    condition = F.expr(same_contig + sql("matches", prefix))
+    return spread(left, prefix).join(spread(right, "right"), condition, how)
 
 
 def _reader_columns(side: str, df: DataFrame) -> list[str]:
-    if not {"start", "end"} <= lower_names(df):
+    if not {"start", "end"} <= _lower_names(df):
         raise ValueError(
             f"The {side} side lacks a start or an end column: name its interval with {side}_on."
         )
     contigs = [name for name in df.columns if name.lower() in _CONTIG_NAMES]
-    return [quote(name) for name in (*contigs[:1], "start", "end")]
+    return [*contigs[:1], "start", "end"]
 
 
-def _equalities(left: Sequence[str], right: Sequence[str]) -> list[Column]:
-    return [F.col(a) == F.col(b) for a, b in zip(left, right)]
+def _lower_names(df: DataFrame) -> set[str]:
+    return {name.lower() for name in df.columns}
 
 
 def _renamed(right: DataFrame, left: DataFrame, suffix: str) -> list[str]:
-    on_left = lower_names(left)
-    taken = on_left | lower_names(right)
+    on_left = _lower_names(left)
+    taken = on_left | _lower_names(right)
     names = []
     for name in right.columns:
         if name.lower() in on_left:

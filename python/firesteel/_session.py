@@ -11,6 +11,7 @@ from pyspark import SparkConf, SparkContext
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
+from firesteel._catalog import has_functions
 from firesteel._jar import jar_for, jar_path
 
 _EXTENSIONS_SETTING = "spark.sql.extensions"
@@ -61,17 +62,22 @@ def configure(builder: SparkSession.Builder) -> SparkSession.Builder:
 
 
 def register(spark: SparkSession) -> SparkSession:
-    """Makes the readers work in a running session, from every thread, and returns the session."""
-    if not isinstance(spark, SparkSession):
+    """Makes the readers and the functions work in a running session, and returns the session."""
+    if isinstance(spark, SparkSession):
+        _register_locally(spark)
+    else:
         _register_remotely(spark)
-        return spark
+    has_functions(spark)
+    return spark
+
+
+def _register_locally(spark: SparkSession) -> None:
     context: Any = spark.sparkContext
     jar = jar_for(spark.version)
     _add_to_driver(context._jvm, jar)
     # Spark refuses a second jar of the same name, such as one that came with --jars.
     if jar.name not in context._jsc.sc().listJars().mkString(","):
         context._jsc.addJar(jar.as_uri())
-    return spark
 
 
 def _running_session() -> SparkSession | None:

@@ -1,16 +1,16 @@
-"""Finds a transformer by name, and checks its options."""
+"""Hands a DataFrame to one of the jar's transformers."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import json
+import uuid
+from collections.abc import Mapping
+from typing import Any
 
-from pyspark.sql import DataFrame
+from pyspark.errors import IllegalArgumentException
+from pyspark.sql import DataFrame, SparkSession
 
-from firesteel._normalize import normalize_variants
-from firesteel._split import split_multiallelics
-
-_REFERENCE = "reference_genome_path"
-_REPLACE = "replace_columns"
+from firesteel._catalog import require_functions
 
 
 def transform(
@@ -25,34 +25,25 @@ def transform(
     Names and options are in snake case or camel case. Options are keywords, or one dictionary.
     """
     given = {**(options or {}), **keywords}
-    if _spelling(name) == "splitmultiallelics":
-        _known("split_multiallelics", given, [])
-        return split_multiallelics(df)
-    if _spelling(name) == "normalizevariants":
-        return _normalize(df, _known("normalize_variants", given, [_REFERENCE, _REPLACE]))
-    raise ValueError(
-        f"Unknown transformer '{name}': use split_multiallelics or normalize_variants."
-    )
+    texts = {key: str(value) for key, value in given.items() if value is not None}
+    require_functions(df.sparkSession)
+    run = _in_this_jvm if isinstance(df.sparkSession, SparkSession) else _on_the_server
+    try:
+        return run(name, df, texts)
+    except IllegalArgumentException as error:
+        raise ValueError(str(error).partition("\n\nJVM stacktrace")[0]) from error
 
 
-def _normalize(df: DataFrame, options: Mapping[str, str]) -> DataFrame:
-    if not options.get(_REFERENCE):
-        raise ValueError(f"normalize_variants needs {_REFERENCE}, a FASTA file.")
-    replace = options.get(_REPLACE, "true")
-    if replace.lower() not in ("true", "false"):
-        raise ValueError(f"{_REPLACE} is true or false, not '{replace}'.")
-    return normalize_variants(df, options[_REFERENCE], replace.lower() == "true")
+def _in_this_jvm(name: str, df: DataFrame, options: dict[str, str]) -> DataFrame:
+    jvm: Any = df.sparkSession._jvm
+    result = jvm.io.firesteel.transform.apply(name, df._jdf, jvm.PythonUtils.toScalaMap(options))
+    return DataFrame(result, df.sparkSession)
 
 
-def _spelling(name: str) -> str:
-    return name.replace("_", "").lower()
-
-
-def _known(transformer: str, options: Mapping[str, object], names: Sequence[str]) -> dict[str, str]:
-    """The options under their snake-case `names`."""
-    by_spelling = {_spelling(name): name for name in names}
-    for key in options:
-        if _spelling(key) not in by_spelling:
-            choices = " and ".join(names) or "none"
-            raise ValueError(f"Unknown option '{key}': {transformer} takes {choices}.")
-    return {by_spelling[_spelling(k)]: str(v) for k, v in options.items() if v is not None}
+def _on_the_server(name: str, df: DataFrame, options: dict[str, str]) -> DataFrame:
+    """The second view stays, since the server looks it up for each query on the result."""
+    before, after = (f"_firesteel_{uuid.uuid4().hex}" for _ in range(2))
+    df.createTempView(before)
+    arguments = [name, json.dumps([*options.items()]), before, after]
+    df.sparkSession.sql("SELECT firesteel_transform_view(?, ?, ?, ?)", arguments).collect()
+    return df.sparkSession.table(after)

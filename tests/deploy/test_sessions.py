@@ -79,6 +79,10 @@ CONNECT_JOB = f"""
 
     spark = SparkSession.builder.remote(sys.argv[1]).getOrCreate()
     if sys.argv[2] == "client":
+        # These two need no jar.
+        spans = spark.sql("VALUES (0, 5, array(1, -1, 3)), (4, 9, array(2)) AS t(start, `end`, xs)")
+        assert spans.select(mean_substitute("xs")).first()[0] == [1, 2, 3]
+        assert firesteel.overlap_join(spans, spans).count() == 4
         assert firesteel.register(firesteel.register(spark)) is spark
     variants = spark.read.format("vcf").load("{VARIANTS}")
     genes = spark.read.format("gff").load("{GENES}")
@@ -90,6 +94,10 @@ CONNECT_JOB = f"""
     assert filled.first()[0] == [1, 2, 3]
     split = firesteel.transform("split_multiallelics", variants)
     assert split.count() == sum(len(row.alternateAlleles) for row in variants.collect())
+    try:
+        sys.exit(firesteel.transform("split_multiallelics", genes))
+    except ValueError as error:
+        assert str(error).endswith("alternateAlleles."), error
     options = dict(reference_genome_path="{support.ROOT}/test-data/reference.fasta")
     normal = firesteel.transform("normalize_variants", variants, **options)
     assert {{row.normalizationStatus.errorMessage for row in normal.collect()}} == {{None}}

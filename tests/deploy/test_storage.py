@@ -18,6 +18,8 @@ import support
 from support import HADOOP, LOOPBACK, SPARK_HOME, VARIANTS
 
 SPLIT_BYTES = 4 << 20
+# From Hadoop 3.5 on, the default stream reads ahead by its own rules.
+PREFETCHED = 4 << 20 if HADOOP >= "3.5" else 0
 # Each release of Delta runs on one minor version of Spark.
 DELTA = {"3.5": "3.3.2", "4.0": "4.0.0"}.get(pyspark.__version__[:3])
 
@@ -172,7 +174,7 @@ def test_region_query_on_s3_fetches_only_its_ranges(spark, s3, large_vcf):
     region = frame.filter("contigName = 'chr1' AND start >= 1500000 AND start < 1510000")
     assert rows_of(region) == [row for row in large_vcf.rows if 1_500_000 <= row[0] < 1_510_000]
     print(f"{s3.summary()} of {file.stat().st_size}")
-    assert s3.bytes_served() < file.stat().st_size / 16, s3.requests
+    assert s3.bytes_served() < file.stat().st_size / 16 + PREFETCHED, s3.requests
     assert len(s3.requests) <= 12, s3.requests
 
 
@@ -201,7 +203,7 @@ def test_indexes_are_learnt_from_a_listing(spark, s3, large_vcf, tmp_path, path)
     assert {r.path.rpartition("/")[2] for r in s3.requests if r.path.endswith("i")} == {
         indexed[1].name
     }
-    assert s3.bytes_served() < large_vcf.indexed.stat().st_size / 4
+    assert s3.bytes_served() < large_vcf.indexed.stat().st_size / 16 + PREFETCHED
 
 
 def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_vcf, tmp_path):
@@ -216,7 +218,7 @@ def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_v
         region = indexed.filter("contigName = 'chr1' AND start >= 2000000 AND start < 2000500")
         assert rows_of(region) == large_vcf.rows[20_000:20_005]
         tasks = indexed._jdf.queryExecution().toRdd()
-        assert tasks.preferredLocations(tasks.partitions()[1]).mkString() == LOOPBACK
+        assert spark._jsc.sc().getPreferredLocs(tasks, 1).head().host() == LOOPBACK
 
 
 @pytest.mark.delta

@@ -5,6 +5,13 @@ import zlib
 from pathlib import Path
 
 DATA = Path(__file__).parents[2] / "test-data"
+SAMPLES = {
+    "gff": "genes.gff3",
+    "gtf": "genes.gtf",
+    "vcf": "variants.vcf",
+    "fastq": "reads.fastq",
+    "fasta": "reference.fasta",
+}
 COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
 
 

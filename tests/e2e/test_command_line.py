@@ -1,54 +1,22 @@
 """`python -m firesteel`, and the session that it runs in."""
 
-import bz2
 import gzip
-import lzma
 import os
 import subprocess
 import sys
-from pathlib import Path
 
-import pytest
-
-from firesteel._detect import detect_format
-
-DATA = Path(__file__).resolve().parents[2] / "test-data"
-SAMPLES = {
-    "gff": "genes.gff3",
-    "gtf": "genes.gtf",
-    "vcf": "variants.vcf",
-    "fastq": "reads.fastq",
-    "fasta": "reference.fasta",
-}
+from firesteel.__main__ import _format_of
+from genomic_text import DATA, SAMPLES
 
 
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("a.VCF.BGZ", "vcf"),
-        ("a.g.vcf.gz", "vcf"),
-        ("s3a://bucket/*.gff3.zst", "gff"),
-        ("a.vcf.gtf", "gtf"),
-        ("a_R1.fq.bz2", "fastq"),
-        ("a.Fa.xz", "fasta"),
-        ("a.vcf.gz.tbi", None),
-    ],
-)
-def test_format_comes_from_the_name_whatever_its_case_and_compression(name, expected):
-    assert detect_format(name) == expected
+def test_the_format_of_a_folder_or_a_glob_comes_from_the_files_in_it(spark, write, tmp_path):
+    write("named/README", "")
+    write("named/x.fq.gz", "")
+    write("unnamed/download", gzip.compress((DATA / "genes.gtf").read_bytes()))
 
-
-@pytest.mark.parametrize("compress", [bytes, gzip.compress, bz2.compress, lzma.compress])
-@pytest.mark.parametrize("form", SAMPLES)
-def test_format_comes_from_the_content_when_the_name_does_not_tell(tmp_path, form, compress):
-    (tmp_path / "download").write_bytes(compress((DATA / SAMPLES[form]).read_bytes()))
-    assert detect_format(str(tmp_path / "download")) == form
-
-
-def test_format_of_a_folder_comes_from_the_files_in_it(tmp_path):
-    for name in ("README", "x.fq.gz"):
-        (tmp_path / name).touch()
-    assert detect_format(str(tmp_path)) == "fastq"
+    assert _format_of(f"{tmp_path}/named", None) == "fastq"
+    assert _format_of(f"{tmp_path}/unnamed/*", None) == "gtf"
+    assert _format_of("s3a://bucket/*.gff3.zst", None) == "gff"
 
 
 def test_prints_each_file_and_one_message_for_each_that_fails(tmp_path):

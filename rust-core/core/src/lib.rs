@@ -1,34 +1,26 @@
-//! Parses byte ranges of genomics files into Arrow batches or packed rows.
+//! Reads and writes genomics files for a host, such as Spark, that owns all I/O.
 //!
-//! The host owns all I/O and hands in a [`ByteSource`]. It plans with [`planning`], then runs one
-//! [`Scan`] for each [`Split`]. This crate is internal to Firesteel: its API may change at any time.
+//! The host hands in a [`ByteSource`]. It plans with [`answer`], then runs one [`Scan`] for each
+//! [`Split`]. This crate is internal to Firesteel: its API may change at any time.
 
-mod error;
-mod fasta;
-mod fastq;
-mod filter;
-mod gff;
-mod hints;
-mod index;
-mod input;
-mod keys;
-mod number;
-mod options;
-mod output;
-mod packed;
-pub mod planning;
-mod problems;
-pub mod reference;
-mod request;
-mod scan;
-mod schema;
-mod simd;
+// Each module uses only those that come before it. `tests/all/layers.rs` holds them to that.
+mod base;
+
+mod io;
+
 mod sink;
-mod vcf;
 
-pub use error::{Error, ErrorKind, Result};
-pub use input::{ByteSource, MemorySource};
-pub use problems::Warning;
-pub use request::{Request, Split};
-pub use scan::{Batch, Scan};
-pub use vcf::cut_to_alt;
+mod contract;
+
+mod variants;
+
+mod formats;
+
+mod dispatch;
+
+pub use base::request::Request;
+pub use base::{ByteSource, Error, ErrorKind, MemorySource, Result, Split};
+pub use dispatch::{Scan, answer};
+pub use formats::fasta::reference;
+pub use sink::{Batch, Warning};
+pub use variants::cutting::cut_to_alt;

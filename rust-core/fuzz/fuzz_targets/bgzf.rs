@@ -13,8 +13,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         Read::new("fasta", rest).option("maxRecordBytes", "100000").cut_at(&[1 + u64::from(first)]);
     let filter = serde_json::json!({"oneOf": {"column": "contigName", "values": ["chr1"]}});
     let schema = firesteel_testkit::fields(&[("contigName", "string")]);
-    let as_index = Read::new("vcf", rest).with("schema", schema).with("filter", filter);
-    let _ = as_index.ask(&serde_json::json!({"ranges": {"fileSize": u32::MAX}}));
+    let indexed = Read::new("vcf", bgzf([])).with("schema", schema).with("filter", filter);
+    let _ = indexed.ranges(rest);
 
     let text: Vec<u8> =
         rest.iter().take(600).map(|byte| b">ACG\n\r"[usize::from(byte % 6)]).collect();

@@ -7,7 +7,7 @@ mod reference;
 mod scan;
 mod source;
 
-use firesteel_core::{Request, planning};
+use firesteel_core::Request;
 use jni::JNIEnv;
 use jni::objects::{JByteArray, JObject};
 use jni::sys::jlong;
@@ -26,7 +26,8 @@ pub extern "system" fn Java_io_firesteel_bridge_Native_answer<'a>(
     guarded(&mut env, |env| {
         let request = Request::from_json(&env.convert_byte_array(request)?)?;
         let question = env.convert_byte_array(question)?;
-        let answer = planning::answer(&request, &question, JavaSource::shared(env, &source)?)?;
+        let answer =
+            firesteel_core::answer(&request, &question, JavaSource::shared(env, &source)?)?;
         Ok(env.byte_array_from_slice(&answer)?)
     })
 }

@@ -7,6 +7,8 @@ use firesteel_core::{ByteSource, MemorySource};
 use jni::objects::{GlobalRef, JByteArray, JObject, JValue};
 use jni::{JNIEnv, JavaVM};
 
+const COMPANION: &str = "()Lio/firesteel/bridge/ByteSource;";
+
 pub struct JavaSource {
     vm: JavaVM,
     source: GlobalRef,
@@ -52,6 +54,18 @@ impl ByteSource for JavaSource {
         env.get_byte_array_region(buffer, 0, bytemuck::cast_slice_mut(&mut into[..count]))
             .map_err(io::Error::other)?;
         Ok(count)
+    }
+
+    /// The Java side closes it along with this one.
+    fn companion(&self, path: &str) -> io::Result<Option<Arc<dyn ByteSource>>> {
+        let mut env = self.vm.get_env().map_err(io::Error::other)?;
+        let path = env.byte_array_from_slice(path.as_bytes()).map_err(io::Error::other)?;
+        if self.call("openCompanion", "([B)I", &[JValue::Object(&path)])? == 0 {
+            return Ok(None);
+        }
+        let opened = (env.call_method(&self.source, "lastCompanion", COMPANION, &[]))
+            .and_then(|found| Self::shared(&mut env, &found.l()?));
+        opened.map(Some).map_err(io::Error::other)
     }
 
     fn check_cancelled(&self) -> io::Result<()> {

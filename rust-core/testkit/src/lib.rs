@@ -4,9 +4,10 @@ mod arrow;
 mod invariants;
 mod rows;
 
+use std::io;
 use std::sync::Arc;
 
-use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split, planning};
+use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
 pub use invariants::check_format;
@@ -47,7 +48,7 @@ impl Read {
     }
 
     pub fn ask(&self, question: &Value) -> Result<Value> {
-        let answer = planning::answer(
+        let answer = firesteel_core::answer(
             &self.parsed()?,
             question.to_string().as_bytes(),
             self.source.clone(),
@@ -109,9 +110,32 @@ impl Read {
         Ok(outcome)
     }
 
+    /// The ranges that the filter can match, by an index that is the file's one companion.
+    pub fn ranges(&self, index: &[u8]) -> Result<Vec<Split>> {
+        let source = Arc::new(Accompanied(self.source.clone(), MemorySource::shared(index)));
+        let question = json!({"ranges": {"path": self.path, "index": "index"}});
+        Ok(serde_json::from_value(Self { source, ..self.clone() }.ask(&question)?).unwrap())
+    }
+
     /// The message of the error that the read must give.
     pub fn error(&self) -> String {
         self.rows().expect_err("the read should fail").to_string()
+    }
+}
+
+struct Accompanied(Arc<dyn ByteSource>, Arc<dyn ByteSource>);
+
+impl ByteSource for Accompanied {
+    fn size(&self) -> u64 {
+        self.0.size()
+    }
+
+    fn read_at(&self, offset: u64, into: &mut [u8], expected_end: u64) -> io::Result<usize> {
+        self.0.read_at(offset, into, expected_end)
+    }
+
+    fn companion(&self, _: &str) -> io::Result<Option<Arc<dyn ByteSource>>> {
+        Ok(Some(self.1.clone()))
     }
 }
 

@@ -1,4 +1,5 @@
 import pytest
+from pyspark.errors import AnalysisException
 from pyspark.sql import functions as F
 
 from firesteel import functions
@@ -46,13 +47,15 @@ def test_without_the_extension_named_columns_expand_and_other_forms_say_why(nest
     expand = functions.expand_struct
     row = nested.select(expand("s"), F.struct("id", expand(F.col("s")))).first()
     assert row == (10, "x", (1, 10, "x"))
-    with pytest.raises(RuntimeError, match="in withColumn needs a session from"):
+    with pytest.raises(AnalysisException, match=r"\*|[Ss]tar"):
         nested.withColumn("s", expand("s"))
     with pytest.raises(RuntimeError, match="anything but a named column needs a session from"):
         expand(F.array("s")[0])
 
 
-def test_mean_substitute_fills_null_nan_and_the_missing_value(api, spark):
+@pytest.mark.parametrize("has_jar", [True, False])
+def test_mean_substitute_fills_null_nan_and_the_missing_value(api, spark, monkeypatch, has_jar):
+    monkeypatch.setattr(functions, "_has_functions", lambda _: has_jar)
     df = spark.sql(
         """VALUES (array(1, -1, NULL, 4, double('nan')), 4), (array(-1, NULL), NULL),
         (array(7, 7), 7), (array(), 0), (NULL, 0) AS t(xs, missing)"""

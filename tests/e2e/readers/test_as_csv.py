@@ -37,7 +37,7 @@ class Site:
         self.sql(f"CREATE {what} {{}} {columns} USING {self.kind} {self.options(folder)}")
 
     def options(self, folder):
-        return f"OPTIONS (path '{self.folder}/{folder}', comment '#', encoding 'latin1')"
+        return f"OPTIONS (path '{self.folder}/{folder}', comment '#', encoding 'ISO-8859-1')"
 
     def sql(self, statement):
         return self.spark.sql(statement.format(self.table))

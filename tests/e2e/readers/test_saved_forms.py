@@ -2,15 +2,7 @@
 
 import pytest
 
-from genomic_text import DATA
-
-SAMPLES = {
-    "gff": "genes.gff3",
-    "gtf": "genes.gtf",
-    "vcf": "variants.vcf",
-    "fastq": "reads.fastq",
-    "fasta": "reference.fasta",
-}
+from genomic_text import DATA, SAMPLES
 
 
 def each_line(change):

@@ -3,13 +3,11 @@
 //! A column is padded with nulls only when it is next written, so a row costs nothing for the
 //! columns that it lacks.
 
-use arrow_buffer::NullBufferBuilder;
-
-use super::ipc::{Encoder, Layout};
-use super::{Sink, Strings, check_size};
-use crate::Result;
-use crate::scan::Batch;
-use crate::schema::{Field, REFERENCE_WIDTH};
+use super::contract::{Batch, Sink, check_size};
+use super::ipc::Encoder;
+use super::node::Node;
+use crate::base::schema::{Field, REFERENCE_WIDTH};
+use crate::base::{Result, Strings};
 
 pub struct ArrowSink {
     /// Node 0 is the row. A node's children are adjacent.
@@ -20,56 +18,11 @@ pub struct ArrowSink {
     encoder: Encoder,
 }
 
-pub(super) struct Node {
-    pub layout: Layout,
-    pub children: std::ops::Range<usize>,
-    pub len: usize,
-    pub nulls: NullBufferBuilder,
-    /// A boolean takes a byte until the batch is finished.
-    pub values: Vec<u8>,
-    pub offsets: Vec<i32>,
-}
-
 /// A value in a column, or the first of a run of them.
 #[derive(Clone, Copy)]
 pub struct Position {
     node: usize,
     index: usize,
-}
-
-impl Node {
-    pub fn new(layout: Layout) -> Self {
-        let nulls = NullBufferBuilder::new(0);
-        Self { layout, children: 0..0, len: 0, nulls, values: Vec::new(), offsets: vec![0] }
-    }
-
-    #[inline(always)]
-    pub fn last_offset(&self) -> i32 {
-        self.offsets.last().copied().unwrap_or(0)
-    }
-
-    /// How many values each child must have.
-    pub fn child_len(&self) -> usize {
-        if self.layout == Layout::List { self.last_offset() as usize } else { self.len }
-    }
-
-    #[inline(always)]
-    pub fn pad_to(&mut self, len: usize) {
-        if self.len < len {
-            self.pad(len);
-        }
-    }
-
-    fn pad(&mut self, len: usize) {
-        self.nulls.append_n_nulls(len - self.len);
-        match self.layout {
-            Layout::Boolean => self.values.resize(len, 0),
-            Layout::Fixed(width) => self.values.resize(len * width, 0),
-            Layout::Bytes | Layout::List => self.offsets.resize(len + 1, self.last_offset()),
-            Layout::Struct => {}
-        }
-        self.len = len;
-    }
 }
 
 impl ArrowSink {

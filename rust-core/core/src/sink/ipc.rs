@@ -10,19 +10,9 @@ use arrow_ipc::MetadataVersion;
 use arrow_ipc::writer::{IpcWriteOptions, StreamEncoder};
 use arrow_schema::{ArrowError, DataType, Field as ArrowField, Fields, Schema, SchemaRef};
 
-use super::arrow::Node;
-use crate::schema::{Field, Scalar, Type};
-use crate::{Error, Result};
-
-/// Which buffers a column has. A map is a list of structs, and a variant a struct.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Layout {
-    Boolean,
-    Fixed(usize),
-    Bytes,
-    List,
-    Struct,
-}
+use super::node::{Layout, Node};
+use crate::base::schema::{Field, Scalar, Type};
+use crate::base::{Error, Result};
 
 pub struct Encoder {
     schema: SchemaRef,

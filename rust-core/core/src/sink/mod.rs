@@ -1,125 +1,15 @@
-//! Where parsed values go. Parsers are written once against [`Sink`], which knows no file format.
+//! Where parsed values go, as Arrow columns or packed rows, and what becomes of bad ones.
 
 mod arrow;
+mod contract;
 mod ipc;
+mod node;
+mod output;
+mod problems;
 mod rows;
 
 pub use arrow::ArrowSink;
+pub use contract::{Batch, Sink};
+pub use output::Output;
+pub use problems::{Problems, Warning};
 pub use rows::RowSink;
-
-use crate::scan::Batch;
-use crate::schema::Field;
-use crate::{Error, Result};
-
-/// Both exits use 32-bit offsets, and a batch must fit in a JVM array with room for padding.
-const MOST_BATCH_BYTES: usize = (1 << 31) - (1 << 24);
-
-fn check_size(bytes: usize) -> Result<()> {
-    if bytes <= MOST_BATCH_BYTES {
-        return Ok(());
-    }
-    Err(Error::limit(
-        "the record's row would pass 2 GB, Spark's limit; select fewer fields or samples",
-    ))
-}
-
-/// Builds a batch. A slot is null until it is put, which happens at most once.
-///
-/// The items of a list, and the fields of a nested struct, must be put in order, so that equal
-/// values have equal bytes. The fields of a row may come in any order.
-pub trait Sink: Send + Sized + 'static {
-    /// The place of one value.
-    type Slot: Copy;
-    type Record: Copy;
-    type List: Copy;
-
-    fn new(fields: &[Field]) -> Result<Self>;
-    fn rows(&self) -> usize;
-    fn bytes(&self) -> usize;
-    fn finish(&mut self) -> Result<Batch<'_>>;
-    fn clear(&mut self);
-
-    fn begin_row(&mut self) -> Result<Self::Record>;
-    fn end_row(&mut self, row: Self::Record) -> Result<()>;
-    fn begin_struct(&mut self, slot: Self::Slot, fields: usize) -> Result<Self::Record>;
-    fn end_struct(&mut self, slot: Self::Slot, record: Self::Record);
-    fn field(record: Self::Record, ordinal: usize) -> Self::Slot;
-    fn begin_list(&mut self, slot: Self::Slot, len: usize, item_width: usize)
-    -> Result<Self::List>;
-    fn end_list(&mut self, slot: Self::Slot, list: Self::List);
-    fn item(list: Self::List, index: usize) -> Self::Slot;
-
-    /// A number in little-endian bytes, or a boolean as 0 or 1.
-    fn put_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
-    /// `text` must be valid UTF-8.
-    fn put_str(&mut self, slot: Self::Slot, text: &[u8]) -> Result<()>;
-    /// A list of 1 to 64 ints. `nulls` has a bit for each, and a null's value must be 0.
-    fn put_ints(&mut self, slot: Self::Slot, values: &[i32], nulls: u64) -> Result<()>;
-    fn put_map(&mut self, slot: Self::Slot, keys: &Strings, values: &Strings) -> Result<()>;
-    fn put_variant(&mut self, slot: Self::Slot, value: &[u8], metadata: &[u8]) -> Result<()>;
-
-    /// Copies in the list of structs that is all that `mould` holds: one row of one column.
-    /// Changing a few values of the copy is much faster than building a long list anew.
-    fn put_copy(&mut self, slot: Self::Slot, mould: &Self) -> Result<Self::List>;
-    fn reopen_struct(&self, slot: Self::Slot, fields: usize) -> Self::Record;
-    fn reopen_list(&self, slot: Self::Slot, item_width: usize) -> Self::List;
-    fn overwrite_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
-    /// The bytes of a string, or of a variant's value. Only ASCII may be changed, and to ASCII.
-    fn reopen_bytes(&mut self, slot: Self::Slot, is_variant: bool) -> &mut [u8];
-}
-
-/// Many strings in one allocation.
-#[derive(Clone, Debug, Default)]
-pub struct Strings {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-}
-
-impl Strings {
-    pub fn clear(&mut self) {
-        self.bytes.clear();
-        self.ends.clear();
-    }
-
-    pub fn push(&mut self, text: &[u8]) -> Result<()> {
-        self.bytes.try_reserve(text.len())?;
-        self.ends.try_reserve(1)?;
-        self.bytes.extend_from_slice(text);
-        self.ends.push(self.bytes.len());
-        Ok(())
-    }
-
-    pub fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    #[inline]
-    pub fn get(&self, index: usize) -> &[u8] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.bytes[start..self.ends[index]]
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        (0..self.len()).map(|index| self.get(index))
-    }
-}
-
-/// `copy_from_slice`, without the call to `memcpy` that would dominate for short values.
-#[inline(always)]
-fn copy_short(from: &[u8], to: &mut [u8]) {
-    #[inline(always)]
-    fn copy_ends<const N: usize>(from: &[u8], to: &mut [u8]) {
-        let tail = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[tail..][..N].copy_from_slice(&from[tail..]);
-    }
-    let to = &mut to[..from.len()];
-    match from.len() {
-        1 => to[0] = from[0],
-        2..4 => copy_ends::<2>(from, to),
-        4..8 => copy_ends::<4>(from, to),
-        8..16 => copy_ends::<8>(from, to),
-        16..=32 => copy_ends::<16>(from, to),
-        _ => to.copy_from_slice(from),
-    }
-}

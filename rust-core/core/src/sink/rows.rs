@@ -5,11 +5,10 @@
 //! offset from its parent's start, shifted up 32 bits, and its size. All is padded to 8 bytes, and
 //! padding and null slots are zero, since Spark hashes and compares the bytes.
 
-use super::{Sink, Strings, check_size, copy_short};
-use crate::Result;
-use crate::packed::{WORD, bitmap_bytes};
-use crate::scan::Batch;
-use crate::schema::{Field, REFERENCE_WIDTH};
+use super::contract::{Batch, Sink, check_size};
+use crate::base::packed::{WORD, bitmap_bytes};
+use crate::base::schema::{Field, REFERENCE_WIDTH};
+use crate::base::{Result, Strings};
 
 /// Zeroing this far ahead is cheap, and leaves the bytes in the first-level cache.
 const ZEROED_AHEAD: usize = 4 << 10;
@@ -304,5 +303,25 @@ impl Sink for RowSink {
         let (start, size) =
             if is_variant { (start + 4, self.word(start) as u32 as usize) } else { (start, size) };
         &mut self.buffer[start..start + size]
+    }
+}
+
+/// `copy_from_slice`, without the call to `memcpy` that would dominate for short values.
+#[inline(always)]
+fn copy_short(from: &[u8], to: &mut [u8]) {
+    #[inline(always)]
+    fn copy_ends<const N: usize>(from: &[u8], to: &mut [u8]) {
+        let tail = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[tail..][..N].copy_from_slice(&from[tail..]);
+    }
+    let to = &mut to[..from.len()];
+    match from.len() {
+        1 => to[0] = from[0],
+        2..4 => copy_ends::<2>(from, to),
+        4..8 => copy_ends::<4>(from, to),
+        8..16 => copy_ends::<8>(from, to),
+        16..=32 => copy_ends::<16>(from, to),
+        _ => to.copy_from_slice(from),
     }
 }

@@ -70,14 +70,6 @@ fn indexed(format: &str, text: &str) -> Indexed {
     }
 }
 
-fn ranges(read: &Read, index: &[u8]) -> firesteel_core::Result<Vec<Split>> {
-    let asked = Read { source: MemorySource::shared(index), ..read.clone() };
-    let indexed_as = read.ask(&json!({"indexing": {"path": "a"}}))?;
-    let ranges =
-        asked.ask(&json!({"ranges": {"fileSize": read.source.size(), "indexedAs": indexed_as}}))?;
-    Ok(serde_json::from_value(ranges).unwrap())
-}
-
 fn region(random: &mut Rng, file: &Indexed) -> Value {
     let row = &file.rows[random.usize(..file.rows.len())];
     let at = row[generate::pick(random, &["start", "end"])].as_f64().unwrap();
@@ -119,7 +111,7 @@ fn region_queries_through_tabix_and_csi_equal_the_filtered_full_read() {
                 file.rows.iter().filter(|row| passes(&filter, row)).cloned().collect();
             let read = file.read.clone().with("filter", filter.clone());
             let mut splits = Vec::new();
-            for range in ranges(&read, &file.indexes[round % 2]).unwrap() {
+            for range in read.ranges(&file.indexes[round % 2]).unwrap() {
                 let middle = random.u64(range.start + 1..=range.end);
                 bytes_read += range.end - range.start;
                 splits.push(Split { end: middle, ..range.clone() });
@@ -144,7 +136,7 @@ fn a_damaged_index_is_an_error_or_ranges_and_never_a_panic() {
         for at in 0..sound.len().min(500) {
             let mut damaged = sound.clone();
             damaged[at] = 0xff;
-            errors += usize::from(ranges(&read, &bgzf([damaged.as_slice()])).is_err());
+            errors += usize::from(read.ranges(&bgzf([damaged.as_slice()])).is_err());
         }
     }
     assert!(errors > 100);
@@ -162,7 +154,7 @@ fn more_regions_than_bins_give_the_filtered_full_read() {
     let expected: Vec<Value> =
         file.rows.iter().filter(|row| wanted.contains(&&row["start"])).cloned().collect();
     for index in &file.indexes {
-        assert_eq!(read.splits(&ranges(&read, index).unwrap()).unwrap().rows, expected);
+        assert_eq!(read.splits(&read.ranges(index).unwrap()).unwrap().rows, expected);
     }
 }
 
@@ -172,5 +164,5 @@ fn an_index_that_names_no_contig_is_refused() {
     let header = [0, 0, 1, 4, 5, b'#'.into(), 0, 0].map(u32::to_le_bytes);
     let empty = bgzf([&b"TBI\x01"[..], header.as_flattened()]);
     let read = file.read.with("filter", json!({"oneOf": {"column": "seqId", "values": ["chr1"]}}));
-    assert!(ranges(&read, &empty).unwrap_err().to_string().contains("names no contig"));
+    assert!(read.ranges(&empty).unwrap_err().to_string().contains("names no contig"));
 }

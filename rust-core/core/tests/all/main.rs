@@ -2,9 +2,11 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod compression;
+mod detection;
 mod generate;
 mod gff;
 mod index;
+mod layers;
 mod limits;
 mod mutations;
 mod second_opinions;

@@ -1,17 +1,23 @@
 package io.firesteel
 
 import org.apache.spark.sql.SparkSessionExtensions
+import org.apache.spark.sql.catalyst.FunctionIdentifier
+import org.apache.spark.sql.catalyst.expressions.ExpressionInfo
 
 import io.firesteel.bridge.SparkLine
+import io.firesteel.catalog.FunctionTable
 import io.firesteel.extension.{ExpandStruct, RefreshViews, ResolveExpandStruct}
 
-/** Name this class in `spark.sql.extensions` for every form of `expand_struct` to work, and for
-  * `REFRESH TABLE` to reach a DataFrame behind a view. It changes no other query.
+/** Name this class in `spark.sql.extensions` to have the functions in SQL from the start, every
+  * form of `expand_struct`, and `REFRESH TABLE` on a DataFrame's view. It changes no other query.
   */
 final class FiresteelExtensions extends (SparkSessionExtensions => Unit) {
   override def apply(extensions: SparkSessionExtensions): Unit = {
     SparkLine.check()
-    extensions.injectFunction(ExpandStruct.description)
+    for (function <- ExpandStruct +: FunctionTable.all; name <- function.names) {
+      val info = new ExpressionInfo(function.getClass.getName, name)
+      extensions.injectFunction((FunctionIdentifier(name), info, function.builder))
+    }
     extensions.injectResolutionRule(_ => ResolveExpandStruct)
     extensions.injectCheckRule(new RefreshViews(_))
   }

@@ -1,15 +1,13 @@
 package io.firesteel
 
-import java.util.Locale
+import java.util.{Locale, Properties}
 
 import org.apache.spark.sql.{Column, DataFrame, functions => F}
 import org.apache.spark.sql.types.{ByteType, IntegerType, LongType, ShortType}
 
 import io.firesteel.catalog.Columns
 
-/** A join on overlapping intervals, as an equi-join on bins. python/firesteel/_overlap.py builds
-  * the same query.
-  */
+/** A join on overlapping intervals, as an equi-join on the bins of `overlap_join.properties`. */
 object overlapJoin {
 
   /** Joins rows for which `left.start < right.end && right.start < left.end`, on the same contig.
@@ -45,16 +43,16 @@ object overlapJoin {
       fail("Only one side has a contig column: name one for both sides, or for neither.")
     }
 
-    val bins = new Bins(binSize)
+    val join = binned(binSize, l.keys.length == 3, r.rows) _
     val joined =
-      if (kind == "inner") bins.join(l.rows, l.keys, r.rows, r.keys, kind)
+      if (kind == "inner") join(l.rows, "left", kind)
       else {
         // A left row may lie in many bins, but its matches depend only on its interval.
-        val keys = l.keys.map("match_" + _)
+        val keys = l.keys.map(_.replace("left", "match"))
         val intervals = l.rows.select(l.keys.map(F.col): _*).toDF(keys: _*)
         val matches =
-          if (kind == "left") bins.join(intervals.distinct(), keys, r.rows, r.keys, "inner")
-          else bins.join(intervals, keys, r.rows, r.keys, "semi")
+          if (kind == "left") join(intervals.distinct(), "match", "inner")
+          else join(intervals, "match", "semi")
         val sameInterval = l.keys.zip(keys).map { case (a, b) => F.col(a) === F.col(b) }
         l.rows.join(matches, sameInterval.reduce(_ && _), kind)
       }
@@ -106,39 +104,28 @@ object overlapJoin {
     }
   }
 
-  /** Bin numbers wrap around, which bounds the copies of an interval of any length. */
-  private final class Bins(size: Int) {
-    private val count = ((1 << 28) / size).max(1 << 10).min(1 << 20)
+  private lazy val templates = {
+    val (found, stream) = (new Properties, getClass.getResourceAsStream("overlap_join.properties"))
+    try found.load(stream)
+    finally stream.close()
+    found
+  }
 
-    def join(
-        left: DataFrame,
-        leftKeys: Seq[String],
-        right: DataFrame,
-        rightKeys: Seq[String],
-        how: String
-    ): DataFrame = {
-      val (l, r) = (leftKeys.map(F.col), rightKeys.map(F.col))
-      val (leftStart, leftEnd, rightStart, rightEnd) = (l.init.last, l.last, r.init.last, r.last)
-      val conditions = l.zip(r).dropRight(2).map { case (a, b) => a === b } ++ Seq(
-        F.col("left_bin") === F.col("right_bin"),
-        leftStart < rightEnd,
-        rightStart < leftEnd,
-        // A pair may share many bins. It counts in the one where its overlap starts.
-        F.col("left_bin") === wrap(of(F.greatest(leftStart, rightStart)))
-      )
-      spread(left, leftStart, leftEnd, "left_bin")
-        .join(spread(right, rightStart, rightEnd, "right_bin"), conditions.reduce(_ && _), how)
+  private def binned(size: Int, hasContig: Boolean, right: DataFrame)(
+      left: DataFrame,
+      prefix: String,
+      how: String
+  ): DataFrame = {
+    def sql(name: String, side: String): String = name match {
+      case "side" => side
+      case "size" => size.toString
+      case _ => """\{(\w+)}""".r.replaceAllIn(templates.getProperty(name), m => sql(m.group(1), side))
     }
-
-    private def spread(df: DataFrame, start: Column, end: Column, bin: String): DataFrame = {
-      // An empty or reversed interval matches only those that hold its start.
-      val lastBase = F.when(end > start, end - 1).otherwise(start)
-      val touched = F.sequence(of(start), F.least(of(lastBase), of(start) + (count - 1)))
-      df.withColumn(bin, F.explode(touched)).withColumn(bin, wrap(F.col(bin)))
+    def spread(df: DataFrame, side: String) = Seq("touched", "wrapped").foldLeft(df) {
+      (rows, step) => rows.withColumn(s"${side}_bin", F.expr(sql(step, side)))
     }
-
-    private def of(position: Column) = F.call_function("div", position.cast(LongType), F.lit(size))
-    private def wrap(bin: Column) = F.pmod(bin, F.lit(count))
+    val sameContig = if (hasContig) s"${prefix}_contig = right_contig AND " else ""
+    spread(left, prefix).join(spread(right, "right"), F.expr(sameContig + sql("matches", prefix)), how)
   }
 
   private def renamed(right: Seq[String], left: Seq[String], suffix: String): Seq[String] =

@@ -1,26 +1,31 @@
 package io.firesteel.bridge
 
 import java.io.{Closeable, FileNotFoundException, IOException, InterruptedIOException}
+import java.nio.charset.StandardCharsets.UTF_8
 import java.nio.file.AccessDeniedException
 
 import scala.util.control.NonFatal
 
 import org.apache.hadoop.conf.Configuration
-import org.apache.hadoop.fs.{FSDataInputStream, FileStatus, StreamCapabilities}
+import org.apache.hadoop.fs.{FSDataInputStream, FileStatus, Path, StreamCapabilities}
 import org.apache.hadoop.security.AccessControlException
 import org.apache.spark.TaskContext
 
-import io.firesteel.files.InputFile
+import io.firesteel.files.{FileListing, InputFile}
 
 /** One file, opened through Hadoop, for native code to read.
   *
   * The methods that native code calls never throw. They keep the failure, and [[explain]] makes it
   * the cause of the error that native code then raises.
+  *
+  * @param known
+  *   companions that have been listed. With any, this file is opened only if it is read
   */
 private[firesteel] final class ByteSource(
     file: InputFile,
     hadoop: Configuration,
-    shared: Array[Byte]
+    shared: Array[Byte],
+    known: Seq[InputFile] = Nil
 ) extends Closeable {
   private val fileSystem = file.fileSystem(hadoop)
   private val task = Option(TaskContext.get())
@@ -28,7 +33,15 @@ private[firesteel] final class ByteSource(
   private var position = 0L
   private var bytesRead = 0L
   private val isS3 = file.path.toUri.getScheme == "s3a"
-  private val stream: FSDataInputStream = naming {
+  private var companions = List.empty[ByteSource]
+  private var opened: Option[FSDataInputStream] = if (known.nonEmpty) None else Some(open())
+
+  private def stream: FSDataInputStream = opened.getOrElse {
+    opened = Some(open())
+    stream
+  }
+
+  private def open(): FSDataInputStream = naming {
     val status = unchangedStatus()
     if (isS3) {
       // By default each request runs to the end of the object. This way it ends where we say.
@@ -38,7 +51,8 @@ private[firesteel] final class ByteSource(
       builder.build().get()
     } else fileSystem.open(file.path)
   }
-  private val takesRanges = isS3 && stream.hasCapability(StreamCapabilities.READAHEAD)
+
+  private lazy val takesRanges = isS3 && stream.hasCapability(StreamCapabilities.READAHEAD)
 
   def size(): Long = file.size
 
@@ -64,13 +78,25 @@ private[firesteel] final class ByteSource(
     0
   }
 
+  /** Returns 1, with the source in [[lastCompanion]], or 0 if there is no such file. */
+  def openCompanion(name: Array[Byte]): Int = keepingFailure {
+    val path = new Path(new String(name, UTF_8))
+    val found = known.find(_.path == path).orElse {
+      FileListing.ifPresent(InputFile.of(path.getFileSystem(hadoop).getFileStatus(path)))
+    }
+    companions :::= found.map(new ByteSource(_, hadoop, ByteSource.newBuffer())).toList
+    found.size
+  }
+
+  def lastCompanion(): ByteSource = companions.head
+
   /** Runs native code that reads this source. */
   def explain[T](call: => T): T =
     try call
     catch {
       case error: ReadException =>
-        throw failure.fold[Throwable](error) {
-          case cause: InterruptedIOException => cause
+        throw (this :: companions).flatMap(_.failure).headOption.fold[Throwable](error) {
+          case cause @ (_: InterruptedIOException | _: ReadException) => cause
           case cause: FileNotFoundException => missing(cause)
           case cause: IOException if !ByteSource.isOutage(cause) =>
             new CorruptFileException(s"${error.getMessage}: $cause", cause)
@@ -85,9 +111,13 @@ private[firesteel] final class ByteSource(
   }
 
   override def close(): Unit =
-    // S3's stream would first download what is left of a request, up to this size.
-    try if (takesRanges) stream.setReadahead(64L << 10)
-    finally stream.close()
+    try companions.foreach(_.close())
+    finally
+      opened.foreach { stream =>
+        // S3's stream would first download what is left of a request, up to this size.
+        try if (takesRanges) stream.setReadahead(64L << 10)
+        finally stream.close()
+      }
 
   private def unchangedStatus(): FileStatus = {
     val status = fileSystem.getFileStatus(file.path)
@@ -142,8 +172,9 @@ private[firesteel] object ByteSource {
   /** Can serve one source after another. */
   def newBuffer(): Array[Byte] = new Array[Byte](256 << 10)
 
-  def using[T](file: InputFile, hadoop: Configuration)(use: ByteSource => T): T = {
-    val source = new ByteSource(file, hadoop, new Array[Byte](file.size.min(256L << 10).toInt))
+  def using[T](file: InputFile, hadoop: Configuration, known: InputFile*)(use: ByteSource => T): T = {
+    val buffer = new Array[Byte](file.size.min(256L << 10).toInt)
+    val source = new ByteSource(file, hadoop, buffer, known)
     try source.explain(use(source))
     finally source.close()
   }

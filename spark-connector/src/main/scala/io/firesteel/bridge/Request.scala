@@ -3,7 +3,7 @@ package io.firesteel.bridge
 import com.fasterxml.jackson.databind.JsonNode
 import org.apache.hadoop.conf.Configuration
 import org.apache.spark.SPARK_VERSION
-import org.apache.spark.sql.types.{DataType, StructField, StructType}
+import org.apache.spark.sql.types.{DataType, StructType}
 
 import io.firesteel.files.{FileSplit, InputFile}
 
@@ -15,12 +15,13 @@ private[firesteel] final case class Description(
     survey: Option[String],
     needsFiles: Boolean,
     filterColumns: Set[String],
-    usesIndex: Boolean,
+    /** Of the indexes that could narrow the filter, the best first. */
+    indexSuffixes: Seq[String],
     /** The column with an item for each sample, whose rows are far larger than their text. */
     listOfSamples: Option[String]
 )
 
-private[firesteel] final case class Probe(splittable: Boolean, expansion: Double)
+private[firesteel] final case class Probe(splittable: Boolean, indexable: Boolean, expansion: Double)
 
 /** @param hinted
   *   the columns that `schemaHints` names
@@ -63,14 +64,15 @@ private[firesteel] final case class Request(
       Option(answer.get("survey").textValue),
       answer.get("needsFiles").asBoolean,
       Json.strings(answer.get("filterColumns")).toSet,
-      answer.get("usesIndex").asBoolean,
+      Json.strings(answer.get("indexSuffixes")),
       Option(answer.get("listOfSamples").textValue)
     )
   }
 
   def probe(file: InputFile, hadoop: Configuration): Probe = {
     val answer = ByteSource.using(file, hadoop)(ask("probe", _, "path" -> file.name))
-    Probe(answer.get("splittable").asBoolean, answer.get("expansion").asDouble)
+    val flag = (name: String) => answer.get(name).asBoolean
+    Probe(flag("splittable"), flag("indexable"), answer.get("expansion").asDouble)
   }
 
   def survey(split: FileSplit, hadoop: Configuration): JsonNode =
@@ -90,24 +92,19 @@ private[firesteel] final case class Request(
 
   /** The parts of `file` that the filter can match. */
   def ranges(file: InputFile, index: InputFile, hadoop: Configuration): Seq[FileSplit] = {
-    val indexedAs = ByteSource.using(file, hadoop)(ask("indexing", _, "path" -> file.name))
-    if (indexedAs.isNull) Seq(file.whole)
+    val answer = ByteSource.using(file, hadoop, index) {
+      ask("ranges", _, "path" -> file.name, "index" -> index.name)
+    }
+    if (answer.isNull) Seq(file.whole)
     else {
-      val arguments = Seq[(String, Any)]("fileSize" -> file.size, "indexedAs" -> indexedAs)
-      Json.items(ByteSource.using(index, hadoop)(ask("ranges", _, arguments: _*))).map { range =>
+      Json.items(answer).map { range =>
         val (start, end) = (range.get("start").asLong, range.get("end").asLong)
         FileSplit(file, start, end, Some(range.get("firstRecord").asInt))
       }
     }
   }
 
-  /** What `Native.cutToAlt` needs for this column, if it follows the alleles. */
-  def cutting(column: StructField): Option[Array[Byte]] = {
-    val field = Json.parse(StructType(Seq(column)).json).get("fields").get(0)
-    Some(ask("cutting", null, "column" -> field)).filterNot(_.isNull).map(Json.bytes)
-  }
-
-  private def ask(question: String, source: ByteSource, arguments: (String, Any)*): JsonNode =
+  private[bridge] def ask(question: String, source: ByteSource, arguments: (String, Any)*): JsonNode =
     Json.parse(
       Native.loaded.answer(json, Json.bytes(Json.obj(question -> Json.obj(arguments: _*))), source)
     )

@@ -54,9 +54,7 @@ private[firesteel] final case class GenomicsScan(
 
   private lazy val ranges: Seq[FileSplit] = {
     val chosen = fileSet.files.filter(fileFilter.mayMatch(filters))
-    val filtered = inFile.copy(filter = filter)
-    if (filter.isDefined && filtered.describe().usesIndex)
-      fileSet.planner.narrowed(chosen, filtered)
+    if (filter.isDefined) fileSet.planner.narrowed(chosen, inFile.copy(filter = filter))
     else chosen.map(_.whole)
   }
 

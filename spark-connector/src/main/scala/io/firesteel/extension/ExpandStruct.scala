@@ -1,15 +1,17 @@
 package io.firesteel.extension
 
-import org.apache.spark.sql.catalyst.{FunctionIdentifier, InternalRow}
+import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.analysis.TypeCheckResult
-import org.apache.spark.sql.catalyst.expressions.{Expression, ExpressionInfo, UnaryExpression}
+import org.apache.spark.sql.catalyst.expressions.{Expression, UnaryExpression}
 import org.apache.spark.sql.catalyst.expressions.codegen.{CodegenContext, ExprCode}
 import org.apache.spark.sql.types.{DataType, StructType}
+
+import io.firesteel.catalog.{Arguments, Definition}
 
 /** Marks a struct for [[ResolveExpandStruct]] to replace by its fields. It never passes its type
   * check, so nothing resolves on top of it, and Spark reports any that is left over.
   */
-private[firesteel] final case class ExpandStruct(child: Expression) extends UnaryExpression {
+private[firesteel] final case class Expanding(child: Expression) extends UnaryExpression {
   override def prettyName: String = "expand_struct"
   override def dataType: DataType = child.dataType
 
@@ -27,15 +29,9 @@ private[firesteel] final case class ExpandStruct(child: Expression) extends Unar
   private def unresolved = new IllegalStateException("expand_struct was not resolved")
 }
 
-private[firesteel] object ExpandStruct {
-  val Name = "firesteel_expand_struct"
+/** It is not in the table of functions, since it works only beside its rule. */
+private[firesteel] object ExpandStruct extends Definition("expand_struct", "struct") {
+  override def isPublic: Boolean = false
 
-  def description: (FunctionIdentifier, ExpressionInfo, Seq[Expression] => Expression) = (
-    FunctionIdentifier(Name),
-    new ExpressionInfo(classOf[ExpandStruct].getName, Name),
-    {
-      case Seq(struct) => ExpandStruct(struct)
-      case _ => throw new IllegalArgumentException("expand_struct takes one struct.")
-    }
-  )
+  override protected def build(arguments: Arguments): Expression = Expanding(arguments(0))
 }

@@ -6,13 +6,13 @@ import org.apache.spark.sql.catalyst.plans.logical.{Aggregate, LogicalPlan, Proj
 import org.apache.spark.sql.catalyst.rules.Rule
 import org.apache.spark.sql.types.StructType
 
-/** Replaces each [[ExpandStruct]] in a select list or a struct by the fields of its argument.
+/** Replaces each [[Expanding]] in a select list or a struct by the fields of its argument.
   *
   * Spark's nodes gain parameters between releases, so they are matched by type, not taken apart.
   */
 private[firesteel] object ResolveExpandStruct extends Rule[LogicalPlan] {
   override def apply(plan: LogicalPlan): LogicalPlan = plan.resolveOperatorsUp {
-    case node if node.expressions.exists(_.exists(_.isInstanceOf[ExpandStruct])) =>
+    case node if node.expressions.exists(_.exists(_.isInstanceOf[Expanding])) =>
       node.transformExpressionsUp(inStructs) match {
         case project: Project => inSelectList(project, project.projectList)
         case aggregate: Aggregate => inSelectList(aggregate, aggregate.aggregateExpressions)
@@ -43,7 +43,7 @@ private[firesteel] object ResolveExpandStruct extends Rule[LogicalPlan] {
   private def fieldsOf(expression: Expression): Option[Seq[NamedExpression]] = expression match {
     case alias: Alias => fieldsOf(alias.child)
     case alias: UnresolvedAlias => fieldsOf(alias.child)
-    case ExpandStruct(struct) if struct.resolved =>
+    case Expanding(struct) if struct.resolved =>
       Some(struct.dataType).collect { case StructType(fields) =>
         fields.toSeq.zipWithIndex.map { case (field, i) =>
           Alias(GetStructField(struct, i), field.name)(explicitMetadata = Some(field.metadata))

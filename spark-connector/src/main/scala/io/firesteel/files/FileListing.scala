@@ -9,12 +9,11 @@ import scala.collection.mutable
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.{FileStatus, GlobFilter, Path}
 
-import io.firesteel.bridge.Description
-
 /** Finds the files that a read's paths name. */
 private[firesteel] final class FileListing(
     options: ReadOptions,
-    format: Description,
+    extensions: Seq[String],
+    compressionSuffixes: Seq[String],
     hadoop: Configuration
 ) {
   import FileListing._
@@ -37,7 +36,7 @@ private[firesteel] final class FileListing(
 
   def nothingFound: FileNotFoundException = {
     val wanted =
-      options.nameFilter.getOrElse(format.extensions.mkString("*.", ", *.", ", compressed or not,"))
+      options.nameFilter.getOrElse(extensions.mkString("*.", ", *.", ", compressed or not,"))
     new FileNotFoundException(
       s"no file was found at ${options.paths.mkString(", ")}. In a folder, only files named $wanted are read"
     )
@@ -81,9 +80,9 @@ private[firesteel] final class FileListing(
     if (nameFilter.isDefined) passesFilter(file) && !isCompanion(file)
     else
       suffixes(file)
-        .dropWhile(format.compressionSuffixes.contains)
+        .dropWhile(compressionSuffixes.contains)
         .headOption
-        .exists(format.extensions.contains)
+        .exists(extensions.contains)
 
   private def passesFilter(file: FileStatus): Boolean = nameFilter.forall(_.accept(file.getPath))
 

@@ -6,7 +6,10 @@ import io.firesteel.bridge.Request
 private[firesteel] final class FileSet(options: ReadOptions, request: Request, access: FileAccess) {
   private val companions = new Companions
 
-  val listing = new FileListing(options, request.describe(), access.hadoop)
+  private val format = request.describe()
+
+  val listing =
+    new FileListing(options, format.extensions, format.compressionSuffixes, access.hadoop)
 
   lazy val files: Vector[InputFile] =
     InputFile.numbered(listing.list(mustExist = true, companions), 0)

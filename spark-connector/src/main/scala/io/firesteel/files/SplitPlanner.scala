@@ -33,8 +33,12 @@ private[firesteel] final class SplitPlanner(
 
   /** The parts of each file that the request's filter can match, by its index if it has one. */
   def narrowed(chosen: Seq[InputFile], filtered: Request): Seq[FileSplit] = {
-    companions.prepareFor(chosen, access.hadoop)
-    Parallel.map(chosen)(file => indexed(file, filtered).getOrElse(Seq(file.whole))).flatten
+    val suffixes = filtered.describe().indexSuffixes
+    if (suffixes.isEmpty) chosen.map(_.whole)
+    else {
+      companions.prepareFor(chosen, access.hadoop)
+      Parallel.map(chosen)(f => indexed(f, suffixes, filtered).getOrElse(Seq(f.whole))).flatten
+    }
   }
 
   /** In order, so that each file's rows are. */
@@ -78,17 +82,18 @@ private[firesteel] final class SplitPlanner(
   private def probe(file: InputFile): Probe = probes.getOrElseUpdate(
     file,
     try request.probe(file, access.hadoop)
-    catch { case _: IOException => Probe(splittable = false, expansion = 1) }
+    catch { case _: IOException => Probe(splittable = false, indexable = false, expansion = 1) }
   )
 
-  private def indexed(file: InputFile, filtered: Request): Option[Seq[FileSplit]] = {
-    val indexes = Iterator(".tbi", ".csi").flatMap(companions.find(file, _, access.hadoop).iterator)
+  private def indexed(file: InputFile, suffixes: Seq[String], filtered: Request): Option[Seq[FileSplit]] = {
+    val indexes = suffixes.iterator.flatMap(end => companions.find(file, s".$end", access.hadoop).iterator)
     val usable = indexes.map { index =>
       def ignored(cause: String): Option[Nothing] = {
         LoggerFactory.getLogger(getClass).warn(s"The index ${index.name} is ignored: $cause")
         None
       }
       if (index.modified < file.modified) ignored("it is older than its file")
+      else if (!probe(file).indexable) ignored("its file is not BGZF")
       else {
         try Some(filtered.ranges(file, index, access.hadoop))
         catch { case error: IOException => ignored(error.getMessage) }

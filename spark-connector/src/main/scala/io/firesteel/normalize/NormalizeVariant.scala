@@ -1,19 +1,40 @@
 package io.firesteel.normalize
 
+import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.catalyst.expressions.{ApplyFunctionExpression, Expression}
 import org.apache.spark.sql.catalyst.util.GenericArrayData
 import org.apache.spark.sql.connector.catalog.functions.ScalarFunction
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.types.UTF8String
 
-/** `normalize_variant(contigName, start, end, referenceAllele, alternateAlleles)`, which gives the
-  * `normalizationResult` struct. A fault of the row is its `errorMessage`; one of the reference
-  * file fails the job.
+import io.firesteel.catalog.{Arguments, Definition}
+
+/** Gives the `normalizationResult` struct. A fault of the row is its `errorMessage`; one of the
+  * reference file fails the job.
   */
-private[firesteel] final case class NormalizeVariant(reference: Reference)
+private[firesteel] object NormalizeVariant
+    extends Definition(
+      "normalize_variant",
+      "contigName",
+      "start",
+      "end",
+      "refAllele",
+      "altAlleles",
+      "refGenomePathString"
+    ) {
+  override def isPublic: Boolean = false
+
+  override protected def build(arguments: Arguments): Expression = ApplyFunctionExpression(
+    Normalizer(Reference.open(SparkSession.active, arguments.text(5))),
+    arguments.all.init
+  )
+}
+
+private final case class Normalizer(reference: Reference)
     extends ScalarFunction[InternalRow] {
 
-  override def name(): String = NormalizeVariant.Name
+  override def name(): String = NormalizeVariant.name
   override def canonicalName(): String = s"firesteel.${name()}(${reference.path})"
   override def toString: String = name()
   override def isResultNullable: Boolean = false
@@ -71,8 +92,4 @@ private[firesteel] final case class NormalizeVariant(reference: Reference)
 
   private def failure(message: String): InternalRow =
     InternalRow(null, null, null, null, InternalRow(false, UTF8String.fromString(message)))
-}
-
-private[firesteel] object NormalizeVariant {
-  val Name = "normalize_variant"
 }

@@ -5,20 +5,23 @@ import java.util.Locale
 import org.apache.spark.sql.{Column, DataFrame, functions => F}
 import org.apache.spark.sql.types.{NumericType, StructField}
 
-import io.firesteel.catalog.{Columns, InternalFunctions}
+import io.firesteel.catalog.{Columns, Transformer}
 
-/** The query behind `normalize_variants`. python/firesteel/_normalize.py builds the same one. */
-private[firesteel] object NormalizeVariants {
+/** Trims and left-aligns alleles. */
+private[firesteel] object NormalizeVariants
+    extends Transformer("normalize_variants", "reference_genome_path", "replace_columns") {
   private val Inputs = Seq("contigName", "start", "end", "referenceAllele", "alternateAlleles")
   private val result = F.col("_firesteel_normalized")
   private val status = result("normalizationStatus")
 
-  def apply(variants: DataFrame, referencePath: String, replaceColumns: Boolean): DataFrame = {
-    Columns.require(variants, "normalize_variants", Inputs)
-    InternalFunctions.enable(variants.sparkSession)
-    val call =
-      InternalFunctions.call(Seq(referencePath, NormalizeVariant.Name), Inputs.map(F.col): _*)
-    if (!replaceColumns) variants.withColumn("normalizationResult", call)
+  override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
+    val path = options.get("reference_genome_path").filter(_.nonEmpty).getOrElse {
+      throw new IllegalArgumentException(s"$name needs reference_genome_path, a FASTA file.")
+    }
+    val replacesColumns = flag(options, "replace_columns").getOrElse(true)
+    Columns.require(variants, name, Inputs)
+    val call = NormalizeVariant(Inputs.map(F.col) :+ F.lit(path): _*)
+    if (!replacesColumns) variants.withColumn("normalizationResult", call)
     else
       variants
         .withColumn(result.toString, call)

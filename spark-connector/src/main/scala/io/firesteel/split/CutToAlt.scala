@@ -1,25 +1,35 @@
 package io.firesteel.split
 
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{UnsafeArrayData, UnsafeMapData, UnsafeProjection}
+import org.apache.spark.sql.catalyst.expressions.{ApplyFunctionExpression, Expression, UnsafeArrayData, UnsafeMapData, UnsafeProjection}
 import org.apache.spark.sql.connector.catalog.functions.ScalarFunction
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.Platform
 import org.apache.spark.unsafe.types.UTF8String
 
-import io.firesteel.bridge.{Native, Request}
+import io.firesteel.bridge.{Core, Native}
+import io.firesteel.catalog.{Arguments, Definition}
 
 /** `cut_to_alt(struct(column), altCount, altIndex)`: what `column` holds for one ALT of its row.
   *
   * The struct is how the column's name and metadata reach a function. With fewer than two ALTs, or
   * in a column that does not follow the alleles, the value is handed back as it came.
   */
-private[firesteel] final case class CutToAlt(column: StructField) extends ScalarFunction[AnyRef] {
-  private val cutting = Request("vcf", Map.empty).cutting(column)
+private[firesteel] object CutToAlt extends Definition("cut_to_alt", "holder", "alts", "index") {
+  override def isPublic: Boolean = false
+
+  override protected def build(arguments: Arguments): Expression = arguments(0).dataType match {
+    case StructType(Array(column)) => ApplyFunctionExpression(Cutter(column), arguments.all)
+    case _ => arguments.refuse(0, "a struct of one field")
+  }
+}
+
+private final case class Cutter(column: StructField) extends ScalarFunction[AnyRef] {
+  private val cutting = Core.cutting(column)
 
   @transient private lazy val toUnsafe = UnsafeProjection.create(Array(column.dataType))
 
-  override def name(): String = CutToAlt.Name
+  override def name(): String = CutToAlt.name
   override def canonicalName(): String = s"firesteel.${name()}"
   override def toString: String = name()
   override def resultType(): DataType = column.dataType
@@ -70,8 +80,4 @@ private[firesteel] final case class CutToAlt(column: StructField) extends Scalar
       map
     case _ => UTF8String.fromBytes(bytes)
   }
-}
-
-private[firesteel] object CutToAlt {
-  val Name = "cut_to_alt"
 }

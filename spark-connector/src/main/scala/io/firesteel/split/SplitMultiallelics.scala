@@ -5,10 +5,10 @@ import java.util.Locale
 import org.apache.spark.sql.{Column, DataFrame, functions => F}
 import org.apache.spark.sql.types._
 
-import io.firesteel.catalog.{Columns, InternalFunctions}
+import io.firesteel.catalog.{Columns, Transformer}
 
-/** The query behind `split_multiallelics`. python/firesteel/_split.py builds the same one. */
-private[firesteel] object SplitMultiallelics {
+/** One row for each ALT. */
+private[firesteel] object SplitMultiallelics extends Transformer("split_multiallelics") {
   private val OldMultiallelic = StructField("INFO_OLD_MULTIALLELIC", StringType)
   private val SplitFlag = StructField("splitFromMultiAllelic", BooleanType)
 
@@ -16,10 +16,10 @@ private[firesteel] object SplitMultiallelics {
   private val altIndex = F.col("_firesteel_alt_index")
   private val alt = F.col("_firesteel_alt")
   // Compiled code would hold a copy of the whole row for every ALT at once. This is never compiled.
-  private val oneByOne = InternalFunctions.call(Seq(CutToAlt.Name), F.struct(alts), F.lit(0), F.lit(0))
+  private def oneByOne = CutToAlt(F.struct(alts), F.lit(0), F.lit(0))
   private val isSplit = F.coalesce(F.size(alts) > 1, F.lit(false))
 
-  def apply(variants: DataFrame): DataFrame = {
+  override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
     if (Columns.has(variants, "contig") && !Columns.has(variants, "contigName")) {
       throw new IllegalArgumentException(
         "split_multiallelics cannot cut the bronze layout, which does not record each key's " +
@@ -27,8 +27,7 @@ private[firesteel] object SplitMultiallelics {
       )
     }
     val needed = Seq("contigName", "start", "referenceAllele", "alternateAlleles")
-    Columns.require(variants, "split_multiallelics", needed)
-    InternalFunctions.enable(variants.sparkSession)
+    Columns.require(variants, name, needed)
 
     val added = Seq(SplitFlag, OldMultiallelic).filterNot(f => Columns.has(variants, f.name))
     val (before, after) = variants.schema.span(!_.name.equalsIgnoreCase("genotypes"))
@@ -51,9 +50,9 @@ private[firesteel] object SplitMultiallelics {
       case ("splitfrommultiallelic", _) => ifSplit(F.lit(true))
       case ("info_old_multiallelic", _: ArrayType) => ifSplit(F.array(origin))
       case ("info_old_multiallelic", _) => ifSplit(origin)
-      case (name, _: ArrayType | _: MapType | _: StringType)
-          if name.startsWith("info_") || name == "genotypes" || name == "attributes" =>
-        Some(InternalFunctions.call(Seq(CutToAlt.Name), F.struct(old), F.size(alts), altIndex))
+      case (column, _: ArrayType | _: MapType | _: StringType)
+          if column.startsWith("info_") || column == "genotypes" || column == "attributes" =>
+        Some(CutToAlt(F.struct(old), F.size(alts), altIndex))
       case _ => None
     }
   }

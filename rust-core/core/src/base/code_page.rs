@@ -1,0 +1,57 @@
+//! How text that is not UTF-8 is read.
+
+use encoding_rs::{CoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::Result;
+
+/// What the option `encoding` names, if anything.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CodePage(Option<&'static Encoding>);
+
+impl CodePage {
+    /// `None` for an unknown name, or a code page in which a tab or a line end is not its ASCII.
+    pub fn named(label: &str) -> Option<Self> {
+        let label = label.trim().to_ascii_lowercase();
+        let encoding = Encoding::for_label(label.as_bytes())
+            .or_else(|| Encoding::for_label(label.replace('_', "-").as_bytes()))?;
+        let page = Self(Some(encoding).filter(|&encoding| encoding != UTF_8));
+        (encoding.is_ascii_compatible() || page.utf16().is_some()).then_some(page)
+    }
+
+    /// Whether falling back on this code page is a guess, which the user must hear of.
+    pub fn is_guess(self) -> bool {
+        self.0.is_none()
+    }
+
+    pub fn utf16(self) -> Option<&'static Encoding> {
+        self.0.filter(|&encoding| encoding == UTF_16LE || encoding == UTF_16BE)
+    }
+
+    pub fn name(self) -> &'static str {
+        self.for_lines().name()
+    }
+
+    fn for_lines(self) -> &'static Encoding {
+        self.0.filter(|encoding| encoding.is_ascii_compatible()).unwrap_or(WINDOWS_1252)
+    }
+
+    /// Appends `text`, read as UTF-8 if it can be. Returns false if some bytes had no meaning.
+    pub fn append_as_utf8(self, mut text: &[u8], to: &mut Vec<u8>) -> Result<bool> {
+        if simdutf8::basic::from_utf8(text).is_ok() {
+            to.try_reserve(text.len())?;
+            to.extend_from_slice(text);
+            return Ok(true);
+        }
+        let mut decoder = self.for_lines().new_decoder_without_bom_handling();
+        let (mut piece, mut is_sound) = ([0; 1024], true);
+        loop {
+            let (result, read, written, replaced) = decoder.decode_to_utf8(text, &mut piece, true);
+            to.try_reserve(written)?;
+            to.extend_from_slice(&piece[..written]);
+            (text, is_sound) = (&text[read..], is_sound && !replaced);
+            if result == CoderResult::InputEmpty {
+                return Ok(is_sound);
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Filters on the cheap columns, tried before the rest of a record is parsed.
+//!
+//! A filter here may keep a row that the host's exact filter drops, never the reverse. So bounds
+//! are inclusive, and a condition that cannot be tested keeps every row.
+
+use serde::Deserialize;
+
+use super::options::Options;
+use super::schema::{Field, Scalar, Type};
+
+/// A filter as the host sends it, by column name.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Predicate {
+    All(Vec<Predicate>),
+    Any(Vec<Predicate>),
+    OneOf { column: String, values: Vec<String> },
+    NoneOf { column: String, values: Vec<String> },
+    StartsWith { column: String, prefix: String },
+    Within { column: String, ranges: Vec<(f64, f64)> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cheap {
+    Contig,
+    Start,
+    End,
+    /// Another string, by its cell in the line.
+    Text(usize),
+    /// A double, by its cell in the line.
+    Score(usize),
+}
+
+/// The cheap columns of a record. `None` is null.
+pub trait Filtered {
+    fn text(&self, column: Cheap) -> Option<&[u8]>;
+    fn number(&self, column: Cheap) -> Option<f64>;
+}
+
+#[derive(Clone, Debug)]
+pub enum Filter {
+    All(Vec<Filter>),
+    Any(Vec<Filter>),
+    /// Sorted values, and whether a row must be among them or must not.
+    Among(Cheap, Vec<String>, bool),
+    StartsWith(Cheap, String),
+    /// Sorted ranges that do not overlap.
+    Within(Cheap, Vec<(f64, f64)>),
+}
+
+impl Filter {
+    pub fn new(
+        predicate: &Predicate,
+        schema: &[Field],
+        options: &Options,
+        cheap: &[(&str, Cheap)],
+    ) -> Option<Self> {
+        let resolve = |name: &str, as_text: bool| {
+            let (_, column) = cheap.iter().find(|(known, _)| *known == name)?;
+            let Type::Scalar(scalar) = schema.iter().find(|f| f.name == name)?.kind else {
+                return None;
+            };
+            // Any other type, or decoding, could change the value that the host compares.
+            let comparable = match column {
+                Cheap::Contig | Cheap::Text(_) => {
+                    as_text && scalar == Scalar::String && !options.percent_decode
+                }
+                Cheap::Start | Cheap::End => {
+                    !as_text && matches!(scalar, Scalar::Long | Scalar::Int)
+                }
+                Cheap::Score(_) => !as_text && scalar == Scalar::Double,
+            };
+            comparable.then_some(*column)
+        };
+        Self::compile(predicate, &resolve).filter(|_| options.use_filter)
+    }
+
+    fn compile(
+        predicate: &Predicate,
+        resolve: &dyn Fn(&str, bool) -> Option<Cheap>,
+    ) -> Option<Self> {
+        Some(match predicate {
+            Predicate::All(parts) => {
+                let parts: Vec<Self> =
+                    parts.iter().filter_map(|p| Self::compile(p, resolve)).collect();
+                (!parts.is_empty()).then_some(Self::All(parts))?
+            }
+            Predicate::Any(parts) => {
+                Self::Any(parts.iter().map(|p| Self::compile(p, resolve)).collect::<Option<_>>()?)
+            }
+            Predicate::OneOf { column, values } | Predicate::NoneOf { column, values } => {
+                let mut values = values.clone();
+                values.sort_unstable();
+                Self::Among(
+                    resolve(column, true)?,
+                    values,
+                    matches!(predicate, Predicate::OneOf { .. }),
+                )
+            }
+            Predicate::StartsWith { column, prefix } => {
+                Self::StartsWith(resolve(column, true)?, prefix.clone())
+            }
+            Predicate::Within { column, ranges } => {
+                let mut ranges = ranges.clone();
+                ranges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+                ranges.dedup_by(|next, kept| {
+                    let overlaps = next.0 <= kept.1;
+                    if overlaps {
+                        kept.1 = kept.1.max(next.1);
+                    }
+                    overlaps
+                });
+                Self::Within(resolve(column, false)?, ranges)
+            }
+        })
+    }
+
+    pub fn keeps(&self, record: &impl Filtered) -> bool {
+        match self {
+            Self::All(parts) => parts.iter().all(|part| part.keeps(record)),
+            Self::Any(parts) => parts.iter().any(|part| part.keeps(record)),
+            Self::Among(column, values, wanted) => record.text(*column).is_some_and(|text| {
+                values.binary_search_by(|value| value.as_bytes().cmp(text)).is_ok() == *wanted
+            }),
+            Self::StartsWith(column, prefix) => {
+                record.text(*column).is_some_and(|text| text.starts_with(prefix.as_bytes()))
+            }
+            Self::Within(column, ranges) => record.number(*column).is_some_and(|value| {
+                let first_reaching = ranges.partition_point(|range| range.1 < value);
+                // The host orders NaN and the infinities, and its bounds are finite here.
+                !value.is_finite()
+                    || ranges.get(first_reaching).is_some_and(|range| range.0 <= value)
+            }),
+        }
+    }
+}

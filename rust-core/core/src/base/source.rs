@@ -1,0 +1,81 @@
+//! A file as the host gives it, and the part of it that one scan reads.
+
+use std::io;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::Result;
+use super::request::from_json;
+
+/// A file of fixed size, read by the host. Calls come on the thread that called into this crate.
+pub trait ByteSource: Send + Sync {
+    fn size(&self) -> u64;
+
+    /// Reads some bytes at `offset`, and returns 0 only at the end of the file. Reading is expected
+    /// to go on up to `expected_end`, which lets a remote store fetch that range in one request.
+    fn read_at(&self, offset: u64, into: &mut [u8], expected_end: u64) -> io::Result<usize>;
+
+    /// Fails if the host wants the work to stop. Called after every few megabytes of text.
+    fn check_cancelled(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Another file that belongs with this one, such as its index. `None` if there is no such file.
+    fn companion(&self, _path: &str) -> io::Result<Option<Arc<dyn ByteSource>>> {
+        Ok(None)
+    }
+}
+
+pub struct MemorySource(Vec<u8>);
+
+impl MemorySource {
+    pub fn shared(bytes: impl Into<Vec<u8>>) -> Arc<dyn ByteSource> {
+        Arc::new(Self(bytes.into()))
+    }
+}
+
+impl ByteSource for MemorySource {
+    fn size(&self) -> u64 {
+        self.0.len() as u64
+    }
+
+    fn read_at(&self, offset: u64, into: &mut [u8], _: u64) -> io::Result<usize> {
+        io::Read::read(&mut self.0.get(offset as usize..).unwrap_or_default(), into)
+    }
+}
+
+/// A range of one file's stored bytes.
+///
+/// It owns each record whose preceding byte lies in the range; in BGZF, in a block that starts in
+/// the range. The range that starts at 0 also owns the first record, and all of a file that cannot
+/// be split.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", default)]
+pub struct Split {
+    pub path: String,
+    pub start: u64,
+    pub end: u64,
+    /// From an index: a block starts at `start`, and the first record this far into its text.
+    pub first_record: Option<u16>,
+    /// The stored size of all files before this one in the read.
+    pub bytes_before: u64,
+}
+
+impl Split {
+    pub fn whole(path: &str) -> Self {
+        Self { path: path.to_owned(), end: u64::MAX, ..Self::default() }
+    }
+
+    pub fn from_json(json: &[u8]) -> Result<Self> {
+        from_json(json)
+    }
+
+    pub fn file_name(&self) -> &str {
+        self.path.rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn is_first(&self) -> bool {
+        self.start == 0 && self.first_record.is_none()
+    }
+}

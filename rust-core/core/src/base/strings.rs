@@ -1,0 +1,64 @@
+//! Many strings in one text.
+
+use super::error::Result;
+
+/// Many strings in one allocation.
+#[derive(Clone, Debug, Default)]
+pub struct Strings {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Strings {
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.ends.clear();
+    }
+
+    pub fn push(&mut self, text: &[u8]) -> Result<()> {
+        self.bytes.try_reserve(text.len())?;
+        self.ends.try_reserve(1)?;
+        self.bytes.extend_from_slice(text);
+        self.ends.push(self.bytes.len());
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[u8] {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.bytes[start..self.ends[index]]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
+
+#[inline(always)]
+pub fn count_items(text: &[u8], separator: u8) -> usize {
+    if text.len() < 16 {
+        1 + text.iter().filter(|&&byte| byte == separator).count()
+    } else {
+        1 + memchr::memchr_iter(separator, text).count()
+    }
+}
+
+/// `slice::split`, vectorised for long texts.
+#[inline(always)]
+pub fn items(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> + Clone {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let end = if text.len() < 16 {
+            text.iter().position(|&byte| byte == separator)
+        } else {
+            memchr::memchr(separator, text)
+        };
+        rest = end.map(|end| &text[end + 1..]);
+        Some(&text[..end.unwrap_or(text.len())])
+    })
+}

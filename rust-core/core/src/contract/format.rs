@@ -1,0 +1,96 @@
+//! The one contract of a file format.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::context::{Context, Probe};
+use super::parser::Parser;
+use crate::base::Result;
+use crate::base::filter::{Cheap, Filter};
+use crate::base::options::Options;
+use crate::base::request::Request;
+use crate::base::schema::Field;
+use crate::io::index::IndexedRange;
+use crate::sink::{Output, Sink};
+
+/// What must be read of every file before a scan.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SurveyOf {
+    Headers,
+    Records,
+}
+
+/// What a read needs of its host, given its options and any schema.
+#[derive(Default)]
+pub struct Needs {
+    pub survey: Option<SurveyOf>,
+    /// Whether there is no schema without a file to look at.
+    pub files: bool,
+    /// The columns that a filter can test before a record is parsed.
+    pub cheap_columns: Vec<(&'static str, Cheap)>,
+    /// The column with an item for each sample, whose rows are far larger than their text.
+    pub list_of_samples: Option<&'static str>,
+}
+
+pub struct Inferred {
+    pub fields: Vec<Field>,
+    pub warnings: Vec<String>,
+}
+
+/// A value is one read's options.
+pub trait Format: Sized + 'static {
+    const NAME: &'static str;
+    const EXTENSIONS: &'static [&'static str];
+
+    /// What some files add to the schema. It travels between machines, so it stays small.
+    type Survey: Default + Serialize + DeserializeOwned;
+
+    /// Checks the options that only this format takes.
+    fn new(request: &Request) -> Result<Self>;
+
+    /// Whether a file that starts with this decoded text is of this format.
+    fn recognises(head: &[u8]) -> bool;
+
+    fn schema(&self, survey: Self::Survey, options: &Options) -> Result<Inferred>;
+
+    /// Reads any header, and moves to the split's first record.
+    fn open<S: Sink>(
+        self,
+        context: &Context,
+        output: &mut Output<S>,
+    ) -> Result<impl Parser<S> + 'static>;
+
+    fn needs(&self, _has_schema: bool) -> Needs {
+        Needs::default()
+    }
+
+    fn survey(&self, _: &Context) -> Result<Self::Survey> {
+        Ok(Self::Survey::default())
+    }
+
+    /// Several surveys as one, which can be merged again.
+    fn merge(_: Vec<Self::Survey>, _: &Options) -> Result<Self::Survey> {
+        Ok(Self::Survey::default())
+    }
+
+    fn probe(&self, context: &Context) -> Result<Probe> {
+        context.probe_text()
+    }
+
+    /// The suffixes of the indexes that could narrow this filter, the best first.
+    fn indexes(&self, _: &Filter) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The parts of a file that the filter can match, or `None` for all of it.
+    fn ranges(&self, _: &Context, _index: &str, _: &Filter) -> Result<Option<Vec<IndexedRange>>> {
+        Ok(None)
+    }
+}
+
+impl From<Vec<Field>> for Inferred {
+    fn from(fields: Vec<Field>) -> Self {
+        Self { fields, warnings: Vec::new() }
+    }
+}

@@ -1,0 +1,45 @@
+//! Turning one split's records into rows.
+
+use crate::base::Result;
+use crate::io::Text;
+use crate::sink::{Output, Problems, Sink};
+
+/// Owns its input, of whatever kind.
+pub trait Parser<S: Sink>: Send {
+    /// Adds at most one row. Returns false once the split has ended.
+    fn step(&mut self, output: &mut Output<S>) -> Result<bool>;
+
+    /// Called after each batch, to warn of what is about the file and not one record.
+    fn review(&mut self, problems: &mut Problems, has_ended: bool);
+}
+
+/// The parser of a text format, which [`Lines`] gives its text.
+pub trait LineParser<S: Sink>: Send {
+    fn step(&mut self, text: &mut Text, output: &mut Output<S>) -> Result<bool>;
+}
+
+pub struct Lines<P> {
+    pub text: Text,
+    pub parser: P,
+}
+
+impl<S: Sink, P: LineParser<S>> Parser<S> for Lines<P> {
+    #[inline(always)]
+    fn step(&mut self, output: &mut Output<S>) -> Result<bool> {
+        self.parser.step(&mut self.text, output)
+    }
+
+    fn review(&mut self, problems: &mut Problems, has_ended: bool) {
+        if has_ended && self.text.lacks_end_marker() {
+            let message = "the BGZF end marker is missing, so the file may be cut short";
+            problems.warn("end marker", message);
+        }
+        if let Some(place) = self.text.first_legacy_line.take() {
+            let message = format_args!(
+                "{place} is not valid UTF-8; such lines are read as Windows-1252, unless the \
+                 option encoding names another code page"
+            );
+            problems.warn("encoding", message);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The questions about one read, put to its format.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::base::options::{Mode, Options};
+use crate::base::request::Request;
+use crate::base::schema::{Field, Type};
+use crate::base::{ByteSource, Error, Result, Split, hints};
+use crate::contract::{Context, Format, Inferred};
+use crate::io::COMPRESSION_SUFFIXES;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Question {
+    /// Checks the options and any schema, and says what the format needs.
+    Describe {},
+    /// Whether the source can be split, and how much it expands.
+    Probe { path: String },
+    /// What one split of the source adds to the schema.
+    Survey { split: Split },
+    /// Several surveys as one, which can be merged again.
+    Merge { surveys: Vec<Value> },
+    /// The schema that was given, or else that the surveys make, with any hints applied.
+    Schema { surveys: Vec<Value> },
+    /// The ranges of the source that the filter can match by this index, or null for all of it.
+    Ranges { path: String, index: String },
+}
+
+pub fn answer<F: Format>(
+    request: &Request,
+    question: Question,
+    source: &Arc<dyn ByteSource>,
+) -> Result<Value> {
+    let (options, format) = (&request.common_options()?, F::new(request)?);
+    let needs = format.needs(!request.schema.is_empty());
+    let filter = request.filter_on(&needs.cheap_columns, options).filter(|_| options.use_index);
+    let look_at = |split: &Split, look: &dyn Fn(&Context) -> Result<Value>| {
+        look(&Context { request, options, split, source }).map_err(|e| e.in_file(&split.path))
+    };
+    let merged = |surveys: Vec<Value>| {
+        F::merge(serde_json::from_value(surveys.into()).map_err(Error::request)?, options)
+    };
+    match question {
+        Question::Describe {} => {
+            let cheap = needs.cheap_columns.iter().filter(|_| options.use_filter);
+            Ok(json!({
+                "extensions": F::EXTENSIONS,
+                "compressionSuffixes": COMPRESSION_SUFFIXES,
+                "survey": needs.survey,
+                "needsFiles": needs.files,
+                "filterColumns": cheap.map(|(name, _)| *name).collect::<Vec<_>>(),
+                "indexSuffixes": filter.map(|filter| format.indexes(&filter)).unwrap_or_default(),
+                "listOfSamples": needs.list_of_samples,
+            }))
+        }
+        Question::Probe { path } => {
+            look_at(&Split::whole(&path), &|context| Ok(json!(format.probe(context)?)))
+        }
+        Question::Survey { split } => {
+            look_at(&split, &|context| Ok(json!(format.survey(context)?)))
+        }
+        Question::Merge { surveys } => Ok(json!(merged(surveys)?)),
+        Question::Schema { surveys } => {
+            hinted(format.schema(merged(surveys)?, options)?, request, options)
+        }
+        Question::Ranges { path, index } => {
+            let filter = filter.ok_or_else(|| Error::request("the filter names no region"))?;
+            // A range that is empty, and not the first, reads no more than the header.
+            let header = Split { start: source.size(), ..Split::whole(&path) };
+            look_at(&header, &|context| Ok(json!(format.ranges(context, &index, &filter)?)))
+        }
+    }
+}
+
+fn hinted(inferred: Inferred, request: &Request, options: &Options) -> Result<Value> {
+    let is_given = !request.schema.is_empty();
+    let mut fields = if is_given { request.schema.clone() } else { inferred.fields };
+    let hints = hints::parse(request.options.text("schemaHints").unwrap_or_default())?;
+    hints.iter().try_for_each(|hint| hint.apply(&mut fields))?;
+    let corrupt = Field::new(&options.corrupt_column, Type::STRING);
+    if options.mode == Mode::Permissive && !is_given && !fields.contains(&corrupt) {
+        fields.push(corrupt);
+    }
+    let hinted: Vec<&String> = hints.iter().filter_map(|hint| hint.path.first()).collect();
+    Ok(json!({"schema": Type::Struct(fields), "warnings": inferred.warnings, "hinted": hinted}))
+}

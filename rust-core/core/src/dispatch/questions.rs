@@ -1,0 +1,63 @@
+//! The questions that a host asks before it scans. Each is JSON in and JSON out.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::planning;
+use super::table::{Entry, FORMATS};
+use crate::base::request::{Request, from_json};
+use crate::base::{ByteSource, Result, Split};
+use crate::io::{Text, without_compression};
+use crate::variants::cutting::Cutting;
+
+/// How much of a file's start tells its format.
+const HEAD_BYTES: usize = 1 << 16;
+
+/// Those that no one format answers.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Question {
+    /// Each format's name and extensions.
+    Formats {},
+    /// A file's format, by its name, or else by the source. Null if neither tells.
+    Detect { path: String },
+    /// How to cut the values of a column to one ALT.
+    Cutting { column: Value },
+    #[serde(untagged)]
+    OfFormat(planning::Question),
+}
+
+pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -> Result<Vec<u8>> {
+    let answer = match from_json(question)? {
+        Question::Formats {} => FORMATS
+            .iter()
+            .map(|entry| json!({"name": entry.name, "extensions": entry.extensions}))
+            .collect(),
+        Question::Detect { path } => {
+            json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)
+        }
+        Question::Cutting { column } => json!(Cutting::of_column(&column)?),
+        Question::OfFormat(question) => {
+            (Entry::named(&request.format)?.answer)(request, question, &source)?
+        }
+    };
+    Ok(answer.to_string().into_bytes())
+}
+
+fn detect(
+    request: &Request,
+    path: &str,
+    source: Arc<dyn ByteSource>,
+) -> Result<Option<&'static str>> {
+    let name = without_compression(path).to_ascii_lowercase();
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    if let Some(entry) = FORMATS.iter().find(|entry| entry.extensions.contains(&extension)) {
+        return Ok(Some(entry.name));
+    }
+    let mut text = Text::open(source, &Split::whole(path), &request.common_options()?)?;
+    let head = text.peek(HEAD_BYTES)?;
+    let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
+    Ok(FORMATS.iter().find(|entry| (entry.recognises)(head)).map(|entry| entry.name))
+}

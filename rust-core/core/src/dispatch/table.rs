@@ -1,0 +1,48 @@
+//! The one table of formats.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::batches::{self, Batches};
+use super::planning::{self, Question};
+use crate::base::request::Request;
+use crate::base::{ByteSource, Error, Result};
+use crate::contract::{Context, Format};
+use crate::formats;
+
+/// Where two formats recognise a file, the earlier has it.
+pub const FORMATS: &[Entry] = &[
+    Entry::of::<formats::vcf::Vcf>(),
+    Entry::of::<formats::fastq::Fastq>(),
+    Entry::of::<formats::fasta::Fasta>(),
+    Entry::of::<formats::gff::Gtf>(),
+    Entry::of::<formats::gff::Gff>(),
+];
+
+pub struct Entry {
+    pub name: &'static str,
+    pub extensions: &'static [&'static str],
+    pub recognises: fn(&[u8]) -> bool,
+    pub answer: fn(&Request, Question, &Arc<dyn ByteSource>) -> Result<Value>,
+    pub open: fn(&Context) -> Result<Box<dyn Batches>>,
+}
+
+impl Entry {
+    const fn of<F: Format>() -> Self {
+        Self {
+            name: F::NAME,
+            extensions: F::EXTENSIONS,
+            recognises: F::recognises,
+            answer: planning::answer::<F>,
+            open: batches::open::<F>,
+        }
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self> {
+        FORMATS.iter().find(|entry| entry.name == name).ok_or_else(|| {
+            let names: Vec<&str> = FORMATS.iter().map(|entry| entry.name).collect();
+            Error::request(format!("there is no format '{name}': use {}", names.join(", ")))
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! What the columns are, and which tag fills which.
+
+use foldhash::HashMap;
+
+use crate::base::filter::Cheap;
+use crate::base::schema::{Field, Scalar, Shape};
+
+/// In the order of the file's cells.
+pub const BASE_COLUMNS: [(&str, Scalar); 8] = [
+    ("seqId", Scalar::String),
+    ("source", Scalar::String),
+    ("type", Scalar::String),
+    ("start", Scalar::Long),
+    ("end", Scalar::Long),
+    ("score", Scalar::Double),
+    ("strand", Scalar::String),
+    ("phase", Scalar::Int),
+];
+
+pub const ATTRIBUTES_COLUMN: &str = "attributes";
+
+pub const CHEAP_COLUMNS: &[(&str, Cheap)] = &[
+    ("seqId", Cheap::Contig),
+    ("source", Cheap::Text(1)),
+    ("type", Cheap::Text(2)),
+    ("start", Cheap::Start),
+    ("end", Cheap::End),
+    ("score", Cheap::Score(5)),
+    ("strand", Cheap::Text(6)),
+];
+
+/// Goes before a tag that is named like a base column.
+pub const RENAMED_PREFIX: &str = "attr_";
+/// Field metadata: the tag, where the column's name alone could be taken for another.
+pub const TAG_NOTE: &str = "gff_tag";
+
+const ONE: Shape = Shape::One(Scalar::String);
+const MANY: Shape = Shape::List(Scalar::String);
+
+/// In lower case and without underscores.
+const OFFICIAL_TAGS: [(&str, Shape); 11] = [
+    ("id", ONE),
+    ("name", ONE),
+    ("alias", MANY),
+    ("parent", MANY),
+    ("target", ONE),
+    ("gap", ONE),
+    ("derivesfrom", ONE),
+    ("note", MANY),
+    ("dbxref", MANY),
+    ("ontologyterm", MANY),
+    ("iscircular", Shape::One(Scalar::Boolean)),
+];
+
+fn loosened(tag: &str) -> String {
+    tag.to_lowercase().replace('_', "")
+}
+
+/// The rank and type of an official tag.
+pub fn official(tag: &str) -> Option<(usize, Shape)> {
+    let loose = loosened(tag);
+    OFFICIAL_TAGS
+        .iter()
+        .position(|(name, _)| *name == loose)
+        .map(|rank| (rank, OFFICIAL_TAGS[rank].1))
+}
+
+/// Spellings with the same identity are one column.
+pub fn identity(tag: &str) -> String {
+    if official(tag).is_some() { loosened(tag) } else { tag.to_lowercase() }
+}
+
+/// The cell that a column named exactly so shows.
+pub fn cell_of(name: &str) -> Option<usize> {
+    BASE_COLUMNS
+        .iter()
+        .map(|(base, _)| *base)
+        .chain([ATTRIBUTES_COLUMN])
+        .position(|base| base == name)
+}
+
+pub fn is_reserved(tag: &str, corrupt_column: &str) -> bool {
+    let tag = tag.to_lowercase();
+    let mut reserved =
+        BASE_COLUMNS.iter().map(|(name, _)| *name).chain([ATTRIBUTES_COLUMN, corrupt_column]);
+    reserved.any(|name| name.to_lowercase() == tag)
+}
+
+/// The columns that a tag fills.
+#[derive(Default)]
+pub struct Targets {
+    pub columns: Vec<usize>,
+    /// The tag matches only by ignoring underscores, so it yields to one that matches better.
+    pub is_fallback: bool,
+    pub is_nameless: bool,
+    pub is_id: bool,
+}
+
+pub struct TagMatcher {
+    /// Every field of the table is here, with no column if the query left it out. Thus a tag
+    /// that has a field of its own never fills another, whatever is selected.
+    by_identity: HashMap<String, Vec<usize>>,
+    by_loose_name: HashMap<String, Vec<usize>>,
+}
+
+impl TagMatcher {
+    pub fn new(schema: &[Field], selected: &[&Field], corrupt_column: &str) -> Self {
+        let selected: HashMap<&str, usize> = selected
+            .iter()
+            .enumerate()
+            .map(|(column, field)| (field.name.as_str(), column))
+            .collect();
+        let mut matcher =
+            Self { by_identity: HashMap::default(), by_loose_name: HashMap::default() };
+        for field in
+            schema.iter().filter(|f| cell_of(&f.name).is_none() && f.name != corrupt_column)
+        {
+            let unprefixed = (field.name.split_at_checked(RENAMED_PREFIX.len()))
+                .filter(|(prefix, tag)| {
+                    prefix.eq_ignore_ascii_case(RENAMED_PREFIX) && is_reserved(tag, corrupt_column)
+                })
+                .map(|(_, tag)| tag);
+            let column = selected.get(field.name.as_str());
+            let tag = field.note(TAG_NOTE).or(unprefixed).unwrap_or(&field.name);
+            matcher.by_identity.entry(identity(tag)).or_default().extend(column);
+            matcher.by_loose_name.entry(loosened(&field.name)).or_default().extend(column);
+        }
+        matcher
+    }
+
+    pub fn targets(&self, tag: &str) -> Targets {
+        let own = self.by_identity.get(&identity(tag));
+        let columns =
+            own.or_else(|| self.by_loose_name.get(&loosened(tag))).cloned().unwrap_or_default();
+        Targets {
+            columns,
+            is_fallback: own.is_none(),
+            is_nameless: tag.is_empty(),
+            is_id: identity(tag) == "id",
+        }
+    }
+}

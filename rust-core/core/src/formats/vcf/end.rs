@@ -1,0 +1,106 @@
+//! Where a record ends: by REF, INFO END, or the lengths that VCF 4.4 and 4.5 put in END's place.
+
+use std::sync::LazyLock;
+
+use memchr::memmem::Finder;
+
+use super::cells::{ALT, CHROM, FORMAT, INFO, REF, SAMPLES};
+use super::header::Header;
+use super::info::last_value;
+use crate::base::items;
+use crate::base::number::{self, Integer, is_missing};
+
+static FINDERS: LazyLock<[Finder<'static>; 3]> =
+    LazyLock::new(|| ["END=", "CHR2=", "SVLEN="].map(Finder::new));
+
+/// What a file's header lets move `end`. By default, nothing does.
+#[derive(Clone, Copy, Default)]
+pub struct EndRule {
+    uses_info: bool,
+    /// Whether lengths stand in for a missing END.
+    uses_lengths: bool,
+    has_svlen: bool,
+    has_len: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct End<'a> {
+    pub position: i64,
+    /// The text of an INFO END that is not a whole number.
+    pub bad_text: Option<&'a [u8]>,
+    /// An ALT spans more than REF, in a file whose rows should say so with END.
+    pub lacks_info_end: bool,
+}
+
+impl EndRule {
+    pub fn of(header: &Header) -> Self {
+        Self {
+            uses_info: true,
+            uses_lengths: header.version >= (4, 4) || header.info.get("END").is_none(),
+            has_svlen: header.info.get("SVLEN").is_some(),
+            has_len: header.format.get("LEN").is_some(),
+        }
+    }
+
+    pub fn may_count_lengths(self) -> bool {
+        self.uses_lengths && (self.has_svlen || self.has_len)
+    }
+
+    #[inline]
+    pub fn end<'a>(self, cells: &[&'a [u8]; 10], start: i64) -> End<'a> {
+        let characters = cells[REF].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        let mut end =
+            End { position: start + characters as i64, bad_text: None, lacks_info_end: false };
+        if !self.uses_info {
+            return end;
+        }
+        let [end_key, contig_key, _] = &*FINDERS;
+        let written = info_value(cells, end_key);
+        if let Some(text) = written {
+            let number = number::integer(text);
+            end.bad_text = (!matches!(number, Integer::Whole(_))).then_some(text);
+            if let Integer::Whole(position) | Integer::Truncated(position) = number
+                && position > start
+                && info_value(cells, contig_key).is_none_or(|other| other == cells[CHROM])
+            {
+                return End { position, ..end };
+            }
+        }
+        if cells[ALT].contains(&b'<') {
+            let farthest = self.farthest(cells, start).filter(|&found| found > end.position);
+            if self.uses_lengths {
+                end.position = farthest.unwrap_or(end.position);
+            } else if written.is_none() {
+                end.lacks_info_end = farthest.is_some() || items(cells[ALT], b',').any(is_spanning);
+            }
+        }
+        end
+    }
+
+    #[inline(never)]
+    fn farthest(self, cells: &[&[u8]; 10], start: i64) -> Option<i64> {
+        let alts = || items(cells[ALT], b',');
+        let lengths = info_value(cells, &FINDERS[2]).filter(|_| self.has_svlen).unwrap_or_default();
+        let variants = (alts().zip(items(lengths, b',')))
+            .filter(|(alt, _)| is_spanning(alt))
+            .filter_map(|(_, length)| Some(start + 1 + number::position(length)?.abs()));
+        let is_block = self.has_len && alts().any(|alt| matches!(alt, b"<*>" | b"<NON_REF>"));
+        let len_at = is_block.then(|| items(cells[FORMAT], b':').position(|key| key == b"LEN"));
+        let blocks = len_at.flatten().into_iter().flat_map(|at| {
+            items(cells[SAMPLES], b'\t')
+                .filter_map(move |cell| Some(start + number::position(items(cell, b':').nth(at)?)?))
+        });
+        variants.chain(blocks).max()
+    }
+}
+
+#[inline]
+fn info_value<'a>(cells: &[&'a [u8]; 10], key: &Finder) -> Option<&'a [u8]> {
+    Some(cells[INFO][last_value(cells[INFO], key)?].trim_ascii()).filter(|text| !is_missing(text))
+}
+
+/// A structural variant whose SVLEN is a length on the reference.
+fn is_spanning(alt: &[u8]) -> bool {
+    let kind = alt.strip_prefix(b"<").and_then(|rest| rest.split_first_chunk());
+    matches!(kind, Some((b"DEL" | b"DUP" | b"INV" | b"CNV", [b'>' | b':', ..])))
+}

@@ -1,0 +1,89 @@
+//! The fast path for a row whose samples are all like `0|1`.
+
+use super::general::Genotypes;
+use crate::base::Result;
+use crate::base::options::Options;
+use crate::base::schema::Field;
+use crate::sink::{Output, Sink};
+use crate::variants::alleles::Allele;
+use crate::variants::calls::short_call;
+use crate::variants::genotypes::Moulds;
+
+/// A genotype and its tab.
+const CELL: usize = 4;
+
+pub struct DiploidRows<S> {
+    moulds: Moulds<S>,
+    differing: Vec<u32>,
+}
+
+impl<S: Sink> DiploidRows<S> {
+    pub fn new(column: &Field, genotypes: &Genotypes, options: &Options) -> Option<Self> {
+        let moulds = Moulds::new(column, &genotypes.fields, &genotypes.samples, options)?;
+        Some(Self { moulds, differing: Vec::new() })
+    }
+
+    /// Returns false, having put nothing, if the row is not of this shape.
+    pub fn try_put(
+        &mut self,
+        genotypes: &mut Genotypes,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        text: &[u8],
+        allele: Option<Allele>,
+    ) -> Result<bool> {
+        let samples = genotypes.samples.in_file;
+        if text.len() + 1 != samples * CELL {
+            return Ok(false);
+        }
+        let is_phased = text[1] == b'|';
+        let reference = if is_phased { *b"0|0\t" } else { *b"0/0\t" };
+        find_differing(text, reference, &mut self.differing);
+        if !self.differing.iter().all(|&sample| parse(text, sample).is_some()) {
+            return Ok(false);
+        }
+        let sink = &mut output.sink;
+        let list = self.moulds.put_reference(sink, slot, is_phased, |blank, slot| {
+            genotypes.put(blank, slot, b"GT", &reference.repeat(samples)[..text.len()], None)
+        })?;
+        for &sample in &self.differing {
+            let Some((calls, is_phased)) = parse(text, sample) else { continue };
+            let calls = calls.map(|call| allele.map_or(call, |allele| allele.recode(call.into())));
+            self.moulds.change(sink, list, &genotypes.fields, sample as usize, (calls, is_phased));
+        }
+        Ok(true)
+    }
+}
+
+#[inline(always)]
+fn parse(text: &[u8], sample: u32) -> Option<([i32; 2], bool)> {
+    match text[sample as usize * CELL..] {
+        [first, separator @ (b'/' | b'|'), second]
+        | [first, separator @ (b'/' | b'|'), second, b'\t', ..] => {
+            Some(([short_call(first)?, short_call(second)?], separator == b'|'))
+        }
+        _ => None,
+    }
+}
+
+/// The samples whose cell is not `reference`, and the last one, which has no tab.
+fn find_differing(text: &[u8], reference: [u8; CELL], differing: &mut Vec<u32>) {
+    const GROUP: usize = 32;
+    differing.clear();
+    let (cells, _) = text.as_chunks::<CELL>();
+    let (groups, rest) = cells.as_chunks::<GROUP>();
+    for (index, group) in groups.iter().enumerate() {
+        // Written so that the compiler compares a vector of cells at a time.
+        let mut marks = 0u32;
+        for (bit, cell) in group.iter().enumerate() {
+            marks |= u32::from(u32::from_ne_bytes(*cell) != u32::from_ne_bytes(reference)) << bit;
+        }
+        while marks != 0 {
+            differing.push((index * GROUP) as u32 + marks.trailing_zeros());
+            marks &= marks - 1;
+        }
+    }
+    let first_of_rest = cells.len() - rest.len();
+    let in_rest = (first_of_rest..cells.len()).filter(|&sample| cells[sample] != reference);
+    differing.extend(in_rest.chain([cells.len()]).map(|sample| sample as u32));
+}

@@ -1,0 +1,146 @@
+//! What a FORMAT string means for the selected fields, worked out once for each string.
+
+use foldhash::HashMap;
+
+use crate::base::number::is_missing;
+use crate::base::schema::{Scalar, Shape};
+use crate::base::{Result, Strings, items};
+use crate::variants::alleles::Cut;
+use crate::variants::bronze::KeyList;
+use crate::variants::genotypes::{Fields, Role};
+use crate::variants::section::Section;
+
+/// How many FORMAT strings are remembered, and how long. Files alternate among a few.
+const KEPT_LAYOUTS: usize = 64;
+const KEPT_LENGTH: usize = 1 << 16;
+
+/// The shortcut to try for a field, before the general path.
+#[derive(Clone, Copy)]
+pub enum Shortcut {
+    SampleId,
+    Phased,
+    Calls,
+    Int,
+    Ints(Cut),
+    /// Only a missing value is quick.
+    Other,
+    None,
+}
+
+/// One field that a FORMAT can fill.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub ordinal: usize,
+    /// Of its value in a cell.
+    pub position: usize,
+    pub shortcut: Shortcut,
+}
+
+#[derive(Default)]
+pub struct Layout {
+    text: Vec<u8>,
+    pub keys: Strings,
+    pub steps: Vec<Step>,
+    /// The same for a split row, whose local alleles have no shortcut.
+    pub split_steps: Vec<Step>,
+    pub genotype_at: Option<usize>,
+    pub local_alts_at: Option<usize>,
+    /// The position and cut of each key that has no field.
+    pub others: Vec<(usize, Cut)>,
+    /// The label and position of each key that the header lacks.
+    pub undeclared: Vec<(String, usize)>,
+    /// The colons after a cell's first value need not be found.
+    pub needs_only_first: bool,
+    pub document_keys: KeyList,
+}
+
+#[derive(Default)]
+pub struct Layouts {
+    known: Vec<Layout>,
+    oldest: usize,
+}
+
+impl Layouts {
+    #[inline]
+    pub fn of(&mut self, format: &[u8], fields: &Fields) -> Result<&Layout> {
+        if let Some(index) = self.known.iter().position(|layout| layout.text == format) {
+            return Ok(&self.known[index]);
+        }
+        if format.len() > KEPT_LENGTH {
+            self.known.clear();
+        }
+        if self.known.len() < KEPT_LAYOUTS {
+            self.oldest = self.known.len();
+            self.known.push(Layout::default());
+        } else {
+            self.oldest = (self.oldest + 1) % KEPT_LAYOUTS;
+        }
+        self.known[self.oldest] = Layout::new(format, fields)?;
+        Ok(&self.known[self.oldest])
+    }
+}
+
+impl Layout {
+    fn new(format: &[u8], fields: &Fields) -> Result<Self> {
+        // A full scan looks at all of a cell, to notice surplus values.
+        let mut layout =
+            Self { text: format.to_vec(), needs_only_first: fields.is_pruned, ..Self::default() };
+        let mut positions = HashMap::default();
+        for (position, key) in items(format, b':').enumerate().filter(|_| !is_missing(format)) {
+            layout.keys.push(key.trim_ascii())?;
+            positions.try_reserve(1)?;
+            positions.insert(key.trim_ascii(), position);
+        }
+        let distinct =
+            || layout.keys.iter().enumerate().filter(|(at, key)| positions.get(key) == Some(at));
+        let checks_keys =
+            !fields.takes_every_key && fields.roles.iter().any(|r| !matches!(r, Role::SampleId(_)));
+        for (position, key) in distinct().filter(|(_, key)| !key.is_empty()) {
+            let key = String::from_utf8_lossy(key);
+            if !fields.in_table.contains(key.as_ref()) {
+                layout.others.push((position, fields.declared.cut(Section::Format, &key)));
+                if checks_keys && key != "GT" && fields.declared.get(&key).is_none() {
+                    layout.undeclared.push((format!("FORMAT {key}"), position));
+                }
+            }
+        }
+        layout.genotype_at = positions.get(&b"GT"[..]).copied();
+        layout.local_alts_at = positions.get(&b"LAA"[..]).copied();
+        for (ordinal, role) in fields.roles.iter().enumerate() {
+            let position = match role {
+                Role::Phased(_) | Role::Calls(_) => layout.genotype_at,
+                Role::Value { key, .. } => positions.get(key.as_bytes()).copied(),
+                Role::SampleId(_) | Role::OtherFields | Role::Data { .. } => Some(0),
+            };
+            let Some(position) = position else { continue };
+            if let Role::Data { .. } = role {
+                layout.document_keys.set(Section::Format, distinct(), &fields.declared)?;
+            }
+            let step = Step { ordinal, position, shortcut: shortcut_for(role) };
+            let is_rewritten =
+                matches!(role, Role::Value { cut, .. } if cut.is_local() || *cut == Cut::CALLS);
+            layout.steps.push(step);
+            layout.split_steps.push(match is_rewritten {
+                true => Step { shortcut: Shortcut::None, ..step },
+                false => step,
+            });
+            layout.needs_only_first &= position == 0
+                && matches!(role, Role::SampleId(_) | Role::Phased(_) | Role::Calls(_));
+        }
+        Ok(layout)
+    }
+}
+
+fn shortcut_for(role: &Role) -> Shortcut {
+    match role {
+        Role::SampleId(Scalar::String) => Shortcut::SampleId,
+        Role::Phased(Scalar::Boolean) => Shortcut::Phased,
+        Role::Calls(Scalar::Int) => Shortcut::Calls,
+        Role::Value { cast, cut, .. } => match cast.shape {
+            Shape::One(Scalar::Int) => Shortcut::Int,
+            Shape::List(Scalar::Int) if cast.separator == b',' => Shortcut::Ints(*cut),
+            _ => Shortcut::Other,
+        },
+        _ => Shortcut::None,
+    }
+}

@@ -1,0 +1,146 @@
+//! Reading a file's header.
+
+use std::collections::BTreeSet;
+
+use crate::base::error::excerpt;
+use crate::base::options::Options;
+use crate::base::{Error, Result, Strings};
+use crate::io::Text;
+use crate::variants::declaration::{Declaration, Keys};
+use crate::variants::section::Section;
+
+pub const FIXED_COLUMNS: [&str; 8] =
+    ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"];
+
+#[derive(Default)]
+pub struct Header {
+    pub info: Keys,
+    pub format: Keys,
+    pub samples: Strings,
+    /// Empty only in a file with no text.
+    pub column_line: Vec<u8>,
+    pub text: String,
+    /// From `##fileformat`, such as (4, 3).
+    pub version: (u32, u32),
+    /// The keys that are declared twice, with different types.
+    pub conflicts: BTreeSet<String>,
+}
+
+/// What to do while reading a header, beyond parsing it.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    pub keep_text: bool,
+    pub limit_keys: bool,
+}
+
+impl Header {
+    pub fn read(text: &mut Text, options: &Options, extras: Extras) -> Result<Self> {
+        let mut header = Self::default();
+        let (mut decoded, mut size, mut has_text) = (Vec::new(), 0, false);
+        while let Some(line) = text.line_at(0)? {
+            let place = text.place();
+            size += line.next;
+            if size > options.max_record_bytes.saturating_add(2) {
+                return Err(options.too_long("the header").at(place));
+            }
+            let bytes = text.utf8(line, &mut decoded)?;
+            has_text |= !bytes.trim_ascii().is_empty();
+            let is_last = header.add_line(bytes).map_err(|error| error.at(place))?;
+            if extras.keep_text {
+                header.text.try_reserve(bytes.len() + 1)?;
+                header.text.extend([&String::from_utf8_lossy(bytes), "\n"]);
+            }
+            if extras.limit_keys {
+                let keys = header.info.all().len() + header.format.all().len();
+                options
+                    .check_columns(keys, "INFO and FORMAT keys")
+                    .map_err(|error| error.at(place))?;
+            }
+            text.advance(line.next, 1);
+            if is_last {
+                return Ok(header);
+            }
+        }
+        if has_text {
+            Err(no_column_line("The file ends before it").at(text.place()))
+        } else {
+            Ok(header)
+        }
+    }
+
+    /// Returns whether this was the `#CHROM` line.
+    fn add_line(&mut self, line: &[u8]) -> Result<bool> {
+        let line = line.trim_ascii_start();
+        if is_column_line(line) {
+            self.read_columns(line)?;
+            return Ok(true);
+        }
+        if !line.is_empty() && !line.starts_with(b"#") {
+            return Err(no_column_line(&diagnose(line)));
+        }
+        if let Some(version) = line.strip_prefix(b"##fileformat=VCFv")
+            && let Some((major, minor)) = String::from_utf8_lossy(version).trim().split_once('.')
+        {
+            self.version = (major.parse().unwrap_or(0), minor.parse().unwrap_or(0));
+        }
+        for (prefix, section, keys) in [
+            ("##INFO=", Section::Info, &mut self.info),
+            ("##FORMAT=", Section::Format, &mut self.format),
+        ] {
+            if let Some((head, rest)) = line.split_at_checked(prefix.len())
+                && head.eq_ignore_ascii_case(prefix.as_bytes())
+                && let Some(declaration) =
+                    Declaration::parse(section, &String::from_utf8_lossy(rest))
+            {
+                let label = format!("{} {}", section.name(), declaration.key);
+                self.conflicts.extend(keys.declare(declaration).then_some(label));
+            }
+        }
+        Ok(false)
+    }
+
+    fn read_columns(&mut self, line: &[u8]) -> Result<()> {
+        let line = line.trim_ascii_end();
+        let mut cells = line.split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii);
+        let is_named = |cell: &[u8], name: &str| cell.eq_ignore_ascii_case(name.as_bytes());
+        let has_fixed =
+            FIXED_COLUMNS.iter().all(|name| cells.next().is_some_and(|c| is_named(c, name)));
+        if !has_fixed || cells.next().is_some_and(|cell| !is_named(cell, "FORMAT")) {
+            return Err(no_column_line(&diagnose(line)));
+        }
+        cells.try_for_each(|sample| self.samples.push(sample))?;
+        self.column_line.try_reserve(line.len())?;
+        self.column_line.extend_from_slice(line);
+        Ok(())
+    }
+}
+
+pub fn is_column_line(line: &[u8]) -> bool {
+    line.get(..6).is_some_and(|head| head.eq_ignore_ascii_case(b"#CHROM"))
+        && !line.get(6).is_some_and(u8::is_ascii_alphanumeric)
+}
+
+fn no_column_line(instead: &str) -> Error {
+    Error::corrupt(format!(
+        "a VCF needs the tab-separated line '{}', then FORMAT and any samples. {instead}",
+        FIXED_COLUMNS.join(" ")
+    ))
+}
+
+fn diagnose(line: &[u8]) -> String {
+    let fixed_part = &line[..line.len().min(48)];
+    let tabs = line.iter().filter(|&&byte| byte == b'\t').count();
+    let cause = match line {
+        [b'"', ..] => "It has a spreadsheet's quotes; export the file again with a VCF tool",
+        [b'<', ..] => "The file looks like a web page; download it again",
+        [b'#', ..] if fixed_part.trim_ascii().contains(&b' ') => "It has spaces for tabs",
+        [b'#', ..] if tabs == 0 && line.iter().any(|byte| b",;|".contains(byte)) => {
+            "It has commas or another separator for tabs"
+        }
+        [b'#', ..] => "Its columns are not those",
+        _ if line.starts_with(b"version https://git-lfs") => "The file is a Git LFS pointer",
+        _ if tabs >= 7 => "A row comes before it, so the header is missing or has lost its #",
+        _ => "Text that is no header line, such as a title, comes before it",
+    };
+    format!("{cause}. The line starts {}", excerpt(line))
+}

@@ -1,0 +1,111 @@
+//! Telling records from other lines, and checking their shape.
+
+use std::cell::OnceCell;
+
+use super::cells::{CHROM, FORMAT, POS, SAMPLES};
+use super::end::{End, EndRule};
+use super::header::{FIXED_COLUMNS, is_column_line};
+use crate::base::error::excerpt;
+use crate::base::filter::{Cheap, Filtered};
+use crate::base::number::{self, is_missing};
+use crate::base::simd::split_cells;
+use crate::base::{Error, ErrorKind, Result};
+
+/// What every row of a file must look like.
+pub struct RowShape {
+    pub samples: usize,
+    pub column_line: Vec<u8>,
+    pub end_rule: EndRule,
+}
+
+pub enum Row<'a> {
+    Skipped,
+    Bad(String),
+    Record(Record<'a>),
+}
+
+pub struct Record<'a> {
+    pub cells: [&'a [u8]; 10],
+    /// 0-based.
+    pub start: i64,
+    end_rule: EndRule,
+    end: OnceCell<End<'a>>,
+}
+
+impl RowShape {
+    #[inline]
+    pub fn classify<'a>(&self, mut line: &'a [u8], mut tabs: usize) -> Result<Row<'a>> {
+        if let [] | [b'#', ..] = line.trim_ascii_start() {
+            self.check_repeated_header(line.trim_ascii())?;
+            return Ok(Row::Skipped);
+        }
+        let (least, most) = match self.samples {
+            0 => (FIXED_COLUMNS.len(), FIXED_COLUMNS.len() + 1),
+            samples => (SAMPLES + samples, SAMPLES + samples),
+        };
+        while tabs >= most
+            && let Some(rest) = without_trailing_spaces(line).strip_suffix(b"\t")
+        {
+            (line, tabs) = (rest, tabs - 1);
+        }
+        if !(least..=most).contains(&(tabs + 1)) {
+            let hint = if tabs == 0 && line.contains(&b' ') {
+                "; it may have spaces for tabs"
+            } else {
+                ""
+            };
+            return Ok(Row::Bad(format!(
+                "the row has {} columns, and the header {least}{hint}",
+                tabs + 1
+            )));
+        }
+        let cells = split_cells::<10>(line);
+        let Some(position) = number::position(cells[POS]) else {
+            return Ok(Row::Bad(format!("POS {} is not a whole number", excerpt(cells[POS]))));
+        };
+        if cells[..=FORMAT].iter().any(|cell| matches!(cell, [b'"', .., b'"'])) {
+            return Ok(Row::Bad("a column is in quotes, as a spreadsheet saves it".into()));
+        }
+        let (start, end_rule) = (position - 1, self.end_rule);
+        Ok(Row::Record(Record { cells, start, end_rule, end: OnceCell::new() }))
+    }
+
+    /// Files joined with `cat` are fine, unless the samples change: rows would get the wrong ones.
+    #[cold]
+    fn check_repeated_header(&self, line: &[u8]) -> Result<()> {
+        if !is_column_line(line) || line == self.column_line {
+            return Ok(());
+        }
+        let cause =
+            "a second #CHROM line names other columns than the first; read the joined files apart";
+        Err(Error::new(ErrorKind::Malformed, cause))
+    }
+}
+
+fn without_trailing_spaces(mut text: &[u8]) -> &[u8] {
+    while let [rest @ .., b' '] = text {
+        text = rest;
+    }
+    text
+}
+
+impl<'a> Record<'a> {
+    pub fn end(&self) -> End<'a> {
+        *self.end.get_or_init(|| self.end_rule.end(&self.cells, self.start))
+    }
+}
+
+impl Filtered for Record<'_> {
+    fn text(&self, column: Cheap) -> Option<&[u8]> {
+        let cell = self.cells[if let Cheap::Text(cell) = column { cell } else { CHROM }];
+        (!is_missing(cell)).then_some(cell)
+    }
+
+    fn number(&self, column: Cheap) -> Option<f64> {
+        match column {
+            Cheap::Score(cell) => number::double(self.cells[cell]),
+            Cheap::Start => Some(self.start as f64),
+            _ => Some(self.end().position as f64),
+        }
+    }
+}

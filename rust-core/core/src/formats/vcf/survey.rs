@@ -1,0 +1,21 @@
+//! What one file's header adds to the schema.
+
+use super::header::{Extras, Header};
+use crate::base::Result;
+use crate::contract::Context;
+use crate::variants::declarations::Declarations;
+use crate::variants::options::VariantOptions;
+use crate::variants::section::Section;
+
+pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
+    let makes_columns = !vcf.has_fixed_schema() && context.request.schema.is_empty();
+    let extras = Extras { keep_text: vcf.keep_header, limit_keys: makes_columns };
+    let header = Header::read(&mut context.text()?, context.options, extras)?;
+    let mut declarations = Declarations::of_file(&context.split.path, &header.samples, vcf);
+    declarations.header_text = header.text;
+    if makes_columns {
+        declarations.add_keys(Section::Info, &header.info, "");
+        declarations.add_keys(Section::Format, &header.format, "");
+    }
+    Ok(declarations)
+}

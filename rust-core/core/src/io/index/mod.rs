@@ -1,0 +1,68 @@
+//! Choosing the parts of a file that a filter can match, through its `.tbi` or `.csi`.
+
+mod bins;
+mod regions;
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::decoder::{CHUNK_BYTES, Decoder};
+use crate::base::options::Options;
+use crate::base::{ByteSource, Error, Result};
+use bins::Index;
+
+pub use bins::Preset;
+pub use regions::{Region, regions_of};
+
+pub const SUFFIXES: &[&str] = &["tbi", "csi"];
+
+/// Ranges closer than this are read as one. It exceeds a block, so no record is in two ranges.
+const LEAST_GAP: u64 = 128 << 10;
+
+/// The fields of a `Split` that an index decides.
+#[derive(Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct IndexedRange {
+    pub start: u64,
+    pub end: u64,
+    pub first_record: u16,
+}
+
+/// Ranges that hold every record in `regions`, in file order.
+pub fn ranges(
+    index: Arc<dyn ByteSource>,
+    preset: Preset,
+    regions: &[Region],
+    file_size: u64,
+    options: &Options,
+) -> Result<Vec<IndexedRange>> {
+    let bytes = inflate(index, options)?;
+    let mut chunks = Index::parse(&bytes, preset)?.chunks(regions)?;
+    chunks.sort_unstable();
+    let mut ranges: Vec<IndexedRange> = Vec::new();
+    for (first, past_last) in chunks {
+        let (start, end) = (first >> 16, (past_last >> 16) + 1);
+        if end > file_size + 1 {
+            return Err(Error::corrupt("it points past the end of the file"));
+        }
+        match ranges.last_mut() {
+            Some(last) if start < last.end + LEAST_GAP => last.end = last.end.max(end),
+            _ => ranges.push(IndexedRange { start, end, first_record: first as u16 }),
+        }
+    }
+    Ok(ranges)
+}
+
+fn inflate(index: Arc<dyn ByteSource>, options: &Options) -> Result<Vec<u8>> {
+    let mut decoder = Decoder::of_whole_file(index, options)?;
+    let (mut bytes, mut buffer) = (Vec::new(), vec![0; CHUNK_BYTES]);
+    while let Some(chunk) = decoder.next(&mut buffer)? {
+        if bytes.len() > options.max_record_bytes.max(1 << 30) {
+            return Err(Error::limit("it is over a gigabyte"));
+        }
+        bytes.try_reserve(chunk.len)?;
+        bytes.extend_from_slice(&buffer[..chunk.len]);
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,67 @@
+//! What parsers are written against, once for both exits. It knows no file format.
+
+use crate::base::schema::Field;
+use crate::base::{Error, Result, Strings};
+
+/// The rows of a batch, and the slices that make up its one buffer when joined.
+pub struct Batch<'a> {
+    pub rows: usize,
+    pub parts: Vec<&'a [u8]>,
+}
+
+/// Both exits use 32-bit offsets, and a batch must fit in a JVM array with room for padding.
+const MOST_BATCH_BYTES: usize = (1 << 31) - (1 << 24);
+
+pub fn check_size(bytes: usize) -> Result<()> {
+    if bytes <= MOST_BATCH_BYTES {
+        return Ok(());
+    }
+    Err(Error::limit(
+        "the record's row would pass 2 GB, Spark's limit; select fewer fields or samples",
+    ))
+}
+
+/// Builds a batch. A slot is null until it is put, which happens at most once.
+///
+/// The items of a list, and the fields of a nested struct, must be put in order, so that equal
+/// values have equal bytes. The fields of a row may come in any order.
+pub trait Sink: Send + Sized + 'static {
+    /// The place of one value.
+    type Slot: Copy;
+    type Record: Copy;
+    type List: Copy;
+
+    fn new(fields: &[Field]) -> Result<Self>;
+    fn rows(&self) -> usize;
+    fn bytes(&self) -> usize;
+    fn finish(&mut self) -> Result<Batch<'_>>;
+    fn clear(&mut self);
+
+    fn begin_row(&mut self) -> Result<Self::Record>;
+    fn end_row(&mut self, row: Self::Record) -> Result<()>;
+    fn begin_struct(&mut self, slot: Self::Slot, fields: usize) -> Result<Self::Record>;
+    fn end_struct(&mut self, slot: Self::Slot, record: Self::Record);
+    fn field(record: Self::Record, ordinal: usize) -> Self::Slot;
+    fn begin_list(&mut self, slot: Self::Slot, len: usize, item_width: usize)
+    -> Result<Self::List>;
+    fn end_list(&mut self, slot: Self::Slot, list: Self::List);
+    fn item(list: Self::List, index: usize) -> Self::Slot;
+
+    /// A number in little-endian bytes, or a boolean as 0 or 1.
+    fn put_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
+    /// `text` must be valid UTF-8.
+    fn put_str(&mut self, slot: Self::Slot, text: &[u8]) -> Result<()>;
+    /// A list of 1 to 64 ints. `nulls` has a bit for each, and a null's value must be 0.
+    fn put_ints(&mut self, slot: Self::Slot, values: &[i32], nulls: u64) -> Result<()>;
+    fn put_map(&mut self, slot: Self::Slot, keys: &Strings, values: &Strings) -> Result<()>;
+    fn put_variant(&mut self, slot: Self::Slot, value: &[u8], metadata: &[u8]) -> Result<()>;
+
+    /// Copies in the list of structs that is all that `mould` holds: one row of one column.
+    /// Changing a few values of the copy is much faster than building a long list anew.
+    fn put_copy(&mut self, slot: Self::Slot, mould: &Self) -> Result<Self::List>;
+    fn reopen_struct(&self, slot: Self::Slot, fields: usize) -> Self::Record;
+    fn reopen_list(&self, slot: Self::Slot, item_width: usize) -> Self::List;
+    fn overwrite_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
+    /// The bytes of a string, or of a variant's value. Only ASCII may be changed, and to ASCII.
+    fn reopen_bytes(&mut self, slot: Self::Slot, is_variant: bool) -> &mut [u8];
+}

@@ -1,0 +1,91 @@
+//! Calls as GT spells them.
+
+use super::alleles::Allele;
+use crate::base::schema::Scalar;
+use crate::base::{Result, number};
+use crate::sink::{Output, Sink};
+
+/// A GT value, without any leading phase mark.
+#[derive(Clone, Copy)]
+pub struct Genotype<'a>(&'a [u8]);
+
+fn is_allele_separator(byte: &u8) -> bool {
+    matches!(byte, b'/' | b'|')
+}
+
+/// A call of one character.
+#[inline(always)]
+pub fn short_call(byte: u8) -> Option<i32> {
+    match byte {
+        b'0'..=b'9' => Some(i32::from(byte - b'0')),
+        b'.' => Some(-1),
+        _ => None,
+    }
+}
+
+fn numbered_call(text: &[u8]) -> Option<i32> {
+    i32::try_from(number::position(text)?).ok()
+}
+
+/// The reverse of [`short_call`].
+#[inline(always)]
+pub fn call_text(call: i32) -> u8 {
+    if call < 0 { b'.' } else { b'0' + call as u8 }
+}
+
+/// Appends the GT that a split row has.
+pub fn recode_genotype(text: &[u8], allele: Allele, to: &mut Vec<u8>) {
+    for piece in text.split_inclusive(is_allele_separator) {
+        let (call, separator) = piece
+            .split_at(piece.len() - usize::from(piece.last().is_some_and(is_allele_separator)));
+        match numbered_call(call) {
+            Some(call) => to.push(call_text(allele.recode(call.into()))),
+            None => to.extend_from_slice(call),
+        }
+        to.extend_from_slice(separator);
+    }
+}
+
+impl<'a> Genotype<'a> {
+    #[inline(always)]
+    pub fn new(text: &'a [u8]) -> Option<Self> {
+        match text {
+            [] => None,
+            [b'/' | b'|', rest @ ..] => Some(Self(rest)),
+            _ => Some(Self(text)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_phased(self) -> bool {
+        self.0.iter().find(|byte| is_allele_separator(byte)) == Some(&b'|')
+    }
+
+    #[inline]
+    pub fn ploidy(self) -> usize {
+        1 + self.0.iter().filter(|byte| is_allele_separator(byte)).count()
+    }
+
+    pub fn put_calls<S: Sink>(
+        self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        scalar: Scalar,
+        allele: Option<Allele>,
+    ) -> Result<()> {
+        const LABEL: &str = "FORMAT GT";
+        let list = output.sink.begin_list(slot, self.ploidy(), scalar.width())?;
+        for (index, text) in self.0.split(is_allele_separator).enumerate() {
+            let call = match text.trim_ascii() {
+                &[byte] => short_call(byte),
+                text => numbered_call(text),
+            };
+            match call.map(|call| allele.map_or(call, |allele| allele.recode(call.into()))) {
+                Some(call) => output.integer(S::item(list, index), scalar, call.into(), LABEL)?,
+                None => output.problems.bad_value(LABEL, text, "is not an allele's number")?,
+            }
+        }
+        output.sink.end_list(slot, list);
+        Ok(())
+    }
+}

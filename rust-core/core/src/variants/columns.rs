@@ -1,0 +1,191 @@
+//! The schema of each layout, and the names that keys get in it.
+
+use serde_json::{Map, Value};
+
+use super::alleles::Cut;
+use super::annotations;
+use super::declaration::{Declaration, Keys};
+use super::declarations::Declarations;
+use super::names::Names;
+use super::options::VariantOptions;
+use super::section::{Section, UNBOUNDED};
+use crate::base::hints;
+use crate::base::schema::{Field, Scalar, Type};
+
+pub const INFO_PREFIX: &str = "INFO_";
+pub const SAMPLE_PARENT: &str = "genotypes.";
+pub const OLD_ALLELES_KEY: &str = "OLD_MULTIALLELIC";
+pub const COUNT_NOTE: &str = "vcf_header_count";
+/// Each Number that the key is declared with, where the count does not say it all.
+pub const NUMBERS_NOTE: &str = "vcf_header_numbers";
+/// On `attributes`: the Numbers of the keys that splitting could cut.
+pub const COUNTS_NOTE: &str = "vcf_header_counts";
+/// The key, where the field's name does not give it.
+pub const KEY_NOTE: &str = "vcf_key";
+
+const FORMAT_NAMES: [(&str, &str); 10] = [
+    ("DP", "depth"),
+    ("FT", "filters"),
+    ("GL", "genotypeLikelihoods"),
+    ("PL", "phredLikelihoods"),
+    ("GP", "posteriorProbabilities"),
+    ("GQ", "conditionalQuality"),
+    ("HQ", "haplotypeQualities"),
+    ("EC", "expectedAlleleCounts"),
+    ("MQ", "mappingQuality"),
+    ("AD", "alleleDepths"),
+];
+
+/// The key that a field of this name takes, if nothing else is known.
+pub fn key_of(section: Section, name: &str) -> Option<&str> {
+    match section {
+        Section::Info => {
+            let (prefix, key) = name.split_at_checked(INFO_PREFIX.len())?;
+            prefix.eq_ignore_ascii_case(INFO_PREFIX).then_some(key)
+        }
+        Section::Format => {
+            let renamed =
+                FORMAT_NAMES.iter().find(|(_, renamed)| renamed.eq_ignore_ascii_case(name));
+            Some(renamed.map_or(name, |(key, _)| key))
+        }
+    }
+}
+
+/// The name of each declared key's field, in order.
+pub fn field_names(section: Section, keys: &Keys) -> impl Iterator<Item = (String, &Declaration)> {
+    let mut names = Names::default();
+    for reserved in ["sampleId", "phased", "calls"] {
+        names.claim(reserved);
+    }
+    keys.all().iter().map(move |found| (names.claim(&name_of(section, &found.key)), found))
+}
+
+pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) -> Vec<Field> {
+    let document = if has_variant { Type::Variant } else { Type::STRING };
+    let strings = || Type::list(Type::STRING);
+    let mut contig = Field::new(vcf.contig_column(), Type::STRING);
+    if vcf.keep_header {
+        contig = contig.with("vcf_header", declared.header_text.as_str());
+    }
+    let mut fields = vec![
+        contig,
+        Field::new("start", Type::LONG),
+        Field::new("end", Type::LONG),
+        Field::new("names", strings()),
+        Field::new("referenceAllele", Type::STRING),
+        Field::new("alternateAlleles", strings()),
+        Field::new("qual", Type::Scalar(Scalar::Double)),
+        Field::new("filters", strings()),
+    ];
+    if !vcf.bronze || vcf.split_alleles {
+        fields.push(Field::new("splitFromMultiAllelic", Type::Scalar(Scalar::Boolean)));
+    }
+    if vcf.flatten_info {
+        let named = field_names(Section::Info, &declared.info);
+        fields.extend(named.map(|(name, declaration)| key_field(Section::Info, name, declaration)));
+    } else if vcf.bronze {
+        fields.push(Field::new("info", document.clone()));
+    } else {
+        fields.push(
+            Field::new("attributes", Type::Map).with(COUNTS_NOTE, allele_counts(&declared.info)),
+        );
+    }
+    let old_alleles = format!("{INFO_PREFIX}{OLD_ALLELES_KEY}");
+    if vcf.split_alleles
+        && !fields.iter().any(|field| field.name.eq_ignore_ascii_case(&old_alleles))
+    {
+        fields.push(Field::new(old_alleles, Type::STRING));
+    }
+    let mut sample: Vec<Field> =
+        vcf.sample_ids.then(|| Field::new("sampleId", Type::STRING)).into_iter().collect();
+    if vcf.bronze {
+        sample.extend([Field::new("calls", Type::list(Type::LONG)), Field::new("data", document)]);
+    } else {
+        sample.extend(format_fields(declared));
+    }
+    fields.push(Field::new("genotypes", Type::list(Type::Struct(sample))));
+    if vcf.file_columns {
+        fields.extend(["file_path", "file_name"].map(|name| Field::new(name, Type::STRING)));
+    }
+    if vcf.primary_key || vcf.bronze {
+        fields.push(Field::new("variant_id", Type::STRING));
+    }
+    fields
+}
+
+fn format_fields(declared: &Declarations) -> Vec<Field> {
+    let mut keys = Keys::default();
+    let standard = |line: &str| Declaration::parse(Section::Format, line);
+    let lacks = |key: &str| declared.format.get(key).is_none();
+    let first = standard("<ID=GT,Number=1,Type=String,Description=Genotype>")
+        .filter(|_| declared.has_samples && lacks("GT"));
+    let last =
+        standard("<ID=PL,Number=G,Type=Integer,Description=Phred-scaled genotype likelihoods>")
+            .filter(|_| !lacks("GL") && lacks("PL"));
+    for declaration in first.into_iter().chain(declared.format.all().iter().cloned()).chain(last) {
+        keys.declare(declaration);
+    }
+    let mut fields = Vec::new();
+    for (name, declaration) in field_names(Section::Format, &keys) {
+        if declaration.key == "GT" {
+            let calls = Type::list(Type::Scalar(Scalar::Int));
+            fields
+                .push(described(Field::new("phased", Type::Scalar(Scalar::Boolean)), declaration));
+            fields.push(described(Field::new("calls", calls), declaration));
+        } else {
+            fields.push(key_field(Section::Format, name, declaration));
+        }
+    }
+    fields
+}
+
+fn key_field(section: Section, name: String, declaration: &Declaration) -> Field {
+    let kind = match &declaration.fields {
+        Some(names) => annotations::column_type(names),
+        None => declaration.shape().into(),
+    };
+    let field = described(Field::new(name, kind), declaration);
+    if key_of(section, &field.name) == Some(&declaration.key) {
+        field
+    } else {
+        field.with(KEY_NOTE, declaration.key.as_str())
+    }
+}
+
+fn described(field: Field, declaration: &Declaration) -> Field {
+    let field = field
+        .with(COUNT_NOTE, declaration.count.as_str())
+        .with("vcf_header_description", declaration.description.as_str());
+    let cut = |numbers| Cut::of(Section::Info, "", Some(numbers));
+    let says_more = cut(&declaration.numbers) != cut(&declaration.count)
+        || declaration.count == UNBOUNDED && !declaration.numbers.contains([',', 'U']);
+    if says_more { field.with(NUMBERS_NOTE, declaration.numbers.as_str()) } else { field }
+}
+
+fn allele_counts(keys: &Keys) -> Map<String, Value> {
+    let matters = |found: &&Declaration| {
+        let (declared, reserved) =
+            (keys.cut(Section::Info, &found.key), Cut::of(Section::Info, &found.key, None));
+        declared != reserved || declared != Cut::NEVER
+    };
+    let counts = keys.all().iter().filter(matters);
+    counts.map(|found| (found.key.clone(), found.numbers.as_str().into())).collect()
+}
+
+/// The Numbers that a field's metadata gives.
+pub fn numbers_in(metadata: &Map<String, Value>) -> Option<&str> {
+    metadata.get(NUMBERS_NOTE).or(metadata.get(COUNT_NOTE))?.as_str()
+}
+
+/// The path, in DDL, of the field that `key` would get.
+pub fn path_of(section: Section, key: &str) -> String {
+    let parent = if section == Section::Format { SAMPLE_PARENT } else { "" };
+    format!("{parent}{}", hints::quoted(&name_of(section, key)))
+}
+
+fn name_of(section: Section, key: &str) -> String {
+    match (section, FORMAT_NAMES.iter().find(|(renamed, _)| *renamed == key)) {
+        (Section::Info, _) => format!("{INFO_PREFIX}{key}"),
+        (Section::Format, renamed) => renamed.map_or(key, |(_, name)| name).to_owned(),
+    }
+}

@@ -1,0 +1,95 @@
+//! What fills each field of the genotype struct.
+
+use foldhash::HashSet;
+
+use crate::base::Result;
+use crate::base::schema::{Field, Scalar, Shape, Type};
+use crate::sink::Problems;
+use crate::variants::alleles::Cut;
+use crate::variants::bronze;
+use crate::variants::cast::Cast;
+use crate::variants::columns::SAMPLE_PARENT;
+use crate::variants::declaration::Keys;
+use crate::variants::matching::KeyMatcher;
+use crate::variants::section::Section;
+
+pub enum Role {
+    SampleId(Scalar),
+    Phased(Scalar),
+    Calls(Scalar),
+    Value { key: String, cast: Cast, cut: Cut },
+    OtherFields,
+    Data { is_variant: bool },
+}
+
+pub struct Fields {
+    /// One for each selected field.
+    pub roles: Vec<Role>,
+    pub declared: Keys,
+    /// The keys that have a field in the table.
+    pub in_table: HashSet<String>,
+    pub takes_every_key: bool,
+    pub is_pruned: bool,
+}
+
+impl Fields {
+    pub fn new(selected: &[Field], table: &[Field], declared: Keys, bronze: bool) -> Result<Self> {
+        let fixed =
+            table.iter().map(|field| fixed_role(field, bronze)).collect::<Result<Vec<_>>>()?;
+        let keyed =
+            table.iter().zip(&fixed).filter(|(_, role)| role.is_none()).map(|(field, _)| field);
+        let matcher = KeyMatcher::new(Section::Format, keyed, &declared);
+        let mut in_table = matcher.keys();
+        if fixed.iter().flatten().any(|role| matches!(role, Role::Phased(_) | Role::Calls(_))) {
+            in_table.insert("GT".into());
+        }
+        let role_of = |field: &Field| match (fixed_role(field, bronze)?, matcher.get(&field.name)) {
+            (Some(role), _) => Ok(role),
+            (None, Some(matched)) => {
+                let separator = if matched.key == "FT" { b';' } else { b',' };
+                let cast = Cast {
+                    label: format!("FORMAT {}", matched.key),
+                    shape: field.shape()?,
+                    separator,
+                };
+                Ok(Role::Value { key: matched.key.clone(), cast, cut: matched.cut })
+            }
+            (None, None) => Err(field.must_be("in the table")),
+        };
+        Ok(Self {
+            roles: selected.iter().map(role_of).collect::<Result<_>>()?,
+            declared,
+            in_table,
+            takes_every_key: fixed
+                .iter()
+                .flatten()
+                .any(|r| matches!(r, Role::OtherFields | Role::Data { .. })),
+            is_pruned: selected.len() < table.len(),
+        })
+    }
+
+    /// Lets warnings say which of the `selected` fields to retype.
+    pub fn name_in(&self, problems: &mut Problems, selected: &[Field]) {
+        for (role, field) in self.roles.iter().zip(selected) {
+            if let Role::Value { cast, .. } = role {
+                problems.name_field(&cast.label, SAMPLE_PARENT, field);
+            }
+        }
+    }
+}
+
+fn fixed_role(field: &Field, bronze: bool) -> Result<Option<Role>> {
+    Ok(Some(match (field.name.to_ascii_lowercase().as_str(), &field.kind) {
+        ("sampleid", _) => Role::SampleId(field.scalar()?),
+        ("phased", _) => Role::Phased(field.scalar()?),
+        ("calls", _) => match field.shape()? {
+            Shape::List(scalar) => Role::Calls(scalar),
+            Shape::One(_) => {
+                return Err(field.must_be("an array; a string field named GT gives the text"));
+            }
+        },
+        ("otherfields", Type::Map) => Role::OtherFields,
+        ("data", _) if bronze => Role::Data { is_variant: bronze::is_variant(field)? },
+        _ => return Ok(None),
+    }))
+}

@@ -1,0 +1,19 @@
+//! What the variant formats share, whatever their bytes: declared keys, columns, sample lists,
+//! genotype fields, the bronze layout's documents, and splitting.
+
+pub mod alleles;
+pub mod annotations;
+pub mod bronze;
+pub mod calls;
+pub mod cast;
+pub mod columns;
+pub mod cutting;
+pub mod declaration;
+pub mod declarations;
+pub mod genotypes;
+pub mod lists;
+pub mod matching;
+pub mod names;
+pub mod options;
+pub mod samples;
+pub mod section;

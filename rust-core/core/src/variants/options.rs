@@ -1,0 +1,72 @@
+//! The options that the variant formats take.
+
+use crate::base::filter::Cheap;
+use crate::base::options::RawOptions;
+use crate::base::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct VariantOptions {
+    pub bronze: bool,
+    pub flatten_info: bool,
+    pub sample_ids: bool,
+    pub included_samples: Option<Vec<String>>,
+    pub excluded_samples: Vec<String>,
+    pub split_alleles: bool,
+    pub file_columns: bool,
+    pub primary_key: bool,
+    pub keep_header: bool,
+}
+
+impl VariantOptions {
+    pub fn parse(raw: &RawOptions) -> Result<Self> {
+        if raw.text("splitToBiallelic").is_some() {
+            return Err(Error::request(
+                "the option splitToBiallelic is gone; use splitMultiAllelics",
+            ));
+        }
+        let names = |list: &str| -> Vec<String> {
+            list.split(',').map(str::trim).filter(|name| !name.is_empty()).map(Into::into).collect()
+        };
+        let (sample_ids, included_samples) = match raw.flag("includeSampleIds") {
+            Ok(flag) => (flag.unwrap_or(true), None),
+            Err(_) => (true, raw.text("includeSampleIds").map(names)),
+        };
+        if included_samples.as_ref().is_some_and(Vec::is_empty) {
+            return Err(Error::request(
+                "the option includeSampleIds names no sample: it takes true, false, or a \
+                 comma-separated list of samples",
+            ));
+        }
+        let bronze = raw.choice("layout", &[("glow", false), ("bronze", true)])?.unwrap_or(false);
+        Ok(Self {
+            bronze,
+            flatten_info: raw.flag("flattenInfoFields")?.unwrap_or(!bronze),
+            sample_ids,
+            included_samples,
+            excluded_samples: raw.text("excludeSampleIds").map(names).unwrap_or_default(),
+            split_alleles: raw.flag("splitMultiAllelics")?.unwrap_or(false),
+            file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
+            primary_key: raw.flag("generatePrimaryKey")?.unwrap_or(false),
+            keep_header: raw.flag("includeHeader")?.unwrap_or(false),
+        })
+    }
+
+    /// Whether the columns depend on the files' headers.
+    pub fn has_fixed_schema(&self) -> bool {
+        self.bronze && !self.flatten_info
+    }
+
+    pub fn contig_column(&self) -> &'static str {
+        if self.bronze { "contig" } else { "contigName" }
+    }
+
+    pub fn cheap_columns(&self) -> [(&'static str, Cheap); 5] {
+        [
+            (self.contig_column(), Cheap::Contig),
+            ("start", Cheap::Start),
+            ("end", Cheap::End),
+            ("referenceAllele", Cheap::Text(3)),
+            ("qual", Cheap::Score(5)),
+        ]
+    }
+}

@@ -1,0 +1,34 @@
+package io.firesteel.catalog
+
+import java.util.Locale
+
+import org.apache.spark.sql.DataFrame
+
+/** One transformer. Its name and its options' are in snake case here, and in any case for users. */
+private[firesteel] abstract class Transformer(val name: String, optionNames: String*) {
+  protected def run(df: DataFrame, options: Map[String, String]): DataFrame
+
+  final def apply(df: DataFrame, options: Map[String, Any]): DataFrame = run(
+    df,
+    options.filter(_._2 != null).map { case (key, value) =>
+      optionNamed(key).getOrElse {
+        val choices = if (optionNames.isEmpty) "none" else optionNames.mkString(", ")
+        throw new IllegalArgumentException(s"Unknown option '$key': $name takes $choices.")
+      } -> value.toString
+    }
+  )
+
+  protected def optionNamed(key: String): Option[String] =
+    optionNames.find(Transformer.isSame(_, key))
+
+  protected final def flag(options: Map[String, String], key: String): Option[Boolean] =
+    options.get(key).map { text =>
+      if (Seq("true", "false").exists(_.equalsIgnoreCase(text))) text.toBoolean
+      else throw new IllegalArgumentException(s"$key is true or false, not '$text'.")
+    }
+}
+
+private[firesteel] object Transformer {
+  def isSame(first: String, second: String): Boolean =
+    Seq(first, second).map(_.replace("_", "").toLowerCase(Locale.ROOT)).distinct.length == 1
+}
