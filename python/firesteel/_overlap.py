@@ -97,15 +97,21 @@ class _Side:
                 )
 
 
+def binning_sql(size: int, name: str, side: str) -> str:
+    """The expression `name` of overlap_join.properties, for the columns of one side."""
+    text = Path(__file__).with_name("overlap_join.properties").read_text(encoding="utf-8")
+    templates = dict(re.findall(r"^(\w+) = (.*)", text, re.MULTILINE), size=str(size), side=side)
+
+    def filled(name: str) -> str:
+        return re.sub(r"\{(\w+)}", lambda found: filled(found[1]), templates[name])
+
+    return filled(name)
+
+
 def _binned(
     size: int, has_contig: bool, right: DataFrame, left: DataFrame, prefix: str, how: str
 ) -> DataFrame:
-    text = Path(__file__).with_name("overlap_join.properties").read_text(encoding="utf-8")
-    templates = dict(re.findall(r"^(\w+) = (.*)", text, re.MULTILINE), size=str(size))
-
-    def sql(name: str, side: str) -> str:
-        template = side if name == "side" else templates[name]
-        return re.sub(r"\{(\w+)}", lambda found: sql(found[1], side), template)
+    sql = partial(binning_sql, size)
 
     def spread(rows: DataFrame, side: str) -> DataFrame:
         for step in ("touched", "wrapped"):

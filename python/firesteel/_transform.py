@@ -21,17 +21,24 @@ def transform(
     - `split_multiallelics` gives one row for each ALT.
     - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
       `replace_columns=False`, it adds `normalizationResult` and changes no column.
+    - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
 
     Names and options are in snake case or camel case. Options are keywords, or one dictionary.
     """
     given = {**(options or {}), **keywords}
-    texts = {key: str(value) for key, value in given.items() if value is not None}
+    texts = {key: _as_text(value) for key, value in given.items() if value is not None}
     require_functions(df.sparkSession)
     run = _in_this_jvm if isinstance(df.sparkSession, SparkSession) else _on_the_server
     try:
         return run(name, df, texts)
     except IllegalArgumentException as error:
         raise ValueError(str(error).partition("\n\nJVM stacktrace")[0]) from error
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, (list, tuple)):
+        return json.dumps([str(item) for item in value])
+    return str(value)
 
 
 def _in_this_jvm(name: str, df: DataFrame, options: dict[str, str]) -> DataFrame:

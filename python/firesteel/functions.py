@@ -1,4 +1,4 @@
-"""Column functions."""
+"""Column functions, with Glow's names for them and their arguments. A string names a column."""
 
 from __future__ import annotations
 
@@ -9,41 +9,159 @@ from pyspark.sql import functions as _F
 
 from firesteel import _no_jar
 from firesteel._catalog import has_functions as _has_functions
+from firesteel._catalog import require_functions as _require_functions
 
-__all__ = ["expand_struct", "mean_substitute"]
+__all__ = [
+    "add_struct_fields",
+    "array_quantile",
+    "array_summary_stats",
+    "assert_true_or_error",
+    "call_summary_stats",
+    "dp_summary_stats",
+    "expand_struct",
+    "genotype_states",
+    "gq_summary_stats",
+    "hard_calls",
+    "hardy_weinberg",
+    "mean_substitute",
+    "normalize_variant",
+    "sample_call_summary_stats",
+    "sample_dp_summary_stats",
+    "sample_gq_summary_stats",
+    "subset_struct",
+]
 
 _EXPAND_STRUCT = "firesteel_expand_struct"
 
 
-def expand_struct(col: Column | str) -> Column:
+def expand_struct(col: Column | str | None = None, *, struct: Column | str | None = None) -> Column:
     """The fields of a struct, as columns: in `select`, `agg`, `struct` or `withColumn`.
 
-    In a session that did not come from `session()` or `configure()`, only a named column expands,
-    and not in `withColumn`.
+    In a session that did not come from `session()` or `configure()`, it stands only in `select`,
+    unless it is a named column. `struct` is another name for `col`.
     """
+    given = struct if col is None else col
+    if given is None or (col is not None and struct is not None):
+        raise TypeError("expand_struct takes one struct.")
     if SparkSession.active().catalog.functionExists(_EXPAND_STRUCT):
-        return _F.call_function(_EXPAND_STRUCT, col)
+        return _F.call_function(_EXPAND_STRUCT, given)
     # A Column has no other way to tell its name.
-    named = _re.fullmatch(r"Column<'(\w+(?:\.\w+)*)'>", repr(col))
-    if not (isinstance(col, str) or named):
-        raise RuntimeError(
-            "expand_struct of anything but a named column needs a session from firesteel.session() "
-            "or firesteel.configure(), or one started with "
-            "spark.sql.extensions=io.firesteel.FiresteelExtensions; "
-            "in this one, name the struct and expand it in select."
-        )
-    return _F.col(f"{named[1] if named else col}.*")
+    named = _re.fullmatch(r"Column<'(\w+(?:\.\w+)*)'>", repr(given))
+    if isinstance(given, str) or named:
+        return _F.col(f"{named[1] if named else given}.*")
+    return _F.inline(_F.array(given))
 
 
-def mean_substitute(array: Column | str, missing_value: Column | str | float = -1) -> Column:
+def mean_substitute(
+    array: Column | str,
+    missing_value: Column | str | float = -1,
+    *,
+    missingValue: Column | str | float | None = None,
+) -> Column:
     """`array` as doubles, with the mean of the others in place of null, NaN and `missing_value`.
 
     With no others, they become `missing_value`, which is a number, a column or a column's name.
+    `missingValue` is another name for it.
     """
-    arguments = _column(array), _column(missing_value)
+    arguments = _column(array), _column(missing_value if missingValue is None else missingValue)
     if _has_functions(SparkSession.active()):
-        return _F.call_function("firesteel_mean_substitute", *arguments).alias("mean_substitute")
+        return _call("mean_substitute", *arguments).alias("mean_substitute")
     return _no_jar.mean_substitute(*arguments).alias("mean_substitute")
+
+
+def genotype_states(genotypes: Column | str) -> Column:
+    """Each sample's sum of `calls`, or -1 if any is missing."""
+    return _call("genotype_states", genotypes)
+
+
+def call_summary_stats(genotypes: Column | str) -> Column:
+    """A site's call rate, and its counts of genotypes and alleles."""
+    return _call("call_summary_stats", genotypes)
+
+
+def hardy_weinberg(genotypes: Column | str) -> Column:
+    """A site's expected share of heterozygotes, and its two-sided exact mid p-value."""
+    return _call("hardy_weinberg", genotypes)
+
+
+def dp_summary_stats(genotypes: Column | str) -> Column:
+    """`array_summary_stats` of a site's `depth`."""
+    return _call("dp_summary_stats", genotypes)
+
+
+def gq_summary_stats(genotypes: Column | str) -> Column:
+    """`array_summary_stats` of a site's `conditionalQuality`."""
+    return _call("gq_summary_stats", genotypes)
+
+
+def array_summary_stats(arr: Column | str) -> Column:
+    """The mean, sample standard deviation, least and greatest of what is not null."""
+    return _call("array_summary_stats", arr)
+
+
+def sample_dp_summary_stats(genotypes: Column | str) -> Column:
+    """An aggregate: `array_summary_stats` of each sample's `depth`."""
+    return _call("sample_dp_summary_stats", genotypes)
+
+
+def sample_gq_summary_stats(genotypes: Column | str) -> Column:
+    """An aggregate: `array_summary_stats` of each sample's `conditionalQuality`."""
+    return _call("sample_gq_summary_stats", genotypes)
+
+
+def sample_call_summary_stats(
+    genotypes: Column | str, refAllele: Column | str, alternateAlleles: Column | str
+) -> Column:
+    """An aggregate: each sample's call rate, and its counts of genotypes and kinds of allele."""
+    return _call("sample_call_summary_stats", genotypes, refAllele, alternateAlleles)
+
+
+def hard_calls(
+    probabilities: Column | str,
+    numAlts: Column | str | int,
+    phased: Column | str | bool,
+    threshold: float | None = None,
+) -> Column:
+    """A diploid's likeliest calls, or -1 where their probability is under `threshold` (0.9)."""
+    return _call("hard_calls", probabilities, numAlts, phased, *([] if threshold is None else [threshold]))
+
+
+def array_quantile(arr: Column | str, quantile: float, is_sorted: Column | str | bool | None = None) -> Column:
+    """The quantile of what is not null, interpolated linearly."""
+    return _call("array_quantile", arr, quantile, False if is_sorted is None else is_sorted)
+
+
+def normalize_variant(
+    contigName: Column | str,
+    start: Column | str,
+    end: Column | str,
+    refAllele: Column | str,
+    altAlleles: Column | str,
+    refGenomePathString: str,
+) -> Column:
+    """The `normalizationResult` of the `normalize_variants` transformer."""
+    path = _F.lit(str(refGenomePathString))
+    return _call("normalize_variant", contigName, start, end, refAllele, altAlleles, path)
+
+
+def add_struct_fields(struct: Column | str, *fields: Column | str) -> Column:
+    """`struct` with more fields, each given as a literal name and then a value."""
+    return _call("add_struct_fields", struct, *fields)
+
+
+def subset_struct(struct: Column | str, *fields: str) -> Column:
+    """`struct` with only the fields of these names, in this order."""
+    return _call("subset_struct", struct, *map(_F.lit, fields))
+
+
+def assert_true_or_error(condition: Column | str, errMsg: str) -> Column:
+    """Null where `condition` is true. Anywhere else the job fails with `errMsg`."""
+    return _call("assert_true_or_error", condition, _F.lit(errMsg))
+
+
+def _call(name: str, *arguments: Column | str | float) -> Column:
+    _require_functions(SparkSession.active())
+    return _F.call_function(f"firesteel_{name}", *map(_column, arguments))
 
 
 def _column(value: Column | str | float) -> Column:

@@ -1,7 +1,9 @@
 //! Reads and writes genomics files for a host, such as Spark, that owns all I/O.
 //!
 //! The host hands in a [`ByteSource`]. It plans with [`answer`], then runs one [`Scan`] for each
-//! [`Split`]. This crate is internal to Firesteel: its API may change at any time.
+//! [`Split`], or one [`Write`] for each file.
+//!
+//! This crate is internal to Firesteel: its API may change at any time.
 
 // Each module uses only those that come before it. `tests/all/layers.rs` holds them to that.
 mod base;
@@ -19,8 +21,9 @@ mod formats;
 mod dispatch;
 
 pub use base::request::Request;
-pub use base::{ByteSource, Error, ErrorKind, MemorySource, Result, Split};
-pub use dispatch::{Scan, answer};
+pub use base::{ByteSink, ByteSource, Error, ErrorKind, MemorySource, Result, Split};
+pub use contract::{Ending, WriteRequest};
+pub use dispatch::{Scan, Write, answer};
 pub use formats::fasta::reference;
 pub use sink::{Batch, Warning};
 pub use variants::cutting::cut_to_alt;

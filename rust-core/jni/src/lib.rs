@@ -2,10 +2,12 @@
 
 mod alleles;
 mod guard;
+mod handle;
 mod memory;
 mod reference;
 mod scan;
 mod source;
+mod write;
 
 use firesteel_core::Request;
 use jni::JNIEnv;

@@ -7,39 +7,10 @@ use jni::JNIEnv;
 use jni::objects::{JByteArray, JLongArray, JObject, JValue};
 use jni::sys::{jint, jlong};
 
-use crate::guard::{Failure, guarded};
+use crate::guard::Failure;
+use crate::handle::Handle;
 use crate::memory::Account;
 use crate::source::JavaSource;
-
-struct Handle {
-    scan: Option<Scan>,
-    account: Account,
-}
-
-impl Drop for Handle {
-    fn drop(&mut self) {
-        self.account.charge(|| self.scan = None);
-    }
-}
-
-impl Handle {
-    /// # Safety
-    /// `handle` must come from `open`, not be closed, and be in use by no other thread.
-    unsafe fn from_java<'a>(handle: jlong) -> &'a mut Self {
-        // SAFETY: the caller guarantees it.
-        unsafe { &mut *(handle as *mut Self) }
-    }
-
-    /// Runs `work` with its memory charged to this scan. A failure is thrown within that, so that
-    /// its message is freed there too.
-    fn run<'a, T: Default>(
-        &mut self,
-        env: &mut JNIEnv<'a>,
-        work: impl FnOnce(&mut JNIEnv<'a>, &mut Option<Scan>) -> Result<T, Failure>,
-    ) -> T {
-        self.account.charge(|| guarded(env, |env| work(env, &mut self.scan)))
-    }
-}
 
 #[unsafe(no_mangle)]
 pub extern "system" fn Java_io_firesteel_bridge_Native_open(
@@ -49,21 +20,18 @@ pub extern "system" fn Java_io_firesteel_bridge_Native_open(
     split: JByteArray,
     source: JObject,
 ) -> jlong {
-    let mut handle = Box::new(Handle { scan: None, account: Account::default() });
-    handle.run(&mut env, |env, scan| {
+    Handle::open(&mut env, |env| {
         let request = Request::from_json(&env.convert_byte_array(request)?)?;
         let split = Split::from_json(&env.convert_byte_array(split)?)?;
-        *scan = Some(Scan::open(&request, &split, JavaSource::shared(env, &source)?)?);
-        Ok(())
-    });
-    if handle.scan.is_some() { Box::into_raw(handle) as jlong } else { 0 }
+        Ok(Scan::open(&request, &split, JavaSource::shared(env, &source)?)?)
+    })
 }
 
 /// Copies the next batch into `receiver.reserve(size)`, and returns its rows, or 0 at the end.
 /// `counts` gets bad records, bad values, peak memory, and whether there are warnings to take.
 ///
 /// # Safety
-/// See [`Handle::from_java`]. `NativeScan` holds its lock around every call.
+/// See [`Handle::run`]. `NativeScan` holds its lock around every call.
 #[unsafe(no_mangle)]
 pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_next(
     mut env: JNIEnv,
@@ -72,10 +40,7 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_next(
     receiver: JObject,
     counts: JLongArray,
 ) -> jint {
-    // SAFETY: the caller guarantees it.
-    let handle = unsafe { Handle::from_java(handle) };
-    handle.run(&mut env, |env, scan| {
-        let Some(scan) = scan else { return Ok(0) };
+    let next = |env: &mut JNIEnv, scan: &mut Scan| {
         let rows = copy_next_batch(env, scan, &receiver);
         if !env.exception_check()? {
             let (records, values) = (scan.bad_records() as jlong, scan.bad_values() as jlong);
@@ -83,7 +48,9 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_next(
             env.set_long_array_region(counts, 0, &latest)?;
         }
         rows
-    })
+    };
+    // SAFETY: the caller guarantees it.
+    unsafe { Handle::run(handle, &mut env, next) }
 }
 
 fn copy_next_batch(env: &mut JNIEnv, scan: &mut Scan, receiver: &JObject) -> Result<jint, Failure> {
@@ -110,12 +77,12 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_takeWarnings<'a>(
     _: JObject,
     handle: jlong,
 ) -> JByteArray<'a> {
+    let take = |env: &mut JNIEnv<'a>, scan: &mut Scan| {
+        let warnings = serde_json::json!(scan.take_warnings()).to_string();
+        Ok(env.byte_array_from_slice(warnings.as_bytes())?)
+    };
     // SAFETY: the caller guarantees it.
-    let handle = unsafe { Handle::from_java(handle) };
-    handle.run(&mut env, |env, scan| {
-        let warnings = scan.as_mut().map(Scan::take_warnings).unwrap_or_default();
-        Ok(env.byte_array_from_slice(serde_json::json!(warnings).to_string().as_bytes())?)
-    })
+    unsafe { Handle::run(handle, &mut env, take) }
 }
 
 /// # Safety
@@ -127,9 +94,5 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_close(
     handle: jlong,
 ) {
     // SAFETY: the caller guarantees it.
-    let handle = unsafe { Box::from_raw(handle as *mut Handle) };
-    guarded(&mut env, |_| {
-        drop(handle);
-        Ok(())
-    });
+    unsafe { Handle::<Scan>::close(handle, &mut env) }
 }

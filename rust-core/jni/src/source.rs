@@ -1,4 +1,4 @@
-//! A `ByteSource` that calls back into `io.firesteel.bridge.ByteSource`.
+//! A `ByteSource` that calls back into `io.firesteel.bridge.HostSource`.
 
 use std::io;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use firesteel_core::{ByteSource, MemorySource};
 use jni::objects::{GlobalRef, JByteArray, JObject, JValue};
 use jni::{JNIEnv, JavaVM};
 
-const COMPANION: &str = "()Lio/firesteel/bridge/ByteSource;";
+const COMPANION: &str = "()Lio/firesteel/bridge/HostSource;";
 
 pub struct JavaSource {
     vm: JavaVM,

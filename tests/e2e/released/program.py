@@ -174,5 +174,5 @@ if __name__ == "__main__":
         if file.suffix == ".crc":
             file.unlink()
         else:
-            file.write_text(file.read_text().replace(f"file:{folder}", "@INPUT@"))
+            file.write_text(file.read_text().replace(folder.as_uri(), "@INPUT@"))
     shutil.rmtree(folder.parent)

@@ -9,7 +9,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum ErrorKind {
     /// An option or a schema that cannot be honoured.
     Request,
-    /// The host could not supply bytes, or cancelled the read.
+    /// The host could not supply or take bytes, or cancelled the read.
     Source,
     /// The file as a whole is cut short, damaged or of another format.
     Corrupt,
@@ -23,14 +23,20 @@ pub enum ErrorKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     Line(u64),
+    /// Of those given to a writer, from 1.
+    Row(u64),
     Byte(u64),
-    Block { block: u64, within: u64 },
+    Block {
+        block: u64,
+        within: u64,
+    },
 }
 
 impl Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Line(line) => write!(f, "line {line}"),
+            Self::Row(row) => write!(f, "row {row}"),
             Self::Byte(byte) => write!(f, "byte offset {byte}"),
             Self::Block { block, within } => {
                 write!(f, "byte {within} of the BGZF block at byte offset {block}")
@@ -78,6 +84,10 @@ impl Error {
         Self::new(ErrorKind::Corrupt, cause)
     }
 
+    pub fn malformed(cause: impl Display) -> Self {
+        Self::new(ErrorKind::Malformed, cause)
+    }
+
     pub fn limit(cause: impl Display) -> Self {
         Self::new(ErrorKind::Limit, cause)
     }
@@ -96,6 +106,12 @@ impl Error {
 
     pub fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
+        self
+    }
+
+    /// Says what the cause is about, before it.
+    pub fn about(mut self, subject: impl Display) -> Self {
+        self.0.cause = format!("{subject}: {}", self.0.cause);
         self
     }
 

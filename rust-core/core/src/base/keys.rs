@@ -114,7 +114,7 @@ impl<T> KeyTable<T> {
 
 /// `slice::starts_with`, without the call to `memcmp` that would dominate for short keys.
 #[inline(always)]
-fn starts_with(text: &[u8], key: &[u8]) -> bool {
+pub fn starts_with(text: &[u8], key: &[u8]) -> bool {
     #[inline(always)]
     fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         (a.first_chunk::<N>() == b.first_chunk()) & (a.last_chunk::<N>() == b.last_chunk())

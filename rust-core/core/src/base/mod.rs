@@ -1,6 +1,7 @@
 //! What every layer speaks of: errors, types, options, requests, and the host's bytes.
 
 pub mod code_page;
+pub mod column;
 pub mod error;
 pub mod filter;
 pub mod hints;
@@ -12,8 +13,9 @@ pub mod request;
 pub mod schema;
 pub mod simd;
 mod source;
+pub mod spelling;
 mod strings;
 
 pub use error::{Error, ErrorKind, Result};
-pub use source::{ByteSource, MemorySource, Split};
+pub use source::{ByteSink, ByteSource, MemorySource, Split, companion};
 pub use strings::{Strings, count_items, items};

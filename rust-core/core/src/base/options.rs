@@ -19,6 +19,11 @@ impl RawOptions {
             .map(|(_, value)| value.as_str())
     }
 
+    pub fn set(&mut self, name: &str, value: &str) {
+        self.0.retain(|key, _| !key.eq_ignore_ascii_case(name));
+        self.0.insert(name.to_owned(), value.to_owned());
+    }
+
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
         let Some(given) = self.text(name) else { return Ok(None) };
         match choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(given.trim())) {
@@ -34,7 +39,7 @@ impl RawOptions {
         self.choice(name, &[("true", true), ("false", false)])
     }
 
-    fn count(&self, name: &str, default: usize, most: usize) -> Result<usize> {
+    pub fn count(&self, name: &str, default: usize, most: usize) -> Result<usize> {
         let Some(given) = self.text(name) else { return Ok(default) };
         (given.trim().parse().ok())
             .filter(|count| (1..=most).contains(count))
@@ -42,7 +47,7 @@ impl RawOptions {
     }
 }
 
-fn refusal(name: &str, given: &str, allowed: &str) -> Error {
+pub fn refusal(name: &str, given: &str, allowed: &str) -> Error {
     Error::request(format!("the option {name} cannot be '{given}': it takes {allowed}"))
 }
 

@@ -57,10 +57,51 @@ impl<'a> Cells<'a> {
         self.nulls[index / 8] >> (index % 8) & 1 == 1
     }
 
-    /// The slot of a value, in little-endian bytes.
+    /// The first `N` bytes of a slot that has as many.
     #[inline(always)]
-    pub fn slot(&self, index: usize) -> &'a [u8] {
-        &self.slots[index * self.width..][..self.width]
+    pub fn fixed<const N: usize>(&self, index: usize) -> [u8; N] {
+        self.slots[index * self.width..].first_chunk().copied().unwrap_or([0; N])
+    }
+
+    #[inline(always)]
+    pub fn whole(&self, index: usize, width: usize) -> i64 {
+        match width {
+            4 => i32::from_le_bytes(self.fixed(index)).into(),
+            8 => i64::from_le_bytes(self.fixed(index)),
+            2 => i16::from_le_bytes(self.fixed(index)).into(),
+            _ => i8::from_le_bytes(self.fixed(index)).into(),
+        }
+    }
+
+    /// A decimal without its point. A long one lies outside its slot, in big-endian bytes.
+    pub fn unscaled(&self, index: usize, is_long: bool) -> Result<i128> {
+        if !is_long {
+            return Ok(self.whole(index, WORD).into());
+        }
+        match self.get(index)? {
+            Some(bytes @ [first, ..]) if bytes.len() <= 16 => {
+                let sign = i128::from(*first as i8 >> 7);
+                Ok(bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)))
+            }
+            _ => Err(damaged()),
+        }
+    }
+
+    /// The size of all its bytes.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// The slots of all the values.
+    #[inline(always)]
+    pub fn slots(&self) -> &'a [u8] {
+        self.slots
+    }
+
+    /// A bit for each value, set if it is null.
+    #[inline(always)]
+    pub fn null_words(&self) -> impl Iterator<Item = u64> {
+        self.nulls.as_chunks().0.iter().map(|word| u64::from_le_bytes(*word))
     }
 
     /// The offset and size that the slot of a string, a list or a struct holds.
@@ -79,11 +120,4 @@ impl<'a> Cells<'a> {
         let (offset, size) = self.place(index);
         self.bytes.get(offset..offset + size).map(Some).ok_or_else(damaged)
     }
-}
-
-/// A signed number of 1 to 8 little-endian bytes.
-#[inline(always)]
-pub fn signed(bytes: &[u8]) -> i64 {
-    let unused = 64 - 8 * bytes.len().clamp(1, WORD) as u32;
-    bytes.iter().rev().fold(0, |value, &byte| value << 8 | i64::from(byte)) << unused >> unused
 }

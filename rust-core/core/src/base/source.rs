@@ -5,8 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::Result;
+use super::error::{Error, ErrorKind, Result};
 use super::request::from_json;
+
+/// A file that the host is writing. Calls come on the thread that called into this crate.
+pub type ByteSink = Box<dyn io::Write + Send>;
 
 /// A file of fixed size, read by the host. Calls come on the thread that called into this crate.
 pub trait ByteSource: Send + Sync {
@@ -24,6 +27,15 @@ pub trait ByteSource: Send + Sync {
     /// Another file that belongs with this one, such as its index. `None` if there is no such file.
     fn companion(&self, _path: &str) -> io::Result<Option<Arc<dyn ByteSource>>> {
         Ok(None)
+    }
+}
+
+/// Asks the host for a file that must be there.
+pub fn companion(source: &dyn ByteSource, path: &str) -> Result<Arc<dyn ByteSource>> {
+    match source.companion(path) {
+        Ok(Some(source)) => Ok(source),
+        Ok(None) => Err(Error::new(ErrorKind::Source, format!("{path} does not exist"))),
+        Err(error) => Err(Error::new(ErrorKind::Source, format!("{path}: {error}"))),
     }
 }
 

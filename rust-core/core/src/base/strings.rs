@@ -1,6 +1,7 @@
 //! Many strings in one text.
 
 use super::error::Result;
+use super::keys::starts_with;
 
 /// Many strings in one allocation.
 #[derive(Clone, Debug, Default)]
@@ -31,6 +32,12 @@ impl Strings {
     pub fn get(&self, index: usize) -> &[u8] {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.bytes[start..self.ends[index]]
+    }
+
+    #[inline(always)]
+    pub fn is_at(&self, index: usize, text: &[u8]) -> bool {
+        let found = self.get(index);
+        found.len() == text.len() && starts_with(found, text)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::base::options::Options;
 use crate::base::request::Request;
-use crate::base::{ByteSource, Error, ErrorKind, Result, Split};
+use crate::base::{ByteSource, Result, Split, companion};
 use crate::io::Text;
 use crate::io::index::{self, IndexedRange, Preset, Region};
 
@@ -36,15 +36,6 @@ impl Context<'_> {
         Text::open(self.source.clone(), self.split, self.options)
     }
 
-    /// Asks the host for a file that belongs with this one.
-    pub fn companion(&self, path: &str) -> Result<Arc<dyn ByteSource>> {
-        match self.source.companion(path) {
-            Ok(Some(source)) => Ok(source),
-            Ok(None) => Err(Error::new(ErrorKind::Source, format!("{path} does not exist"))),
-            Err(error) => Err(Error::new(ErrorKind::Source, format!("{path}: {error}"))),
-        }
-    }
-
     /// The parts of this BGZF file that hold `regions`, by the tabix or CSI index at `path`.
     pub fn ranges(
         &self,
@@ -52,8 +43,14 @@ impl Context<'_> {
         preset: Preset,
         regions: &[Region],
     ) -> Result<Vec<IndexedRange>> {
-        index::ranges(self.companion(path)?, preset, regions, self.source.size(), self.options)
-            .map_err(|error| error.in_file(path))
+        index::ranges(
+            companion(self.source.as_ref(), path)?,
+            preset,
+            regions,
+            self.source.size(),
+            self.options,
+        )
+        .map_err(|error| error.in_file(path))
     }
 
     pub fn probe_text(&self) -> Result<Probe> {

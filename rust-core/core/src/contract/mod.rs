@@ -1,9 +1,15 @@
 //! What a format implements. The dispatch knows formats through this alone.
 
 mod context;
+mod encoder;
 mod format;
 mod parser;
+mod text_writer;
+mod writer;
 
 pub use context::Context;
+pub use encoder::Encoder;
 pub use format::{Format, Inferred, Needs, SurveyOf};
 pub use parser::{LineParser, Lines, Parser};
+pub use text_writer::AsText;
+pub use writer::{Ending, Opened, Plan, Role, WriteRequest, Writer, Writes};

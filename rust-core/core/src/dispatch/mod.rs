@@ -5,6 +5,8 @@ mod planning;
 mod questions;
 mod scan;
 mod table;
+mod write;
 
 pub use questions::answer;
 pub use scan::Scan;
+pub use write::Write;

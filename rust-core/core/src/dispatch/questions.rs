@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::planning;
-use super::table::{Entry, FORMATS};
+use super::table::{Entry, FORMATS, Writable};
+use crate::base::column::Column;
 use crate::base::request::{Request, from_json};
 use crate::base::{ByteSource, Result, Split};
+use crate::contract::WriteRequest;
 use crate::io::{Text, without_compression};
 use crate::variants::cutting::Cutting;
 
@@ -24,7 +26,9 @@ enum Question {
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
     /// How to cut the values of a column to one ALT.
-    Cutting { column: Value },
+    Cutting { column: Column },
+    /// Checks a write, and says what it needs. The source opens any file that an option names.
+    Write(WriteRequest),
     #[serde(untagged)]
     OfFormat(planning::Question),
 }
@@ -39,6 +43,9 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)
         }
         Question::Cutting { column } => json!(Cutting::of_column(&column)?),
+        Question::Write(write) => {
+            json!((Writable::named(&write.format)?.plan)(&write, source.as_ref())?)
+        }
         Question::OfFormat(question) => {
             (Entry::named(&request.format)?.answer)(request, question, &source)?
         }

@@ -7,8 +7,8 @@ use serde_json::Value;
 use super::batches::{self, Batches};
 use super::planning::{self, Question};
 use crate::base::request::Request;
-use crate::base::{ByteSource, Error, Result};
-use crate::contract::{Context, Format};
+use crate::base::{ByteSink, ByteSource, Error, Result};
+use crate::contract::{AsText, Context, Format, Opened, Plan, WriteRequest, Writes};
 use crate::formats;
 
 /// Where two formats recognise a file, the earlier has it.
@@ -18,6 +18,14 @@ pub const FORMATS: &[Entry] = &[
     Entry::of::<formats::fasta::Fasta>(),
     Entry::of::<formats::gff::Gtf>(),
     Entry::of::<formats::gff::Gff>(),
+];
+
+pub const WRITERS: &[Writable] = &[
+    Writable::of::<AsText<formats::vcf::VcfEncoder>>(),
+    Writable::of::<AsText<formats::fastq::FastqEncoder>>(),
+    Writable::of::<AsText<formats::fasta::FastaEncoder>>(),
+    Writable::of::<AsText<formats::gff::GffEncoder>>(),
+    Writable::of::<formats::parquet::Parquet>(),
 ];
 
 pub struct Entry {
@@ -43,6 +51,25 @@ impl Entry {
         FORMATS.iter().find(|entry| entry.name == name).ok_or_else(|| {
             let names: Vec<&str> = FORMATS.iter().map(|entry| entry.name).collect();
             Error::request(format!("there is no format '{name}': use {}", names.join(", ")))
+        })
+    }
+}
+
+pub struct Writable {
+    name: &'static str,
+    pub plan: fn(&WriteRequest, &dyn ByteSource) -> Result<Plan>,
+    pub open: fn(&WriteRequest, ByteSink) -> Result<Opened>,
+}
+
+impl Writable {
+    const fn of<W: Writes>() -> Self {
+        Self { name: W::NAME, plan: W::plan, open: W::open }
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self> {
+        WRITERS.iter().find(|entry| entry.name == name).ok_or_else(|| {
+            let names: Vec<&str> = WRITERS.iter().map(|entry| entry.name).collect();
+            Error::request(format!("Firesteel does not write {name}, only {}", names.join(", ")))
         })
     }
 }

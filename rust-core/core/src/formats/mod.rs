@@ -1,7 +1,8 @@
-//! A folder for each format. Its `mod.rs` implements `Format`, with a `schema` and a `reader`
-//! beside it, and a `survey` if the columns depend on the files.
+//! A folder for each format. Its `format.rs` implements `Format`, with a `schema`, a `reader` and a
+//! `writer` beside it, and a `survey` if the columns depend on the files.
 
 pub mod fasta;
 pub mod fastq;
 pub mod gff;
+pub mod parquet;
 pub mod vcf;

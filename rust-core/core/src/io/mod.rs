@@ -1,4 +1,4 @@
-//! From stored bytes to blocks of decoded ones, and from those to lines; and indexes.
+//! Between stored bytes and blocks of decoded ones, both ways; lines on top of those; and indexes.
 
 mod bgzf;
 mod blocks;
@@ -8,8 +8,10 @@ mod hadoop_blocks;
 pub mod index;
 mod lines;
 mod members;
+mod packer;
 mod raw;
 
 pub use decoder::{CHUNK_BYTES, Decoder, SUFFIXES as COMPRESSION_SUFFIXES, without_compression};
 pub use lines::{Line, Text};
+pub use packer::{Codec, Packer};
 pub use raw::RawReader;

@@ -16,6 +16,10 @@ pub const INFO_PREFIX: &str = "INFO_";
 pub const SAMPLE_PARENT: &str = "genotypes.";
 pub const OLD_ALLELES_KEY: &str = "OLD_MULTIALLELIC";
 pub const COUNT_NOTE: &str = "vcf_header_count";
+pub const DESCRIPTION_NOTE: &str = "vcf_header_description";
+pub const HEADER_NOTE: &str = "vcf_header";
+/// On `end`: SVLEN or LEN may have given it though END is declared, as from VCF 4.4 on.
+pub const LENGTHS_NOTE: &str = "vcf_end_from_lengths";
 /// Each Number that the key is declared with, where the count does not say it all.
 pub const NUMBERS_NOTE: &str = "vcf_header_numbers";
 /// On `attributes`: the Numbers of the keys that splitting could cut.
@@ -65,12 +69,13 @@ pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) 
     let strings = || Type::list(Type::STRING);
     let mut contig = Field::new(vcf.contig_column(), Type::STRING);
     if vcf.keep_header {
-        contig = contig.with("vcf_header", declared.header_text.as_str());
+        contig = contig.with(HEADER_NOTE, declared.header_text.as_str());
     }
+    let end = Field::new("end", Type::LONG);
     let mut fields = vec![
         contig,
         Field::new("start", Type::LONG),
-        Field::new("end", Type::LONG),
+        if declared.counts_lengths { end.with(LENGTHS_NOTE, true) } else { end },
         Field::new("names", strings()),
         Field::new("referenceAllele", Type::STRING),
         Field::new("alternateAlleles", strings()),
@@ -155,7 +160,7 @@ fn key_field(section: Section, name: String, declaration: &Declaration) -> Field
 fn described(field: Field, declaration: &Declaration) -> Field {
     let field = field
         .with(COUNT_NOTE, declaration.count.as_str())
-        .with("vcf_header_description", declaration.description.as_str());
+        .with(DESCRIPTION_NOTE, declaration.description.as_str());
     let cut = |numbers| Cut::of(Section::Info, "", Some(numbers));
     let says_more = cut(&declaration.numbers) != cut(&declaration.count)
         || declaration.count == UNBOUNDED && !declaration.numbers.contains([',', 'U']);

@@ -13,8 +13,9 @@ use super::calls::Genotype;
 use super::columns::{COUNTS_NOTE, KEY_NOTE, key_of, numbers_in};
 use super::lists::{List, cut_text};
 use super::section::Section;
+use crate::base::column::{Column, Kind};
 use crate::base::number::{self, is_missing};
-use crate::base::packed::{Cells, WORD, bitmap_bytes, damaged, signed};
+use crate::base::packed::{Cells, WORD, bitmap_bytes, damaged};
 use crate::base::request::from_json;
 use crate::base::{Error, Result};
 
@@ -47,19 +48,18 @@ enum Form {
 }
 
 impl Cutting {
-    /// `None` for a column that does not follow the alleles. `column` is a field in Spark's JSON,
-    /// and may have types that no reader gives.
-    pub fn of_column(column: &Value) -> Result<Option<Self>> {
-        let (name, kind) = (column["name"].as_str().unwrap_or_default(), &column["type"]);
-        Ok(match kind["elementType"]["fields"].as_array() {
-            Some(fields) if name.eq_ignore_ascii_case("genotypes") => {
+    /// `None` for a column that does not follow the alleles.
+    pub fn of_column(column: &Column) -> Result<Option<Self>> {
+        Ok(match (&column.kind, column.kind.item_fields()) {
+            (_, Some(fields)) if column.is_named("genotypes") => {
                 let members = fields.iter().map(|field| Member::of(Section::Format, field));
                 Some(Self::Genotypes(members.collect::<Result<_>>()?))
             }
-            _ if kind["keyType"] == "string" && kind["valueType"] == "string" => {
-                let counts = column["metadata"][COUNTS_NOTE].as_object().into_iter().flatten();
+            (Kind::Map(pair), _) if pair.iter().all(|half| matches!(half.kind, Kind::String)) => {
+                let counts = column.metadata.get(COUNTS_NOTE).and_then(Value::as_object);
                 let cut = |key, numbers: &Value| Cut::of(Section::Info, key, numbers.as_str());
-                Some(Self::Attributes(counts.map(|(key, n)| (key.clone(), cut(key, n))).collect()))
+                let cuts = counts.into_iter().flatten().map(|(key, n)| (key.clone(), cut(key, n)));
+                Some(Self::Attributes(cuts.collect()))
             }
             _ => Some(Member::of(Section::Info, column)?)
                 .filter(|member| member.1 != Cut::NEVER)
@@ -69,50 +69,35 @@ impl Cutting {
 }
 
 impl Member {
-    fn of(section: Section, field: &Value) -> Result<Self> {
-        let (name, form) = (field["name"].as_str().unwrap_or_default(), Form::of(&field["type"]));
-        if section == Section::Format && name.eq_ignore_ascii_case("calls") {
+    fn of(section: Section, field: &Column) -> Result<Self> {
+        let form = Form::of(&field.kind);
+        if section == Section::Format && field.is_named("calls") {
             let cause = "split_multiallelics needs genotypes.calls to be an array of integers";
             let Form::Integers(_) = form else { return Err(Error::request(cause)) };
             return Ok(Self(form, Cut::CALLS));
         }
-        let key = field["metadata"][KEY_NOTE].as_str().or(key_of(section, name));
-        let numbers = field["metadata"].as_object().and_then(numbers_in);
+        let key = field.note(KEY_NOTE).or(key_of(section, &field.name));
         let cut = key.filter(|_| !matches!(form, Form::Fixed | Form::Other));
+        let numbers = numbers_in(&field.metadata);
         Ok(Self(form, cut.map_or(Cut::NEVER, |key| Cut::of(section, key, numbers))))
     }
 }
 
 impl Form {
-    fn of(kind: &Value) -> Self {
-        let item = &kind["elementType"];
-        match (fixed_width(kind), item.as_str(), fixed_width(item)) {
-            (Some(_), ..) => Self::Fixed,
-            _ if kind == "string" => Self::Text,
-            _ if item.is_null() => Self::Other,
-            (_, Some("string"), _) => Self::Texts,
-            (_, Some("byte" | "short" | "integer" | "long"), Some(width)) => Self::Integers(width),
-            (.., Some(width)) => Self::FixedItems(width),
-            _ => Self::Parts,
+    fn of(kind: &Kind) -> Self {
+        match kind {
+            Kind::String => Self::Text,
+            Kind::List(item) => match &item.kind {
+                Kind::String => Self::Texts,
+                Kind::Whole(width) => Self::Integers(*width),
+                other => other.fixed_width().map_or(Self::Parts, Self::FixedItems),
+            },
+            other => other.fixed_width().map_or(Self::Other, |_| Self::Fixed),
         }
     }
 
     fn item_width(self) -> usize {
         if let Self::Integers(width) | Self::FixedItems(width) = self { width } else { WORD }
-    }
-}
-
-fn fixed_width(kind: &Value) -> Option<usize> {
-    let name = kind.as_str()?;
-    let precision = name.strip_prefix("decimal(").and_then(|rest| rest.split(',').next());
-    match name.split([' ', '(']).next()? {
-        "boolean" | "byte" => Some(1),
-        "short" => Some(2),
-        "integer" | "float" | "date" => Some(4),
-        "interval" if name.contains("year") || name.contains("month") => Some(4),
-        "interval" => name.contains(' ').then_some(8),
-        "long" | "double" | "timestamp" | "timestamp_ntz" | "time" | "void" => Some(8),
-        _ => precision?.trim().parse::<u32>().is_ok_and(|digits| digits <= 18).then_some(8),
     }
 }
 
@@ -199,8 +184,9 @@ impl Cutter {
         let has_own_rule = cut == Cut::CALLS || cut == Cut::LOCAL_ALTS;
         match (form, choice.indexes(list.len)) {
             (Form::Integers(width), _) if cut == Cut::CALLS => {
-                let calls = (0..list.len).map(|at| (!list.is_null(at)).then(|| list.slot(at)));
-                let recode = |call| i64::from(choice.allele.recode(signed(call)));
+                let calls =
+                    (0..list.len).map(|at| (!list.is_null(at)).then(|| list.whole(at, width)));
+                let recode = |call| i64::from(choice.allele.recode(call));
                 self.fixed(calls.map(|call| call.map(recode)), width)
             }
             (Form::Integers(width), _) if cut == Cut::LOCAL_ALTS => {
@@ -210,7 +196,7 @@ impl Cutter {
                 self.texts(choice, list, bytes)
             }
             (Form::Integers(width) | Form::FixedItems(width), Some(indexes)) => {
-                let item = |at| (!list.is_null(at)).then(|| signed(list.slot(at)));
+                let item = |at| (!list.is_null(at)).then(|| list.whole(at, width));
                 self.fixed(indexes.map(item), width)
             }
             (_, Some(indexes)) => {
@@ -336,7 +322,7 @@ fn guided(mut choice: Choice, Member(form, cut): Member, value: &[u8]) -> Result
     }
     let list = Cells::list(value, form.item_width())?;
     let alt = |index| match form {
-        Form::Integers(_) => Some(signed(list.slot(index))),
+        Form::Integers(width) => Some(list.whole(index, width)),
         Form::Texts => number::position(list.get(index).ok()??),
         _ => None,
     };

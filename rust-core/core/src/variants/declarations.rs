@@ -16,6 +16,8 @@ pub struct Declarations {
     pub info: Keys,
     pub format: Keys,
     pub has_samples: bool,
+    /// Whether a file that declares END may leave it to SVLEN or LEN.
+    pub counts_lengths: bool,
     /// Which of `includeSampleIds` were seen.
     found_samples: BTreeSet<String>,
     /// Of the first file, if asked for.
@@ -48,6 +50,7 @@ impl Declarations {
             options
                 .check_columns(keys, "INFO and FORMAT keys")
                 .map_err(|e| e.in_file(&part.path))?;
+            merged.counts_lengths |= part.counts_lengths;
             merged.has_samples |= part.has_samples;
             merged.found_samples.extend(part.found_samples);
             merged.conflicts.extend(part.conflicts);

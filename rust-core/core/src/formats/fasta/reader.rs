@@ -100,6 +100,6 @@ impl<S: Sink> LineParser<S> for FastaParser {
     }
 }
 
-fn starts_comment(first: u8) -> bool {
+pub fn starts_comment(first: u8) -> bool {
     matches!(first, b';' | b'#')
 }

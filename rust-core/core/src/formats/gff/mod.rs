@@ -1,93 +1,12 @@
 //! GFF3 and GTF, which differ only in how column 9 is written.
 
 mod attributes;
+mod format;
 mod reader;
 mod record;
 mod schema;
 mod survey;
+mod writer;
 
-use crate::base::filter::Filter;
-use crate::base::options::Options;
-use crate::base::request::Request;
-use crate::base::{Result, count_items};
-use crate::contract::{Context, Format, Inferred, Lines, Needs, Parser, SurveyOf};
-use crate::io::index::{self, IndexedRange, Preset};
-use crate::sink::{Output, Sink};
-use reader::GffParser;
-use record::{ATTRIBUTES, Row};
-use survey::Tags;
-
-const PRESET: Preset = Preset { kind: 0, columns: [1, 4, 5] };
-
-pub type Gff = Features<false>;
-pub type Gtf = Features<true>;
-
-pub struct Features<const IS_GTF: bool>;
-
-impl<const IS_GTF: bool> Format for Features<IS_GTF> {
-    const NAME: &str = if IS_GTF { "gtf" } else { "gff" };
-    const EXTENSIONS: &[&str] = if IS_GTF { &["gtf", "gff2"] } else { &["gff", "gff3"] };
-
-    type Survey = Tags;
-
-    fn new(_: &Request) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn recognises(head: &[u8]) -> bool {
-        for line in head.split(|byte| b"\r\n".contains(byte)) {
-            match record::classify(line, count_items(line, b'\t') - 1, &mut Vec::new()) {
-                Ok(Row::Skipped) => {}
-                Ok(Row::Feature(feature)) => {
-                    return attributes::looks_like_gtf(feature.cells[ATTRIBUTES]) == IS_GTF;
-                }
-                _ => break,
-            }
-        }
-        // GTF files carry this line too, so it counts last.
-        !IS_GTF && head.starts_with(b"##gff-version")
-    }
-
-    fn schema(&self, tags: Tags, options: &Options) -> Result<Inferred> {
-        Ok(tags.schema(options).into())
-    }
-
-    fn open<S: Sink>(
-        self,
-        context: &Context,
-        output: &mut Output<S>,
-    ) -> Result<impl Parser<S> + 'static> {
-        let mut text = context.text()?;
-        Ok(Lines { parser: GffParser::open(context, IS_GTF, &mut text, output)?, text })
-    }
-
-    fn needs(&self, has_schema: bool) -> Needs {
-        Needs {
-            survey: (!has_schema).then_some(SurveyOf::Records),
-            files: !has_schema,
-            cheap_columns: schema::CHEAP_COLUMNS.to_vec(),
-            list_of_samples: None,
-        }
-    }
-
-    fn survey(&self, context: &Context) -> Result<Tags> {
-        survey::survey(context, IS_GTF)
-    }
-
-    fn merge(parts: Vec<Tags>, options: &Options) -> Result<Tags> {
-        Tags::merge(parts, options)
-    }
-
-    fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
-        index::regions_of(filter, true).map_or(&[], |_| index::SUFFIXES)
-    }
-
-    fn ranges(
-        &self,
-        context: &Context,
-        index: &str,
-        filter: &Filter,
-    ) -> Result<Option<Vec<IndexedRange>>> {
-        index::regions_of(filter, true).map(|some| context.ranges(index, PRESET, &some)).transpose()
-    }
-}
+pub use format::{Gff, Gtf};
+pub use writer::GffEncoder;

@@ -1,6 +1,7 @@
 //! What the columns are, and which tag fills which.
 
 use foldhash::HashMap;
+use serde_json::{Map, Value};
 
 use crate::base::filter::Cheap;
 use crate::base::schema::{Field, Scalar, Shape};
@@ -86,6 +87,19 @@ pub fn is_reserved(tag: &str, corrupt_column: &str) -> bool {
     reserved.any(|name| name.to_lowercase() == tag)
 }
 
+/// The tag that a column stands for.
+pub fn tag_of<'a>(
+    name: &'a str,
+    metadata: &'a Map<String, Value>,
+    corrupt_column: &str,
+) -> &'a str {
+    let unprefixed = name.split_at_checked(RENAMED_PREFIX.len()).filter(|(prefix, tag)| {
+        prefix.eq_ignore_ascii_case(RENAMED_PREFIX) && is_reserved(tag, corrupt_column)
+    });
+    let noted = metadata.get(TAG_NOTE).and_then(Value::as_str);
+    noted.or(unprefixed.map(|(_, tag)| tag)).unwrap_or(name)
+}
+
 /// The columns that a tag fills.
 #[derive(Default)]
 pub struct Targets {
@@ -115,13 +129,8 @@ impl TagMatcher {
         for field in
             schema.iter().filter(|f| cell_of(&f.name).is_none() && f.name != corrupt_column)
         {
-            let unprefixed = (field.name.split_at_checked(RENAMED_PREFIX.len()))
-                .filter(|(prefix, tag)| {
-                    prefix.eq_ignore_ascii_case(RENAMED_PREFIX) && is_reserved(tag, corrupt_column)
-                })
-                .map(|(_, tag)| tag);
             let column = selected.get(field.name.as_str());
-            let tag = field.note(TAG_NOTE).or(unprefixed).unwrap_or(&field.name);
+            let tag = tag_of(&field.name, &field.metadata, corrupt_column);
             matcher.by_identity.entry(identity(tag)).or_default().extend(column);
             matcher.by_loose_name.entry(loosened(&field.name)).or_default().extend(column);
         }

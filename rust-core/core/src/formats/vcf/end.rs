@@ -77,6 +77,14 @@ impl EndRule {
         end
     }
 
+    /// The farthest that any version of htslib may take a record to reach.
+    pub fn reach(cells: &[&[u8]; 10], start: i64) -> i64 {
+        let every = Self { uses_info: true, uses_lengths: true, has_svlen: true, has_len: true };
+        let by_lengths = cells[ALT].contains(&b'<').then(|| every.farthest(cells, start)).flatten();
+        let written = info_value(cells, &FINDERS[0]).and_then(number::position);
+        written.max(by_lengths).unwrap_or(0).max(start + cells[REF].len() as i64)
+    }
+
     #[inline(never)]
     fn farthest(self, cells: &[&[u8]; 10], start: i64) -> Option<i64> {
         let alts = || items(cells[ALT], b',');

@@ -69,7 +69,7 @@ impl Header {
     }
 
     /// Returns whether this was the `#CHROM` line.
-    fn add_line(&mut self, line: &[u8]) -> Result<bool> {
+    pub fn add_line(&mut self, line: &[u8]) -> Result<bool> {
         let line = line.trim_ascii_start();
         if is_column_line(line) {
             self.read_columns(line)?;

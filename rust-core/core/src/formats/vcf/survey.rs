@@ -1,5 +1,6 @@
 //! What one file's header adds to the schema.
 
+use super::end::EndRule;
 use super::header::{Extras, Header};
 use crate::base::Result;
 use crate::contract::Context;
@@ -12,10 +13,13 @@ pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
     let extras = Extras { keep_text: vcf.keep_header, limit_keys: makes_columns };
     let header = Header::read(&mut context.text()?, context.options, extras)?;
     let mut declarations = Declarations::of_file(&context.split.path, &header.samples, vcf);
-    declarations.header_text = header.text;
     if makes_columns {
+        declarations.counts_lengths = !vcf.bronze
+            && header.info.get("END").is_some()
+            && EndRule::of(&header).may_count_lengths();
         declarations.add_keys(Section::Info, &header.info, "");
         declarations.add_keys(Section::Format, &header.format, "");
     }
+    declarations.header_text = header.text;
     Ok(declarations)
 }

@@ -14,8 +14,8 @@ pub type Chunk = (u64, u64);
 /// The first and last position of a region.
 type Span = (u64, u64);
 
-const TABIX_SHIFT: u32 = 14;
-const TABIX_DEPTH: u32 = 5;
+pub const TABIX_SHIFT: u32 = 14;
+pub const TABIX_DEPTH: u32 = 5;
 
 /// How tabix reads a format's lines.
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Choosing the parts of a file that a filter can match, through its `.tbi` or `.csi`.
 
 mod bins;
+mod builder;
 mod regions;
 
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use crate::base::{ByteSource, Error, Result};
 use bins::Index;
 
 pub use bins::Preset;
+pub use builder::{IndexBuilder, IndexKind};
 pub use regions::{Region, regions_of};
 
 pub const SUFFIXES: &[&str] = &["tbi", "csi"];

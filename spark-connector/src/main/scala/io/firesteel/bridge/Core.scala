@@ -14,7 +14,7 @@ private[firesteel] object Core {
 
   /** The format of a file, or of the first file that tells in a folder or a glob; or else null. */
   def detect(spark: SparkSession, path: String): String = {
-    def ask(name: String, source: ByteSource) =
+    def ask(name: String, source: HostSource) =
       Option(request.ask("detect", source, "path" -> name).textValue)
     ask(path, null).orElse {
       val options = new ReadOptions(Map("path" -> path, "pathGlobFilter" -> "*"))

@@ -23,6 +23,14 @@ private[firesteel] object Json {
 
   def strings(node: JsonNode): Vector[String] = items(node).map(_.asText)
 
+  def texts(node: JsonNode): Map[String, String] = {
+    val all = Map.newBuilder[String, String]
+    node.fieldNames.forEachRemaining(name => all += name -> node.get(name).asText)
+    all.result()
+  }
+
+  def list(texts: Iterable[String]): String = of(texts).toString
+
   private def of(value: Any): JsonNode = {
     val nodes = mapper.getNodeFactory
     value match {

@@ -4,11 +4,15 @@ import java.io.IOException
 
 /** The entry points of `rust-core/jni`. Requests, splits, questions and answers are UTF-8 JSON. */
 private[firesteel] final class Native {
-  @native def answer(request: Array[Byte], question: Array[Byte], source: ByteSource): Array[Byte]
-  @native def open(request: Array[Byte], split: Array[Byte], source: ByteSource): Long
+  @native def answer(request: Array[Byte], question: Array[Byte], source: HostSource): Array[Byte]
+  @native def open(request: Array[Byte], split: Array[Byte], source: HostSource): Long
   @native def next(handle: Long, receiver: BatchBuffer, counts: Array[Long]): Int
   @native def takeWarnings(handle: Long): Array[Byte]
   @native def close(handle: Long): Unit
+  @native def openWrite(request: Array[Byte], sink: ByteSink, buffer: Array[Byte]): Long
+  @native def write(handle: Long, array: Array[Byte], offset: Int, size: Int, isBatch: Boolean): Long
+  @native def finishWrite(handle: Long): Array[Array[Byte]]
+  @native def closeWrite(handle: Long): Unit
   @native def liveBytes(): Long
   @native def cutToAlt(
       cutting: Array[Byte],
@@ -28,7 +32,7 @@ private[firesteel] object Native {
     methods
   }
 
-  /** Native memory held by all open scans in this JVM. */
+  /** Native memory held by all open scans and writes in this JVM. */
   def liveBytes: Long = loaded.liveBytes()
 }
 

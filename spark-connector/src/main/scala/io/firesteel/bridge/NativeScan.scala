@@ -8,7 +8,7 @@ import io.firesteel.files.FileSplit
   *
   * Calls are serialised: on Spark 3.5 a Python UDF's thread may be reading when the task ends.
   */
-private[firesteel] final class NativeScan(request: Request, split: FileSplit, source: ByteSource)
+private[firesteel] final class NativeScan(request: Request, split: FileSplit, source: HostSource)
     extends Closeable {
   private val counts = new Array[Long](4)
   private var handle =

@@ -78,6 +78,9 @@ private[firesteel] final case class Request(
   def survey(split: FileSplit, hadoop: Configuration): JsonNode =
     ByteSource.using(split.file, hadoop)(ask("survey", _, "split" -> split.json))
 
+  def survey(split: FileSplit, source: HostSource): JsonNode =
+    source.once(ask("survey", _, "split" -> split.json))
+
   def merge(surveys: Seq[JsonNode]): JsonNode = ask("merge", null, "surveys" -> surveys)
 
   /** The schema that was given, or else that the surveys make, with any hints applied. */
@@ -104,7 +107,7 @@ private[firesteel] final case class Request(
     }
   }
 
-  private[bridge] def ask(question: String, source: ByteSource, arguments: (String, Any)*): JsonNode =
+  private[bridge] def ask(question: String, source: HostSource, arguments: (String, Any)*): JsonNode =
     Json.parse(
       Native.loaded.answer(json, Json.bytes(Json.obj(question -> Json.obj(arguments: _*))), source)
     )

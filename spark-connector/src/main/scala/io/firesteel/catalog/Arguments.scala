@@ -1,6 +1,7 @@
 package io.firesteel.catalog
 
-import org.apache.spark.sql.catalyst.expressions.{Cast, Expression}
+import org.apache.spark.sql.catalyst.expressions.{Cast, Expression, GetArrayStructFields}
+import org.apache.spark.sql.internal.SQLConf
 import org.apache.spark.sql.types._
 
 /** The resolved arguments of one call. What is wrong with one is an error at analysis. */
@@ -13,7 +14,7 @@ private[firesteel] final class Arguments(
 
   def as(index: Int, kind: DataType): Expression =
     if (all(index).dataType.catalogString == kind.catalogString) all(index)
-    else if (Cast.canCast(all(index).dataType, kind)) Cast(all(index), kind)
+    else if (Cast.canCast(all(index).dataType, kind)) Cast(all(index), kind, Some(SQLConf.get.sessionLocalTimeZone))
     else refuse(index, kind.catalogString)
 
   /** An array of ints, longs or doubles. Any other is cast to doubles. */
@@ -21,6 +22,23 @@ private[firesteel] final class Arguments(
     case ArrayType(IntegerType | LongType | DoubleType, _) => all(index)
     case _ => as(index, ArrayType(DoubleType))
   }
+
+  /** One field of each struct of an array, asked for so that a scan need give no other. */
+  def optionalField(index: Int, name: String): Option[Expression] = all(index).dataType match {
+    case ArrayType(StructType(fields), containsNull) =>
+      val ordinals = Seq(fields.indexWhere(_.name == name), fields.indexWhere(_.name.equalsIgnoreCase(name)))
+      ordinals.find(_ >= 0).map { i =>
+        GetArrayStructFields(all(index), fields(i), i, fields.length, containsNull || fields(i).nullable)
+      }
+    case _ => None
+  }
+
+  def field(index: Int, name: String): Expression =
+    optionalField(index, name).getOrElse(refuse(index, s"an array of structs with the field $name"))
+
+  /** With [[field]] in place of the argument. */
+  def narrowed(index: Int, name: String): Arguments =
+    new Arguments(function, names.updated(index, name), all.updated(index, field(index, name)))
 
   /** A string that is known before the query runs. */
   def text(index: Int): String =

@@ -4,6 +4,8 @@ import java.util.Locale
 
 import org.apache.spark.sql.DataFrame
 
+import io.firesteel.bridge.Json
+
 /** One transformer. Its name and its options' are in snake case here, and in any case for users. */
 private[firesteel] abstract class Transformer(val name: String, optionNames: String*) {
   protected def run(df: DataFrame, options: Map[String, String]): DataFrame
@@ -12,9 +14,13 @@ private[firesteel] abstract class Transformer(val name: String, optionNames: Str
     df,
     options.filter(_._2 != null).map { case (key, value) =>
       optionNamed(key).getOrElse {
-        val choices = if (optionNames.isEmpty) "none" else optionNames.mkString(", ")
+        val choices = if (optionNames.isEmpty) "none" else Transformer.listed(optionNames, "and")
         throw new IllegalArgumentException(s"Unknown option '$key': $name takes $choices.")
-      } -> value.toString
+      } -> (value match {
+        case items: Iterable[_] => Json.list(items.map(_.toString))
+        case items: Array[_] => Json.list(items.toSeq.map(_.toString))
+        case other => other.toString
+      })
     }
   )
 
@@ -29,6 +35,9 @@ private[firesteel] abstract class Transformer(val name: String, optionNames: Str
 }
 
 private[firesteel] object Transformer {
+  def listed(names: Seq[String], word: String): String =
+    (Seq(names.init.mkString(", ")).filter(_.nonEmpty) :+ names.last).mkString(s" $word ")
+
   def isSame(first: String, second: String): Boolean =
     Seq(first, second).map(_.replace("_", "").toLowerCase(Locale.ROOT)).distinct.length == 1
 }

@@ -13,7 +13,7 @@ import io.firesteel.internal.TaskRDD
 /** The same scan, where Spark reads through V1: ``vcf.`path` ``, and a table in the catalog of
   * Spark 3.5 or of Delta.
   */
-private[connector] final case class CatalogRelation(table: GenomicsTable)(
+private[firesteel] final case class CatalogRelation(table: GenomicsTable)(
     val sqlContext: SQLContext
 ) extends BaseRelation
     with PrunedFilteredScan

@@ -2,7 +2,7 @@ package io.firesteel.connector
 
 import org.apache.hadoop.fs.FileStatus
 import org.apache.hadoop.mapreduce.Job
-import org.apache.spark.sql.{SQLContext, SparkSession}
+import org.apache.spark.sql.{DataFrame, SQLContext, SaveMode, SparkSession}
 import org.apache.spark.sql.connector.catalog.{Table, TableProvider}
 import org.apache.spark.sql.connector.expressions.Transform
 import org.apache.spark.sql.execution.datasources.OutputWriterFactory
@@ -13,6 +13,7 @@ import org.apache.spark.sql.util.CaseInsensitiveStringMap
 import io.firesteel.bridge.SparkLine
 import io.firesteel.files.ReadOptions
 import io.firesteel.internal.{SparkFileFormat, SparkInternals}
+import io.firesteel.writer.TextWrite
 
 /** The entry point of every format. It is a V1 provider too, for [[CatalogRelation]], and a file
   * format, since Spark takes ``format.`path` `` from no other.
@@ -21,6 +22,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     extends SparkFileFormat
     with TableProvider
     with DataSourceRegister
+    with CreatableRelationProvider
     with RelationProvider
     with SchemaRelationProvider {
 
@@ -87,6 +89,23 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     CatalogRelation(table)(context)
   }
 
+  override def createRelation(
+      context: SQLContext,
+      mode: SaveMode,
+      parameters: Map[String, String],
+      df: DataFrame
+  ): BaseRelation = {
+    SparkLine.check()
+    // Spark would not tell us the table's partition columns.
+    if (SparkInternals.isCreatingTable(context.sparkSession)) throw onlyBySave
+    val options = SparkInternals.withOriginalCase(parameters)
+    val written = TextWrite.run(format, df, mode, options, name.endsWith("bigvcf"))
+    new BaseRelation {
+      override def sqlContext: SQLContext = context
+      override def schema: StructType = written
+    }
+  }
+
   override def inferSchema(
       spark: SparkSession,
       options: Map[String, String],
@@ -98,6 +117,10 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
       job: Job,
       options: Map[String, String],
       schema: StructType
-  ): OutputWriterFactory =
-    throw new UnsupportedOperationException(s"Firesteel does not write $format")
+  ): OutputWriterFactory = throw onlyBySave
+
+  private def onlyBySave = new UnsupportedOperationException(
+    s"$name is written with save(path): create a table on that path, or save a stream's batches " +
+      "with foreachBatch"
+  )
 }

@@ -91,7 +91,7 @@ private[firesteel] object GenomicsTable {
       options: ReadOptions,
       schema: StructType
   ): GenomicsTable =
-    new GenomicsTable(spark, format, options, TableSchema.stored(format, options, schema), None)
+    new GenomicsTable(spark, format, options, TableSchema.stored(schema), None)
 
   private def list(spark: SparkSession, format: String, options: ReadOptions): FileSet =
     new FileSet(options, Request(format, options.forCore), options.access(spark))

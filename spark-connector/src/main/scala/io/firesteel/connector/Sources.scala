@@ -15,3 +15,6 @@ private[firesteel] final class PrefixedFastqSource
     extends GenomicsSource("fastq", "firesteel-fastq")
 private[firesteel] final class PrefixedFastaSource
     extends GenomicsSource("fasta", "firesteel-fasta")
+
+private[firesteel] final class BigVcfSource extends GenomicsSource("vcf", "bigvcf")
+private[firesteel] final class PrefixedBigVcfSource extends GenomicsSource("vcf", "firesteel-bigvcf")

@@ -9,7 +9,7 @@ import io.firesteel.bridge.Request
 import io.firesteel.files.{FileSet, PartitionFolders, ReadOptions}
 
 /** A table's columns: the files', then the folders'. */
-private[connector] object TableSchema {
+private[firesteel] object TableSchema {
 
   /** As in Spark's own file sources, folder columns come last, and replace any of the same name. */
   def of(
@@ -49,12 +49,8 @@ private[connector] object TableSchema {
     StructType((all.filterNot(isFolder) ++ folderColumns).map(nullable))
   }
 
-  /** Checks the options and the types, as far as that needs no listing. */
-  def stored(format: String, options: ReadOptions, schema: StructType): StructType = {
-    val inFile = forCore(StructType(schema.filterNot(onlyFoldersHave)))
-    val _ = Request(format, options.forCore, inFile).describe()
-    StructType(schema.map(nullable))
-  }
+  /** Nothing is checked before a scan: Spark also asks for a table of the rows that it is saving. */
+  def stored(schema: StructType): StructType = StructType(schema.map(nullable))
 
   def folders(spark: SparkSession): PartitionFolders =
     new PartitionFolders(spark.conf.get("spark.sql.session.timeZone"))

@@ -31,7 +31,5 @@ private[firesteel] final case class Expanding(child: Expression) extends UnaryEx
 
 /** It is not in the table of functions, since it works only beside its rule. */
 private[firesteel] object ExpandStruct extends Definition("expand_struct", "struct") {
-  override def isPublic: Boolean = false
-
   override protected def build(arguments: Arguments): Expression = Expanding(arguments(0))
 }

@@ -62,10 +62,10 @@ private[firesteel] final class ReadOptions(val all: Map[String, String]) {
     new FileAccess(settings.result(), ignores("ignoreMissingFiles"), ignores("ignoreCorruptFiles"))
   }
 
-  private def text(name: String): Option[String] =
+  def text(name: String): Option[String] =
     byLowerCase.get(name.toLowerCase(Locale.ROOT)).filter(_ != null)
 
-  private def flag(name: String): Option[Boolean] =
+  def flag(name: String): Option[Boolean] =
     text(name).map(_.trim.toLowerCase(Locale.ROOT)).map {
       case "true" => true
       case "false" => false

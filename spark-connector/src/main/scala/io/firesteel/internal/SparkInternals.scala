@@ -1,8 +1,9 @@
 package io.firesteel.internal
 
 import org.apache.hadoop.conf.Configuration
-import org.apache.spark.SPARK_VERSION
-import org.apache.spark.sql.SparkSession
+import org.apache.spark.{SPARK_VERSION, TaskContext}
+import org.apache.spark.rdd.RDD
+import org.apache.spark.sql.{DataFrame, SparkSession}
 import org.apache.spark.sql.catalyst.{CatalystTypeConverters, InternalRow}
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils
 import org.apache.spark.sql.catalyst.expressions.{
@@ -16,9 +17,11 @@ import org.apache.spark.sql.catalyst.expressions.{
 import org.apache.spark.sql.catalyst.trees.CurrentOrigin
 import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap
 import org.apache.spark.sql.execution.SQLExecution
+import org.apache.spark.sql.execution.datasources.LogicalRelation
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation
 import org.apache.spark.sql.types.{DataType, StructType}
 
-/** What the readers need of Spark beyond its connector API and its row classes. */
+/** What Firesteel needs of Spark beyond its connector API and its row classes. */
 private[firesteel] object SparkInternals {
 
   final case class SplitSettings(maxBytes: Long, openCost: Long, leastTasks: Int, mostTasks: Option[Int])
@@ -62,10 +65,30 @@ private[firesteel] object SparkInternals {
   }
 
   /** Whether this thread is running `CREATE TEMPORARY VIEW ... USING`. */
-  def isCreatingView(spark: SparkSession): Boolean =
+  def isCreatingView(spark: SparkSession): Boolean = isRunning(spark, "CreateTempViewUsing")
+
+  def isCreatingTable(spark: SparkSession): Boolean =
+    isRunning(spark, "CreateDataSourceTableAsSelectCommand")
+
+  private def isRunning(spark: SparkSession, command: String): Boolean =
     Option(spark.sparkContext.getLocalProperty("spark.sql.execution.id"))
       .flatMap(id => Option(SQLExecution.getQueryExecution(id.toLong)))
-      .exists(_.logical.nodeName == "CreateTempViewUsing")
+      .exists(_.logical.nodeName == command)
+
+  def rowsOf(df: DataFrame): RDD[InternalRow] = df.queryExecution.toRdd
+
+  /** The V2 tables and the V1 relations that a query reads, those of its subqueries too. */
+  def tablesRead(df: DataFrame): Seq[AnyRef] = df.queryExecution.analyzed.collectWithSubqueries {
+    case relation: DataSourceV2Relation => relation.table
+    case relation: LogicalRelation => relation.relation
+  }
+
+  /** Adds to the task's "peak execution memory". Its setter is private to Spark. */
+  def reportPeakMemory(bytes: Long): Unit = Option(TaskContext.get()).foreach { task =>
+    val metrics = task.taskMetrics()
+    val more = Long.box((bytes - metrics.peakExecutionMemory).max(0))
+    metrics.getClass.getMethod("incPeakExecutionMemory", classOf[Long]).invoke(metrics, more)
+  }
 
   def unescapeFolderName(name: String): String = ExternalCatalogUtils.unescapePathName(name)
 

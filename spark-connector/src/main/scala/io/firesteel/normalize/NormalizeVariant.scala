@@ -23,12 +23,12 @@ private[firesteel] object NormalizeVariant
       "altAlleles",
       "refGenomePathString"
     ) {
-  override def isPublic: Boolean = false
 
-  override protected def build(arguments: Arguments): Expression = ApplyFunctionExpression(
-    Normalizer(Reference.open(SparkSession.active, arguments.text(5))),
-    arguments.all.init
-  )
+  override protected def build(arguments: Arguments): Expression = {
+    val normalizer = Normalizer(Reference.open(SparkSession.active, arguments.text(5)))
+    val typed = normalizer.inputTypes().toSeq.zipWithIndex.map { case (kind, i) => arguments.as(i, kind) }
+    ApplyFunctionExpression(normalizer, typed)
+  }
 }
 
 private final case class Normalizer(reference: Reference)

@@ -8,7 +8,7 @@ import org.apache.hadoop.fs.Path
 import org.apache.hadoop.io.IOUtils
 import org.slf4j.LoggerFactory
 
-import io.firesteel.bridge.{ByteSource, NativeLibrary}
+import io.firesteel.bridge.{ByteSource, HostSource, NativeLibrary}
 import io.firesteel.files.InputFile
 
 /** One version of a FASTA and its indexes: full paths, sizes and times. Every cache's key. */
@@ -91,14 +91,14 @@ private[normalize] object ReferenceIndex {
 /** The entry points in `rust-core/jni/src/reference.rs`. */
 private[normalize] final class NativeReference {
   @native def index(
-      source: ByteSource,
+      source: HostSource,
       path: String,
       fai: Array[Byte],
       gzi: Array[Byte]
   ): Array[AnyRef]
 
   @native def fetch(
-      source: ByteSource,
+      source: HostSource,
       path: String,
       layouts: Array[Long],
       blocks: Array[Long],

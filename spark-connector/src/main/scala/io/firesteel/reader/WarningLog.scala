@@ -7,7 +7,7 @@ import scala.collection.mutable
 import org.slf4j.LoggerFactory
 
 /** Logs a scan's warnings once for each file and key in this JVM, however many splits meet them. */
-private[reader] final class WarningLog(scanId: UUID) {
+private[firesteel] final class WarningLog(scanId: UUID) extends Serializable {
   def warn(file: String)(key: String, message: String): Unit =
     if (WarningLog.isNew((scanId, file, key))) LoggerFactory.getLogger(getClass).warn(message)
 }

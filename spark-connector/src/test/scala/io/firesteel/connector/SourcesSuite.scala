@@ -14,6 +14,7 @@ class SourcesSuite extends AnyFunSuite {
       case source: GenomicsSource => val _ = found += source.shortName()
       case _ => ()
     }
-    assert(found.result() == Core.formats.flatMap(name => Seq(name, s"firesteel-$name")).toSet)
+    val names = Core.formats :+ "bigvcf"
+    assert(found.result() == names.flatMap(name => Seq(name, s"firesteel-$name")).toSet)
   }
 }

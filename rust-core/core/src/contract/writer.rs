@@ -1,0 +1,113 @@
+//! The contract of a format that is written.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::base::column::Column;
+use crate::base::options::RawOptions;
+use crate::base::packed::Cells;
+use crate::base::request::from_json;
+use crate::base::{ByteSink, ByteSource, Result};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// A file that stands alone.
+    #[default]
+    Whole,
+    /// Rows with no header, of which one file will be made. Its sidecar is a note for the join.
+    Piece,
+    /// What goes around the pieces of one file. It is given their notes, in place of rows.
+    Join,
+}
+
+/// One write, the same for all of its files but for `path` and `role`.
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct WriteRequest {
+    pub format: String,
+    #[serde(default)]
+    pub options: RawOptions,
+    pub columns: Vec<Column>,
+    /// Named in errors, and for one file it may tell the compression.
+    #[serde(default)]
+    pub path: String,
+    #[serde(default)]
+    pub role: Role,
+    /// What a join found that all pieces must agree on, when they are written again.
+    #[serde(default)]
+    pub settled: Value,
+    /// For a format that keeps notes of the host's.
+    #[serde(default)]
+    pub footer: BTreeMap<String, String>,
+}
+
+impl WriteRequest {
+    pub fn from_json(json: &[u8]) -> Result<Self> {
+        from_json(json)
+    }
+}
+
+/// What the host needs to know before any task. Making it checks the options and the columns.
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Plan {
+    /// Of a part's name, from its first dot.
+    pub extension: String,
+    /// Of the index that lies beside each file, if there is to be one.
+    pub index_suffix: Option<&'static str>,
+    /// The columns that are not written.
+    pub left_out: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Options to replace, since tasks should not each fetch what they name.
+    pub options: BTreeMap<&'static str, String>,
+}
+
+impl Plan {
+    /// Leaves out the columns that are not `used`, with a warning unless a reader `made` them up.
+    pub fn leave_out(&mut self, columns: &[Column], used: impl Fn(usize) -> bool, made: &[&str]) {
+        let unused = columns.iter().enumerate().filter(|(ordinal, _)| !used(*ordinal));
+        self.left_out = unused.map(|(_, column)| column.name.clone()).collect();
+        let lost = self.left_out.iter().filter(|name| !made.contains(&name.as_str()));
+        self.warnings.extend(lost.map(|name| format!("the column `{name}` is not written")));
+    }
+}
+
+#[derive(Default)]
+pub struct Ending {
+    /// An index, or a piece's note.
+    pub sidecar: Option<Vec<u8>>,
+    /// What a join's pieces are to be followed by.
+    pub tail: Vec<u8>,
+    /// If set, the pieces disagree, and must be written again with this as `settled`.
+    pub settled: Option<Value>,
+}
+
+pub trait Writer: Send {
+    fn row(&mut self, row: Cells) -> Result<()>;
+
+    fn finish(&mut self) -> Result<Ending>;
+}
+
+pub trait Join: Send {
+    fn note(&mut self, note: &[u8]) -> Result<()>;
+
+    /// Writes what comes before the pieces.
+    fn finish(&mut self) -> Result<Ending>;
+}
+
+pub enum Opened {
+    Writer(Box<dyn Writer>),
+    Join(Box<dyn Join>),
+}
+
+pub trait Writes {
+    const NAME: &'static str;
+
+    /// `files` opens any file that an option names.
+    fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan>;
+
+    fn open(request: &WriteRequest, sink: ByteSink) -> Result<Opened>;
+}

@@ -1,0 +1,64 @@
+//! Writing one file, a batch of the host's rows at a time.
+
+use super::table::Writable;
+use crate::base::error::Place;
+use crate::base::packed::{Cells, damaged};
+use crate::base::{ByteSink, Error, ErrorKind, Result};
+use crate::contract::{Ending, Opened, WriteRequest};
+
+pub struct Write {
+    path: String,
+    fields: usize,
+    rows: u64,
+    /// `None` after an error or the end, when it may be in any state.
+    opened: Option<Opened>,
+}
+
+impl Write {
+    pub fn open(request: &WriteRequest, sink: ByteSink) -> Result<Self> {
+        let opened = (Writable::named(&request.format)?.open)(request, sink)?;
+        let (path, fields) = (request.path.clone(), request.columns.len());
+        Ok(Self { path, fields, rows: 0, opened: Some(opened) })
+    }
+
+    /// Packed rows, each after its length in 8 bytes. For a join, the notes of pieces likewise.
+    pub fn batch(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            let (size, rest) = bytes.split_first_chunk().ok_or_else(damaged)?;
+            let row;
+            (row, bytes) =
+                rest.split_at_checked(u64::from_le_bytes(*size) as usize).ok_or_else(damaged)?;
+            self.row(row)?;
+        }
+        Ok(())
+    }
+
+    pub fn row(&mut self, bytes: &[u8]) -> Result<()> {
+        self.rows += 1;
+        let (fields, place) = (self.fields, Place::Row(self.rows));
+        let outcome = match self.opened.as_mut().ok_or_else(ended)? {
+            Opened::Join(join) => join.note(bytes),
+            Opened::Writer(writer) => {
+                (Cells::record(bytes, fields).and_then(|row| writer.row(row))).map_err(|error| {
+                    if error.kind() == ErrorKind::Source { error } else { error.at(place) }
+                })
+            }
+        };
+        outcome.map_err(|error| {
+            self.opened = None;
+            error.in_file(&self.path)
+        })
+    }
+
+    pub fn finish(&mut self) -> Result<Ending> {
+        match self.opened.take().ok_or_else(ended)? {
+            Opened::Writer(mut writer) => writer.finish(),
+            Opened::Join(mut join) => join.finish(),
+        }
+        .map_err(|error| error.in_file(&self.path))
+    }
+}
+
+fn ended() -> Error {
+    Error::request("the write has ended")
+}

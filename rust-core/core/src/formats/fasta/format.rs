@@ -1,0 +1,39 @@
+//! What the dispatch asks of this format.
+
+use super::reader::FastaParser;
+use super::schema;
+use crate::base::Result;
+use crate::base::options::Options;
+use crate::base::request::Request;
+use crate::contract::{Context, Format, Inferred, Lines, Parser};
+use crate::sink::{Output, Sink};
+
+pub struct Fasta;
+
+impl Format for Fasta {
+    const NAME: &str = "fasta";
+    const EXTENSIONS: &[&str] = &["fasta", "fa", "fna", "faa", "ffn", "frn", "fas"];
+
+    type Survey = ();
+
+    fn new(_: &Request) -> Result<Self> {
+        Ok(Self)
+    }
+
+    fn recognises(head: &[u8]) -> bool {
+        head.starts_with(b">")
+    }
+
+    fn schema(&self, (): (), _: &Options) -> Result<Inferred> {
+        Ok(schema::fields().into())
+    }
+
+    fn open<S: Sink>(
+        self,
+        context: &Context,
+        _: &mut Output<S>,
+    ) -> Result<impl Parser<S> + 'static> {
+        let mut text = context.text()?;
+        Ok(Lines { parser: FastaParser::open(context, &mut text)?, text })
+    }
+}

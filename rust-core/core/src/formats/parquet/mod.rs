@@ -1,0 +1,7 @@
+//! Parquet as Spark writes it, for rows of any of its ordinary types. It is written, never read.
+
+mod columns;
+mod schema;
+mod writer;
+
+pub use writer::Parquet;

@@ -1,0 +1,219 @@
+//! The header that is written: the user's own or an inferred one, and what rows add to it.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+use serde::{Deserialize, Serialize};
+
+use super::keys::{Key, declaration_line};
+use crate::base::options::{Options, RawOptions};
+use crate::base::spelling::Escapes;
+use crate::base::{ByteSource, Error, MemorySource, Result, Split, Strings, companion};
+use crate::formats::vcf::end::EndRule;
+use crate::formats::vcf::header::{Extras, FIXED_COLUMNS, Header, is_column_line};
+use crate::io::Text;
+use crate::variants::alleles::reserved_number;
+use crate::variants::declaration::{Declaration, Kind};
+use crate::variants::section::Section;
+
+pub const OPTION: &str = "vcfHeader";
+const END_LINE: &str = r#"##INFO=<ID=END,Number=1,Type=Integer,Description="End position">"#;
+
+static SAMPLE: Escapes = Escapes::new(b"", b'\t');
+/// A name that has one of these cannot be declared.
+static NOT_IN_IDS: Escapes = Escapes::new(b",\"<", b'>');
+
+/// What rows have used, of the things that a header declares.
+#[derive(Default, Deserialize, Serialize)]
+pub struct Used {
+    pub contigs: Ordered,
+    pub filters: Ordered,
+    /// Keys from maps. An INFO key is true if it never had a value.
+    pub info: BTreeMap<String, bool>,
+    pub format: Ordered,
+    pub end: bool,
+}
+
+/// Distinct names, in the order that they came.
+#[derive(Default, Deserialize, Serialize)]
+pub struct Ordered {
+    names: Vec<Vec<u8>>,
+    #[serde(skip)]
+    seen: HashSet<Vec<u8>>,
+}
+
+impl Ordered {
+    #[inline]
+    pub fn add(&mut self, name: &[u8]) {
+        if self.names.last().is_none_or(|last| last != name) && !self.seen.contains(name) {
+            self.seen.insert(name.to_vec());
+            self.names.push(name.to_vec());
+        }
+    }
+}
+
+impl Used {
+    pub fn note_info(&mut self, key: &[u8], is_flag: bool) {
+        let key = String::from_utf8_lossy(key);
+        match self.info.get_mut(&*key) {
+            Some(was_flag) => *was_flag &= is_flag,
+            None => drop(self.info.insert(key.into(), is_flag)),
+        }
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        let pairs = [
+            (&mut self.contigs, other.contigs),
+            (&mut self.filters, other.filters),
+            (&mut self.format, other.format),
+        ];
+        for (ours, theirs) in pairs {
+            theirs.names.iter().for_each(|name| ours.add(name));
+        }
+        for (key, is_flag) in other.info {
+            self.note_info(key.as_bytes(), is_flag);
+        }
+        self.end |= other.end;
+    }
+}
+
+/// The text of the header that the option names by a path, if it does.
+pub fn fetch(options: &RawOptions, files: &dyn ByteSource) -> Result<Option<String>> {
+    let Some(path) = given(options).filter(|text| !text.trim_start().starts_with('#')) else {
+        return Ok(None);
+    };
+    let header = read(companion(files, path).map_err(|error| error.about(OPTION))?, path)?;
+    Ok(Some(header.text))
+}
+
+/// The user's own header.
+pub fn parse_given(options: &RawOptions) -> Result<Option<Header>> {
+    given(options).map(|text| read(MemorySource::shared(text), OPTION)).transpose()
+}
+
+fn given(options: &RawOptions) -> Option<&str> {
+    options.text(OPTION).filter(|text| !text.trim().eq_ignore_ascii_case("infer"))
+}
+
+fn read(source: std::sync::Arc<dyn ByteSource>, name: &str) -> Result<Header> {
+    let options = Options::parse(&RawOptions::default())?;
+    let extras = Extras { keep_text: true, limit_keys: false };
+    match Text::open(source, &Split::whole(name), &options)
+        .and_then(|mut text| Header::read(&mut text, &options, extras))
+    {
+        Ok(header) if header.column_line.is_empty() => {
+            Err(Error::request("it is empty").in_file(name))
+        }
+        Ok(header) => Ok(header),
+        Err(error) => Err(error.in_file(name)),
+    }
+}
+
+/// The `##` lines.
+pub struct Meta {
+    lines: Vec<String>,
+    parsed: Header,
+}
+
+impl Meta {
+    /// The lines of `text` that `keeps` takes, after a first that gives the version.
+    pub fn new(text: &str, version: &str, keeps: impl Fn(&str) -> bool) -> Result<Self> {
+        let lines = || text.split(['\n', '\r']).map(str::trim_start);
+        let is_version = |line: &&str| line.starts_with("##fileformat=VCF");
+        let mut meta = Self { lines: Vec::new(), parsed: Header::default() };
+        meta.add(lines().find(is_version).unwrap_or(&format!("##fileformat=VCFv{version}")))?;
+        let is_meta = |line: &&str| line.starts_with("##") && !is_column_line(line.as_bytes());
+        let others = lines().filter(|line| is_meta(line) && !line.starts_with("##fileformat="));
+        others.filter(|line| keeps(line)).try_for_each(|line| meta.add(line))?;
+        Ok(meta)
+    }
+
+    pub fn add(&mut self, line: &str) -> Result<()> {
+        self.parsed.add_line(line.as_bytes())?;
+        self.lines.push(line.to_owned());
+        Ok(())
+    }
+
+    pub fn declares(&self, section: Section, key: &str) -> bool {
+        let keys = if section == Section::Info { &self.parsed.info } else { &self.parsed.format };
+        keys.get(key).is_some()
+    }
+
+    /// Declares END now, for a file whose header comes before its rows are known.
+    pub fn declare_end(&mut self) -> Result<()> {
+        if self.declares(Section::Info, "END") { Ok(()) } else { self.add(END_LINE) }
+    }
+
+    /// How a reader will find a row's end: as the header stands, and if END comes to be declared.
+    pub fn end_rules(&self) -> Result<[EndRule; 2]> {
+        let mut with_end = Header::default();
+        for line in self.lines.iter().map(String::as_str).chain([END_LINE]) {
+            with_end.add_line(line.as_bytes())?;
+        }
+        Ok([EndRule::of(&self.parsed), EndRule::of(&with_end)])
+    }
+
+    pub fn write(&self, used: &Used, samples: &Strings, out: &mut Vec<u8>) {
+        for line in self.lines.iter().chain(&self.additions(used)) {
+            out.extend_from_slice(line.as_bytes());
+            out.push(b'\n');
+        }
+        out.extend_from_slice(FIXED_COLUMNS.join("\t").as_bytes());
+        if samples.len() > 0 {
+            out.extend_from_slice(b"\tFORMAT");
+        }
+        for sample in samples.iter() {
+            out.push(b'\t');
+            // Only a failed allocation could stop this, and the names are in memory already.
+            let _ = SAMPLE.put(sample, out);
+        }
+        out.push(b'\n');
+    }
+
+    fn additions(&self, used: &Used) -> Vec<String> {
+        let undeclared = |kind: &str, names: &Ordered| -> Vec<String> {
+            let lines = self.lines.iter().filter_map(|line| line.strip_prefix(kind));
+            let known: HashSet<String> = lines
+                .filter_map(|rest| Some(Declaration::parse(Section::Format, rest)?.key))
+                .collect();
+            let sound = names.names.iter().filter(|name| !NOT_IN_IDS.is_in(name) && *name != b".");
+            let names = sound.map(|name| String::from_utf8_lossy(name).into_owned());
+            names.filter(|name| !known.contains(name)).collect()
+        };
+        let mut lines = Vec::new();
+        if used.end && !self.declares(Section::Info, "END") {
+            lines.push(END_LINE.to_owned());
+        }
+        for (key, &is_flag) in
+            used.info.iter().filter(|(key, _)| !self.declares(Section::Info, key))
+        {
+            lines.push(match (key.as_str(), is_flag) {
+                ("END", _) if used.end => continue,
+                ("END", _) => END_LINE.to_owned(),
+                (_, true) => declaration_line(Section::Info, key, "0", Kind::Flag, ""),
+                _ => as_text(Section::Info, key),
+            });
+        }
+        lines.extend(
+            undeclared("##FORMAT=", &used.format).iter().map(|key| as_text(Section::Format, key)),
+        );
+        let filters = undeclared("##FILTER=", &used.filters).into_iter();
+        lines.extend(filters.map(|name| format!("##FILTER=<ID={name},Description=\"\">")));
+        let contigs = undeclared("##contig=", &used.contigs).into_iter();
+        lines.extend(contigs.map(|name| format!("##contig=<ID={name}>")));
+        lines
+    }
+}
+
+/// Whether `line` declares one of `keys`, or with `all`, any key of `section`.
+pub fn declares_any(line: &str, section: Section, keys: &[Key], all: bool) -> bool {
+    let prefix = format!("##{}=", section.name());
+    let rest =
+        line.split_at_checked(prefix.len()).filter(|(head, _)| head.eq_ignore_ascii_case(&prefix));
+    let found = rest.and_then(|(_, rest)| Declaration::parse(section, rest));
+    found.is_some_and(|found| all || keys.iter().any(|key| key.name == found.key))
+}
+
+fn as_text(section: Section, key: &str) -> String {
+    declaration_line(section, key, reserved_number(section, key), Kind::String, "")
+}

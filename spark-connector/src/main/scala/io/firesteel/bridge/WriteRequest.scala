@@ -1,0 +1,65 @@
+package io.firesteel.bridge
+
+import com.fasterxml.jackson.databind.JsonNode
+import org.apache.hadoop.conf.Configuration
+import org.apache.spark.sql.types.StructType
+import org.slf4j.LoggerFactory
+
+/** @param request
+  *   with the columns that are written, and with the text of any file that an option names
+  * @param extension
+  *   of a part's name
+  */
+private[firesteel] final case class WritePlan(
+    request: WriteRequest,
+    extension: String,
+    indexSuffix: Option[String]
+)
+
+/** One write, as the core sees it. Its `WriteRequest` says what each field means. */
+private[firesteel] final case class WriteRequest(
+    format: String,
+    options: Map[String, String],
+    columns: StructType,
+    path: String,
+    role: String = WriteRequest.Whole,
+    settled: Option[String] = None,
+    footer: Map[String, String] = Map.empty
+) {
+  private[bridge] def json: JsonNode = Json.obj(fields: _*)
+
+  /** Checks the options and the columns, and logs what will not be written. */
+  def plan(hadoop: Configuration): WritePlan = {
+    val onlyCompanions = new HostSource(path, hadoop) {
+      override def size(): Long = 0
+      override def buffer(): Array[Byte] = Array.emptyByteArray
+      override protected def fill(offset: Long, wanted: Int, expectedEnd: Long): Int = 0
+    }
+    val answer = onlyCompanions.once(Request(format, Map.empty).ask("write", _, fields: _*))
+    Json.strings(answer.get("warnings")).foreach(LoggerFactory.getLogger(getClass).warn(_))
+    val fetched = Json.texts(answer.get("options"))
+    val kept = options.filter { case (name, _) => !fetched.keys.exists(name.equalsIgnoreCase) }
+    val leftOut = Json.strings(answer.get("leftOut")).toSet
+    WritePlan(
+      copy(options = kept ++ fetched, columns = StructType(columns.filterNot(c => leftOut(c.name)))),
+      answer.get("extension").asText,
+      Option(answer.get("indexSuffix").textValue).map("." + _)
+    )
+  }
+
+  private def fields: Seq[(String, Any)] = Seq(
+    "format" -> format,
+    "options" -> Json.obj(options.toSeq: _*),
+    "columns" -> Json.parse(columns.json).get("fields"),
+    "path" -> path,
+    "role" -> role,
+    "settled" -> settled.map(text => Json.parse(text)),
+    "footer" -> Json.obj(footer.toSeq: _*)
+  )
+}
+
+private[firesteel] object WriteRequest {
+  val Whole = "whole"
+  val Piece = "piece"
+  val Join = "join"
+}

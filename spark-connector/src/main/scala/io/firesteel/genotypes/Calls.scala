@@ -1,0 +1,91 @@
+package io.firesteel.genotypes
+
+import org.apache.spark.sql.catalyst.expressions.{UnsafeArrayData, UnsafeRow}
+import org.apache.spark.sql.catalyst.util.ArrayData
+import org.apache.spark.unsafe.Platform
+
+/** Reads one sample's `calls` after another, from ints or longs, and allocates nothing for each.
+  *
+  * @param place
+  *   the ordinal of `calls` and the number of fields, if the items are whole genotypes
+  */
+private[genotypes] final class Calls(samples: ArrayData, isLong: Boolean, place: Option[(Int, Int)]) {
+  private[this] val ordinal = place.fold(-1)(_._1)
+  private[this] val fields = place.fold(0)(_._2)
+  private[this] val slot = UnsafeRow.calculateBitSetWidthInBytes(fields) + 8L * ordinal
+  private[this] val packed = samples match {
+    case packed: UnsafeArrayData => packed
+    case _ => null
+  }
+  private[this] var alleles = new Array[Int](64)
+
+  val count: Int = samples.numElements()
+
+  /** Of the sample last loaded. A missing one is negative. */
+  def allele(index: Int): Int = alleles(index)
+
+  /** Returns the number of alleles, which is 0 for a null. */
+  def load(sample: Int): Int =
+    if (packed == null) loadAny(sample)
+    else if (packed.isNullAt(sample)) 0
+    else {
+      // The upper half of a slot is the offset of its value, from the start of what holds it.
+      val base = packed.getBaseObject
+      var at = packed.getBaseOffset + (packed.getLong(sample) >> 32)
+      if (ordinal >= 0 && (Platform.getLong(base, at + 8L * (ordinal >> 6)) >> ordinal & 1) != 0) 0
+      else {
+        if (ordinal >= 0) at += Platform.getLong(base, at + slot) >> 32
+        val ploidy = Platform.getLong(base, at).toInt
+        if (ploidy == 2 && !isLong && Platform.getLong(base, at + 8) == 0) {
+          alleles(0) = Platform.getInt(base, at + 16)
+          alleles(1) = Platform.getInt(base, at + 20)
+          2
+        } else loadAny(sample)
+      }
+    }
+
+  private def loadAny(sample: Int): Int = {
+    val calls =
+      if (samples.isNullAt(sample)) null
+      else if (ordinal < 0) samples.getArray(sample)
+      else {
+        val genotype = samples.getStruct(sample, fields)
+        if (genotype.isNullAt(ordinal)) null else genotype.getArray(ordinal)
+      }
+    val ploidy = if (calls == null) 0 else calls.numElements()
+    if (alleles.length < ploidy) alleles = new Array[Int](ploidy)
+    var i = 0
+    while (i < ploidy) {
+      alleles(i) =
+        if (calls.isNullAt(i)) -1
+        else if (isLong) Math.toIntExact(calls.getLong(i))
+        else calls.getInt(i)
+      i += 1
+    }
+    ploidy
+  }
+
+  /** Whether the sample last loaded has alleles, and lacks none. */
+  def isCalled(ploidy: Int): Boolean = {
+    var i = 0
+    while (i < ploidy && alleles(i) >= 0) i += 1
+    i == ploidy && ploidy > 0
+  }
+
+  /** The allele that all of its known ones are, or else [[Calls.Mixed]] or [[Calls.Unknown]]. */
+  def sharedAllele(ploidy: Int): Int = {
+    var shared = Calls.Unknown
+    var i = 0
+    while (i < ploidy) {
+      val allele = alleles(i)
+      if (allele >= 0) shared = if (shared == Calls.Unknown || shared == allele) allele else Calls.Mixed
+      i += 1
+    }
+    shared
+  }
+}
+
+private[genotypes] object Calls {
+  final val Unknown = -1
+  final val Mixed = -2
+}

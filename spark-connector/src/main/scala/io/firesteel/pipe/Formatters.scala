@@ -1,0 +1,97 @@
+package io.firesteel.pipe
+
+import java.io.OutputStream
+import java.nio.charset.StandardCharsets.UTF_8
+
+import org.apache.hadoop.io.Text
+import org.apache.hadoop.util.LineReader
+import org.apache.spark.TaskContext
+import org.apache.spark.rdd.RDD
+import org.apache.spark.sql.{DataFrame, SparkSession}
+import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow
+import org.apache.spark.sql.types.{StringType, StructType}
+import org.apache.spark.unsafe.Platform
+import org.apache.spark.unsafe.types.UTF8String
+
+import io.firesteel.bridge._
+import io.firesteel.connector.TableSchema
+import io.firesteel.files.FileSplit
+import io.firesteel.internal.{RowsRelation, SparkInternals}
+import io.firesteel.reader.WarningLog
+
+/** How rows become a command's input, and its output becomes rows. */
+private[pipe] object Formatters {
+  type Feed = (Iterator[InternalRow], OutputStream) => Unit
+
+  /** A null is an empty line, as in Spark's `text` source. */
+  def textIn(df: DataFrame, header: Option[String]): Feed = {
+    require(
+      df.schema.length == 1 && df.schema.head.dataType.isInstanceOf[StringType],
+      s"The text formatter takes one string column, not ${df.schema.simpleString}."
+    )
+    (rows, out) => {
+      header.foreach(line => out.write(s"$line\n".getBytes(UTF_8)))
+      rows.foreach { row =>
+        if (!row.isNullAt(0)) row.getUTF8String(0).writeTo(out)
+        out.write('\n'.toInt)
+      }
+    }
+  }
+
+  def vcfIn(df: DataFrame, header: Option[String]): Feed = {
+    val options = header.map("vcfHeader" -> _).toMap
+    val request = WriteRequest("vcf", options, df.schema, "the command's input")
+      .plan(SparkInternals.hadoopConfiguration(df.sparkSession, Map.empty))
+      .request
+      .copy(columns = df.schema)
+    (rows, out) => {
+      val native = new NativeWrite(request, out)
+      try {
+        rows.foreach(native.write)
+        val _ = native.finish()
+      } finally native.close()
+    }
+  }
+
+  def textOut(spark: SparkSession, cached: RDD[Array[Byte]], dropped: Int): DataFrame =
+    new RowsRelation(spark, new StructType().add("text", StringType))({ _ =>
+      Output.each(cached) { output =>
+        val (reader, line) = (new LineReader(output.stream), new Text)
+        Iterator.continually(reader.readLine(line)).takeWhile(_ > 0).drop(dropped).map { _ =>
+          InternalRow(UTF8String.fromBytes(line.copyBytes()))
+        }
+      }
+    }).toDF
+
+  /** The schema is that of the headers, merged as those of several files are. */
+  def vcfOut(spark: SparkSession, cached: RDD[Array[Byte]]): DataFrame = {
+    val request = Request("vcf", Map.empty)
+    val surveys = Output.each(cached) { output =>
+      val header = FileSplit(output.file, output.size(), output.size())
+      Iterator(output).filter(_.size() > 0).map(_ => Json.bytes(request.survey(header, output)))
+    }
+    val schema = request.inferred(surveys.collect().toSeq.map(bytes => Json.parse(bytes))).schema
+    new RowsRelation(spark, schema)({ columns =>
+      val scan =
+        request.copy(schema = TableSchema.forTasks(schema), columns = TableSchema.forTasks(columns))
+      val log = new WarningLog(java.util.UUID.randomUUID)
+      Output.each(cached)(output => if (output.size() > 0) parse(scan, output, log) else Iterator.empty)
+    }).toDF
+  }
+
+  private def parse(request: Request, output: Output, log: WarningLog): Iterator[InternalRow] = {
+    val scan = new NativeScan(request, output.file.whole, output)
+    val _ = TaskContext.get().addTaskCompletionListener[Unit](_ => scan.close())
+    val (batch, row) = (new BatchBuffer, new UnsafeRow(request.columns.length))
+    val warn: (String, String) => Unit = log.warn(output.file.name)
+    Iterator.continually(scan.next(batch, warn)).takeWhile(_ > 0).flatMap { count =>
+      var offset = Platform.BYTE_ARRAY_OFFSET.toLong
+      Iterator.fill[InternalRow](count) {
+        row.pointTo(batch.bytes, offset + 8, Platform.getLong(batch.bytes, offset).toInt)
+        offset += 8L + row.getSizeInBytes
+        row
+      }
+    }
+  }
+}

@@ -1,0 +1,74 @@
+package io.firesteel.writer
+
+import java.util.Locale
+
+import org.apache.hadoop.conf.Configuration
+import org.apache.hadoop.fs.Path
+import org.apache.spark.sql.{DataFrame, SaveMode}
+import org.apache.spark.sql.types.StructType
+
+import io.firesteel.bridge.{Json, WriteRequest}
+import io.firesteel.connector.{CatalogRelation, GenomicsTable}
+import io.firesteel.files.ReadOptions
+import io.firesteel.internal.SparkInternals
+
+/** One `save()` of a text format. All that can be checked is, before anything is deleted. */
+private[firesteel] object TextWrite {
+  private val Folders = "__partition_columns"
+
+  /** Returns the columns that were written. */
+  def run(
+      format: String,
+      df: DataFrame,
+      mode: SaveMode,
+      all: Map[String, String],
+      isAlwaysOneFile: Boolean
+  ): StructType = {
+    val options = new ReadOptions(all)
+    require(options.paths.length == 1, s"writing $format takes one path")
+    val hadoop = SparkInternals.hadoopConfiguration(df.sparkSession, all)
+    val target = qualified(options.paths.head, hadoop)
+    val isOneFile = options.flag("singleFile").getOrElse(isAlwaysOneFile)
+    require(isOneFile || !isAlwaysOneFile, "bigvcf writes one file: use vcf for parts")
+    val folders = options.text(Folders).toSeq.flatMap(list => Json.strings(Json.parse(list)))
+    val inFiles = df.schema.filterNot(column => folders.exists(column.name.equalsIgnoreCase))
+    val role = if (isOneFile) WriteRequest.Piece else WriteRequest.Whole
+    val plan =
+      WriteRequest(format, options.forCore, StructType(inFiles), target.toString, role).plan(hadoop)
+    val names = plan.request.columns.fieldNames.toSeq ++ folders
+    val rows = df.select(names.map(name => df(s"`${name.replace("`", "``")}`")): _*)
+    val forSpark = all.filter { case (name, _) =>
+      !Set("path", "vcfheader", "sampleids", Folders)(name.toLowerCase(Locale.ROOT))
+    }
+    if (isOneFile) {
+      require(
+        folders.isEmpty && options.text("maxRecordsPerFile").isEmpty,
+        "one file takes neither partitionBy nor maxRecordsPerFile"
+      )
+      new OneFile(plan, target, options.access(df.sparkSession)).write(rows, mode, forSpark)
+    } else {
+      if (mode == SaveMode.Overwrite) refuseToDeleteInput(df, target, hadoop)
+      val writer = rows.write.mode(mode).options(forSpark)
+      val inFolders = if (folders.isEmpty) writer else writer.partitionBy(folders: _*)
+      PartsFormat.save(inFolders, plan, target.toString)
+    }
+    rows.schema
+  }
+
+  /** Spark empties the folder before it reads a row, and guards only its own sources. */
+  private def refuseToDeleteInput(df: DataFrame, folder: Path, hadoop: Configuration): Unit = {
+    val ours = SparkInternals.tablesRead(df).collect {
+      case table: GenomicsTable => table
+      case CatalogRelation(table) => table
+    }
+    val isInside = (file: Path) =>
+      Iterator.iterate(file)(_.getParent).takeWhile(_ != null).contains(folder)
+    if (ours.exists(_.fileSet.files.map(_.path).exists(isInside)))
+      throw new IllegalArgumentException(s"$folder: cannot overwrite a path that is also being read")
+  }
+
+  private def qualified(text: String, hadoop: Configuration): Path = {
+    val path = new Path(text)
+    path.getFileSystem(hadoop).makeQualified(path)
+  }
+}

@@ -1,0 +1,156 @@
+import math
+import statistics
+from fractions import Fraction
+
+import pytest
+from genomic_text import DATA, plan, vcf
+from pyspark.sql import functions as F
+
+import firesteel as glow
+
+AWKWARD = [[0, 0], [0, 1], [1], [2, 2], [-1, -1], None, [], [None, 1], [0, 1, 1]]
+
+
+def site(spark, calls, kind="int"):
+    schema = f"genotypes array<struct<depth:int,calls:array<{kind}>>>"
+    return spark.createDataFrame([([(1, each) for each in calls],)], schema)
+
+
+@pytest.mark.parametrize("kind", ["int", "bigint", "tinyint"])
+@pytest.mark.parametrize("source", ["memory", "parquet", "interpreted"])
+def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source):
+    frame = site(spark, AWKWARD, kind).withColumn("genotypes", F.expr("array_append(genotypes, null)"))
+    if source != "memory":
+        frame.write.parquet(str(tmp_path / "a"))
+        frame = spark.read.parquet(str(tmp_path / "a"))
+    if source == "interpreted":
+        settings("spark.sql.codegen.wholeStage", "false")
+        settings("spark.sql.codegen.factoryMode", "NO_CODEGEN")
+    states, stats = frame.select(glow.genotype_states("genotypes"), glow.call_summary_stats("genotypes")).first()
+    assert states == [0, 1, 1, 4, -1, -1, -1, -1, 2, -1]
+    assert stats[:-1] == (0.5, 5, 5, 2, [1, 2, 1], 5, 11, [4, 5, 2])
+    assert stats.alleleFrequencies == [4 / 11, 5 / 11, 2 / 11]
+    samples = frame.agg(glow.sample_call_summary_stats("genotypes", F.lit("A"), F.array(F.lit("G"), F.lit("AT"))))
+    found = [(s.nCalled, s.nHet, s.nTransition, s.nInsertion) for s in samples.first()[0]]
+    assert found[:6] == [(1, 0, 0, 0), (1, 1, 1, 0), (1, 0, 1, 0), (1, 0, 0, 2), (0,) * 4, (0,) * 4]
+
+
+@pytest.mark.parametrize("counts", [(1, 1, 1), (0, 9, 0), (57, 14, 50), (0, 400, 300), (700, 0, 0), (2, 3, 1)])
+def test_hardy_weinberg_against_its_definition(spark, counts):
+    het, first, second = counts
+    a, b = het + 2 * first, het + 2 * second
+    weights = {
+        h: Fraction(2**h, math.prod(map(math.factorial, (h, (a - h) // 2, (b - h) // 2))))
+        for h in range(het % 2, min(a, b) + 1, 2)
+    }
+    total, seen = sum(weights.values()), weights[het]
+    mid = sum(w if w < seen else w / 2 for w in weights.values() if w <= seen) / total
+    share = sum(h * w for h, w in weights.items()) / total / sum(counts)
+    frame = site(spark, [[1, 0]] * het + [[0, 0]] * first + [[1, 1]] * second)
+    found = frame.select(glow.hardy_weinberg("genotypes")).first()[0]
+    assert found == pytest.approx((float(share), float(mid)), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("call", "fields"),
+    [
+        ("mean_substitute(genotype_states(genotypes))", "calls:array<int>"),
+        ("call_summary_stats(genotypes), hardy_weinberg(genotypes)", "calls:array<int>"),
+        ("dp_summary_stats(genotypes)", "depth:int"),
+        ("sample_gq_summary_stats(genotypes)", "sampleId:string,conditionalQuality:int"),
+        ("sample_call_summary_stats(genotypes, 'A', array('C'))", "sampleId:string,calls:array<int>"),
+    ],
+)
+def test_the_scan_is_pruned(spark, settings, call, fields):
+    settings("spark.sql.maxMetadataStringLength", "1000")
+    frame = spark.read.format("vcf").load(str(DATA / "variants.vcf"))
+    query = spark.sql(f"SELECT {call} FROM {{frame}}", frame=frame)
+    assert f"genotypes:array<struct<{fields}>>" in plan(query)
+    assert query.collect()
+
+
+def test_the_bronze_layout(spark, write):
+    path = write("a.vcf", vcf(20))
+    calls = [glow.genotype_states("genotypes"), glow.hardy_weinberg("genotypes")]
+    plain, bronze = (spark.read.format("vcf").options(**o).load(path) for o in ({}, {"layout": "bronze"}))
+    assert bronze.select(*calls).collect() == plain.select(*calls).collect()
+
+
+@pytest.mark.parametrize("partitions", [1, 3])
+def test_samples_are_matched_by_id(spark, partitions):
+    made = [([("A", 1), ("B", 10)],), ([("B", 30), ("C", None), ("A", 2)],), (None,), ([("A", 6)],)]
+    frame = spark.createDataFrame(made, "genotypes array<struct<sampleId:string,depth:int>>")
+    found = frame.repartition(partitions).agg(glow.sample_dp_summary_stats("genotypes")).first()[0]
+    assert {sample[0]: sample[1:] for sample in found} == {
+        "A": pytest.approx((3, statistics.stdev([1, 2, 6]), 1, 6)),
+        "B": pytest.approx((20, statistics.stdev([10, 30]), 10, 30)),
+        "C": (None,) * 4,
+    }
+
+
+@pytest.mark.parametrize(
+    ("call", "expected"),
+    [
+        ("array_summary_stats(array(1, null, 3, 2))", (2, 1, 1, 3)),
+        ("array_quantile(array(4, null, 1, 2), 0.75)", 3),
+        ("array_quantile(array(), 0.5)", None),
+        ("hard_calls(array(0, 0, 0, 0.05, 0.95, 0), 2, false)", [2, 1]),
+        ("hard_calls(array(0.2, 0.8, 0.6, 0.4), 1, true, 0.7)", [1, -1]),
+        ("hard_calls(array(1, 0, 0), null, false)", None),
+        ("subset_struct(add_struct_fields(struct(1 a, 2 b), 'c', 3), 'c', 'a')", (3, 1)),
+        ("assert_true_or_error(true, 'no')", None),
+    ],
+)
+def test_from_sql(spark, call, expected):
+    assert spark.sql(f"SELECT {call}").first()[0] == expected
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        ("hardy_weinberg(array(struct(1 depth)))", "field calls"),
+        ("gq_summary_stats(array(struct(1 depth)))", "field conditionalQuality"),
+        ("genotype_states(array(struct('0/1' calls)))", "arrays of integers"),
+        ("subset_struct(struct(1 a), 'b')", "field b"),
+        ("add_struct_fields(struct(1 a), 'b')", "a name and a value"),
+    ],
+)
+def test_a_wrong_argument_fails_at_analysis(spark, call, message):
+    with pytest.raises(Exception, match=message):
+        spark.sql(f"SELECT {call}")
+
+
+def test_an_assertion_fails_with_its_message(spark):
+    with pytest.raises(Exception, match="too large"):
+        spark.range(3).select(glow.assert_true_or_error(F.col("id") < 2, "too large")).collect()
+
+
+def test_glows_names_for_arguments(spark):
+    frame = spark.sql("SELECT array(1, 3, 0) a, struct(1 b) s")
+    assert frame.select(glow.mean_substitute(array="a", missingValue=F.lit(0))).first()[0] == [1, 3, 2]
+    assert frame.select(glow.expand_struct(struct="s")).columns == ["b"]
+
+
+def test_normalize_variant_is_the_transformers_result(spark):
+    frame, path = spark.read.format("vcf").load(str(DATA / "variants.vcf")), str(DATA / "reference.fasta")
+    both = glow.transform("normalize_variants", frame, reference_genome_path=path, replace_columns=False)
+    call = glow.normalize_variant("contigName", "start", "end", "referenceAllele", "alternateAlleles", path)
+    pairs = both.select("normalizationResult", call).collect()
+    assert pairs and all(first == second for first, second in pairs)
+
+
+@pytest.mark.parametrize("has_extra", [False, True])
+def test_glows_overlap_joins_give_the_plain_joins_rows(spark, has_extra):
+    def side(rows, step):
+        made = ("string(id % 2) contigName", f"nullif(id * {step} % 500, 0) start", "id % 3 kind")
+        return spark.range(rows).selectExpr(*made, f"id * {step} % 500 + id % 37 end")
+
+    left, right = side(150, 7), side(20, 53)
+    left = left.union(left)
+    extra = left.kind != right.kind if has_extra else None
+    overlaps = (left.start < right.end) & (right.start < left.end)
+    condition = overlaps & (extra if has_extra else left.contigName == right.contigName)
+    for how, join in [("left", glow.left_overlap_join), ("semi", glow.left_semi_overlap_join)]:
+        found = join(left, right, extra_join_expr=extra, bin_size=10).collect()
+        assert sorted(map(str, found)) == sorted(map(str, left.join(right, condition, how).collect()))
+    assert glow.left_overlap_join(left, right, right_prefix="r_").columns[-1] == "r_end"

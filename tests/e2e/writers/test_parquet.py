@@ -1,0 +1,98 @@
+import math
+
+import pyarrow.parquet as pq
+import pytest
+from genomic_text import vcf
+
+COLUMNS = [
+    "id",
+    "id % 2 = 0 flag",
+    "tinyint(id % 100) tiny",
+    "smallint(id) small",
+    "int(nullif(id, 3)) whole",
+    "float(id / 3) single",
+    "if(id = 5, double('nan'), id / 7) real",
+    "cast(id / 8 AS decimal(7, 2)) short_decimal",
+    "cast(-id / 8 AS decimal(16, 3)) long_decimal",
+    "cast(-id * 1e12 AS decimal(35, 4)) wide_decimal",
+    "if(id = 2, null, repeat('é', int(id % 9))) text",
+    "binary(string(id)) bytes",
+    "date_add(date'2020-01-01', int(id)) day",
+    "timestamp_micros(id * 1234567) moment",
+    "cast(timestamp_micros(id) AS timestamp_ntz) local",
+    "make_ym_interval(0, int(id)) months",
+    "make_dt_interval(int(id)) days",
+    "if(id % 5 = 0, null, slice(array(id, null, 2), 1, int(id % 4))) list",
+    "map(string(id), array(named_struct('a', nullif(id, 1))), 'k', null) pairs",
+    "if(id = 4, null, named_struct('a b', id, 'c', array(array(string(id)), null))) nested",
+]
+
+
+def both(spark, frame, folder, **options):
+    for kind in ("parquet", "firesteel-parquet"):
+        frame.write.format(kind).options(**options).save(str(folder / kind))
+    return [spark.read.parquet(str(folder / kind)) for kind in ("parquet", "firesteel-parquet")]
+
+
+def rows(frame):
+    return frame.orderBy(frame.columns[0]).selectExpr("string(struct(*))").collect()
+
+
+@pytest.mark.parametrize("compression", ["none", "snappy", "gzip", "zstd", "lz4"])
+def test_every_type_reads_as_sparks_own(spark, tmp_path, compression):
+    more = [] if spark.version < "4" else ["parse_json(to_json(struct(id))) variant"]
+    frame = spark.range(0, 300, numPartitions=2).selectExpr(*COLUMNS, *more)
+    theirs, ours = both(spark, frame.withMetadata("id", {"a": 1}), tmp_path, compression=compression)
+    assert (ours.schema, rows(ours)) == (theirs.schema, rows(theirs))
+    seen = ["id", "text", "wide_decimal", "day", "list", "pairs", "nested"]
+    tables = [pq.read_table(tmp_path / kind, columns=seen) for kind in ("parquet", "firesteel-parquet")]
+    assert tables[0].sort_by("id").to_pylist() == tables[1].sort_by("id").to_pylist()
+
+
+def test_variants_keep_their_metadata_and_folders(spark, write, tmp_path):
+    frame = spark.read.format("vcf").load(write("a.vcf", vcf(90)))
+    writer = frame.write.format("firesteel-parquet").partitionBy("contigName")
+    writer.option("maxRecordsPerFile", 20).save(str(tmp_path / "out"))
+    back = spark.read.parquet(str(tmp_path / "out"))
+    assert back.schema["INFO_DP"] == frame.schema["INFO_DP"]
+    assert sorted(rows(back.select(frame.columns))) == sorted(rows(frame))
+    assert len(list(tmp_path.glob("out/contigName=c1/*.snappy.parquet"))) == 2
+
+
+@pytest.mark.parametrize("condition", ["id = 70000", "real = 35000D", "text = '00070000'"])
+def test_filters_skip_row_groups(spark, tmp_path, condition):
+    frame = spark.range(0, 200000, numPartitions=1)
+    frame = frame.selectExpr("id", "id / 2 real", "lpad(id, 8, '0') text")
+    frame.write.format("firesteel-parquet").option("parquet.block.size", 200000).save(str(tmp_path / "o"))
+    found = spark.read.parquet(str(tmp_path / "o")).where(condition)
+    assert [row.id for row in found.collect()] == [70000]
+    scan = found._jdf.queryExecution().executedPlan().collectLeaves().head()
+    assert 0 < scan.metrics().apply("numOutputRows").value() < 40000
+
+
+def test_statistics_hide_no_nan_and_no_zero(spark, tmp_path):
+    frame = spark.createDataFrame([(0, 1.0), (1, math.nan), (2, -0.0), (3, None)], "id int, x double")
+    frame = frame.crossJoin(spark.range(50).select()).repartition(4, "id")
+    theirs, ours = both(spark, frame, tmp_path)
+    for condition in ("x > 5", "x = double('nan')", "x <= 0", "x IS NULL"):
+        assert rows(ours.where(condition)) == rows(theirs.where(condition)) != []
+    # Spark looks for 0.0 in a dictionary, and does not find -0.0 in its own files either.
+    assert rows(ours.where("x = 0")) == rows(theirs.where("x = 0"))
+
+
+def test_what_cannot_be_written_is_refused(spark, write, tmp_path):
+    kept = write("out/kept", "old")
+    writer = spark.sql("SELECT make_interval(1) span").write.format("firesteel-parquet")
+    with pytest.raises(Exception, match="(?i)span|interval"):
+        writer.mode("overwrite").save(str(tmp_path / "out"))
+    assert [str(path) for path in (tmp_path / "out").iterdir()] == [kept]
+    for name in ("compression", "parquet.encryption.footer.key"):
+        with pytest.raises(Exception, match=name):
+            spark.range(1).write.format("firesteel-parquet").option(name, "x").save(str(tmp_path / name))
+
+
+def test_a_table(spark):
+    frame = spark.range(6).selectExpr("id", "id % 2 odd")
+    frame.write.format("firesteel-parquet").partitionBy("odd").saveAsTable("native_parquet")
+    assert rows(spark.table("native_parquet")) == rows(frame)
+    spark.sql("DROP TABLE native_parquet")
