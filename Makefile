@@ -10,7 +10,7 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 SHARED ?= ../shared
 # What is built, of the formats and scenarios that they cover.
 FORMATS ?= vcf|gff|gtf|fastq|fasta
-SCENARIOS ?= ^(?!write|pipe)
+SCENARIOS ?= .
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
@@ -31,7 +31,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
-.PHONY: scenarios
+.PHONY: scenarios functions
 .PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
@@ -53,10 +53,11 @@ test-scala: build
 	$(MVN) test
 
 test-python: build $(VENV)/has-pyspark $(VENV)/has-test
-	$(PYTEST) $(or $(TESTS),tests/e2e)
+	$(PYTEST) $(or $(TESTS),tests/e2e) -m 'not tools'
 
 test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/shared
+	$(PYTEST) tests/e2e -m tools
 
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/long
@@ -73,7 +74,7 @@ test-deploy-one: build $(VENV)/has-pyspark $(VENV)/has-deploy
 	$(PYTEST) $(or $(TESTS),tests/deploy) -m '$(SELECT)'
 
 conformance: target/installed
-	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios PYSPARK=$(version) &&) true
+	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions PYSPARK=$(version) &&) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
 conformance-one: target/installed $(VENV)/has-pyspark
@@ -81,6 +82,9 @@ conformance-one: target/installed $(VENV)/has-pyspark
 
 scenarios: target/installed $(VENV)/has-pyspark
 	$(AS_INSTALLED) $(SHARED)/scenarios/check.py '$(SCENARIOS)'
+
+functions: target/installed $(VENV)/has-pyspark
+	$(AS_INSTALLED) $(SHARED)/functions/check.py
 
 target/installed: target/jars-built pyproject.toml $(wildcard python/firesteel/*.*) | $(VENV)/has-pip
 	rm -rf $@

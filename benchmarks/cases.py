@@ -10,10 +10,10 @@ from benchmarks.engines.protocol import Job
 from benchmarks.inputs import Input
 
 # In running order: Firesteel's ingest writes what the Parquet engine reads.
-ENGINES = ("firesteel", "parquet", "text", "bgzip", "glow", "polars-bio")
+ENGINES = ("firesteel", "parquet", "text", "bgzip", "bcftools", "plink2", "glow", "polars-bio")
 SPARK_ENGINES = ("firesteel", "parquet", "text", "glow")
 
-Measure = Literal["seconds", "peak_rss", "peak_native"]
+Measure = Literal["seconds", "peak_rss", "peak_native", "output_bytes"]
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,15 @@ class Case:
     def job(self, warm_up: bool = False) -> Job:
         copy = self.copy.warm_up if warm_up else self.copy
         reads_parquet = self.engine == "parquet"
+        output = parquet_of(self.input, copy, self.engine)
+        if self.query != "ingest":
+            output = output.with_suffix(f".{self.query}")
         return Job(
             query=self.query,
             format=self.input.format,
             path=str(parquet_of(self.input, copy) if reads_parquet else made(self.input, copy)),
             options=dict(self.options),
-            output=str(parquet_of(self.input, copy, self.engine)),
+            output=str(output),
             region=self.input.region or "",
             annotation=str(self.annotation.path) if self.annotation else "",
             sample_count=self.input.sample_count,

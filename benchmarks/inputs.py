@@ -138,3 +138,9 @@ def _region(vcf: Path, within_bytes: int) -> str | None:
     if sites[-1][0] == contig:
         end = min(end, sites[-1][1])
     return f"contigName = '{contig}' AND start < {end} AND `end` > {start}" if end > start else None
+
+
+def among(inputs: list[Input], names: tuple[str, ...]) -> list[Input]:
+    """The standard inputs of these names, in this order, and then all of the user's."""
+    standard = [each for name in names for each in inputs if each.standard and each.name == name]
+    return standard + [each for each in inputs if not each.standard]

@@ -25,6 +25,7 @@ class Measurement:
     runs: list[float] = field(default_factory=list)
     peak_rss: int | None = None
     peak_native: int | None = None
+    output_bytes: int | None = None
     facts: dict[str, float] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     failure: str | None = None

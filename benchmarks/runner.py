@@ -71,4 +71,5 @@ class Runner:
                 break
         findings = worker.ask("findings", job)
         result.facts, result.peak_native = findings["facts"], findings["peak_native"]
+        result.output_bytes = findings["output_bytes"]
         result.versions = worker.versions

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from benchmarks import job_suites
 from benchmarks.cases import Case, Measure, Row, Table, Target
 from benchmarks.copies import Copy, has_index
-from benchmarks.inputs import FEW_SAMPLES, Input
+from benchmarks.inputs import FEW_SAMPLES, Input, among
 
 # How many times as fast as the peer Firesteel should be, on the standard inputs.
 _FULL_OVER_GLOW = {"refseq": 10, "gencode": 12, "1000g": 8, "gatk": 4, "gnomad": 3}
@@ -15,12 +16,6 @@ _FULL_OVER_PARQUET = {"refseq": 1, "gencode": 0.8, "1000g": 10, "gatk": 3, "gnom
 _NARROW_OVER_GLOW = {"refseq": 14, "gencode": 14, "1000g": 4, "gatk": 5, "gnomad": 2}
 _MAIN = tuple(_FULL_OVER_GLOW)
 _VCFS = ("1000g", "gatk", "gnomad")
-
-
-def _among(inputs: list[Input], names: tuple[str, ...]) -> list[Input]:
-    """The standard inputs of these names, in this order, and then all of the user's."""
-    standard = [each for name in names for each in inputs if each.standard and each.name == name]
-    return standard + [each for each in inputs if not each.standard]
 
 
 def _scan(source: Input, copy: Copy = Copy.WHOLE, **options: str) -> Case:
@@ -46,7 +41,7 @@ def _speed_ups(cells: dict[str, Case], **goals: float | None) -> list[Target]:
 
 def full(inputs: list[Input]) -> Iterator[Table]:
     times, memory = [], []
-    for source in _among(inputs, _MAIN):
+    for source in among(inputs, _MAIN):
         name, cells = source.name, _beside_peers(source, "scan")
         floor = {"bgzip -t": Case("bgzip", "test", source)} if source.bgzf else {}
         goals = {"Glow": _FULL_OVER_GLOW.get(name), "Parquet": _FULL_OVER_PARQUET.get(name)}
@@ -58,7 +53,7 @@ def full(inputs: list[Input]) -> Iterator[Table]:
 
 def narrow(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, _MAIN):
+    for source in among(inputs, _MAIN):
         if source.narrow_query:
             cells = _beside_peers(source, source.narrow_query)
             targets = _speed_ups(cells, Glow=_NARROW_OVER_GLOW.get(source.name))
@@ -68,7 +63,7 @@ def narrow(inputs: list[Input]) -> Iterator[Table]:
 
 def ingest(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, _MAIN):
+    for source in among(inputs, _MAIN):
         everyone = _beside_peers(source, "ingest")
         cells = {name: case for name, case in everyone.items() if name in ("Firesteel", "Glow")}
         rows.append(Row(source.name, cells, _speed_ups(cells, Glow=None)))
@@ -77,7 +72,7 @@ def ingest(inputs: list[Input]) -> Iterator[Table]:
 
 def count(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, _MAIN):
+    for source in among(inputs, _MAIN):
         if source.bgzf:
             ours, bgzip = Case("firesteel", "count", source), Case("bgzip", "test", source)
             empty = Case("firesteel", "empty", source)
@@ -89,7 +84,7 @@ def count(inputs: list[Input]) -> Iterator[Table]:
 
 def region(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, _VCFS):
+    for source in among(inputs, _VCFS):
         if source.region and has_index(source.path):
             whole = Case("firesteel", "region", source)
             tenth = replace(whole, copy=Copy.TENTH)
@@ -101,7 +96,7 @@ def region(inputs: list[Input]) -> Iterator[Table]:
 
 
 def scaling(inputs: list[Input]) -> Iterator[Table]:
-    sources = [each for each in _among(inputs, ("gencode", "gatk")) if each.bgzf]
+    sources = [each for each in among(inputs, ("gencode", "gatk")) if each.bgzf]
     titles: dict[Measure, str] = {
         "seconds": "Full scan by size",
         "peak_rss": "Peak resident memory by size",
@@ -122,7 +117,7 @@ def scaling(inputs: list[Input]) -> Iterator[Table]:
 
 def fastq(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, ("reads",)):
+    for source in among(inputs, ("reads",)):
         if source.format == "fastq" and source.bgzf:
             for label, ours, theirs, goal in (
                 ("BGZF", Copy.WHOLE, Copy.NAMED_GZ, 5),
@@ -136,7 +131,7 @@ def fastq(inputs: list[Input]) -> Iterator[Table]:
 
 def samples(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, ("1000g",)):
+    for source in among(inputs, ("1000g",)):
         if source.sample_count > FEW_SAMPLES:
             every, few = _scan(source), _scan(source, includeSampleIds=source.few_samples)
             cells = {"All samples": every, f"{FEW_SAMPLES} samples": few}
@@ -147,7 +142,7 @@ def samples(inputs: list[Input]) -> Iterator[Table]:
 
 def bronze(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, _VCFS):
+    for source in among(inputs, _VCFS):
         if source.format == "vcf":
             default, fixed = _scan(source), _scan(source, layout="bronze")
             target = Target("Bronze over default", fixed, default, at_most=3)
@@ -157,7 +152,7 @@ def bronze(inputs: list[Input]) -> Iterator[Table]:
 
 def split(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, ("gatk",)):
+    for source in among(inputs, ("gatk",)):
         if source.format == "vcf":
             plain, reader = _scan(source), _scan(source, splitMultiAllelics="true")
             transformer = Case("firesteel", "split", source)
@@ -173,7 +168,7 @@ def split(inputs: list[Input]) -> Iterator[Table]:
 
 def arrow(inputs: list[Input]) -> Iterator[Table]:
     rows = []
-    for source in _among(inputs, _MAIN):
+    for source in among(inputs, _MAIN):
         for label, query in (("full", "scan"), ("narrow", source.narrow_query)):
             if query:
                 chosen = Case("firesteel", query, source)
@@ -193,7 +188,8 @@ def overlap(variants: Input, annotation: Input) -> Table:
 
 
 # Scaling is first, so that its memory is not that of a heap which other suites have grown.
-_ON_INPUTS = (scaling, full, narrow, ingest, count, region, fastq, samples, bronze, split, arrow)
+_READS = (scaling, full, narrow, ingest, count, region, fastq, samples, bronze, split, arrow)
+_ON_INPUTS = (*_READS, job_suites.write_memory, job_suites.write, job_suites.pipe, job_suites.qc)
 NAMES = (*(suite.__name__ for suite in _ON_INPUTS), "overlap")
 
 

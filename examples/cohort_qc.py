@@ -29,7 +29,13 @@ def histogram(rows: DataFrame, share: str) -> dict[float, int]:
     return {(row[0] + 0.5) / FREQUENCY_BINS: row[1] for row in counts}
 
 
-def draw(spectrum: dict[float, int], missing: dict[float, int], samples: list[Row], least_rate: float, path: str) -> None:
+def draw(
+    spectrum: dict[float, int],
+    missing: dict[float, int],
+    samples: list[Row],
+    least_rate: float,
+    path: str,
+) -> None:
     matplotlib.use("Agg")
     from matplotlib import pyplot
 
@@ -41,7 +47,9 @@ def draw(spectrum: dict[float, int], missing: dict[float, int], samples: list[Ro
         plot.bar(list(counts), list(counts.values()), width=0.9 / FREQUENCY_BINS, log=True)
         plot.set(title=title, xlabel=label, ylabel="sites", xlim=(0, 1), ylim=(0.7, None))
     axes[1, 0].hist([1 - sample.callRate for sample in samples], bins=30, log=True)
-    axes[1, 0].set(title="Missingness of samples", xlabel="share of kept sites with no call", ylabel="samples")
+    axes[1, 0].set(
+        title="Missingness of samples", xlabel="share of kept sites with no call", ylabel="samples"
+    )
     axes[1, 0].set_xlim(left=0)
     for label, is_kept in (("kept", True), ("dropped", False)):
         group = [s for s in samples if s.nCalled and (s.callRate >= least_rate) == is_kept]
@@ -62,10 +70,16 @@ def main() -> None:
     parser.add_argument("--hwe", type=float, default=1e-6, help="the least p-value that is kept")
     given = parser.parse_args()
 
-    reader = firesteel.session().read.format("vcf").options(splitMultiAllelics=True, includeHeader=True)
+    reader = (
+        firesteel.session().read.format("vcf").options(splitMultiAllelics=True, includeHeader=True)
+    )
     sites = with_site_stats(reader.load(given.vcf).where("size(genotypes) > 0"))
-    kept = sites.where((sites.stats.callRate >= given.site_call_rate) & (sites.hwe.pValueHwe >= given.hwe))
-    per_sample = firesteel.sample_call_summary_stats("genotypes", "referenceAllele", "alternateAlleles")
+    kept = sites.where(
+        (sites.stats.callRate >= given.site_call_rate) & (sites.hwe.pValueHwe >= given.hwe)
+    )
+    per_sample = firesteel.sample_call_summary_stats(
+        "genotypes", "referenceAllele", "alternateAlleles"
+    )
     samples = kept.agg(per_sample).collect()[0][0]
     names = [sample.sampleId for sample in samples if sample.callRate >= given.sample_call_rate]
     if not names:
@@ -77,7 +91,8 @@ def main() -> None:
     rows = kept.drop("stats", "hwe", "splitFromMultiAllelic").orderBy("contigName", "start")
     rows.write.format("bigvcf").options(sampleIds=",".join(names), index="csi").save(given.output)
     draw(spectrum, missing, samples, given.sample_call_rate, given.plot)
-    print(f"Kept {sum(spectrum.values()):,} of {sum(missing.values()):,} sites, and {len(names):,} of {len(samples):,} samples.")
+    print(f"Kept {sum(spectrum.values()):,} of {sum(missing.values()):,} sites.")
+    print(f"Kept {len(names):,} of {len(samples):,} samples.")
 
 
 if __name__ == "__main__":

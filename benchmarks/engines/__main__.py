@@ -17,7 +17,9 @@ _CLASSES = {
     "text": ("spark", "Text"),
     "glow": ("spark", "Glow"),
     "polars-bio": ("polars_bio", "PolarsBio"),
-    "bgzip": ("bgzip", "Bgzip"),
+    "bgzip": ("tools", "Bgzip"),
+    "bcftools": ("tools", "Bcftools"),
+    "plink2": ("tools", "Plink2"),
 }
 
 

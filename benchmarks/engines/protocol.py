@@ -30,6 +30,7 @@ class Job:
 class Findings:
     facts: dict[str, float] = field(default_factory=dict)
     peak_native: int | None = None
+    output_bytes: int | None = None
 
 
 class Engine(Protocol):

@@ -21,6 +21,12 @@ _NARROW = {
     "calls": "SELECT sum(get(g.calls, 0)) first_calls "
     "FROM (SELECT explode(genotypes) g FROM {input})",
 }
+_QUALITY = {
+    "dosages": ["mean_substitute(genotype_states(genotypes))"],
+    "site_qc": ["call_summary_stats(genotypes)", "hardy_weinberg(genotypes)"],
+    "sample_qc": ["sample_call_summary_stats(genotypes, referenceAllele, alternateAlleles)"],
+}
+_WRITERS = {"ingest": "parquet", "to_parquet": "firesteel-parquet", "to_vcf": "bigvcf"}
 _PLACES = ["sum(start) starts", "sum(`end`) ends"]
 _FEATURES = ["sum(length(seqId)) contigs", *_PLACES, "sum(length(type)) types"]
 _ALLELES = "sum(length(referenceAllele)) `references`"
@@ -78,20 +84,30 @@ class _Spark:
             self._answer = {"rows": self._load(job).count()}
         elif job.query in _NARROW:
             self._answer = _only_row(self._spark.sql(_NARROW[job.query], input=self._load(job)))
-        elif job.query == "ingest":
-            self._load(job).write.mode("overwrite").parquet(job.output)
+        elif job.query in _WRITERS:
+            options = {"compression": "bgzf"} if job.query == "to_vcf" else {}
+            self._load(job).write.options(**options).save(
+                job.output, _WRITERS[job.query], "overwrite"
+            )
+        elif job.query in _QUALITY:
+            self._load(job).selectExpr(*_QUALITY[job.query]).write.save(None, "noop", "overwrite")
         else:
             rows = self._load(job)
             self._scanned = rows.where(job.region) if job.query == "region" else rows
             self._scanned.write.format("noop").mode("overwrite").save()
 
     def findings(self, job: Job) -> Findings:
-        if job.query == "ingest":
-            return Findings(_checksum(self._spark.read.parquet(job.output), job))
+        if job.query in _WRITERS:
+            output = Path(job.output)
+            rows = self._spark.read.load(job.output, "vcf" if output.is_file() else "parquet")
+            facts = {name: value / job.repeats for name, value in _checksum(rows, job).items()}
+            files = [output] if output.is_file() else output.glob("part-*")
+            return Findings(facts, output_bytes=sum(file.stat().st_size for file in files))
+        if job.query == "pipe" and self._scanned is not None:
+            return Findings(_checksum(self._scanned, job))
         if self._scanned is None:
             return Findings(self._answer)
         metrics = spark_metrics.of_last_scan(self._spark)
-        facts: dict[str, float]
         if job.query == "lineSep":
             facts = {"lineSep pieces": metrics["number of output rows"]}
         elif job.repeats > 1:  # Too large to read again for a checksum.
@@ -116,7 +132,15 @@ class Firesteel(_Spark):
         rows = super()._load(job)
         if job.query == "split":
             return self._firesteel.transform("split_multiallelics", rows)
+        if job.query == "pipe":
+            formatters = {"input_formatter": "vcf", "output_formatter": "vcf"}
+            return self._firesteel.transform("pipe", rows, formatters, cmd=["cat"])
         return rows
+
+    def release(self) -> None:
+        if self._scanned is not None:
+            self._firesteel.transform("pipe_cleanup", self._scanned)
+        super().release()
 
     def run(self, job: Job) -> None:
         if not job.annotation:

@@ -79,7 +79,9 @@ def _joined(
         for name, column in zip(("start", "end"), given):
             if column is None and name not in rows.columns:
                 raise ValueError(f"The {side} side has no column {name}: give {side}_{name}.")
-            rows = rows.withColumn(f"_firesteel_{side}_{name}", F.col(name) if column is None else column)
+            rows = rows.withColumn(
+                f"_firesteel_{side}_{name}", F.col(name) if column is None else column
+            )
         for step in ("touched", "wrapped"):
             rows = rows.withColumn(f"_firesteel_{side}_bin", sql(step, side))
         return rows

@@ -123,10 +123,14 @@ def hard_calls(
     threshold: float | None = None,
 ) -> Column:
     """A diploid's likeliest calls, or -1 where their probability is under `threshold` (0.9)."""
-    return _call("hard_calls", probabilities, numAlts, phased, *([] if threshold is None else [threshold]))
+    return _call(
+        "hard_calls", probabilities, numAlts, phased, *([] if threshold is None else [threshold])
+    )
 
 
-def array_quantile(arr: Column | str, quantile: float, is_sorted: Column | str | bool | None = None) -> Column:
+def array_quantile(
+    arr: Column | str, quantile: float, is_sorted: Column | str | bool | None = None
+) -> Column:
     """The quantile of what is not null, interpolated linearly."""
     return _call("array_quantile", arr, quantile, False if is_sorted is None else is_sorted)
 

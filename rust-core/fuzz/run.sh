@@ -7,7 +7,7 @@ cd "$(dirname "$0")"
 export ASAN_OPTIONS=malloc_context_size=0
 seconds=${1:-600}
 shift || true
-[ $# -gt 0 ] || set -- bgzf vcf gff gtf fastq fasta request
+[ $# -gt 0 ] || set -- bgzf vcf gff gtf fastq fasta request write
 
 for target in "$@"; do
   mkdir -p "corpus/$target"

@@ -30,6 +30,10 @@ def test_register_reaches_every_thread_of_a_running_session(tmp_path):
             registrar.submit(firesteel.register, spark).result()
             with ThreadPoolExecutor(1) as newer:
                 print(count(), older.submit(count).result(), newer.submit(count).result())
+        stats = firesteel.expand_struct(firesteel.hardy_weinberg("genotypes"))
+        variants = spark.read.format("vcf").load("{VARIANTS}")
+        assert variants.select(stats).first().pValueHwe > 0
+        assert variants.selectExpr("genotype_states(genotypes)").first()[0][0] == 1
         assert firesteel.register(spark) is spark and firesteel.session() is spark
     """
     done = support.run(sys.executable, support.script(tmp_path, job), cwd=tmp_path)
@@ -104,6 +108,16 @@ CONNECT_JOB = f"""
     pairs = [(v.start, g.start) for v in variants.collect() for g in genes.collect()
              if v.contigName == g.seqId and v.start < g.end and g.start < v.end]
     assert firesteel.overlap_join(variants, genes).count() == len(pairs) > 0
+
+    site = variants.select(expand_struct(firesteel.call_summary_stats("genotypes"))).first()
+    assert site.nHet > 0 and site.nCalled + site.nUncalled == 3
+    assert len(variants.agg(firesteel.sample_dp_summary_stats("genotypes")).first()[0]) == 3
+    formatters = dict(input_formatter="vcf", output_formatter="vcf")
+    piped = firesteel.transform("pipe", variants, formatters, cmd=["cat"])
+    for written, read in [("bigvcf", "vcf"), ("firesteel-parquet", "parquet")]:
+        piped.write.save(os.path.abspath(written), written)
+        assert spark.read.load(os.path.abspath(written), read).count() == variants.count()
+    firesteel.transform("pipe_cleanup", piped)
 
     # So many files are surveyed by a job, here under Kryo.
     os.mkdir("many")

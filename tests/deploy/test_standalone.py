@@ -5,6 +5,7 @@ import json
 import sys
 
 import psutil
+import pytest
 
 import support
 from support import LOOPBACK, SPARK_HOME
@@ -36,7 +37,11 @@ JOB = """
         return start
 
     frame = spark.read.format("vcf").load(vcf)
-    rows = frame.select(stall_once("start", "INFO_PAD"), "INFO_DP").collect()
+    frame = frame.withColumn("start", stall_once("start", "INFO_PAD"))
+    if sys.argv[4] != "collect":
+        frame.write.save(str(folder / "written"), sys.argv[4])
+        frame = spark.read.load(str(folder / "written"), sys.argv[5]).orderBy("start")
+    rows = frame.select("start", "INFO_DP").collect()
     (folder / "rows.json").write_text(json.dumps(rows))
     spark.stop()
 """
@@ -64,10 +69,18 @@ def standalone_cluster(folder):
         yield url, psutil.Process(worker.pid)
 
 
-def test_rows_are_exact_when_an_executor_is_killed_in_mid_scan(large_vcf, tmp_path):
+@pytest.mark.parametrize(
+    "sink",
+    [
+        pytest.param(["collect"], marks=pytest.mark.slow),
+        ["bigvcf", "vcf"],
+        pytest.param(["firesteel-parquet", "parquet"], marks=pytest.mark.slow),
+    ],
+)
+def test_rows_are_exact_when_an_executor_is_killed_in_mid_task(large_vcf, tmp_path, sink):
     job, log = support.script(tmp_path, JOB), tmp_path / "driver.log"
     with standalone_cluster(tmp_path) as (url, worker):
-        command = (sys.executable, job, url, large_vcf.indexed, tmp_path)
+        command = (sys.executable, job, url, large_vcf.indexed, tmp_path, *sink)
         with support.running(*command, log=log, until=(tmp_path / "stalled").exists) as driver:
             executors = [child for child in worker.children() if child.name() == "java"]
             assert len(executors) == 2

@@ -1,4 +1,4 @@
-"""Reads from S3 and HDFS, and writes to Delta, through the real client libraries."""
+"""Reads and writes S3, HDFS and Delta, through the real client libraries."""
 
 import re
 import shutil
@@ -206,6 +206,25 @@ def test_indexes_are_learnt_from_a_listing(spark, s3, large_vcf, tmp_path, path)
     assert s3.bytes_served() < large_vcf.indexed.stat().st_size / 16 + PREFETCHED
 
 
+def assert_writes(spark, large_vcf, folder, **options):
+    frame = read_vcf(spark, large_vcf.indexed).where("start < 300000")
+    expected, one = rows_of(frame), f"{folder}/one.vcf.gz"
+    for kind, path in [("bigvcf", one), ("bigvcf", one), ("vcf", f"{folder}/parts")]:
+        frame.write.options(compression="bgzf", index="tbi", **options).save(
+            path, kind, "overwrite"
+        )
+        back = spark.read.load(path, "vcf", **options)
+        assert rows_of(back) == expected
+        assert rows_of(back.where("contigName = 'chr1' AND start < 500")) == expected[:5]
+    frame.write.options(**options).save(f"{folder}/parquet", "firesteel-parquet")
+    assert rows_of(spark.read.options(**options).parquet(f"{folder}/parquet")) == expected
+
+
+def test_writing_to_s3(spark, s3, large_vcf):
+    keys = {"fs.s3a.access.key": "writerkey", "fs.s3a.secret.key": "dummy"}
+    assert_writes(spark, large_vcf, s3.bucket("written"), **keys)
+
+
 def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_vcf, tmp_path):
     port, ready = support.free_port(), tmp_path / "ready"
     class_path = ":".join(map(str, [SPARK_HOME / "jars/*", *support.jars_for("hdfs", HADOOP)]))
@@ -219,6 +238,7 @@ def test_hdfs_gives_exact_rows_across_blocks_and_through_an_index(spark, large_v
         assert rows_of(region) == large_vcf.rows[20_000:20_005]
         tasks = indexed._jdf.queryExecution().toRdd()
         assert spark._jsc.sc().getPreferredLocs(tasks, 1).head().host() == LOOPBACK
+        assert_writes(spark, large_vcf, f"hdfs://{LOOPBACK}:{port}/written")
 
 
 @pytest.mark.delta
@@ -233,3 +253,12 @@ def test_delta_table_gives_back_what_was_ingested(spark, tmp_path):
     consequence = rows[2].INFO_CSQ[0]
     assert consequence.Consequence == ["frameshift_variant", "splice_region_variant"]
     assert consequence.EXON.asDict() == {"rank": "1", "total": "3"}
+
+
+@pytest.mark.delta
+def test_delta_converts_a_folder_of_our_parquet(spark, tmp_path):
+    variants = read_vcf(spark, VARIANTS)
+    variants.write.save(str(tmp_path / "table"), "firesteel-parquet")
+    spark.sql(f"CONVERT TO DELTA parquet.`{tmp_path}/table`")
+    table = spark.read.load(str(tmp_path / "table"), "delta").orderBy("contigName", "start")
+    assert table.collect() == variants.collect()

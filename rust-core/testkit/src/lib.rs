@@ -3,6 +3,7 @@
 mod arrow;
 mod invariants;
 mod rows;
+mod writing;
 
 use std::io;
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
 pub use invariants::check_format;
+pub use writing::WriteCase;
 
 pub const PATH: &str = "folder/input.txt";
 

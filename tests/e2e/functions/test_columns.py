@@ -42,15 +42,14 @@ def test_expand_struct_says_what_is_wrong_with_its_argument_or_place(api, nested
         nested.select(F.array(api.expand_struct("s")))
 
 
-def test_without_the_extension_named_columns_expand_and_other_forms_say_why(nested, monkeypatch):
+def test_without_the_extension_a_struct_expands_in_select(nested, monkeypatch):
     monkeypatch.setattr(functions, "_EXPAND_STRUCT", "not_injected")
     expand = functions.expand_struct
     row = nested.select(expand("s"), F.struct("id", expand(F.col("s")))).first()
     assert row == (10, "x", (1, 10, "x"))
     with pytest.raises(AnalysisException, match=r"\*|[Ss]tar"):
         nested.withColumn("s", expand("s"))
-    with pytest.raises(RuntimeError, match="anything but a named column needs a session from"):
-        expand(F.array("s")[0])
+    assert nested.select("id", expand(F.array("s")[0])).first() == (1, 10, "x")
 
 
 @pytest.mark.parametrize("has_jar", [True, False])

@@ -3,10 +3,10 @@ import statistics
 from fractions import Fraction
 
 import pytest
-from genomic_text import DATA, plan, vcf
 from pyspark.sql import functions as F
 
 import firesteel as glow
+from genomic_text import DATA, plan, vcf
 
 AWKWARD = [[0, 0], [0, 1], [1], [2, 2], [-1, -1], None, [], [None, 1], [0, 1, 1]]
 
@@ -19,23 +19,31 @@ def site(spark, calls, kind="int"):
 @pytest.mark.parametrize("kind", ["int", "bigint", "tinyint"])
 @pytest.mark.parametrize("source", ["memory", "parquet", "interpreted"])
 def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source):
-    frame = site(spark, AWKWARD, kind).withColumn("genotypes", F.expr("array_append(genotypes, null)"))
+    frame = site(spark, AWKWARD, kind).withColumn(
+        "genotypes", F.expr("array_append(genotypes, null)")
+    )
     if source != "memory":
         frame.write.parquet(str(tmp_path / "a"))
         frame = spark.read.parquet(str(tmp_path / "a"))
     if source == "interpreted":
         settings("spark.sql.codegen.wholeStage", "false")
         settings("spark.sql.codegen.factoryMode", "NO_CODEGEN")
-    states, stats = frame.select(glow.genotype_states("genotypes"), glow.call_summary_stats("genotypes")).first()
+    states, stats = frame.select(
+        glow.genotype_states("genotypes"), glow.call_summary_stats("genotypes")
+    ).first()
     assert states == [0, 1, 1, 4, -1, -1, -1, -1, 2, -1]
     assert stats[:-1] == (0.5, 5, 5, 2, [1, 2, 1], 5, 11, [4, 5, 2])
     assert stats.alleleFrequencies == [4 / 11, 5 / 11, 2 / 11]
-    samples = frame.agg(glow.sample_call_summary_stats("genotypes", F.lit("A"), F.array(F.lit("G"), F.lit("AT"))))
+    samples = frame.agg(
+        glow.sample_call_summary_stats("genotypes", F.lit("A"), F.array(F.lit("G"), F.lit("AT")))
+    )
     found = [(s.nCalled, s.nHet, s.nTransition, s.nInsertion) for s in samples.first()[0]]
     assert found[:6] == [(1, 0, 0, 0), (1, 1, 1, 0), (1, 0, 1, 0), (1, 0, 0, 2), (0,) * 4, (0,) * 4]
 
 
-@pytest.mark.parametrize("counts", [(1, 1, 1), (0, 9, 0), (57, 14, 50), (0, 400, 300), (700, 0, 0), (2, 3, 1)])
+@pytest.mark.parametrize(
+    "counts", [(1, 1, 1), (0, 9, 0), (57, 14, 50), (0, 400, 300), (700, 0, 0), (2, 3, 1)]
+)
 def test_hardy_weinberg_against_its_definition(spark, counts):
     het, first, second = counts
     a, b = het + 2 * first, het + 2 * second
@@ -57,8 +65,11 @@ def test_hardy_weinberg_against_its_definition(spark, counts):
         ("mean_substitute(genotype_states(genotypes))", "calls:array<int>"),
         ("call_summary_stats(genotypes), hardy_weinberg(genotypes)", "calls:array<int>"),
         ("dp_summary_stats(genotypes)", "depth:int"),
-        ("sample_gq_summary_stats(genotypes)", "sampleId:string,conditionalQuality:int"),
-        ("sample_call_summary_stats(genotypes, 'A', array('C'))", "sampleId:string,calls:array<int>"),
+        ("sample_dp_summary_stats(genotypes)", "sampleId:string,depth:int"),
+        (
+            "sample_call_summary_stats(genotypes, 'A', array('C'))",
+            "sampleId:string,calls:array<int>",
+        ),
     ],
 )
 def test_the_scan_is_pruned(spark, settings, call, fields):
@@ -72,7 +83,9 @@ def test_the_scan_is_pruned(spark, settings, call, fields):
 def test_the_bronze_layout(spark, write):
     path = write("a.vcf", vcf(20))
     calls = [glow.genotype_states("genotypes"), glow.hardy_weinberg("genotypes")]
-    plain, bronze = (spark.read.format("vcf").options(**o).load(path) for o in ({}, {"layout": "bronze"}))
+    plain, bronze = (
+        spark.read.format("vcf").options(**o).load(path) for o in ({}, {"layout": "bronze"})
+    )
     assert bronze.select(*calls).collect() == plain.select(*calls).collect()
 
 
@@ -94,7 +107,7 @@ def test_samples_are_matched_by_id(spark, partitions):
         ("array_summary_stats(array(1, null, 3, 2))", (2, 1, 1, 3)),
         ("array_quantile(array(4, null, 1, 2), 0.75)", 3),
         ("array_quantile(array(), 0.5)", None),
-        ("hard_calls(array(0, 0, 0, 0.05, 0.95, 0), 2, false)", [2, 1]),
+        ("hard_calls(array(0, 0, 0, 0.05, 0.95, 0), 2, false)", [1, 2]),
         ("hard_calls(array(0.2, 0.8, 0.6, 0.4), 1, true, 0.7)", [1, -1]),
         ("hard_calls(array(1, 0, 0), null, false)", None),
         ("subset_struct(add_struct_fields(struct(1 a, 2 b), 'c', 3), 'c', 'a')", (3, 1)),
@@ -127,14 +140,25 @@ def test_an_assertion_fails_with_its_message(spark):
 
 def test_glows_names_for_arguments(spark):
     frame = spark.sql("SELECT array(1, 3, 0) a, struct(1 b) s")
-    assert frame.select(glow.mean_substitute(array="a", missingValue=F.lit(0))).first()[0] == [1, 3, 2]
+    assert frame.select(glow.mean_substitute(array="a", missingValue=F.lit(0))).first()[0] == [
+        1,
+        3,
+        2,
+    ]
     assert frame.select(glow.expand_struct(struct="s")).columns == ["b"]
 
 
 def test_normalize_variant_is_the_transformers_result(spark):
-    frame, path = spark.read.format("vcf").load(str(DATA / "variants.vcf")), str(DATA / "reference.fasta")
-    both = glow.transform("normalize_variants", frame, reference_genome_path=path, replace_columns=False)
-    call = glow.normalize_variant("contigName", "start", "end", "referenceAllele", "alternateAlleles", path)
+    frame, path = (
+        spark.read.format("vcf").load(str(DATA / "variants.vcf")),
+        str(DATA / "reference.fasta"),
+    )
+    both = glow.transform(
+        "normalize_variants", frame, reference_genome_path=path, replace_columns=False
+    )
+    call = glow.normalize_variant(
+        "contigName", "start", "end", "referenceAllele", "alternateAlleles", path
+    )
     pairs = both.select("normalizationResult", call).collect()
     assert pairs and all(first == second for first, second in pairs)
 
@@ -152,5 +176,7 @@ def test_glows_overlap_joins_give_the_plain_joins_rows(spark, has_extra):
     condition = overlaps & (extra if has_extra else left.contigName == right.contigName)
     for how, join in [("left", glow.left_overlap_join), ("semi", glow.left_semi_overlap_join)]:
         found = join(left, right, extra_join_expr=extra, bin_size=10).collect()
-        assert sorted(map(str, found)) == sorted(map(str, left.join(right, condition, how).collect()))
+        assert sorted(map(str, found)) == sorted(
+            map(str, left.join(right, condition, how).collect())
+        )
     assert glow.left_overlap_join(left, right, right_prefix="r_").columns[-1] == "r_end"

@@ -66,7 +66,8 @@ def random_vcf():
     for position in range(1, 300):
         alts = rng.sample(["C", "G", "TT", "*", "<DEL>"], rng.randint(0, 4))
         info = ";".join(f"{key}={items(key, number, len(alts), 2)}" for key, number, _ in INFO)
-        site = f"1\t{position}\tx;y\tA\t{','.join(alts) or '.'}\t1\tq;r\t{info}\tGT:AD:PL:X:FT:LAA:LPL:Y:Z"
+        keys = "GT:AD:PL:X:FT:LAA:LPL:Y:Z"
+        site = f"1\t{position}\tx;y\tA\t{','.join(alts) or '.'}\t1\tq;r\t{info}\t{keys}"
         yield "\t".join([site, *(sample(len(alts)) for _ in range(3))])
 
 

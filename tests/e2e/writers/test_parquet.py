@@ -2,6 +2,7 @@ import math
 
 import pyarrow.parquet as pq
 import pytest
+
 from genomic_text import vcf
 
 COLUMNS = [
@@ -42,10 +43,14 @@ def rows(frame):
 def test_every_type_reads_as_sparks_own(spark, tmp_path, compression):
     more = [] if spark.version < "4" else ["parse_json(to_json(struct(id))) variant"]
     frame = spark.range(0, 300, numPartitions=2).selectExpr(*COLUMNS, *more)
-    theirs, ours = both(spark, frame.withMetadata("id", {"a": 1}), tmp_path, compression=compression)
+    theirs, ours = both(
+        spark, frame.withMetadata("id", {"a": 1}), tmp_path, compression=compression
+    )
     assert (ours.schema, rows(ours)) == (theirs.schema, rows(theirs))
     seen = ["id", "text", "wide_decimal", "day", "list", "pairs", "nested"]
-    tables = [pq.read_table(tmp_path / kind, columns=seen) for kind in ("parquet", "firesteel-parquet")]
+    tables = [
+        pq.read_table(tmp_path / kind, columns=seen) for kind in ("parquet", "firesteel-parquet")
+    ]
     assert tables[0].sort_by("id").to_pylist() == tables[1].sort_by("id").to_pylist()
 
 
@@ -63,7 +68,9 @@ def test_variants_keep_their_metadata_and_folders(spark, write, tmp_path):
 def test_filters_skip_row_groups(spark, tmp_path, condition):
     frame = spark.range(0, 200000, numPartitions=1)
     frame = frame.selectExpr("id", "id / 2 real", "lpad(id, 8, '0') text")
-    frame.write.format("firesteel-parquet").option("parquet.block.size", 200000).save(str(tmp_path / "o"))
+    frame.write.format("firesteel-parquet").option("parquet.block.size", 200000).save(
+        str(tmp_path / "o")
+    )
     found = spark.read.parquet(str(tmp_path / "o")).where(condition)
     assert [row.id for row in found.collect()] == [70000]
     scan = found._jdf.queryExecution().executedPlan().collectLeaves().head()
@@ -71,7 +78,9 @@ def test_filters_skip_row_groups(spark, tmp_path, condition):
 
 
 def test_statistics_hide_no_nan_and_no_zero(spark, tmp_path):
-    frame = spark.createDataFrame([(0, 1.0), (1, math.nan), (2, -0.0), (3, None)], "id int, x double")
+    frame = spark.createDataFrame(
+        [(0, 1.0), (1, math.nan), (2, -0.0), (3, None)], "id int, x double"
+    )
     frame = frame.crossJoin(spark.range(50).select()).repartition(4, "id")
     theirs, ours = both(spark, frame, tmp_path)
     for condition in ("x > 5", "x = double('nan')", "x <= 0", "x IS NULL"):
@@ -83,12 +92,14 @@ def test_statistics_hide_no_nan_and_no_zero(spark, tmp_path):
 def test_what_cannot_be_written_is_refused(spark, write, tmp_path):
     kept = write("out/kept", "old")
     writer = spark.sql("SELECT make_interval(1) span").write.format("firesteel-parquet")
-    with pytest.raises(Exception, match="(?i)span|interval"):
+    with pytest.raises(Exception, match=r"(?i)span|interval"):
         writer.mode("overwrite").save(str(tmp_path / "out"))
     assert [str(path) for path in (tmp_path / "out").iterdir()] == [kept]
     for name in ("compression", "parquet.encryption.footer.key"):
         with pytest.raises(Exception, match=name):
-            spark.range(1).write.format("firesteel-parquet").option(name, "x").save(str(tmp_path / name))
+            spark.range(1).write.format("firesteel-parquet").option(name, "x").save(
+                str(tmp_path / name)
+            )
 
 
 def test_a_table(spark):

@@ -3,9 +3,9 @@ import time
 from pathlib import Path
 
 import pytest
-from genomic_text import values, vcf
 
 import firesteel
+from genomic_text import values, vcf
 
 
 def pipe(frame, cmd, into="text", back="text", **options):
@@ -26,12 +26,13 @@ def variants(spark, write):
     return spark.read.format("vcf").load(write("in.vcf", vcf(20000)))
 
 
-@pytest.mark.parametrize("cmd", [["cat"], ["bgzip"]])
+@pytest.mark.parametrize("cmd", [["cat"], ["gzip"]])
 def test_variants_come_back_the_same(variants, cmd):
     back = pipe(variants, cmd, "vcf", "vcf")
     assert repr(back.select(variants.columns).collect()) == repr(variants.collect())
 
 
+@pytest.mark.tools
 def test_bcftools_adds_a_column(variants):
     header = vcf(0, header="".join(f"##contig=<ID=c{n}>\n" for n in range(3)))
     cmd = ["bcftools", "+fill-tags", "--", "-t", "AC"]
@@ -39,6 +40,7 @@ def test_bcftools_adds_a_column(variants):
     assert values(filled.where("start < 2"), "INFO_AC") == [[3], [1]]
 
 
+@pytest.mark.tools
 def test_bedtools(variants, write):
     cmd = ["bedtools", "intersect", "-header", "-a", "stdin", "-b", write("a.bed", "c0\t4\t7\n")]
     assert values(pipe(variants, cmd, "vcf", "vcf"), "start") == [4, 5, 6]
@@ -110,6 +112,6 @@ def test_a_cancelled_task_ends_its_command(spark, lines, tmp_path):
             return True
 
     threading.Thread(target=cancel).start()
-    with pytest.raises(Exception, match="(?i)cancel"):
+    with pytest.raises(Exception, match=r"(?i)cancel"):
         pipe(lines.coalesce(1), ["sh", "-c", 'sleep 300 & echo $! > "$0"; wait', str(noted)])
     assert wait_for(has_ended)

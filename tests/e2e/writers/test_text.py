@@ -5,8 +5,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from genomic_text import DATA, SAMPLES, values, vcf
 from pyspark.sql import functions as F
+
+from genomic_text import DATA, SAMPLES, values, vcf
 
 WRITTEN = ["vcf", "gff", "fastq", "fasta"]
 AWKWARD = ["\t", "\n", "\r", ";", "=", ",", ":", "%x", "#", " ", "é", "😀", '"', "a", "7", "\\"]
@@ -43,6 +44,7 @@ def test_what_is_written_reads_back(spark, tmp_path, kind, compression):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.tools
 def test_awkward_text_reads_back(spark, tmp_path, seed):
     dice = random.Random(seed)
 
@@ -60,9 +62,12 @@ def test_awkward_text_reads_back(spark, tmp_path, seed):
         "qual double, INFO_S string, INFO_L array<string>, INFO_D double, "
         "genotypes array<struct<sampleId:string,calls:array<int>,T:string,U:array<string>>>"
     )
+
+    def genotypes():
+        return [(name, [dice.randrange(-1, 2), 1], text(), texts()) for name in "BA"]
+
     made = [
-        ("c", n, "A", ["C"], abs(double()), text(), texts(), double())
-        + ([(name, [dice.randrange(-1, 2), 1], text(), texts()) for name in "BA"],)
+        ("c", n, "A", ["C"], abs(double()), text(), texts(), double(), genotypes())
         for n in range(300)
     ]
     frame = spark.createDataFrame(made, schema)
@@ -85,14 +90,21 @@ def test_awkward_text_reads_back(spark, tmp_path, seed):
 
 @pytest.mark.parametrize("index", ["tbi", "csi"])
 @pytest.mark.parametrize("single", [True, False])
+@pytest.mark.tools
 def test_tabix_and_bcftools_answer_through_our_index(spark, write, tmp_path, index, single):
     frame = spark.read.format("vcf").load(write("in.vcf", vcf(60000)))
     frame = frame.repartitionByRange(5, "start").sortWithinPartitions("start")
     out = Path(
-        save(frame, "vcf", tmp_path / "o.vcf.gz", compression="gzip", index=index, singleFile=single)
+        save(
+            frame, "vcf", tmp_path / "o.vcf.gz", compression="gzip", index=index, singleFile=single
+        )
     )
     files = [out] if single else sorted(out.glob("part-*.gz"))
-    for region, first, last in [("c0:1-3", 1, 3), ("c1:23990-36100", 23990, 36100), ("c2", 40001, 60000)]:
+    for region, first, last in [
+        ("c0:1-3", 1, 3),
+        ("c1:23990-36100", 23990, 36100),
+        ("c2", 40001, 60000),
+    ]:
         for command in (["tabix", "{}", region], ["bcftools", "view", "-H", "-r", region, "{}"]):
             lines = [line for f in files for line in tool(*(word.format(f) for word in command))]
             assert [int(line.split("\t")[1]) for line in lines] == [*range(first, last + 1)]
@@ -100,6 +112,7 @@ def test_tabix_and_bcftools_answer_through_our_index(spark, write, tmp_path, ind
     assert back.where("contigName = 'c1' AND start >= 30000 AND start < 30010").count() == 10
 
 
+@pytest.mark.tools
 def test_tabix_finds_features(spark, tmp_path):
     frame = spark.range(0, 50000, numPartitions=3).selectExpr(
         "'c' seqId", "'gene' type", "id * 100 start", "id * 100 + 150 end"
@@ -119,7 +132,11 @@ def test_tabix_finds_features(spark, tmp_path):
         ("nowhere.vcf", lambda df: df, {"vcfHeader": "nowhere.vcf"}),
         ("DP", lambda df: df, {"vcfHeader": vcf(0).partition("\n")[2]}),
         ("row 2", lambda df: df.orderBy(F.desc("start")).coalesce(1), {"index": "tbi"}),
-        ("stop", lambda df: df.withColumn("qual", F.expr("if(start = 9, raise_error('stop'), 1D)")), {}),
+        (
+            "stop",
+            lambda df: df.withColumn("qual", F.expr("if(start = 9, raise_error('stop'), 1D)")),
+            {},
+        ),
     ],
 )
 def test_a_failure_keeps_the_old_file(variants, write, message, change, options):
@@ -155,7 +172,7 @@ def test_the_modes_of_a_folder_are_those_of_csv(spark, variants, tmp_path):
             found.append(spark.read.format(kind).load(str(path)).where("odd = 1").count())
         with pytest.raises(Exception, match="already exists"):
             save(frame, kind, path)
-        with pytest.raises(Exception, match="(?i)also being read|does not exist"):
+        with pytest.raises(Exception, match=r"(?i)also being read|does not exist"):
             save(spark.read.format(kind).load(str(path)), kind, path, "overwrite")
         return found
 
@@ -164,6 +181,7 @@ def test_the_modes_of_a_folder_are_those_of_csv(spark, variants, tmp_path):
     assert spark.read.format("vcf").load(str(tmp_path / "vcf")).count() == 30
 
 
+@pytest.mark.tools
 def test_no_rows_give_a_header(spark, variants, tmp_path):
     path = save(variants.where("start < 0"), "bigvcf", tmp_path / "a.vcf.bgz", index="tbi")
     assert gzip.decompress(Path(path).read_bytes()).splitlines()[-1].startswith(b"#CHROM")
@@ -172,8 +190,11 @@ def test_no_rows_give_a_header(spark, variants, tmp_path):
     assert spark.read.format("vcf").load(parts).count() == 0
 
 
+@pytest.mark.tools
 def test_pieces_with_other_samples_are_joined(spark, write, tmp_path):
-    first, second = (spark.read.format("vcf").load(write(f"{s}.vcf", vcf(1, s))) for s in ("BA", "CA"))
+    first, second = (
+        spark.read.format("vcf").load(write(f"{s}.vcf", vcf(1, s))) for s in ("BA", "CA")
+    )
     path = save(first.union(second), "bigvcf", tmp_path / "all.vcf")
     found = tool("bcftools", "query", "-f", "[%SAMPLE=%GT ]\n", path)
     assert [line.replace("./.", ".").split() for line in found] == [
@@ -194,12 +215,12 @@ def test_a_header_is_taken_from_a_file(spark, variants, write, tmp_path):
 @pytest.mark.parametrize("kind", ["fastq", "fasta"])
 def test_a_line_end_in_a_sequence_is_an_error(spark, tmp_path, kind):
     frame = spark.read.format(kind).load(str(DATA / SAMPLES[kind]))
-    with pytest.raises(Exception, match="row 1.*seq"):
+    with pytest.raises(Exception, match=r"row 1.*seq"):
         save(frame.withColumn("seq", F.lit("A\nC")), kind, tmp_path / "out")
     assert not list(tmp_path.rglob("part-*"))
 
 
 def test_a_table_is_not_written(spark, variants):
-    with pytest.raises(Exception, match="save\\(path\\)|does not (support|allow)"):
+    with pytest.raises(Exception, match=r"save\(path\)|does not (support|allow)"):
         variants.write.format("vcf").partitionBy("contigName").saveAsTable("unwritten")
     spark.sql("DROP TABLE IF EXISTS unwritten")

@@ -13,3 +13,4 @@ mod second_opinions;
 mod sequences;
 mod splits;
 mod vcf;
+mod writers;

@@ -50,13 +50,22 @@ object functions {
 
   def array_summary_stats(arr: Column): Column = ArraySummaryStats(arr)
 
-  def sample_call_summary_stats(genotypes: Column, refAllele: Column, alternateAlleles: Column): Column =
+  def sample_call_summary_stats(
+      genotypes: Column,
+      refAllele: Column,
+      alternateAlleles: Column
+  ): Column =
     SampleCallSummaryStats(genotypes, refAllele, alternateAlleles)
 
   def hard_calls(probabilities: Column, numAlts: Column, phased: Column): Column =
     HardCalls(probabilities, numAlts, phased)
 
-  def hard_calls(probabilities: Column, numAlts: Column, phased: Column, threshold: Double): Column =
+  def hard_calls(
+      probabilities: Column,
+      numAlts: Column,
+      phased: Column,
+      threshold: Double
+  ): Column =
     HardCalls(probabilities, numAlts, phased, F.lit(threshold))
 
   def array_quantile(arr: Column, quantile: Double): Column = ArrayQuantile(arr, F.lit(quantile))
@@ -71,9 +80,12 @@ object functions {
       refAllele: Column,
       altAlleles: Column,
       refGenomePathString: String
-  ): Column = NormalizeVariant(contigName, start, end, refAllele, altAlleles, F.lit(refGenomePathString))
+  ): Column =
+    NormalizeVariant(contigName, start, end, refAllele, altAlleles, F.lit(refGenomePathString))
 
-  def add_struct_fields(struct: Column, fields: Column*): Column = AddStructFields(struct +: fields: _*)
+  def add_struct_fields(struct: Column, fields: Column*): Column = AddStructFields(
+    struct +: fields: _*
+  )
 
   def subset_struct(struct: Column, fields: String*): Column =
     SubsetStruct(struct +: fields.map(F.lit(_)): _*)
@@ -81,7 +93,8 @@ object functions {
   def assert_true_or_error(condition: Column, errMsg: String): Column =
     AssertTrueOrError(condition, F.lit(errMsg))
 
-  private def hasExtension: Boolean = SparkSession.active.catalog.functionExists(ExpandStruct.prefixedName)
+  private def hasExtension: Boolean =
+    SparkSession.active.catalog.functionExists(ExpandStruct.prefixedName)
 
   private def star(columnName: String): Column = F.col(s"$columnName.*")
 }

@@ -119,13 +119,18 @@ object overlapJoin {
     def sql(name: String, side: String): String = name match {
       case "side" => side
       case "size" => size.toString
-      case _ => """\{(\w+)}""".r.replaceAllIn(templates.getProperty(name), m => sql(m.group(1), side))
+      case _ =>
+        """\{(\w+)}""".r.replaceAllIn(templates.getProperty(name), m => sql(m.group(1), side))
     }
     def spread(df: DataFrame, side: String) = Seq("touched", "wrapped").foldLeft(df) {
       (rows, step) => rows.withColumn(s"${side}_bin", F.expr(sql(step, side)))
     }
     val sameContig = if (hasContig) s"${prefix}_contig = right_contig AND " else ""
-    spread(left, prefix).join(spread(right, "right"), F.expr(sameContig + sql("matches", prefix)), how)
+    spread(left, prefix).join(
+      spread(right, "right"),
+      F.expr(sameContig + sql("matches", prefix)),
+      how
+    )
   }
 
   private def renamed(right: Seq[String], left: Seq[String], suffix: String): Seq[String] =

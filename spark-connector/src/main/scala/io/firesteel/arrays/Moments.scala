@@ -12,7 +12,8 @@ private[firesteel] object Moments {
 
   val schema: StructType = StructType.fromDDL("mean double, stdDev double, min double, max double")
 
-  def add(state: Array[Double], at: Int, value: Double): Unit = join(state, at, 1, value, 0, value, value)
+  def add(state: Array[Double], at: Int, value: Double): Unit =
+    join(state, at, 1, value, 0, value, value)
 
   def merge(state: Array[Double], at: Int, other: Array[Double], from: Int): Unit =
     if (other(from) > 0) {

@@ -37,7 +37,8 @@ private final case class Summarise(numbers: Numbers) extends Kernel {
 }
 
 /** Interpolates between the two nearest of the values that are not null. */
-private[firesteel] object ArrayQuantile extends Definition("array_quantile", "arr", "quantile", "isSorted?") {
+private[firesteel] object ArrayQuantile
+    extends Definition("array_quantile", "arr", "quantile", "isSorted?") {
 
   override protected def build(arguments: Arguments): Expression = {
     val array = arguments.numbers(0)
@@ -48,7 +49,8 @@ private[firesteel] object ArrayQuantile extends Definition("array_quantile", "ar
 
   private final case class Interpolate(numbers: Numbers) extends Kernel {
     override def apply(arguments: Array[AnyRef]): AnyRef = {
-      val (array, quantile) = (arguments(0).asInstanceOf[ArrayData], arguments(1).asInstanceOf[Double])
+      val (array, quantile) =
+        (arguments(0).asInstanceOf[ArrayData], arguments(1).asInstanceOf[Double])
       require(quantile >= 0 && quantile <= 1, s"array_quantile takes 0 to 1, not $quantile")
       val values = new Array[Double](array.numElements())
       var count = 0

@@ -10,7 +10,13 @@ private[firesteel] final class Native {
   @native def takeWarnings(handle: Long): Array[Byte]
   @native def close(handle: Long): Unit
   @native def openWrite(request: Array[Byte], sink: ByteSink, buffer: Array[Byte]): Long
-  @native def write(handle: Long, array: Array[Byte], offset: Int, size: Int, isBatch: Boolean): Long
+  @native def write(
+      handle: Long,
+      array: Array[Byte],
+      offset: Int,
+      size: Int,
+      isBatch: Boolean
+  ): Long
   @native def finishWrite(handle: Long): Array[Array[Byte]]
   @native def closeWrite(handle: Long): Unit
   @native def liveBytes(): Long

@@ -59,7 +59,12 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
       flush()
       packed.getBaseObject match {
         case bytes: Array[Byte] =>
-          send(bytes, (packed.getBaseOffset - Platform.BYTE_ARRAY_OFFSET).toInt, size, isBatch = false)
+          send(
+            bytes,
+            (packed.getBaseOffset - Platform.BYTE_ARRAY_OFFSET).toInt,
+            size,
+            isBatch = false
+          )
         case _ => send(packed.getBytes, 0, size, isBatch = false)
       }
     }

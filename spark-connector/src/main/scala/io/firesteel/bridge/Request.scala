@@ -21,7 +21,11 @@ private[firesteel] final case class Description(
     listOfSamples: Option[String]
 )
 
-private[firesteel] final case class Probe(splittable: Boolean, indexable: Boolean, expansion: Double)
+private[firesteel] final case class Probe(
+    splittable: Boolean,
+    indexable: Boolean,
+    expansion: Double
+)
 
 /** @param hinted
   *   the columns that `schemaHints` names
@@ -107,7 +111,11 @@ private[firesteel] final case class Request(
     }
   }
 
-  private[bridge] def ask(question: String, source: HostSource, arguments: (String, Any)*): JsonNode =
+  private[bridge] def ask(
+      question: String,
+      source: HostSource,
+      arguments: (String, Any)*
+  ): JsonNode =
     Json.parse(
       Native.loaded.answer(json, Json.bytes(Json.obj(question -> Json.obj(arguments: _*))), source)
     )

@@ -41,7 +41,10 @@ private[firesteel] final case class WriteRequest(
     val kept = options.filter { case (name, _) => !fetched.keys.exists(name.equalsIgnoreCase) }
     val leftOut = Json.strings(answer.get("leftOut")).toSet
     WritePlan(
-      copy(options = kept ++ fetched, columns = StructType(columns.filterNot(c => leftOut(c.name)))),
+      copy(
+        options = kept ++ fetched,
+        columns = StructType(columns.filterNot(c => leftOut(c.name)))
+      ),
       answer.get("extension").asText,
       Option(answer.get("indexSuffix").textValue).map("." + _)
     )

@@ -14,7 +14,8 @@ private[firesteel] final class Arguments(
 
   def as(index: Int, kind: DataType): Expression =
     if (all(index).dataType.catalogString == kind.catalogString) all(index)
-    else if (Cast.canCast(all(index).dataType, kind)) Cast(all(index), kind, Some(SQLConf.get.sessionLocalTimeZone))
+    else if (Cast.canCast(all(index).dataType, kind))
+      Cast(all(index), kind, Some(SQLConf.get.sessionLocalTimeZone))
     else refuse(index, kind.catalogString)
 
   /** An array of ints, longs or doubles. Any other is cast to doubles. */
@@ -26,9 +27,16 @@ private[firesteel] final class Arguments(
   /** One field of each struct of an array, asked for so that a scan need give no other. */
   def optionalField(index: Int, name: String): Option[Expression] = all(index).dataType match {
     case ArrayType(StructType(fields), containsNull) =>
-      val ordinals = Seq(fields.indexWhere(_.name == name), fields.indexWhere(_.name.equalsIgnoreCase(name)))
+      val ordinals =
+        Seq(fields.indexWhere(_.name == name), fields.indexWhere(_.name.equalsIgnoreCase(name)))
       ordinals.find(_ >= 0).map { i =>
-        GetArrayStructFields(all(index), fields(i), i, fields.length, containsNull || fields(i).nullable)
+        GetArrayStructFields(
+          all(index),
+          fields(i),
+          i,
+          fields.length,
+          containsNull || fields(i).nullable
+        )
       }
     case _ => None
   }

@@ -42,7 +42,10 @@ private[firesteel] final case class GenomicsScan(
     val (constant, parsed) = table.request.schema.partition { field =>
       fileSet.isFolder(field.name) || PartitionFolders.onlyFoldersHave(field)
     }
-    (constant.filter(f => fileSet.isFolder(f.name)), table.request.copy(schema = StructType(parsed)))
+    (
+      constant.filter(f => fileSet.isFolder(f.name)),
+      table.request.copy(schema = StructType(parsed))
+    )
   }
   private lazy val format = inFile.describe()
   private lazy val coreFilters = new CoreFilters(format.filterColumns -- inFolders.map(_.name))

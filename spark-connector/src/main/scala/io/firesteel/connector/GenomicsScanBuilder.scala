@@ -11,7 +11,8 @@ private[connector] final class GenomicsScanBuilder(private var scan: GenomicsSca
     with SupportsPushDownFilters
     with SupportsPushDownLimit {
 
-  override def pruneColumns(required: StructType): Unit = scan = scan.copy(selected = Some(required))
+  override def pruneColumns(required: StructType): Unit = scan =
+    scan.copy(selected = Some(required))
 
   override def pushFilters(filters: Array[Filter]): Array[Filter] = {
     scan = scan.copy(filters = filters.toSeq)

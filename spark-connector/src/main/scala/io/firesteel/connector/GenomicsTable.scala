@@ -49,7 +49,8 @@ private[firesteel] final class GenomicsTable private (
 
   override def newScanBuilder(queryOptions: CaseInsensitiveStringMap): ScanBuilder = {
     val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))
-    val table = if (all eq options) this else new GenomicsTable(spark, format, all, fullSchema, None)
+    val table =
+      if (all eq options) this else new GenomicsTable(spark, format, all, fullSchema, None)
     new GenomicsScanBuilder(table.scan)
   }
 

@@ -17,4 +17,5 @@ private[firesteel] final class PrefixedFastaSource
     extends GenomicsSource("fasta", "firesteel-fasta")
 
 private[firesteel] final class BigVcfSource extends GenomicsSource("vcf", "bigvcf")
-private[firesteel] final class PrefixedBigVcfSource extends GenomicsSource("vcf", "firesteel-bigvcf")
+private[firesteel] final class PrefixedBigVcfSource
+    extends GenomicsSource("vcf", "firesteel-bigvcf")

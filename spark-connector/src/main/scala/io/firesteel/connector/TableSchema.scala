@@ -49,7 +49,8 @@ private[firesteel] object TableSchema {
     StructType((all.filterNot(isFolder) ++ folderColumns).map(nullable))
   }
 
-  /** Nothing is checked before a scan: Spark also asks for a table of the rows that it is saving. */
+  /** Nothing is checked before a scan: Spark also asks for a table of the rows that it is saving.
+    */
   def stored(schema: StructType): StructType = StructType(schema.map(nullable))
 
   def folders(spark: SparkSession): PartitionFolders =

@@ -42,7 +42,11 @@ private[firesteel] final class FileListing(
     )
   }
 
-  private def expand(written: String, mustExist: Boolean, companions: Companions): Seq[InputFile] = {
+  private def expand(
+      written: String,
+      mustExist: Boolean,
+      companions: Companions
+  ): Seq[InputFile] = {
     val path = new Path(written)
     val fileSystem = path.getFileSystem(hadoop)
     val roots = ifPresent(fileSystem.getFileStatus(path)).map(Seq(_)).getOrElse {
@@ -57,13 +61,19 @@ private[firesteel] final class FileListing(
     }
     val (folders, files) = roots.partition(_.isDirectory)
     val inFolders =
-      Parallel.map(folders)(root => walk(Seq(root), Vector.empty, companions).map(describe(root.getPath)))
+      Parallel.map(folders)(root =>
+        walk(Seq(root), Vector.empty, companions).map(describe(root.getPath))
+      )
     val named = files.filter(passesFilter).map(file => describe(file.getPath.getParent)(file))
     (inFolders.flatten ++ named).sortBy(_.uri.getPath)
   }
 
   @tailrec
-  private def walk(folders: Seq[FileStatus], found: Vector[FileStatus], companions: Companions): Vector[FileStatus] =
+  private def walk(
+      folders: Seq[FileStatus],
+      found: Vector[FileStatus],
+      companions: Companions
+  ): Vector[FileStatus] =
     if (folders.isEmpty) found
     else {
       val entries = Parallel.map(folders.map(_.getPath)) { folder =>
@@ -72,7 +82,11 @@ private[firesteel] final class FileListing(
         inside
       }
       val (deeper, files) = entries.flatten.filterNot(isHidden).partition(_.isDirectory)
-      walk(if (options.recursive.contains(false)) Nil else deeper, found ++ files.filter(isWanted), companions)
+      walk(
+        if (options.recursive.contains(false)) Nil else deeper,
+        found ++ files.filter(isWanted),
+        companions
+      )
     }
 
   /** A name filter replaces the format's extensions, so that it can pick files that lack them. */
@@ -112,6 +126,8 @@ private[firesteel] object FileListing {
   private def isHidden(entry: FileStatus): Boolean = {
     val name = entry.getPath.getName
     // `hadoop fs -put` writes under this suffix, and then renames.
-    name.startsWith(".") || name.endsWith("._COPYING_") || name.startsWith("_") && !(entry.isDirectory && name.contains('='))
+    name.startsWith(".") || name.endsWith("._COPYING_") || name.startsWith(
+      "_"
+    ) && !(entry.isDirectory && name.contains('='))
   }
 }

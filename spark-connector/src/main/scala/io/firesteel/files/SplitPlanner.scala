@@ -85,8 +85,13 @@ private[firesteel] final class SplitPlanner(
     catch { case _: IOException => Probe(splittable = false, indexable = false, expansion = 1) }
   )
 
-  private def indexed(file: InputFile, suffixes: Seq[String], filtered: Request): Option[Seq[FileSplit]] = {
-    val indexes = suffixes.iterator.flatMap(end => companions.find(file, s".$end", access.hadoop).iterator)
+  private def indexed(
+      file: InputFile,
+      suffixes: Seq[String],
+      filtered: Request
+  ): Option[Seq[FileSplit]] = {
+    val indexes =
+      suffixes.iterator.flatMap(end => companions.find(file, s".$end", access.hadoop).iterator)
     val usable = indexes.map { index =>
       def ignored(cause: String): Option[Nothing] = {
         LoggerFactory.getLogger(getClass).warn(s"The index ${index.name} is ignored: $cause")

@@ -9,7 +9,11 @@ import org.apache.spark.unsafe.Platform
   * @param place
   *   the ordinal of `calls` and the number of fields, if the items are whole genotypes
   */
-private[genotypes] final class Calls(samples: ArrayData, isLong: Boolean, place: Option[(Int, Int)]) {
+private[genotypes] final class Calls(
+    samples: ArrayData,
+    isLong: Boolean,
+    place: Option[(Int, Int)]
+) {
   private[this] val ordinal = place.fold(-1)(_._1)
   private[this] val fields = place.fold(0)(_._2)
   private[this] val slot = UnsafeRow.calculateBitSetWidthInBytes(fields) + 8L * ordinal
@@ -78,7 +82,8 @@ private[genotypes] final class Calls(samples: ArrayData, isLong: Boolean, place:
     var i = 0
     while (i < ploidy) {
       val allele = alleles(i)
-      if (allele >= 0) shared = if (shared == Calls.Unknown || shared == allele) allele else Calls.Mixed
+      if (allele >= 0)
+        shared = if (shared == Calls.Unknown || shared == allele) allele else Calls.Mixed
       i += 1
     }
     shared

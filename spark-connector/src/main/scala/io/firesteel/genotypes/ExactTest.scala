@@ -1,16 +1,17 @@
 package io.firesteel.genotypes
 
-/** The exact test of Hardy-Weinberg proportions (Wigginton, Cutler and Abecasis 2005), with the
-  * mid p-value (Graffelman and Moreno 2013).
+/** The exact test of Hardy-Weinberg proportions (Wigginton, Cutler and Abecasis 2005), with the mid
+  * p-value (Graffelman and Moreno 2013).
   *
-  * Given the two alleles' counts, the chance of `h` heterozygotes is in proportion to
-  * `2^h / (h! a! b!)`, where `a` and `b` are the homozygotes that then remain.
+  * Given the two alleles' counts, the chance of `h` heterozygotes is in proportion to `2^h / (h! a!
+  * b!)`, where `a` and `b` are the homozygotes that then remain.
   */
 private[genotypes] final class ExactTest(heterozygotes: Int, first: Int, second: Int) {
   private[this] val rare = heterozygotes + 2L * first.min(second)
   private[this] val common = heterozygotes + 2L * first.max(second)
 
-  def expectedHeterozygotes: Double = if (rare == 0) 0 else rare.toDouble * common / (rare + common - 1)
+  def expectedHeterozygotes: Double =
+    if (rare == 0) 0 else rare.toDouble * common / (rare + common - 1)
 
   /** The chance of a less likely count, and half that of one as likely. */
   def midP: Double = {

@@ -21,7 +21,8 @@ private[firesteel] object HardCalls
   private final case class Likeliest(numbers: Numbers) extends Kernel {
     override def apply(arguments: Array[AnyRef]): AnyRef = if (arguments.contains(null)) null
     else {
-      val (array, threshold) = (arguments(0).asInstanceOf[ArrayData], arguments(3).asInstanceOf[Double])
+      val (array, threshold) =
+        (arguments(0).asInstanceOf[ArrayData], arguments(3).asInstanceOf[Double])
       val alleles = arguments(1).asInstanceOf[Int] + 1
       def likeliest(from: Int, count: Int): Int = {
         var best = -1
@@ -48,7 +49,8 @@ private[firesteel] object HardCalls
         // The genotype of alleles j <= k is at k (k + 1) / 2 + j.
         val place = likeliest(0, array.numElements())
         val greater = ((math.sqrt(8.0 * place + 1) - 1) / 2).toInt
-        if (place < 0) Array(-1, -1) else Array(greater, place - (greater * (greater + 1L) / 2).toInt)
+        if (place < 0) Array(-1, -1)
+        else Array(place - (greater * (greater + 1L) / 2).toInt, greater)
       }
       UnsafeArrayData.fromPrimitiveArray(calls)
     }

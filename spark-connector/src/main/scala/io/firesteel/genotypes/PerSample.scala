@@ -13,7 +13,8 @@ import io.firesteel.arrays.{Moments, Numbers}
 import io.firesteel.catalog.{Arguments, Definition}
 
 /** What an aggregate keeps for each sample: `width` doubles, which start at 0. */
-private[genotypes] abstract class Statistic(val width: Int, val schema: StructType) extends Serializable {
+private[genotypes] abstract class Statistic(val width: Int, val schema: StructType)
+    extends Serializable {
 
   /** The first of `arguments` has an item for each of `offsets`. */
   def add(state: Array[Double], offsets: Array[Int], arguments: Seq[Any]): Unit
@@ -85,7 +86,12 @@ private[genotypes] final case class PerSample(
 }
 
 private[genotypes] object PerSample {
-  def of(name: String, statistic: Statistic, arguments: Arguments, inputs: Expression*): Expression = {
+  def of(
+      name: String,
+      statistic: Statistic,
+      arguments: Arguments,
+      inputs: Expression*
+  ): Expression = {
     val ids = arguments.optionalField(0, "sampleId").map(Cast(_, ArrayType(StringType)))
     PerSample(name, statistic, inputs ++ ids, ids.isDefined)
   }
@@ -104,7 +110,8 @@ private[firesteel] object SampleDpSummaryStats
 private[firesteel] object SampleGqSummaryStats
     extends SampleSummaryStats("sample_gq_summary_stats", "conditionalQuality")
 
-private final case class SampleMoments(numbers: Numbers) extends Statistic(Moments.Width, Moments.schema) {
+private final case class SampleMoments(numbers: Numbers)
+    extends Statistic(Moments.Width, Moments.schema) {
   override def add(state: Array[Double], offsets: Array[Int], arguments: Seq[Any]): Unit = {
     val array = arguments.head.asInstanceOf[ArrayData]
     var i = 0

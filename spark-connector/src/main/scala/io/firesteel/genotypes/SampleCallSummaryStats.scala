@@ -72,7 +72,8 @@ private[firesteel] object SampleCallSummaryStats
           var i = 0
           while (i < ploidy) {
             val alt = calls.allele(i) - 1
-            if (alt >= 0 && alt < kinds.length && kinds(alt) != OtherKind) state(at + kinds(alt)) += 1
+            if (alt >= 0 && alt < kinds.length && kinds(alt) != OtherKind)
+              state(at + kinds(alt)) += 1
             i += 1
           }
         }
@@ -86,7 +87,8 @@ private[firesteel] object SampleCallSummaryStats
     override def result(state: Array[Double], at: Int): Seq[Any] = {
       val n = state.slice(at, at + Width)
       val counts = n.take(Insertion) ++ Seq(n(Transition) + n(Transversion)) ++ n.drop(Insertion)
-      val ratios = Seq(n(Transition) / n(Transversion), n(Insertion) / n(Deletion), n(Het) / n(HomVar))
+      val ratios =
+        Seq(n(Transition) / n(Transversion), n(Insertion) / n(Deletion), n(Het) / n(HomVar))
       Seq[Any](n(Called) / (n(Called) + n(Uncalled))) ++ counts.map(_.toLong) ++ ratios
     }
   }

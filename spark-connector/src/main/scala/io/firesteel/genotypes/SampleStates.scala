@@ -9,7 +9,8 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData
 import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.unsafe.types.UTF8String
 
-/** `width` doubles for each sample, in the order first met. One with no ID is known by its place. */
+/** `width` doubles for each sample, in the order first met. One with no ID is known by its place.
+  */
 private[genotypes] final class SampleStates(val width: Int) {
   private val keys = mutable.ArrayBuffer.empty[AnyRef]
   private val numbers = mutable.HashMap.empty[AnyRef, Int]

@@ -7,7 +7,8 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData.fromPrimitiveArray
 import org.apache.spark.sql.types.{ArrayType, IntegerType, StructType}
 
-private[firesteel] object GenotypeStates extends SiteFunction("genotype_states", ArrayType(IntegerType)) {
+private[firesteel] object GenotypeStates
+    extends SiteFunction("genotype_states", ArrayType(IntegerType)) {
   private[genotypes] case object work extends SiteFunction.Work {
     override def apply(calls: Calls): AnyRef = {
       val states = UnsafeArrayData.createFreshArray(calls.count, 4)
@@ -59,7 +60,10 @@ private[firesteel] object CallSummaryStats
 }
 
 private[firesteel] object HardyWeinberg
-    extends SiteFunction("hardy_weinberg", StructType.fromDDL("hetFreqHwe double, pValueHwe double")) {
+    extends SiteFunction(
+      "hardy_weinberg",
+      StructType.fromDDL("hetFreqHwe double, pValueHwe double")
+    ) {
   private[genotypes] case object work extends SiteFunction.Work {
     override def apply(calls: Calls): AnyRef = {
       val site = new SiteCounts(calls)

@@ -24,7 +24,12 @@ import org.apache.spark.sql.types.{DataType, StructType}
 /** What Firesteel needs of Spark beyond its connector API and its row classes. */
 private[firesteel] object SparkInternals {
 
-  final case class SplitSettings(maxBytes: Long, openCost: Long, leastTasks: Int, mostTasks: Option[Int])
+  final case class SplitSettings(
+      maxBytes: Long,
+      openCost: Long,
+      leastTasks: Int,
+      mostTasks: Option[Int]
+  )
 
   def splitSettings(spark: SparkSession): SplitSettings = {
     val settings = spark.sessionState.conf
@@ -33,7 +38,12 @@ private[firesteel] object SparkInternals {
     val leastTasks = settings.filesMinPartitionNum
       .orElse(parallelism)
       .getOrElse(spark.sparkContext.defaultParallelism)
-    SplitSettings(settings.filesMaxPartitionBytes.max(1), settings.filesOpenCostInBytes, leastTasks, settings.filesMaxPartitionNum)
+    SplitSettings(
+      settings.filesMaxPartitionBytes.max(1),
+      settings.filesOpenCostInBytes,
+      leastTasks,
+      settings.filesMaxPartitionNum
+    )
   }
 
   def ignoresLocality(spark: SparkSession): Boolean =

@@ -26,13 +26,13 @@ private[firesteel] object NormalizeVariant
 
   override protected def build(arguments: Arguments): Expression = {
     val normalizer = Normalizer(Reference.open(SparkSession.active, arguments.text(5)))
-    val typed = normalizer.inputTypes().toSeq.zipWithIndex.map { case (kind, i) => arguments.as(i, kind) }
+    val typed =
+      normalizer.inputTypes().toSeq.zipWithIndex.map { case (kind, i) => arguments.as(i, kind) }
     ApplyFunctionExpression(normalizer, typed)
   }
 }
 
-private final case class Normalizer(reference: Reference)
-    extends ScalarFunction[InternalRow] {
+private final case class Normalizer(reference: Reference) extends ScalarFunction[InternalRow] {
 
   override def name(): String = NormalizeVariant.name
   override def canonicalName(): String = s"firesteel.${name()}(${reference.path})"

@@ -80,7 +80,8 @@ private object Command {
   private def endWith(task: TaskContext, process: Process): Unit = {
     val _ = task.addTaskCompletionListener[Unit](_ => end(process))
     val watcher = new Thread(
-      () => while (!process.waitFor(50, TimeUnit.MILLISECONDS)) if (task.isInterrupted()) end(process),
+      () =>
+        while (!process.waitFor(50, TimeUnit.MILLISECONDS)) if (task.isInterrupted()) end(process),
       "firesteel-pipe"
     )
     watcher.setDaemon(true)

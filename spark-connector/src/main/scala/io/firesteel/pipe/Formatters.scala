@@ -76,7 +76,9 @@ private[pipe] object Formatters {
       val scan =
         request.copy(schema = TableSchema.forTasks(schema), columns = TableSchema.forTasks(columns))
       val log = new WarningLog(java.util.UUID.randomUUID)
-      Output.each(cached)(output => if (output.size() > 0) parse(scan, output, log) else Iterator.empty)
+      Output.each(cached)(output =>
+        if (output.size() > 0) parse(scan, output, log) else Iterator.empty
+      )
     }).toDF
   }
 

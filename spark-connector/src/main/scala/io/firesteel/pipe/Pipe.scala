@@ -35,14 +35,15 @@ private[firesteel] object Pipe
     else Some(Variable + key.drop(Variable.length))
 
   override protected def run(df: DataFrame, options: Map[String, String]): DataFrame = {
-    val (isVcfIn, isVcfOut) = (isVcf(options, "input_formatter"), isVcf(options, "output_formatter"))
+    val (isVcfIn, isVcfOut) =
+      (isVcf(options, "input_formatter"), isVcf(options, "output_formatter"))
     Seq(
       ("in_vcf_header", isVcfIn, "input_formatter vcf"),
       ("in_header", !isVcfIn, "input_formatter text"),
       ("out_ignore_header", !isVcfOut, "output_formatter text"),
       ("quarantine_flavor", options.contains("quarantine_table"), "quarantine_table")
-    ).foreach { case (name, applies, needed) =>
-      require(applies || !options.contains(name), s"$name needs $needed.")
+    ).foreach { case (key, applies, needed) =>
+      require(applies || !options.contains(key), s"$key needs $needed.")
     }
     val dropped = flag(options, "out_ignore_header").count(identity)
     val feed =
@@ -81,7 +82,7 @@ private[firesteel] object Pipe
       "pipe needs cmd, as a list or a JSON array of strings."
     )
     val environment = options.collect {
-      case (name, value) if name.startsWith(Variable) => name.drop(Variable.length) -> value
+      case (key, value) if key.startsWith(Variable) => key.drop(Variable.length) -> value
     }
     Command(words.toSeq.flatMap(Json.strings), environment)
   }
@@ -93,7 +94,9 @@ private[firesteel] object Pipe
       mayFail: Boolean
   ): RDD[Array[Byte]] = rows.mapPartitions { partition =>
     val task = TaskContext.get()
-    try if (partition.hasNext) Output.of(command.run(task)(feed(partition, _)), task) else Output.empty
+    try
+      if (partition.hasNext) Output.of(command.run(task)(feed(partition, _)), task)
+      else Output.empty
     catch {
       case error: CommandFailed if mayFail =>
         LoggerFactory.getLogger(classOf[Command]).warn(s"Quarantining: ${error.getMessage}")
@@ -110,10 +113,14 @@ private[firesteel] object Pipe
     val schema = df.schema
     val writer = new RowsRelation(df.sparkSession, schema)({ columns =>
       rows.mapPartitionsWithIndex { (index, partition) =>
-        if (failed(index)) partition.map(SparkInternals.reorder(schema, columns)) else Iterator.empty
+        if (failed(index)) partition.map(SparkInternals.reorder(schema, columns))
+        else Iterator.empty
       }
     }).toDF.write.mode("append")
-    options.get("quarantine_flavor").fold(writer)(writer.format).saveAsTable(options("quarantine_table"))
+    options
+      .get("quarantine_flavor")
+      .fold(writer)(writer.format)
+      .saveAsTable(options("quarantine_table"))
   }
 }
 

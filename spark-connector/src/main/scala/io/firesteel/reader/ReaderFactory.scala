@@ -13,8 +13,11 @@ import io.firesteel.files.{FileAccess, FileSplit, PartitionFolders}
 /** @param folderKeys
   *   here, and not in the schema, since a stream may meet a partition folder after it has started
   */
-private[firesteel] final case class ScanTask(splits: Seq[FileSplit], folderKeys: Seq[String], hosts: Seq[String])
-    extends InputPartition {
+private[firesteel] final case class ScanTask(
+    splits: Seq[FileSplit],
+    folderKeys: Seq[String],
+    hosts: Seq[String]
+) extends InputPartition {
   override def preferredLocations(): Array[String] = hosts.toArray
 }
 

@@ -1,7 +1,13 @@
 package io.firesteel.split
 
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{ApplyFunctionExpression, Expression, UnsafeArrayData, UnsafeMapData, UnsafeProjection}
+import org.apache.spark.sql.catalyst.expressions.{
+  ApplyFunctionExpression,
+  Expression,
+  UnsafeArrayData,
+  UnsafeMapData,
+  UnsafeProjection
+}
 import org.apache.spark.sql.connector.catalog.functions.ScalarFunction
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.Platform

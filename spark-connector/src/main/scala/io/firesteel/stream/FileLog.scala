@@ -138,11 +138,11 @@ private[stream] object FileLog {
   }
 
   private object Segment {
-    def named(name: String): Option[Segment] = Some(name).filter(_.matches("\\d+(-\\d+)?")).map {
-      _ =>
+    def named(name: String): Option[Segment] =
+      Some(name).filter(_.matches("\\d+(-\\d+)?")).map { _ =>
         val bounds = name.split('-').map(_.toLong)
         Segment(bounds.head, bounds.last + 1)
-    }
+      }
   }
 
   private def writeLine(out: OutputStream, line: JsonNode): Unit =

@@ -19,10 +19,12 @@ private object Fields {
     CreateNamedStruct(fields.flatMap(field => Seq(Literal(field.name), field)))
 }
 
-private[firesteel] object AddStructFields extends Definition("add_struct_fields", "struct", "fields*") {
+private[firesteel] object AddStructFields
+    extends Definition("add_struct_fields", "struct", "fields*") {
   override protected def build(arguments: Arguments): Expression = {
     require(arguments.all.length % 2 == 1, s"$name needs a name and a value for each new field.")
-    val added = arguments.all.indices.drop(1).by(2).map(i => Alias(arguments(i + 1), arguments.text(i))())
+    val added =
+      arguments.all.indices.drop(1).by(2).map(i => Alias(arguments(i + 1), arguments.text(i))())
     Fields.struct(Fields.of(arguments) ++ added)
   }
 }
@@ -40,13 +42,16 @@ private[firesteel] object SubsetStruct extends Definition("subset_struct", "stru
 }
 
 /** Null if the condition holds. Otherwise the job fails with the message. */
-private[firesteel] object AssertTrueOrError extends Definition("assert_true_or_error", "condition", "errMsg") {
+private[firesteel] object AssertTrueOrError
+    extends Definition("assert_true_or_error", "condition", "errMsg") {
   override protected def build(arguments: Arguments): Expression = {
     val message = Coalesce(Seq(arguments.as(1, StringType), Literal("an assertion failed")))
     If(arguments.as(0, BooleanType), Literal(null), Compiled(name, NullType, Fail, Seq(message)))
   }
 
   private case object Fail extends Kernel {
-    override def apply(arguments: Array[AnyRef]): AnyRef = throw new RuntimeException(arguments(0).toString)
+    override def apply(arguments: Array[AnyRef]): AnyRef = throw new RuntimeException(
+      arguments(0).toString
+    )
   }
 }

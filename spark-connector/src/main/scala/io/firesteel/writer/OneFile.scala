@@ -33,7 +33,11 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
     }
   }
 
-  private def joined(rows: DataFrame, options: Map[String, String], settled: Option[String]): Path = {
+  private def joined(
+      rows: DataFrame,
+      options: Map[String, String],
+      settled: Option[String]
+  ): Path = {
     val pass = plan.copy(request = plan.request.copy(settled = settled))
     val folder = new Path(staging, if (settled.isEmpty) "first" else "second").toString
     PartsFormat.save(rows.write.options(options).option("maxRecordsPerFile", 0L), pass, folder)
@@ -52,8 +56,11 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
     }
     // A local rename replaces a file in one step.
     val occupied = if (fileSystem.getUri.getScheme == "file") Nil else Seq(target)
-    val old = (Seq(".tbi", ".csi").map(target.suffix) ++ checksums ++ occupied).filter(fileSystem.exists)
-    val aside = old.zipWithIndex.map { case (path, number) => path -> staging.suffix(s"-old$number") }
+    val old =
+      (Seq(".tbi", ".csi").map(target.suffix) ++ checksums ++ occupied).filter(fileSystem.exists)
+    val aside = old.zipWithIndex.map { case (path, number) =>
+      path -> staging.suffix(s"-old$number")
+    }
     val index = plan.indexSuffix.map(suffix => file.suffix(suffix) -> target.suffix(suffix))
     val moves = aside ++ index :+ (file -> target)
     var done = List.empty[(Path, Path)]

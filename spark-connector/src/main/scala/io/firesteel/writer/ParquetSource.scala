@@ -42,7 +42,8 @@ private[firesteel] final class ParquetSource extends ParquetFileFormat {
       .get("compression")
       .orElse(named.get("parquet.compression"))
       .getOrElse(spark.conf.get("spark.sql.parquet.compression.codec"))
-    val groupBytes = named.get("parquet.block.size").orElse(Option(hadoop.get("parquet.block.size")))
+    val groupBytes =
+      named.get("parquet.block.size").orElse(Option(hadoop.get("parquet.block.size")))
     val request = WriteRequest(
       "parquet",
       Map("compression" -> compression) ++ groupBytes.map("parquet.block.size" -> _),

@@ -64,7 +64,9 @@ private[firesteel] object TextWrite {
     val isInside = (file: Path) =>
       Iterator.iterate(file)(_.getParent).takeWhile(_ != null).contains(folder)
     if (ours.exists(_.fileSet.files.map(_.path).exists(isInside)))
-      throw new IllegalArgumentException(s"$folder: cannot overwrite a path that is also being read")
+      throw new IllegalArgumentException(
+        s"$folder: cannot overwrite a path that is also being read"
+      )
   }
 
   private def qualified(text: String, hadoop: Configuration): Path = {
