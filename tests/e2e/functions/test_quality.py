@@ -80,6 +80,16 @@ def test_the_scan_is_pruned(spark, settings, call, fields):
     assert query.collect()
 
 
+@pytest.mark.parametrize("arrow", [True, False])
+def test_both_exits_of_a_scan(spark, write, arrow):
+    rows = [["0|1", "1|1"], [".", "0/2"], ["1", "./1"], ["0/1/1", "0/0"]]
+    lines = [f"c\t1\t.\tA\tC,G\t.\t.\t.\tGT\t{a}\t{b}\n" for a, b in rows]
+    path = write("a.vcf", vcf(0) + "".join(lines) + "c\t1\t.\tA\tC\t.\t.\t.\tAD\t1\t1\n")
+    frame = spark.read.format("vcf").option("useArrow", arrow).load(path)
+    states = [row[0] for row in frame.select(glow.genotype_states("genotypes")).collect()]
+    assert states == [[1, 2], [-1, 2], [1, -1], [2, 0], [-1, -1]]
+
+
 def test_the_bronze_layout(spark, write):
     path = write("a.vcf", vcf(20))
     calls = [glow.genotype_states("genotypes"), glow.hardy_weinberg("genotypes")]

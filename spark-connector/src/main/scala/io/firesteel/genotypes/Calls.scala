@@ -4,6 +4,8 @@ import org.apache.spark.sql.catalyst.expressions.{UnsafeArrayData, UnsafeRow}
 import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.unsafe.Platform
 
+import io.firesteel.reader.ArrowVector
+
 /** Reads one sample's `calls` after another, from ints or longs, and allocates nothing for each.
   *
   * @param place
@@ -21,6 +23,11 @@ private[genotypes] final class Calls(
     case packed: UnsafeArrayData => packed
     case _ => null
   }
+  private[this] val inColumns = ArrowVector.behind(samples).filter(_ => ordinal >= 0 && !isLong)
+  private[this] val structs = inColumns.map(_._1).orNull
+  private[this] val first = inColumns.fold(0)(_._2)
+  private[this] val lists = if (structs == null) null else structs.getChild(ordinal)
+  private[this] val items = if (structs == null) null else lists.getChild(0)
   private[this] var alleles = new Array[Int](64)
 
   val count: Int = samples.numElements()
@@ -30,7 +37,8 @@ private[genotypes] final class Calls(
 
   /** Returns the number of alleles, which is 0 for a null. */
   def load(sample: Int): Int =
-    if (packed == null) loadAny(sample)
+    if (structs != null) loadFromColumns(sample)
+    else if (packed == null) loadAny(sample)
     else if (packed.isNullAt(sample)) 0
     else {
       // The upper half of a slot is the offset of its value, from the start of what holds it.
@@ -47,6 +55,18 @@ private[genotypes] final class Calls(
         } else loadAny(sample)
       }
     }
+
+  private def loadFromColumns(sample: Int): Int = {
+    val row = first + sample
+    val at = lists.start(row)
+    val mayBeNull = structs.isNullAt(row) || lists.isNullAt(row) || items.hasNull
+    if (mayBeNull || lists.start(row + 1) != at + 2) loadAny(sample)
+    else {
+      alleles(0) = items.getInt(at)
+      alleles(1) = items.getInt(at + 1)
+      2
+    }
+  }
 
   private def loadAny(sample: Int): Int = {
     val calls =

@@ -2,13 +2,16 @@ package io.firesteel.reader
 
 import java.util.Arrays
 
+import scala.util.Try
+
+import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.sql.types._
 import org.apache.spark.sql.vectorized.{ColumnVector, ColumnarArray, ColumnarMap}
 import org.apache.spark.unsafe.Platform
 import org.apache.spark.unsafe.types.UTF8String
 
 /** One column of an [[IpcMessage]]. It is one class for all types, so that the JIT inlines it. */
-private[reader] final class ArrowVector(kind: DataType) extends ColumnVector(kind) {
+private[firesteel] final class ArrowVector(kind: DataType) extends ColumnVector(kind) {
   import ArrowVector._
 
   private[this] val children: Array[ArrowVector] = childTypes(kind).map(new ArrowVector(_)).toArray
@@ -58,7 +61,7 @@ private[reader] final class ArrowVector(kind: DataType) extends ColumnVector(kin
     if (isNullAt(row)) null
     else new ColumnarMap(children(0).getChild(0), children(0).getChild(1), start(row), length(row))
 
-  override def getChild(ordinal: Int): ColumnVector = children(ordinal)
+  override def getChild(ordinal: Int): ArrowVector = children(ordinal)
 
   override def getDecimal(row: Int, precision: Int, scale: Int): Decimal =
     throw new UnsupportedOperationException("the core builds no decimals")
@@ -68,11 +71,27 @@ private[reader] final class ArrowVector(kind: DataType) extends ColumnVector(kin
 
   private def bit(bitmap: Int, row: Int): Boolean =
     (bytes(bitmap + (row >> 3)) >> (row & 7) & 1) != 0
-  private def start(row: Int): Int = Platform.getInt(bytes, Base + offsets + 4L * row)
+
+  /** Of a list, among the items of its child. */
+  def start(row: Int): Int = Platform.getInt(bytes, Base + offsets + 4L * row)
   private def length(row: Int): Int = start(row + 1) - start(row)
 }
 
-private object ArrowVector {
+private[firesteel] object ArrowVector {
+
+  // A `ColumnarArray` does not tell what it is a view of.
+  private val viewed = Try(Seq("data", "offset").map { name =>
+    val field = classOf[ColumnarArray].getDeclaredField(name)
+    field.setAccessible(true)
+    field
+  }).toOption
+
+  /** The vector that holds an array's items, and the first one's place, if it is one of ours. */
+  def behind(array: ArrayData): Option[(ArrowVector, Int)] =
+    viewed.filter(_ => array.isInstanceOf[ColumnarArray]).map(_.map(_.get(array))).collect {
+      case Seq(items: ArrowVector, first: Integer) => (items, first.intValue)
+    }
+
   private def Base: Long = Platform.BYTE_ARRAY_OFFSET.toLong
 
   private def childTypes(kind: DataType): Seq[DataType] = kind match {
