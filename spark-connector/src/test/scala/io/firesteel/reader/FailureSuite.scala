@@ -81,7 +81,8 @@ class FailureSuite extends ReaderSuite {
         (position, length, read) => if (inTask && position > 500000) throw error else read(length)
       readGff(file, "ignoreCorruptFiles" -> "true")
     }
-    assert((1 until Rows).contains(failingWith(new ChecksumException("bad sum", 0)).count()))
+    val kept = failingWith(new ChecksumException("bad sum", 0)).count()
+    assert(kept > 0 && kept < Rows)
     Seq(
       new BlockMissingException("genes.gff3", "no node has it", 0),
       new IOException("wrapped", new AccessControlException("not yours")),
