@@ -12,17 +12,16 @@ import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
 import io.firesteel.bridge.SparkLine
 import io.firesteel.files.ReadOptions
-import io.firesteel.internal.{SparkFileFormat, SparkInternals}
+import io.firesteel.internal.{SparkInternals, SparkWritableFormat}
 import io.firesteel.writer.TextWrite
 
 /** The entry point of every format. It is a V1 provider too, for [[CatalogRelation]], and a file
   * format, since Spark takes ``format.`path` `` from no other.
   */
 private[firesteel] abstract class GenomicsSource(format: String, name: String)
-    extends SparkFileFormat
+    extends SparkWritableFormat
     with TableProvider
     with DataSourceRegister
-    with CreatableRelationProvider
     with RelationProvider
     with SchemaRelationProvider {
 
@@ -77,16 +76,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
       schema: StructType
   ): BaseRelation = {
     SparkLine.check()
-    val inQuery = SparkInternals.pathInQuery(name).filterNot(_ => parameters.contains("path"))
-    val options =
-      new ReadOptions(SparkInternals.withOriginalCase(parameters) ++ inQuery.map("path" -> _))
-    require(
-      options.paths.nonEmpty,
-      s"no path was given to $name. Spark passes none for a stream of this table, nor for " +
-        s"$name.`path` outside a query's text: call load() with the path"
-    )
-    val table = GenomicsTable.load(context.sparkSession, format, options, schema, inQuery.isEmpty)
-    CatalogRelation(table)(context)
+    GenomicsSource.relation(format, name, context, parameters, schema)
   }
 
   override def createRelation(
@@ -123,4 +113,28 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     s"$name is written with save(path): create a table on that path, or save a stream's batches " +
       "with foreachBatch"
   )
+}
+
+/** Spark loads every source to find any one. So that the jar for another Scala breaks no other
+  * format, work on collections stays out of the class itself.
+  */
+private object GenomicsSource {
+  private def relation(
+      format: String,
+      name: String,
+      context: SQLContext,
+      parameters: Map[String, String],
+      schema: StructType
+  ): BaseRelation = {
+    val inQuery = SparkInternals.pathInQuery(name).filterNot(_ => parameters.contains("path"))
+    val options =
+      new ReadOptions(SparkInternals.withOriginalCase(parameters) ++ inQuery.map("path" -> _))
+    require(
+      options.paths.nonEmpty,
+      s"no path was given to $name. Spark passes none for a stream of this table, nor for " +
+        s"$name.`path` outside a query's text: call load() with the path"
+    )
+    val table = GenomicsTable.load(context.sparkSession, format, options, schema, inQuery.isEmpty)
+    CatalogRelation(table)(context)
+  }
 }

@@ -20,12 +20,29 @@ private[firesteel] final class ParquetSource extends ParquetFileFormat {
   /** Spark asks this before it deletes anything. */
   override def supportDataType(kind: DataType): Boolean = super.supportDataType(kind) && {
     SparkLine.check()
+    ParquetSource.canWrite(kind)
+  }
+
+  override def prepareWrite(
+      spark: SparkSession,
+      job: Job,
+      options: Map[String, String],
+      schema: StructType
+  ): OutputWriterFactory = {
+    SparkLine.check()
+    ParquetSource.writers(spark, job, options, schema)
+  }
+}
+
+/** Apart from the class for the same reason as `GenomicsSource`'s companion. */
+private object ParquetSource {
+  private def canWrite(kind: DataType): Boolean = {
     val request = WriteRequest("parquet", Map.empty, new StructType().add("value", kind), "")
     try request.plan(new Configuration(false)).request.columns.nonEmpty
     catch { case _: IllegalArgumentException => false }
   }
 
-  override def prepareWrite(
+  private def writers(
       spark: SparkSession,
       job: Job,
       options: Map[String, String],
@@ -37,7 +54,7 @@ private[firesteel] final class ParquetSource extends ParquetFileFormat {
     val asked = named.keySet ++ Set("parquet.crypto.factory.class").filter(hadoop.get(_) != null)
     (asked -- Set("parquet.block.size", "parquet.compression"))
       .find(_.startsWith("parquet."))
-      .foreach(name => throw new IllegalArgumentException(s"${shortName()} does not have $name"))
+      .foreach(name => throw new IllegalArgumentException(s"firesteel-parquet does not have $name"))
     val compression = named
       .get("compression")
       .orElse(named.get("parquet.compression"))
