@@ -8,13 +8,13 @@ PYSPARK ?=
 SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 # These suites hold other projects' files, so they live beside the checkout.
 SHARED ?= ../shared
-# What is built, of the formats and scenarios that they cover.
-FORMATS ?= vcf|gff|gtf|fastq|fasta
+# Which of their formats and scenarios to check, as regular expressions.
+FORMATS ?= .*
 SCENARIOS ?= .
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
-SELECT ?= not slow and not release
+SELECT ?= not slow and not release and not no_jar
 
 # How long `make test-long` runs each fuzz target. 0 leaves them out.
 FUZZ_SECONDS ?= 600
@@ -22,7 +22,8 @@ FUZZ_SECONDS ?= 600
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
 MVN := mvn --batch-mode --quiet
 PYTEST := $(VENV)/bin/python -m pytest -q
-AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed $(CURDIR)/$(VENV)/bin/python
+AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed PYSPARK_PYTHON=$(CURDIR)/$(VENV)/bin/python \
+	$(CURDIR)/$(VENV)/bin/python
 SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
 	python/firesteel/overlap_join.properties \
 	$(shell find rust-core spark-connector \( -name target -o -name fuzz \) -prune -o -type f -print)
@@ -35,8 +36,10 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 .PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
-demo: build $(VENV)/has-pyspark
-	@$(VENV)/bin/python -m firesteel $(FILES)
+# Needs no Java, and no package beyond Python's own.
+demo:
+	@$(PYTHON) scripts/build_jars.py --extension-only
+	@$(PYTHON) -m firesteel $(FILES)
 
 build: target/jars-built
 
@@ -66,7 +69,7 @@ test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 
 # Spark 4.0 is the newest that the tests have a Delta for.
 test-deploy:
-	$(MAKE) test-deploy-one PYSPARK=3.5.10 SELECT='not release'
+	$(MAKE) test-deploy-one PYSPARK=3.5.10 SELECT='not release and not no_jar'
 	$(MAKE) test-deploy-one PYSPARK=4.0.5 SELECT=
 	$(MAKE) test-deploy-one PYSPARK=$(lastword $(SPARKS)) SELECT='not release and not delta'
 
@@ -77,7 +80,7 @@ conformance: target/installed
 	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions PYSPARK=$(version) &&) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
-conformance-one: target/installed $(VENV)/has-pyspark
+conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
 	$(AS_INSTALLED) $(SHARED)/conformance/check.py '^($(FORMATS))/' $(CHECK)
 
 scenarios: target/installed $(VENV)/has-pyspark
@@ -86,7 +89,7 @@ scenarios: target/installed $(VENV)/has-pyspark
 functions: target/installed $(VENV)/has-pyspark
 	$(AS_INSTALLED) $(SHARED)/functions/check.py
 
-target/installed: target/jars-built pyproject.toml $(wildcard python/firesteel/*.*) | $(VENV)/has-pip
+target/installed: target/jars-built pyproject.toml $(shell find python -name '*.py') | $(VENV)/has-pip
 	rm -rf $@
 	$(VENV)/bin/python -m pip install --quiet --target $@ .
 

@@ -1,4 +1,4 @@
-"""Builds the native library for this machine, and both jars with the library inside."""
+"""Builds for this machine: the Python extension, and both jars with their library inside."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CARGO_ARGUMENTS = ("--release", "--locked", "--package", "firesteel-jni")
+CRATES = ("firesteel-jni", "firesteel-python")
+EXTENSION = Path("python", "firesteel", "_core.abi3.so")
 _TOOLS = {"cargo": "Rust (https://rustup.rs)", "mvn": "Maven and a JDK (17 or 21)"}
 
 
@@ -28,8 +29,13 @@ def cargo_folder() -> Path:
     return ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 
 
-def library_name(platform_name: str) -> str:
-    return "libfiresteel_jni" + (".dylib" if platform_name.startswith("macos") else ".so")
+def cargo_arguments(*crates: str) -> list[str]:
+    return ["--release", "--locked", *(f"--package={crate}" for crate in crates)]
+
+
+def library_name(crate: str, platform_name: str) -> str:
+    suffix = "dylib" if platform_name.startswith("macos") else "so"
+    return f"lib{crate.replace('-', '_')}.{suffix}"
 
 
 def host_platform() -> str:
@@ -42,21 +48,33 @@ def host_platform() -> str:
 
 
 def stage(library: Path, platform_name: str, root: Path = ROOT) -> None:
-    """Puts a library where Maven picks it up."""
-    staged = root / "target" / "native" / platform_name / library.name
+    """Puts a library where Maven, or Python, picks it up."""
+    is_extension = library.name == library_name("firesteel-python", platform_name)
+    staged = root / (
+        EXTENSION if is_extension else Path("target/native", platform_name, library.name)
+    )
     if not (staged.exists() and filecmp.cmp(library, staged, shallow=False)):
         staged.parent.mkdir(parents=True, exist_ok=True)
+        # Writing over a library that a process has loaded would crash that process.
+        staged.unlink(missing_ok=True)
         shutil.copy(library, staged)
 
 
 def package(root: Path = ROOT) -> None:
+    print("Building the jars. The first time, Maven downloads Spark and Scala.", flush=True)
     run("mvn", "--batch-mode", "--quiet", "package", "-Dmaven.test.skip", "-DskipTests", root=root)
 
 
-def build() -> None:
+def build_libraries(*crates: str) -> None:
     host = host_platform()
-    run("cargo", "build", *CARGO_ARGUMENTS)
-    stage(cargo_folder() / "release" / library_name(host), host)
+    print("Building the native code. The first time, this takes a few minutes.", flush=True)
+    run("cargo", "build", *cargo_arguments(*crates))
+    for crate in crates:
+        stage(cargo_folder() / "release" / library_name(crate, host), host)
+
+
+def build() -> None:
+    build_libraries(*CRATES)
     package()
 
 
@@ -68,4 +86,7 @@ def jars(version: str, root: Path = ROOT) -> list[Path]:
 
 
 if __name__ == "__main__":
-    build()
+    if sys.argv[1:] == ["--extension-only"]:
+        build_libraries("firesteel-python")
+    else:
+        build()

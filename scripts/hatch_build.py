@@ -1,4 +1,4 @@
-"""The hook through which `pip install .` builds both jars and bundles them."""
+"""The hook through which `pip install .` builds the extension and both jars, and bundles them."""
 
 from __future__ import annotations
 
@@ -20,8 +20,10 @@ class BundleJars(BuildHookInterface):  # type: ignore[misc]
         if not platform_tag:
             build_jars["build"]()
             platform_tag = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-        build_data["tag"] = f"py3-none-{platform_tag}"
+        build_data["tag"] = f"cp39-abi3-{platform_tag}"
         build_data["pure_python"] = False
         if version != "editable":
+            extension = Path(self.root, build_jars["EXTENSION"])
+            build_data["force_include"][str(extension)] = f"firesteel/{extension.name}"
             for jar in build_jars["jars"](self.metadata.version):
                 build_data["force_include"][str(jar)] = f"firesteel/jars/{jar.name}"

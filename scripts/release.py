@@ -50,6 +50,7 @@ def needs_beyond_old_glibc(library: Path) -> list[str]:
             if symbol["st_shndx"] == "SHN_UNDEF"
             and symbol["st_info"]["bind"] == "STB_GLOBAL"
             and version["ndx"] in ("VER_NDX_LOCAL", "VER_NDX_GLOBAL")
+            and not symbol.name.startswith(("Py", "_Py"))  # the interpreter's
         ]
 
 
@@ -66,15 +67,15 @@ def runtime_dependencies(pom: Path) -> list[str]:
     ]
 
 
-def _build_library(triple: str) -> Path:
+def _build_library(crate: str, triple: str) -> Path:
     on_linux = "linux" in triple
-    arguments = (*build_jars.CARGO_ARGUMENTS, "--target")
+    arguments = (*build_jars.cargo_arguments(crate), "--target")
     if on_linux:
         run("cargo", "zigbuild", *arguments, f"{triple}.{GLIBC[0]}.{GLIBC[1]}")
     else:
         stubs = f"framework={ROOT / 'scripts' / 'macos'}"
         run("cargo-zigbuild", "rustc", *arguments, triple, "--", "-L", stubs)
-    name = build_jars.library_name(TARGETS[triple].platform)
+    name = build_jars.library_name(crate, TARGETS[triple].platform)
     library = build_jars.cargo_folder() / triple / "release" / name
     if on_linux and (lacking := needs_beyond_old_glibc(library)):
         sys.exit(f"{library} needs more than glibc 2.17: {', '.join(lacking)}")
@@ -101,7 +102,9 @@ def _collect_jars(tree: Path, output: Path) -> None:
 
 
 def release(triples: list[str], output: Path) -> None:
-    libraries = {triple: _build_library(triple) for triple in triples}
+    libraries, extensions = (
+        {triple: _build_library(crate, triple) for triple in triples} for crate in build_jars.CRATES
+    )
     shutil.rmtree(output, ignore_errors=True)
     # Built from the sdist, the jars hold nothing that an earlier build left in the checkout.
     with tempfile.TemporaryDirectory() as scratch:
@@ -110,7 +113,8 @@ def release(triples: list[str], output: Path) -> None:
             build_jars.stage(library, TARGETS[triple].platform, tree)
         build_jars.package(tree)
         _collect_jars(tree, output)
-        for triple in triples:
+        for triple, extension in extensions.items():
+            build_jars.stage(extension, TARGETS[triple].platform, tree)
             wheel = (sys.executable, "-m", "build", "--quiet", "--wheel", "--outdir", str(output))
             run(*wheel, root=tree, FIRESTEEL_WHEEL_PLATFORM=TARGETS[triple].wheel_tag)
     print(*sorted(output.iterdir()), sep="\n")

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import os
-import shutil
 import sys
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
-
-from py4j.protocol import Py4JJavaError
-from pyspark.errors import PySparkException
-from pyspark.sql import DataFrame
-
-from firesteel._session import session
 
 _ROWS = 10
 _COLUMNS = 14
@@ -43,55 +39,85 @@ def _arguments() -> argparse.Namespace:
     return parser.parse_intermixed_args()
 
 
-def _format_of(path: str, given: str | None) -> str:
-    spark: Any = session()
-    core = spark._jvm.io.firesteel.bridge.Core
-    formats = list(core.formats())
-    found: str | None = given or core.detect(spark._jsparkSession, path)
-    if found and found in formats:
-        return found
-    problem = f"There is no format '{given}'" if given else f"Cannot tell the format of {path}"
-    raise ValueError(f"{problem}: give --format ({', '.join(formats)}).")
+def _preview(path: str, form: str | None, options: dict[str, str]) -> list[str]:
+    """Reads as `read_arrow` does, short of handing over to pyarrow, which need not be there."""
+    from firesteel._reading import folders
+    from firesteel._reading.options import Options
+    from firesteel._reading.scan import Scan, folder_keys
+    from firesteel._reading.table import Settings, Table
 
-
-def _show(frame: DataFrame) -> None:
-    frame.printSchema()
-    names = frame.columns
+    table = Table(form, Options({**options, "path": path}), Settings())
+    if not (files := table.listing.files()):
+        raise table.listing.nothing_found()
+    fields, keys = table.fields(files), folder_keys(files)
+    columns = table.selected(fields)
     # The last column stays because it is a VCF's genotypes.
-    shown = names if len(names) <= _COLUMNS else [*names[: _COLUMNS - 1], names[-1]]
-    frame.select(*(f"`{name.replace('`', '``')}`" for name in shown)).show(_ROWS, _CELL_WIDTH)
-    if len(shown) < len(names):
-        print(f"only showing {len(shown)} of {len(names)} columns\n")
+    shown = columns if len(columns) <= _COLUMNS else [*columns[: _COLUMNS - 1], columns[-1]]
+    shown = sorted(shown, key=lambda field: field["name"].lower() in keys)
+    scan = Scan(table, fields, shown, keys, limit=_ROWS + 1)
+    in_folders = [field["name"] for field in shown if field["name"].lower() in keys]
+    rows = (
+        [*cells[: len(shown) - len(in_folders)]]
+        + [folders.text_of(split.file, name) or "NULL" for name in in_folders]
+        for split in scan.planner().ranges(files)
+        for batch in scan.native_batches(split)
+        for cells in batch.as_text(_CELL_WIDTH)
+    )
+    first = list(islice(rows, _ROWS + 1))
+    return [
+        f"{path} ({table.format})",
+        "root",
+        *(line for field in columns for line in _tree(field["name"], field["type"], " |")),
+        "",
+        *_grid([[field["name"] for field in shown], *first[:_ROWS]]),
+        *([f"only showing top {_ROWS} rows"] if len(first) > _ROWS else []),
+        *(
+            [f"only showing {len(shown)} of {len(columns)} columns"]
+            if len(shown) < len(columns)
+            else []
+        ),
+        "",
+    ]
 
 
-def _message(error: Exception) -> str:
-    """The words of our own exception, else of the first cause, without Spark's wrappers."""
-    cause: Any = getattr(error, "java_exception", None) or getattr(error, "_origin", None)
-    if cause is None:
-        return str(error)
-    while cause.getCause() and not cause.getClass().getName().startswith("io.firesteel."):
-        cause = cause.getCause()
-    return str(cause.getMessage() or cause.toString())
+def _tree(name: str, kind: Any, indent: str) -> Iterator[str]:
+    yield f"{indent}-- {name}: {kind if isinstance(kind, str) else kind['type']}"
+    if not isinstance(kind, str):
+        inner = [(field["name"], field["type"]) for field in kind.get("fields", [])]
+        parts = [
+            (part, kind[f"{part}Type"])
+            for part in ("element", "key", "value")
+            if f"{part}Type" in kind
+        ]
+        for part, its_kind in inner + parts:
+            yield from _tree(part, its_kind, f"{indent}    |")
+
+
+def _grid(rows: Sequence[Sequence[str]]) -> list[str]:
+    def fitted(cell: str) -> str:
+        cell = "".join(c if c.isprintable() else repr(c)[1:-1] for c in cell)
+        return cell if len(cell) <= _CELL_WIDTH else f"{cell[: _CELL_WIDTH - 3]}..."
+
+    cells = [[fitted(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    rule = f"+{'+'.join('-' * width for width in widths)}+"
+    lines = [f"|{'|'.join(map(str.rjust, row, widths))}|" for row in cells]
+    return [rule, lines[0], rule, *lines[1:], rule]
 
 
 def _main() -> int:
     arguments = _arguments()
-    if not (shutil.which("java") or "JAVA_HOME" in os.environ):
-        sys.exit("firesteel: Spark needs Java: install a JDK (17 or 21), or set JAVA_HOME.")
+    logging.basicConfig(format="firesteel: warning: %(message)s")
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = 0
     for path in arguments.files:
         try:
-            form = _format_of(path, arguments.format)
-            reader = session().read.format(f"firesteel-{form}").options(**dict(arguments.option))
-            frame = reader.load(path)
-            print(f"{path} ({form})")
-            _show(frame)
+            print(*_preview(path, arguments.format, dict(arguments.option)), sep="\n", flush=True)
         except BrokenPipeError:  # `| head` has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             break
-        except (OSError, ValueError, RuntimeError, Py4JJavaError, PySparkException) as error:
-            sys.stdout.flush()
-            print(f"firesteel: {_message(error)}", file=sys.stderr)
+        except (ImportError, OSError, RuntimeError, ValueError) as error:
+            print("firesteel:", *str(error).splitlines(), file=sys.stderr)
             status = 1
     return status
 

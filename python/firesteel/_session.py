@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from pyspark import SparkConf, SparkContext
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
-from firesteel._catalog import has_functions
+from firesteel._catalog import do_without_jar, has_functions, lacks_jar
 from firesteel._jar import jar_for, jar_path
 
 _EXTENSIONS_SETTING = "spark.sql.extensions"
@@ -61,13 +62,32 @@ def configure(builder: SparkSession.Builder) -> SparkSession.Builder:
     return builder
 
 
-def register(spark: SparkSession) -> SparkSession:
-    """Makes the readers and the functions work in a running session, and returns the session."""
-    if isinstance(spark, SparkSession):
-        _register_locally(spark)
-    else:
-        _register_remotely(spark)
-    has_functions(spark)
+def register(spark: SparkSession, engine: str | None = None) -> SparkSession:
+    """Makes the readers and the functions work in a running session, and returns the session.
+
+    `engine="jar"` insists on the jar. `engine="python"` adds the readers alone, as Python data
+    sources, on Spark 4. By default, it is the jar unless the session will not take that.
+    """
+    if engine not in (None, "auto", "jar", "python"):
+        raise ValueError(f"engine cannot be '{engine}': it takes jar or python")
+    if engine == "jar" and lacks_jar(spark):
+        raise RuntimeError("This session already reads through Python: start another for the jar.")
+    if engine != "python" and not lacks_jar(spark):
+        try:
+            (_register_locally if isinstance(spark, SparkSession) else _register_remotely)(spark)
+        except Exception as refusal:  # managed clusters each refuse in a way of their own
+            if engine == "jar" or not spark.version.startswith("4."):
+                raise
+            cause = str(refusal).strip().partition("\n")[0]
+            message = f"Firesteel reads through Python here, with no writers or functions. {cause}"
+            warnings.warn(message, stacklevel=2)
+        else:
+            has_functions(spark)
+            return spark
+    from firesteel._source.registration import add_sources
+
+    add_sources(spark)
+    do_without_jar(spark)
     return spark
 
 

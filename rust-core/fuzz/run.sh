@@ -7,12 +7,13 @@ cd "$(dirname "$0")"
 export ASAN_OPTIONS=malloc_context_size=0
 seconds=${1:-600}
 shift || true
-[ $# -gt 0 ] || set -- bgzf vcf gff gtf fastq fasta request write
+[ $# -gt 0 ] || set -- bgzf vcf bcf bgen plink gff gtf fastq fasta request write
 
 for target in "$@"; do
   mkdir -p "corpus/$target"
   case $target in
     vcf) seeds=(../../test-data/variants.vcf seeds/cohort.vcf) ;;
+    bcf | bgen | plink) seeds=(seeds/*."$target") ;;
     gff) seeds=(../../test-data/genes.gff3) ;;
     gtf) seeds=(../../test-data/genes.gtf) ;;
     fastq) seeds=(../../test-data/reads.fastq) ;;

@@ -1,9 +1,12 @@
 import random
 import subprocess
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+
+from mock_s3 import S3
 
 HEADER = """##fileformat=VCFv4.3
 ##contig=<ID=chr1>
@@ -36,3 +39,13 @@ def large_vcf(tmp_path_factory):
     subprocess.run(["bgzip", "--keep", "-l", "1", plain], check=True)
     subprocess.run(["tabix", f"{plain}.gz"], check=True)
     return LargeVcf(folder, plain, folder / "large.vcf.gz", rows)
+
+
+@pytest.fixture(scope="module")
+def s3():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        service = S3()
+        threading.Thread(target=service.server.serve_forever, daemon=True).start()
+        yield service
+        service.server.shutdown()

@@ -21,6 +21,17 @@ HADOOP = next(SPARK_HOME.glob("jars/hadoop-client-api-*")).stem.rpartition("-")[
 LOOPBACK = "127.0.0.1"
 LOCAL = ("--master", "local[1]", "--conf", "spark.ui.enabled=false")
 PATIENCE_SECONDS = 600
+# Shows each file through the jar, or the first lines of its error.
+SHOW = """
+import sys, firesteel
+failed = False
+for path in sys.argv[1:]:
+    try:
+        firesteel.session().read.load(path, "gff" if path.endswith("gff3") else "vcf").show()
+    except Exception as error:
+        failed = print(*str(error).splitlines()[:2]) or True
+sys.exit(failed)
+"""
 
 
 def records_in(file):
@@ -81,6 +92,23 @@ def free_port():
 def is_listening(port):
     with socket.socket() as probe:
         return probe.connect_ex((LOOPBACK, port)) == 0
+
+
+@contextlib.contextmanager
+def connect_server(folder, *options):
+    """Gives the address of a Spark Connect server that spark-submit starts with these options."""
+    port = free_port()
+    server = (
+        *(SPARK_HOME / "bin/spark-submit", *LOCAL, *options),
+        *("--conf", f"spark.connect.grpc.binding.address={LOOPBACK}"),
+        *("--conf", f"spark.connect.grpc.binding.port={port}"),
+        *("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"),
+    )
+    log = folder / "server.log"
+    with running(
+        *server, log=log, until=lambda: is_listening(port), AWS_EC2_METADATA_DISABLED="true"
+    ):
+        yield f"sc://{LOOPBACK}:{port}"
 
 
 @contextlib.contextmanager

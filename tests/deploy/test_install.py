@@ -15,19 +15,25 @@ from support import GENES, ROOT, VARIANTS
 
 
 def install_and_read(folder, requirement, **variables):
-    """Installs into a new virtual environment that has only PySpark, and reads both samples."""
+    """Installs into a new virtual environment, and reads with only pyarrow, then with PySpark."""
     support.run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=folder)
     python = folder / "venv/bin/python"
     [site] = folder.glob("venv/lib/*/site-packages")
-    for package in ("pyspark", "py4j"):
-        (site / package).symlink_to(Path(sysconfig.get_path("purelib"), package))
     variables |= {"PYTHONPATH": None, "SPARK_HOME": None, "PYSPARK_PYTHON": None}
     pip = (sys.executable, "-m", "pip", "--python", python)
     support.run(*pip, "install", requirement, cwd=folder, **variables)
     assert [found.name.split("-")[0] for found in site.glob("*.dist-info")] == ["firesteel"]
     assert len(list(site.glob("firesteel/jars/*.jar"))) == 2
-    done = support.run(python, "-m", "firesteel", GENES, VARIANTS, cwd=folder, **variables)
-    assert "ember1" in done.stdout and "var7" in done.stdout
+    to_arrow = "import sys, firesteel\nfor path in sys.argv[1:]: "
+    to_arrow += "print(firesteel.read_arrow(path).read_all().to_pylist())"
+    for packages, job, changes in [
+        (["pyarrow"], to_arrow, {"PATH": "", "JAVA_HOME": None}),
+        (["pyspark", "py4j"], support.SHOW, {}),
+    ]:
+        for package in packages:
+            (site / package).symlink_to(Path(sysconfig.get_path("purelib"), package))
+        done = support.run(python, "-c", job, GENES, VARIANTS, cwd=folder, **variables | changes)
+        assert "ember1" in done.stdout and "var7" in done.stdout
 
 
 def path_without_build_tools(folder):

@@ -8,7 +8,7 @@ import pytest
 
 import firesteel
 import support
-from support import GENES, LOCAL, LOOPBACK, SPARK_HOME, VARIANTS, records_in
+from support import GENES, SPARK_HOME, VARIANTS, records_in
 
 # Any class that takes a SparkSessionExtensions would do; Spark only warns of one that it lacks.
 USERS_EXTENSION = "org.example.Extension"
@@ -136,19 +136,11 @@ CONNECT_JOB = f"""
 @pytest.mark.slow
 @pytest.mark.parametrize("jar_from", ["server", "client"])
 def test_readers_and_functions_work_over_spark_connect(tmp_path, jar_from):
-    port = support.free_port()
     # PySpark 4 comes with the server; for 3.5 it is a jar of its own.
     jars = support.jars_for("connect", "3.5.7") if pyspark.__version__ < "4" else []
     jars += [firesteel.jar_path()] if jar_from == "server" else []
-    server = (
-        *(SPARK_HOME / "bin/spark-submit", *LOCAL),
-        *(("--jars", ",".join(map(str, jars))) if jars else ()),
-        *("--conf", f"spark.connect.grpc.binding.address={LOOPBACK}"),
-        *("--conf", f"spark.connect.grpc.binding.port={port}"),
-        *("--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"),
-        *("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"),
-    )
-    log = tmp_path / "server.log"
-    with support.running(*server, log=log, until=lambda: support.is_listening(port)):
+    options = ["--jars", ",".join(map(str, jars))] if jars else []
+    options += ["--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"]
+    with support.connect_server(tmp_path, *options) as address:
         job = support.script(tmp_path, CONNECT_JOB)
-        support.run(sys.executable, job, f"sc://{LOOPBACK}:{port}", jar_from, cwd=tmp_path)
+        support.run(sys.executable, job, address, jar_from, cwd=tmp_path)

@@ -36,23 +36,27 @@ def test_jar_for_the_other_scala_names_the_right_one_and_spares_other_formats(tm
     assert done.stdout.count(f"use the {right.name.rpartition('-')[0]} jar.") == 4, done.stdout
 
 
-def test_missing_jar_says_how_to_get_it(tmp_path):
+def test_missing_jar_or_extension_says_how_to_get_it(tmp_path):
     shutil.copytree(ROOT / "python/firesteel", tmp_path / "firesteel")
-    command = (sys.executable, "-m", "firesteel", GENES)
-    [line] = support.run(*command, cwd=tmp_path, status=1, PYTHONPATH=None).stderr.splitlines()
-    assert "is missing" in line and "install the package again" in line
+    (tmp_path / "firesteel/_core.abi3.so").unlink()
+    for command in ("-m", "firesteel", GENES), ("-c", "import firesteel; firesteel.session()"):
+        done = support.run(sys.executable, *command, cwd=tmp_path, status=1, PYTHONPATH=None)
+        line = done.stderr.splitlines()[-1]
+        assert "is missing" in line and "install the package again" in line
 
 
-def test_missing_pyspark_says_to_install_it(tmp_path):
-    done = support.run(sys.executable, "-S", "-c", "import firesteel", cwd=tmp_path, status=1)
-    assert "pip install pyspark" in done.stderr.splitlines()[-1]
+def test_missing_pyspark_or_pyarrow_says_to_install_it(tmp_path):
+    for call, package in ("session()", "pyspark"), ("read_arrow('x')", "pyarrow"):
+        command = (sys.executable, "-S", "-c", f"import firesteel; firesteel.{call}")
+        done = support.run(*command, cwd=tmp_path, status=1)
+        assert f"pip install {package}" in done.stderr.splitlines()[-1]
 
 
 @pytest.mark.slow
 def test_unsupported_platform_is_named_on_every_read(tmp_path):
-    command = (sys.executable, "-m", "firesteel", GENES, VARIANTS)
+    command = (sys.executable, "-c", support.SHOW, GENES, VARIANTS)
     done = support.run(*command, cwd=tmp_path, status=1, SPARK_SUBMIT_OPTS="-Dos.arch=ppc64le")
-    assert done.stderr.count("firesteel: Firesteel does not run on linux-ppc64le: use Linux") == 2
+    assert done.stdout.count("Firesteel does not run on linux-ppc64le: use Linux") == 2
 
 
 @pytest.mark.slow
@@ -65,12 +69,12 @@ def test_noexec_temporary_folder_names_the_setting_that_cures_it(tmp_path):
         mount = ("sh", "-c", 'mount -t tmpfs -o noexec tmpfs "$0" && exec "$@"', noexec)
         return support.run(
             *("unshare", "--map-root-user", "--mount", *mount),
-            *(sys.executable, "-m", "firesteel", VARIANTS),
+            *(sys.executable, "-c", support.SHOW, VARIANTS),
             cwd=tmp_path,
             status=status,
             SPARK_SUBMIT_OPTS=f"-Djava.io.tmpdir={noexec} {java_options}",
         )
 
     setting = "spark.firesteel.native.tmpdir"
-    assert f"{noexec}, which is mounted noexec: set {setting}" in read_with("", 1).stderr
+    assert f"{noexec}, which is mounted noexec: set {setting}" in read_with("", 1).stdout
     assert "var7" in read_with(f"-D{setting}={tmp_path}/native", 0).stdout

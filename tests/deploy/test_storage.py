@@ -1,20 +1,14 @@
 """Reads and writes S3, HDFS and Delta, through the real client libraries."""
 
-import re
 import shutil
-import threading
-from collections import Counter
-from typing import NamedTuple
 
-import boto3
 import pyspark
 import pytest
-from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 from pyspark.sql import SparkSession
-from werkzeug.serving import make_server
 
 import firesteel
 import support
+from binary_files import bgen, bgen_block, bgi, plink
 from support import HADOOP, LOOPBACK, SPARK_HOME, VARIANTS
 
 SPLIT_BYTES = 4 << 20
@@ -22,71 +16,6 @@ SPLIT_BYTES = 4 << 20
 PREFETCHED = 4 << 20 if HADOOP >= "3.5" else 0
 # Each release of Delta runs on one minor version of Spark.
 DELTA = {"3.5": "3.3.2", "4.0": "4.0.0"}.get(pyspark.__version__[:3])
-
-
-class Request(NamedTuple):
-    method: str
-    path: str
-    access_key: str
-    bytes_served: int
-
-
-class S3:
-    """moto, with a record of what it was asked."""
-
-    def __init__(self):
-        self.requests = []
-        self.bytes_sent = 0
-        self.moto = DomainDispatcherApplication(create_backend_app)
-        self.server = make_server(LOOPBACK, 0, self.serve, threaded=True)
-        self.endpoint = f"http://{LOOPBACK}:{self.server.port}"
-
-    def serve(self, environ, start_response):
-        def record(status, headers, *error):
-            method, path = environ["REQUEST_METHOD"], environ["PATH_INFO"]
-            key = re.search(r"(?:Credential=|AWS )(\w+)", environ["HTTP_AUTHORIZATION"])[1]
-            size = int(dict(headers).get("Content-Length", 0)) if method == "GET" else 0
-            self.requests.append(Request(method, path, key, size))
-            return start_response(status, headers, *error)
-
-        # In pieces, so that a client that hangs up is sent no more than its socket took.
-        for body in self.moto(environ, record):
-            for at in range(0, len(body), 1 << 16):
-                yield (piece := body[at : at + (1 << 16)])
-                self.bytes_sent += len(piece)
-
-    def bytes_served(self):
-        return sum(request.bytes_served for request in self.requests)
-
-    def summary(self):
-        methods = Counter(request.method for request in self.requests)
-        return f"{methods['GET']} GET, {methods['HEAD']} HEAD, {self.bytes_served()} bytes"
-
-    def bucket(self, name, *files):
-        """Hadoop keeps a client for each bucket, so a new bucket knows no earlier keys."""
-        client = boto3.client(
-            "s3",
-            endpoint_url=self.endpoint,
-            region_name="us-east-1",
-            aws_access_key_id="uploader",
-            aws_secret_access_key="dummy",
-        )
-        client.create_bucket(Bucket=name)
-        for file in files:
-            client.put_object(Bucket=name, Key=file.name, Body=file.read_bytes())
-        self.requests.clear()
-        self.bytes_sent = 0
-        return f"s3a://{name}"
-
-
-@pytest.fixture(scope="module")
-def s3():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-        service = S3()
-        threading.Thread(target=service.server.serve_forever, daemon=True).start()
-        yield service
-        service.server.shutdown()
 
 
 @pytest.fixture(scope="module")
@@ -140,6 +69,31 @@ def assert_reads_variants(spark, s3, frame, access_key):
 def test_s3_keys_may_be_read_options(spark, s3):
     frame = read_vcf(spark, s3.bucket("from-options", VARIANTS) + "/*.vcf", "optionkey")
     assert_reads_variants(spark, s3, frame, "optionkey")
+
+
+@pytest.mark.parametrize("form", ["bcf", "bgen", "plink"])
+def test_binary_files_and_their_companions_are_read_from_s3(spark, s3, form, tmp_path):
+    local = tmp_path / f"x.{'bed' if form == 'plink' else form}"
+    if form == "bgen":
+        block = bgen_block([(2, [255, 0])] * 2000)
+        content, rows = bgen([("chr1", n, "AC", block) for n in range(1, 999)], 2000, None, False)
+        local.write_bytes(content)
+        bgi(local, rows)
+    elif form == "bcf":
+        support.run(
+            "bcftools", "index", shutil.copy(VARIANTS.with_suffix(".bcf"), local), cwd=tmp_path
+        )
+    else:
+        plink(tmp_path / "x", 999, 9)
+    bucket = s3.bucket(f"binary-{form}", *sorted(tmp_path.iterdir()))
+    keys = {"fs.s3a.access.key": "key", "fs.s3a.secret.key": "dummy"}
+    there, here = (
+        spark.read.load(path, form, **keys).where("start = 119").collect()
+        for path in (f"{bucket}/", str(local))
+    )
+    assert there == here != []
+    companion = {"bcf": ".csi", "bgen": ".bgi", "plink": ".bim"}[form]
+    assert any(it.method == "GET" and it.path.endswith(companion) for it in s3.requests)
 
 
 def test_s3_keys_may_be_given_when_the_session_starts(spark, s3):

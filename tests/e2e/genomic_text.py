@@ -12,6 +12,7 @@ SAMPLES = {
     "fastq": "reads.fastq",
     "fasta": "reference.fasta",
 }
+BINARY_SAMPLES = {"bcf": "variants.bcf", "bgen": "variants.bgen", "plink": "variants.bed"}
 COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
 
 

@@ -20,10 +20,11 @@ mod formats;
 
 mod dispatch;
 
+pub use base::error::panic_message;
 pub use base::request::Request;
 pub use base::{ByteSink, ByteSource, Error, ErrorKind, MemorySource, Result, Split};
 pub use contract::{Ending, WriteRequest};
 pub use dispatch::{Scan, Write, answer};
 pub use formats::fasta::reference;
-pub use sink::{Batch, Warning};
+pub use sink::{Batch, Warning, arrow_schema};
 pub use variants::cutting::cut_to_alt;

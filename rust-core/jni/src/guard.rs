@@ -2,7 +2,7 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
-use firesteel_core::{Error, ErrorKind};
+use firesteel_core::{Error, ErrorKind, panic_message};
 use jni::JNIEnv;
 
 const READ_EXCEPTION: &str = "io/firesteel/bridge/ReadException";
@@ -40,14 +40,7 @@ pub fn guarded<'a, T: Default>(
     let failure = match panic::catch_unwind(AssertUnwindSafe(|| body(env))) {
         Ok(Ok(value)) => return value,
         Ok(Err(failure)) => failure,
-        Err(payload) => {
-            let cause = (payload.downcast_ref::<String>().map(String::as_str))
-                .or(payload.downcast_ref::<&str>().copied())
-                .unwrap_or("no message");
-            let message =
-                format!("Firesteel's native code panicked, which is a bug in it: {cause}");
-            Failure { class: INTERNAL_EXCEPTION, message }
-        }
+        Err(payload) => Failure { class: INTERNAL_EXCEPTION, message: panic_message(&*payload) },
     };
     // One that the JVM threw itself, such as OutOfMemoryError, says more than ours would.
     if !env.exception_check().unwrap_or(true) {

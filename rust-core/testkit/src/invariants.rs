@@ -7,12 +7,17 @@ pub fn check_format(format: &str, data: &[u8]) {
     let Some((file, &[flags, low, high])) = data.split_last_chunk() else { return };
     let flag = |bit: u8| flags >> bit & 1 == 1;
     let text = |bit: u8| if flag(bit) { "true" } else { "false" };
-    let read = Read::new(format, file)
+    let read = match format {
+        "plink" => Read::of_plink_set(file).option("mergeFidIid", text(2)),
+        "bgen" => Read::new(format, file).option("emitHardCalls", text(2)),
+        _ => Read::new(format, file)
+            .option("layout", if flag(2) { "bronze" } else { "glow" })
+            .option("flattenInfoFields", text(3))
+            .option("splitMultiAllelics", text(4)),
+    };
+    let read = read
         .option("mode", if flag(0) { "FAILFAST" } else { "PERMISSIVE" })
         .option("percentDecode", text(1))
-        .option("layout", if flag(2) { "bronze" } else { "glow" })
-        .option("flattenInfoFields", text(3))
-        .option("splitMultiAllelics", text(4))
         .option("excludeSampleIds", if flag(5) { "S2" } else { "" })
         .option("batchSize", if flag(6) { "2" } else { "100" })
         .option("maxRecordBytes", "100000")

@@ -38,6 +38,19 @@ impl Read {
         Self { request, source: MemorySource::shared(bytes), path: PATH.into() }
     }
 
+    /// Adds a companion, whose path ends in `suffix`.
+    pub fn beside(self, suffix: &'static str, bytes: impl Into<Vec<u8>>) -> Self {
+        let source = Arc::new(Accompanied(self.source, suffix, MemorySource::shared(bytes)));
+        Self { source, ..self }
+    }
+
+    /// A `.bed`, its `.bim` and its `.fam`, with `~` between.
+    pub fn of_plink_set(bytes: &[u8]) -> Self {
+        let mut files = bytes.rsplitn(3, |&byte| byte == b'~');
+        let [fam, bim, bed] = std::array::from_fn(|_| files.next().unwrap_or_default());
+        Self::new("plink", bed).beside(".bim", bim).beside(".fam", fam)
+    }
+
     pub fn option(mut self, name: &str, value: &str) -> Self {
         self.request["options"][name] = value.into();
         self
@@ -85,6 +98,11 @@ impl Read {
 
     /// Reads the splits between these ascending offsets, one after another.
     pub fn cut_at(&self, cuts: &[u64]) -> Result<Outcome> {
+        let is_walked = matches!(self.request["format"].as_str(), Some("bgen" | "plink"));
+        if is_walked && !cuts.is_empty() {
+            let question = json!({"cuts": {"split": Split::whole(&self.path), "offsets": cuts}});
+            return self.splits(&self.ask_for_splits(&question)?);
+        }
         let bounds: Vec<u64> = [&[0], cuts, &[self.source.size()]].concat();
         let split =
             |pair: &[u64]| Split { start: pair[0], end: pair[1], ..Split::whole(&self.path) };
@@ -114,9 +132,13 @@ impl Read {
 
     /// The ranges that the filter can match, by an index that is the file's one companion.
     pub fn ranges(&self, index: &[u8]) -> Result<Vec<Split>> {
-        let source = Arc::new(Accompanied(self.source.clone(), MemorySource::shared(index)));
         let question = json!({"ranges": {"path": self.path, "index": "index"}});
-        Ok(serde_json::from_value(Self { source, ..self.clone() }.ask(&question)?).unwrap())
+        self.clone().beside("index", index).ask_for_splits(&question)
+    }
+
+    fn ask_for_splits(&self, question: &Value) -> Result<Vec<Split>> {
+        let ranges: Vec<Split> = serde_json::from_value(self.ask(question)?).unwrap();
+        Ok(ranges.into_iter().map(|range| Split { path: self.path.clone(), ..range }).collect())
     }
 
     /// The message of the error that the read must give.
@@ -125,7 +147,7 @@ impl Read {
     }
 }
 
-struct Accompanied(Arc<dyn ByteSource>, Arc<dyn ByteSource>);
+struct Accompanied(Arc<dyn ByteSource>, &'static str, Arc<dyn ByteSource>);
 
 impl ByteSource for Accompanied {
     fn size(&self) -> u64 {
@@ -136,8 +158,8 @@ impl ByteSource for Accompanied {
         self.0.read_at(offset, into, expected_end)
     }
 
-    fn companion(&self, _: &str) -> io::Result<Option<Arc<dyn ByteSource>>> {
-        Ok(Some(self.1.clone()))
+    fn companion(&self, path: &str) -> io::Result<Option<Arc<dyn ByteSource>>> {
+        if path.ends_with(self.1) { Ok(Some(self.2.clone())) } else { self.0.companion(path) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The one error type, from the parsers to the host's exception.
 
+use std::any::Any;
 use std::fmt::{self, Display};
 use std::io;
 
@@ -149,4 +150,12 @@ pub fn excerpt(text: &[u8]) -> String {
         }
     }
     quoted + if text.len() > SHOWN_BYTES { "...'" } else { "'" }
+}
+
+/// What a host says of a panic that it caught.
+pub fn panic_message(payload: &(dyn Any + Send)) -> String {
+    let cause = (payload.downcast_ref::<String>().map(String::as_str))
+        .or(payload.downcast_ref::<&str>().copied())
+        .unwrap_or("no message");
+    format!("Firesteel's native code panicked, which is a bug in it: {cause}")
 }

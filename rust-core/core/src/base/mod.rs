@@ -17,5 +17,5 @@ pub mod spelling;
 mod strings;
 
 pub use error::{Error, ErrorKind, Result};
-pub use source::{ByteSink, ByteSource, MemorySource, Split, companion};
+pub use source::{Anchor, ByteSink, ByteSource, MemorySource, Split, companion};
 pub use strings::{Strings, count_items, items};

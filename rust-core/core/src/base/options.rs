@@ -126,9 +126,9 @@ impl Options {
         (self.buffer_bytes / 8).clamp(4 << 10, 256 << 10)
     }
 
-    /// A batch exists twice, here and in the host, and both copies should stay in cache.
-    pub fn batch_bytes(&self) -> usize {
-        (self.buffer_bytes / 8).clamp(1, 160 << 10)
+    /// By default a batch exists twice, here and in the host, and both should stay in cache.
+    pub fn batch_bytes(&self, wanted: Option<usize>) -> usize {
+        (self.buffer_bytes / 8).min(wanted.unwrap_or(160 << 10)).max(1)
     }
 
     pub fn too_long(&self, what: &str) -> Error {

@@ -29,6 +29,8 @@ pub struct Request {
     /// Arrow IPC messages, rather than packed rows.
     #[serde(default)]
     pub arrow: bool,
+    /// For a host that takes a batch with no copy, and so wants large ones.
+    pub batch_bytes: Option<usize>,
     /// The host has a VARIANT type.
     #[serde(default)]
     pub has_variant: bool,

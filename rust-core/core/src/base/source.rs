@@ -70,8 +70,18 @@ pub struct Split {
     pub end: u64,
     /// From an index: a block starts at `start`, and the first record this far into its text.
     pub first_record: Option<u16>,
+    pub anchor: Option<Anchor>,
     /// The stored size of all files before this one in the read.
     pub bytes_before: u64,
+}
+
+/// Where a split's records are in a companion file that has a line for each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub struct Anchor {
+    pub offset: u64,
+    pub records: u64,
+    /// Of the companion, when it was walked.
+    pub size: u64,
 }
 
 impl Split {

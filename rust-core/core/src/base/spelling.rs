@@ -257,7 +257,7 @@ pub fn put_whole(value: i64, out: &mut Vec<u8>) {
 
 /// The fewest digits that read back equal.
 #[inline]
-fn put_real<F: zmij::Float + Into<f64> + Copy>(value: F, out: &mut Vec<u8>) {
+pub fn put_real<F: zmij::Float + Into<f64> + Copy>(value: F, out: &mut Vec<u8>) {
     if value.into().to_bits() == 0 {
         return out.push(b'0');
     }

@@ -7,8 +7,8 @@ use serde::Serialize;
 use crate::base::options::Options;
 use crate::base::request::Request;
 use crate::base::{ByteSource, Result, Split, companion};
-use crate::io::Text;
-use crate::io::index::{self, IndexedRange, Preset, Region};
+use crate::io::index::{self, IndexedRange, Naming, Region};
+use crate::io::{Blocks, Text};
 
 /// How much a probe decodes to estimate the compression ratio.
 const BLOCK_SAMPLE: u64 = 256 << 10;
@@ -25,47 +25,51 @@ pub struct Context<'a> {
 #[derive(Serialize)]
 pub struct Probe {
     pub splittable: bool,
+    /// Whether it can only be cut where `Format::cuts` says.
+    pub walked: bool,
     /// Whether an index could point into the file.
     pub indexable: bool,
-    /// Decoded bytes for each stored one.
+    /// Bytes of text, or as much work, for each stored one.
     pub expansion: f64,
 }
 
 impl Context<'_> {
+    pub fn blocks(&self) -> Result<Blocks> {
+        Blocks::open(self.source.clone(), self.split, self.options)
+    }
+
     pub fn text(&self) -> Result<Text> {
-        Text::open(self.source.clone(), self.split, self.options)
+        Text::over(self.blocks()?, self.options)
     }
 
     /// The parts of this BGZF file that hold `regions`, by the tabix or CSI index at `path`.
     pub fn ranges(
         &self,
         path: &str,
-        preset: Preset,
+        naming: Naming,
         regions: &[Region],
     ) -> Result<Vec<IndexedRange>> {
-        index::ranges(
-            companion(self.source.as_ref(), path)?,
-            preset,
-            regions,
-            self.source.size(),
-            self.options,
-        )
-        .map_err(|error| error.in_file(path))
+        let index = companion(self.source.as_ref(), path)?;
+        index::ranges(index, naming, regions, self.source.size(), self.options)
+            .map_err(|error| error.in_file(path))
     }
 
-    pub fn probe_text(&self) -> Result<Probe> {
+    /// For a file that is a stream of records, compressed or not.
+    pub fn probe(&self, open: impl Fn(&Context) -> Result<Blocks>) -> Result<Probe> {
         // From the middle, since a header is not like the rest.
         let start = self.source.size() / 2;
         let middle =
             Split { start, end: start.saturating_add(BLOCK_SAMPLE / 2), ..self.split.clone() };
-        let mut text = Context { split: &middle, ..*self }.text()?;
-        let splittable = text.is_splittable();
+        let mut blocks = open(&Context { split: &middle, ..*self })?;
+        let splittable = blocks.is_splittable();
         let expansion = if splittable && start > BLOCK_SAMPLE {
-            text.enter(&middle)?;
-            text.measure_expansion(BLOCK_SAMPLE)?
+            blocks.seek(&middle)?;
+            blocks.fill()?;
+            blocks.measure_expansion(BLOCK_SAMPLE)?
         } else {
-            text.measure_expansion(STREAM_SAMPLE)?
+            blocks.measure_expansion(STREAM_SAMPLE)?
         };
-        Ok(Probe { splittable, indexable: text.is_blocked(), expansion: expansion.max(1.0) })
+        let (indexable, expansion) = (blocks.is_blocked(), expansion.max(1.0));
+        Ok(Probe { splittable, walked: false, indexable, expansion })
     }
 }

@@ -31,6 +31,11 @@ pub struct Needs {
     pub cheap_columns: Vec<(&'static str, Cheap)>,
     /// The column with an item for each sample, whose rows are far larger than their text.
     pub list_of_samples: Option<&'static str>,
+    /// The suffixes of the files that come with each of this format's. Such a format is never
+    /// compressed as a whole, and a glob takes only its extensions.
+    pub companions: &'static [&'static str],
+    /// Whether a folder's files are read whatever their names.
+    pub any_extension: bool,
 }
 
 pub struct Inferred {
@@ -49,7 +54,7 @@ pub trait Format: Sized + 'static {
     /// Checks the options that only this format takes.
     fn new(request: &Request) -> Result<Self>;
 
-    /// Whether a file that starts with this decoded text is of this format.
+    /// Whether a file that starts with these decoded bytes is of this format.
     fn recognises(head: &[u8]) -> bool;
 
     fn schema(&self, survey: Self::Survey, options: &Options) -> Result<Inferred>;
@@ -75,7 +80,13 @@ pub trait Format: Sized + 'static {
     }
 
     fn probe(&self, context: &Context) -> Result<Probe> {
-        context.probe_text()
+        context.probe(|context| Ok(context.text()?.into_blocks()))
+    }
+
+    /// For a file that its probe calls `walked`: the split, cut at the first record from each of
+    /// these ascending offsets on. `None` leaves it whole.
+    fn cuts(&self, _: &Context, _offsets: &[u64]) -> Result<Option<Vec<IndexedRange>>> {
+        Ok(None)
     }
 
     /// The suffixes of the indexes that could narrow this filter, the best first.

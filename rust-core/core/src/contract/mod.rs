@@ -7,9 +7,9 @@ mod parser;
 mod text_writer;
 mod writer;
 
-pub use context::Context;
+pub use context::{Context, Probe};
 pub use encoder::Encoder;
 pub use format::{Format, Inferred, Needs, SurveyOf};
-pub use parser::{LineParser, Lines, Parser};
+pub use parser::{LineParser, Lines, Parser, check_end_marker};
 pub use text_writer::AsText;
 pub use writer::{Ending, Opened, Plan, Role, WriteRequest, Writer, Writes};

@@ -30,16 +30,15 @@ impl<S: Sink, P: LineParser<S>> Parser<S> for Lines<P> {
     }
 
     fn review(&mut self, problems: &mut Problems, has_ended: bool) {
-        if has_ended && self.text.lacks_end_marker() {
-            let message = "the BGZF end marker is missing, so the file may be cut short";
-            problems.warn("end marker", message);
-        }
+        check_end_marker(has_ended && self.text.lacks_end_marker(), problems);
         if let Some(place) = self.text.first_legacy_line.take() {
-            let message = format_args!(
-                "{place} is not valid UTF-8; such lines are read as Windows-1252, unless the \
-                 option encoding names another code page"
-            );
-            problems.warn("encoding", message);
+            problems.warn_of_encoding(place);
         }
+    }
+}
+
+pub fn check_end_marker(is_missing: bool, problems: &mut Problems) {
+    if is_missing {
+        problems.warn("end marker", "the BGZF end marker is missing, so the file may be cut short");
     }
 }

@@ -23,7 +23,7 @@ fn into<F: Format, S: Sink>(context: &Context) -> Result<Box<dyn Batches>> {
         parser,
         output,
         batch_rows: options.batch_rows.min(request.limit.unwrap_or(usize::MAX)).max(1),
-        batch_bytes: options.batch_bytes(),
+        batch_bytes: options.batch_bytes(request.batch_bytes),
         ended: false,
         damage: None,
     }))

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::base::filter::Cheap;
 use crate::base::options::{Mode, Options};
 use crate::base::request::Request;
 use crate::base::schema::{Field, Type};
 use crate::base::{ByteSource, Error, Result, Split, hints};
 use crate::contract::{Context, Format, Inferred};
 use crate::io::COMPRESSION_SUFFIXES;
+
+const INDEXES_AND_CHECKSUMS: &[&str] = &["tbi", "csi", "gzi", "fai", "crc", "md5"];
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -19,6 +22,8 @@ pub enum Question {
     Describe {},
     /// Whether the source can be split, and how much it expands.
     Probe { path: String },
+    /// A split of a file that must be walked, cut near these offsets; or null, to leave it whole.
+    Cuts { split: Split, offsets: Vec<u64> },
     /// What one split of the source adds to the schema.
     Survey { split: Split },
     /// Several surveys as one, which can be merged again.
@@ -46,11 +51,17 @@ pub fn answer<F: Format>(
     match question {
         Question::Describe {} => {
             let cheap = needs.cheap_columns.iter().filter(|_| options.use_filter);
+            let contig = needs.cheap_columns.iter().find(|(_, cheap)| *cheap == Cheap::Contig);
+            let is_alone = needs.companions.is_empty();
+            let companions = [INDEXES_AND_CHECKSUMS, needs.companions].concat();
             Ok(json!({
-                "extensions": F::EXTENSIONS,
-                "compressionSuffixes": COMPRESSION_SUFFIXES,
+                "extensions": if needs.any_extension { &[] } else { F::EXTENSIONS },
+                "compressionSuffixes": if is_alone { COMPRESSION_SUFFIXES } else { &[] },
+                "companionSuffixes": companions,
+                "globsNeedExtension": !is_alone,
                 "survey": needs.survey,
                 "needsFiles": needs.files,
+                "contigColumn": contig.map(|(name, _)| *name),
                 "filterColumns": cheap.map(|(name, _)| *name).collect::<Vec<_>>(),
                 "indexSuffixes": filter.map(|filter| format.indexes(&filter)).unwrap_or_default(),
                 "listOfSamples": needs.list_of_samples,
@@ -58,6 +69,9 @@ pub fn answer<F: Format>(
         }
         Question::Probe { path } => {
             look_at(&Split::whole(&path), &|context| Ok(json!(format.probe(context)?)))
+        }
+        Question::Cuts { split, offsets } => {
+            look_at(&split, &|context| Ok(json!(format.cuts(context, &offsets)?)))
         }
         Question::Survey { split } => {
             look_at(&split, &|context| Ok(json!(format.survey(context)?)))

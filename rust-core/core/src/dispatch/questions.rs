@@ -11,7 +11,7 @@ use crate::base::column::Column;
 use crate::base::request::{Request, from_json};
 use crate::base::{ByteSource, Result, Split};
 use crate::contract::WriteRequest;
-use crate::io::{Text, without_compression};
+use crate::io::{Blocks, Text, without_compression};
 use crate::variants::cutting::Cutting;
 
 /// How much of a file's start tells its format.
@@ -63,8 +63,14 @@ fn detect(
     if let Some(entry) = FORMATS.iter().find(|entry| entry.extensions.contains(&extension)) {
         return Ok(Some(entry.name));
     }
-    let mut text = Text::open(source, &Split::whole(path), &request.common_options()?)?;
+    let recognised =
+        |head: &[u8]| FORMATS.iter().find(|entry| (entry.recognises)(head)).map(|entry| entry.name);
+    let options = request.common_options()?;
+    let mut blocks = Blocks::open(source, &Split::whole(path), &options)?;
+    if let Some(name) = recognised(blocks.peek(HEAD_BYTES)?) {
+        return Ok(Some(name));
+    }
+    let mut text = Text::over(blocks, &options)?;
     let head = text.peek(HEAD_BYTES)?;
-    let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
-    Ok(FORMATS.iter().find(|entry| (entry.recognises)(head)).map(|entry| entry.name))
+    Ok(recognised(head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start()))
 }

@@ -13,6 +13,9 @@ use crate::formats;
 
 /// Where two formats recognise a file, the earlier has it.
 pub const FORMATS: &[Entry] = &[
+    Entry::of::<formats::vcf::Bcf>(),
+    Entry::of::<formats::bgen::Bgen>(),
+    Entry::of::<formats::plink::Plink>(),
     Entry::of::<formats::vcf::Vcf>(),
     Entry::of::<formats::fastq::Fastq>(),
     Entry::of::<formats::fasta::Fasta>(),

@@ -98,6 +98,18 @@ impl Blocks {
         self.cursor += bytes;
     }
 
+    /// Moves on without holding what it passes. Returns false if the file ends first.
+    pub fn skip(&mut self, mut bytes: u64) -> Result<bool> {
+        loop {
+            let step = bytes.min(self.window().len() as u64);
+            self.consume(step as usize);
+            bytes -= step;
+            if bytes == 0 || !self.fill()? {
+                return Ok(bytes == 0);
+            }
+        }
+    }
+
     pub fn is_splittable(&self) -> bool {
         !matches!(self.decoder, Decoder::Stream { .. })
     }

@@ -52,7 +52,11 @@ impl DerefMut for Text {
 impl Text {
     /// Opens at the start of the file, where the header is. [`Text::enter`] moves on to the split.
     pub fn open(source: Arc<dyn ByteSource>, split: &Split, options: &Options) -> Result<Self> {
-        let mut blocks = Blocks::open(source, split, options)?;
+        Self::over(Blocks::open(source, split, options)?, options)
+    }
+
+    /// `blocks` must be at the start of the file.
+    pub fn over(mut blocks: Blocks, options: &Options) -> Result<Self> {
         let head = blocks.peek(SNIFFED_BYTES)?;
         let unmarked = options.code_page.utf16().filter(|_| head.contains(&0));
         if unmarked.is_some() || matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
@@ -62,6 +66,10 @@ impl Text {
         refuse_binary(&head[..head.len().min(SNIFFED_BYTES)])?;
         let options = options.clone();
         Ok(Self { blocks, options, line_number: Some(1), first_legacy_line: Cell::new(None) })
+    }
+
+    pub fn into_blocks(self) -> Blocks {
+        self.blocks
     }
 
     /// Moves to the first line that the split owns.
@@ -227,7 +235,9 @@ fn refuse_binary(head: &[u8]) -> Result<()> {
         || head.get(4..10) == Some(b"1AY&SY")
         || head.iter().filter(|byte| matches!(byte, 2..9 | 14..32)).count() > 4;
     let looks_like = match head {
-        [b'B', b'C', b'F', 2 | 4, ..] => "BCF; convert it with `bcftools view -Oz`",
+        [b'B', b'C', b'F', 2 | 4, ..] => "BCF; read it with the format bcf",
+        [0x6c, 0x1b, 0 | 1, ..] => "a PLINK .bed; read it with the format plink",
+        _ if head.get(16..20) == Some(b"bgen") && is_binary => "BGEN; read it with the format bgen",
         [b'P', b'K', 3, 4, ..] => "a zip archive or a spreadsheet; unpack it, or save it as text",
         [0x1f, 0x8b, ..] => "a file that was compressed twice; unpack it once",
         [1..=255, 0, 1..=255, 0, ..] | [0, 1..=255, 0, 1..=255, ..] => {

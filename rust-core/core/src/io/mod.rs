@@ -11,6 +11,7 @@ mod members;
 mod packer;
 mod raw;
 
+pub use blocks::{Blocks, index_mismatch};
 pub use decoder::{CHUNK_BYTES, Decoder, SUFFIXES as COMPRESSION_SUFFIXES, without_compression};
 pub use lines::{Line, Text};
 pub use packer::{Codec, Packer};

@@ -86,7 +86,7 @@ impl Sink for ArrowSink {
     }
 
     fn finish(&mut self) -> Result<Batch<'_>> {
-        Ok(Batch { rows: self.rows, parts: self.encoder.encode(&mut self.nodes, self.rows)? })
+        self.encoder.encode(&mut self.nodes, self.rows)
     }
 
     fn clear(&mut self) {
@@ -163,6 +163,20 @@ impl Sink for ArrowSink {
             (0..values.len()).for_each(|index| node.nulls.append(nulls >> index & 1 == 0));
         }
         node.len += values.len();
+        for value in values {
+            node.values.extend_from_slice(&value.to_le_bytes());
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn put_doubles(&mut self, slot: Position, values: &[f64]) -> Result<()> {
+        let list = self.begin_list(slot, values.len(), 8)?;
+        let node = &mut self.nodes[list.node];
+        node.pad_to(list.index);
+        node.nulls.append_n_non_nulls(values.len());
+        node.len += values.len();
+        node.values.try_reserve(8 * values.len())?;
         for value in values {
             node.values.extend_from_slice(&value.to_le_bytes());
         }

@@ -1,5 +1,7 @@
 //! What parsers are written against, once for both exits. It knows no file format.
 
+use arrow_array::RecordBatch;
+
 use crate::base::schema::Field;
 use crate::base::{Error, Result, Strings};
 
@@ -7,6 +9,8 @@ use crate::base::{Error, Result, Strings};
 pub struct Batch<'a> {
     pub rows: usize,
     pub parts: Vec<&'a [u8]>,
+    /// The same, for a host in this process that asked for Arrow.
+    pub columns: Option<RecordBatch>,
 }
 
 /// Both exits use 32-bit offsets, and a batch must fit in a JVM array with room for padding.
@@ -53,6 +57,8 @@ pub trait Sink: Send + Sized + 'static {
     fn put_str(&mut self, slot: Self::Slot, text: &[u8]) -> Result<()>;
     /// A list of 1 to 64 ints. `nulls` has a bit for each, and a null's value must be 0.
     fn put_ints(&mut self, slot: Self::Slot, values: &[i32], nulls: u64) -> Result<()>;
+    /// A list with no nulls.
+    fn put_doubles(&mut self, slot: Self::Slot, values: &[f64]) -> Result<()>;
     fn put_map(&mut self, slot: Self::Slot, keys: &Strings, values: &Strings) -> Result<()>;
     fn put_variant(&mut self, slot: Self::Slot, value: &[u8], metadata: &[u8]) -> Result<()>;
 

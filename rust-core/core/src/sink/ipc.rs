@@ -1,5 +1,6 @@
 //! Turning built columns into one Arrow IPC record batch message.
 
+use std::collections::HashMap;
 use std::mem;
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use arrow_ipc::MetadataVersion;
 use arrow_ipc::writer::{IpcWriteOptions, StreamEncoder};
 use arrow_schema::{ArrowError, DataType, Field as ArrowField, Fields, Schema, SchemaRef};
 
+use super::contract::Batch;
 use super::node::{Layout, Node};
 use crate::base::schema::{Field, Scalar, Type};
 use crate::base::{Error, Result};
@@ -22,7 +24,7 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn new(fields: &[Field]) -> Result<(Self, Vec<Node>)> {
-        let schema = Arc::new(Schema::new(arrow_fields(fields)));
+        let schema = arrow_schema(fields);
         let mut nodes = vec![Node::new(Layout::Struct)];
         add_children(&mut nodes, 0, &DataType::Struct(schema.fields.clone()));
         let options = IpcWriteOptions::try_new(8, false, MetadataVersion::V5)?;
@@ -32,8 +34,8 @@ impl Encoder {
         Ok((Self { schema, stream, message: Vec::new() }, nodes))
     }
 
-    /// Empties `nodes` into a message, returned as the slices that make it up.
-    pub fn encode(&mut self, nodes: &mut [Node], rows: usize) -> Result<Vec<&[u8]>> {
+    /// Empties `nodes` into a batch and its message, which share their buffers.
+    pub fn encode(&mut self, nodes: &mut [Node], rows: usize) -> Result<Batch<'_>> {
         let columns = (self.schema.fields.iter().enumerate())
             .map(|(ordinal, field)| {
                 Ok(make_array(take(nodes, 1 + ordinal, field.data_type(), rows)?))
@@ -42,7 +44,11 @@ impl Encoder {
         let options = RecordBatchOptions::new().with_row_count(Some(rows));
         let batch = RecordBatch::try_new_with_options(self.schema.clone(), columns, &options)?;
         self.message = self.stream.encode(&batch)?;
-        Ok(self.message.iter().map(Buffer::as_slice).collect())
+        Ok(Batch {
+            rows,
+            parts: self.message.iter().map(Buffer::as_slice).collect(),
+            columns: Some(batch),
+        })
     }
 
     pub fn release(&mut self) {
@@ -114,16 +120,16 @@ fn child_types(kind: &DataType) -> Vec<&DataType> {
     }
 }
 
+pub fn arrow_schema(fields: &[Field]) -> SchemaRef {
+    Arc::new(Schema::new(arrow_fields(fields)))
+}
+
 fn arrow_fields(fields: &[Field]) -> Fields {
     fields.iter().map(|field| ArrowField::new(&field.name, arrow_type(&field.kind), true)).collect()
 }
 
 fn arrow_type(kind: &Type) -> DataType {
-    let pair = |first, second, kind: DataType, nullable| {
-        let fields =
-            [ArrowField::new(first, kind.clone(), nullable), ArrowField::new(second, kind, true)];
-        DataType::Struct(fields.into_iter().collect())
-    };
+    let pair = |first, second| DataType::Struct(Fields::from(vec![first, second]));
     match kind {
         Type::Scalar(Scalar::Boolean) => DataType::Boolean,
         Type::Scalar(Scalar::Byte) => DataType::Int8,
@@ -136,10 +142,15 @@ fn arrow_type(kind: &Type) -> DataType {
         Type::List(item) => DataType::new_list(arrow_type(item), true),
         Type::Struct(fields) => DataType::Struct(arrow_fields(fields)),
         Type::Map => {
-            let entries =
-                ArrowField::new("entries", pair("key", "value", DataType::Utf8, false), false);
-            DataType::Map(Arc::new(entries), false)
+            let key = ArrowField::new("key", DataType::Utf8, false);
+            let entry = pair(key, ArrowField::new("value", DataType::Utf8, true));
+            DataType::Map(Arc::new(ArrowField::new("entries", entry, false)), false)
         }
-        Type::Variant => pair("value", "metadata", DataType::Binary, true),
+        Type::Variant => {
+            let part = |name| ArrowField::new(name, DataType::Binary, false);
+            // This is how Spark tells a variant from a struct.
+            let mark = HashMap::from([("variant".to_owned(), "true".to_owned())]);
+            pair(part("value"), part("metadata").with_metadata(mark))
+        }
     }
 }

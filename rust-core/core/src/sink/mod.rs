@@ -10,6 +10,7 @@ mod rows;
 
 pub use arrow::ArrowSink;
 pub use contract::{Batch, Sink};
+pub use ipc::arrow_schema;
 pub use output::Output;
 pub use problems::{Problems, Warning};
 pub use rows::RowSink;

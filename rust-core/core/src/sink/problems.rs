@@ -131,6 +131,15 @@ impl Problems {
         }
     }
 
+    /// `what` is the first text whose code page had to be guessed.
+    pub fn warn_of_encoding(&mut self, what: impl Display) {
+        let message = format_args!(
+            "{what} is not valid UTF-8; such text is read as Windows-1252, unless the option \
+             encoding names another code page"
+        );
+        self.warn("encoding", message);
+    }
+
     /// Something about the record in hand that is no error.
     pub fn warn_here(&mut self, key: &str, describe: impl FnOnce() -> String) {
         if self.is_news(key) {

@@ -159,7 +159,7 @@ impl Sink for RowSink {
     }
 
     fn finish(&mut self) -> Result<Batch<'_>> {
-        Ok(Batch { rows: self.rows, parts: vec![&self.buffer[..self.used]] })
+        Ok(Batch { rows: self.rows, parts: vec![&self.buffer[..self.used]], columns: None })
     }
 
     fn clear(&mut self) {
@@ -243,6 +243,17 @@ impl Sink for RowSink {
                 items.iter_mut().zip(values).for_each(|(item, value)| *item = value.to_le_bytes());
             }
         }
+        self.point(slot, start, self.used - start);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn put_doubles(&mut self, slot: Slot, values: &[f64]) -> Result<()> {
+        let header = WORD + bitmap_bytes(values.len());
+        let start = self.allocate(header + WORD * values.len())?;
+        self.set_word(start, values.len() as u64);
+        let (words, _) = self.buffer[start + header..self.used].as_chunks_mut();
+        words.iter_mut().zip(values).for_each(|(word, value)| *word = value.to_le_bytes());
         self.point(slot, start, self.used - start);
         Ok(())
     }

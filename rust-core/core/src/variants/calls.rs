@@ -33,6 +33,25 @@ pub fn call_text(call: i32) -> u8 {
     if call < 0 { b'.' } else { b'0' + call as u8 }
 }
 
+/// Calls that a binary format holds as numbers.
+#[inline(always)]
+pub fn put_numbers<S: Sink>(
+    output: &mut Output<S>,
+    slot: S::Slot,
+    scalar: Scalar,
+    calls: &[i32],
+) -> Result<()> {
+    if scalar == Scalar::Int && (1..=64).contains(&calls.len()) {
+        return output.sink.put_ints(slot, calls, 0);
+    }
+    let list = output.sink.begin_list(slot, calls.len(), scalar.width())?;
+    for (index, &call) in calls.iter().enumerate() {
+        output.integer(S::item(list, index), scalar, call.into(), "calls")?;
+    }
+    output.sink.end_list(slot, list);
+    Ok(())
+}
+
 /// Appends the GT that a split row has.
 pub fn recode_genotype(text: &[u8], allele: Allele, to: &mut Vec<u8>) {
     for piece in text.split_inclusive(is_allele_separator) {

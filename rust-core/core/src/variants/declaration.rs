@@ -39,23 +39,16 @@ pub struct Declaration {
 impl Declaration {
     /// Reads what follows `##INFO=`. A line with no ID declares nothing.
     pub fn parse(section: Section, text: &str) -> Option<Self> {
-        let text = text.trim().strip_prefix('<')?;
-        let mut rest = text.strip_suffix('>').unwrap_or(text);
         let (mut key, mut number, mut kind, mut description) = (None, None, None, None);
-        while let Some((name, after)) = rest.split_once('=') {
-            let (value, after) = read_value(after);
-            let name = name.rsplit(',').next().unwrap_or(name);
-            let slot = match name.trim().to_ascii_lowercase().as_str() {
-                "id" => Some(&mut key),
-                "number" => Some(&mut number),
-                "type" => Some(&mut kind),
-                "description" => Some(&mut description),
-                _ => None,
+        for (name, value) in attributes(text) {
+            let slot = match name.to_ascii_lowercase().as_str() {
+                "id" => &mut key,
+                "number" => &mut number,
+                "type" => &mut kind,
+                "description" => &mut description,
+                _ => continue,
             };
-            if let Some(slot) = slot {
-                slot.get_or_insert(value);
-            }
-            rest = after;
+            slot.get_or_insert(value);
         }
         let key = key.filter(|key| !key.is_empty())?;
         let kind = match kind.unwrap_or_default().to_ascii_lowercase().as_str() {
@@ -173,6 +166,18 @@ impl Keys {
 
 fn follows_alleles(number: &str) -> bool {
     matches!(number, "A" | "R" | "G")
+}
+
+/// The names and values of `<ID=DP,Number=1>`.
+pub fn attributes(text: &str) -> impl Iterator<Item = (&str, String)> {
+    let text = text.trim().strip_prefix('<').unwrap_or_default();
+    let mut rest = text.strip_suffix('>').unwrap_or(text);
+    std::iter::from_fn(move || {
+        let (name, after) = rest.split_once('=')?;
+        let value;
+        (value, rest) = read_value(after);
+        Some((name.rsplit(',').next().unwrap_or(name).trim(), value))
+    })
 }
 
 /// A value, quoted or not, and the text after its comma.

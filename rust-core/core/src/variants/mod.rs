@@ -17,3 +17,5 @@ pub mod names;
 pub mod options;
 pub mod samples;
 pub mod section;
+pub mod site;
+pub mod tables;

@@ -51,6 +51,24 @@ impl VariantOptions {
         })
     }
 
+    /// For a format that takes only the sample lists.
+    pub fn parse_samples_only(raw: &RawOptions, format: &str) -> Result<Self> {
+        let options = Self::parse(raw)?;
+        let others = [
+            ("layout", options.bronze),
+            ("splitMultiAllelics", options.split_alleles),
+            ("includeFileMetadata", options.file_columns),
+            ("generatePrimaryKey", options.primary_key),
+            ("includeHeader", options.keep_header),
+        ];
+        match others.into_iter().find(|(_, is_set)| *is_set) {
+            Some((name, _)) => {
+                Err(Error::request(format!("the option {name} is for vcf and bcf, not {format}")))
+            }
+            None => Ok(options),
+        }
+    }
+
     /// Whether the columns depend on the files' headers.
     pub fn has_fixed_schema(&self) -> bool {
         self.bronze && !self.flatten_info

@@ -5,8 +5,9 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use super::options::VariantOptions;
-use crate::base::Result;
-use crate::base::Strings;
+use crate::base::schema::Scalar;
+use crate::base::{Result, Strings};
+use crate::sink::{Output, Sink};
 
 pub struct Samples {
     pub in_file: usize,
@@ -36,5 +37,33 @@ impl Samples {
             }
         }
         Ok(samples)
+    }
+
+    /// Of a file that gives no names, so that no list can name any of them.
+    pub fn unnamed(in_file: usize, vcf: &VariantOptions) -> Self {
+        let runs = vcf.included_samples.is_none().then_some(0..in_file).into_iter().collect();
+        Self { in_file, kept_names: Strings::default(), runs }
+    }
+
+    /// Of the kept sample at `index`, if the file gives names.
+    #[inline(always)]
+    pub fn put_name<S: Sink>(
+        &self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        scalar: Scalar,
+        index: usize,
+    ) -> Result<()> {
+        match scalar {
+            _ if index >= self.kept_names.len() => Ok(()),
+            Scalar::String => output.sink.put_str(slot, self.kept_names.get(index)),
+            _ => output.scalar(slot, scalar, self.kept_names.get(index), "sampleId"),
+        }
+    }
+
+    /// Each kept sample's place in the file.
+    #[inline(always)]
+    pub fn kept(&self) -> impl Iterator<Item = usize> {
+        self.runs.iter().cloned().flatten()
     }
 }

@@ -22,6 +22,9 @@ fn a_format_is_told_by_the_name_and_else_by_the_text_in_any_codec() {
         assert_eq!(detect("marked.txt", &[b"\xef\xbb\xbf\n", text].concat()), format);
     }
     assert_eq!(detect("a", b"##gff-version 3\nc\ts\tt\t1\t2\t.\t.\t.\tgene_id \"g\";"), "gtf");
+    assert_eq!(detect("a", include_bytes!("../../../../test-data/variants.bcf")), "bcf");
+    assert_eq!(detect("a", include_bytes!("../../../../test-data/variants.bgen")), "bgen");
+    assert_eq!(detect("a", include_bytes!("../../../../test-data/variants.bed")), "plink");
     assert_eq!(detect("a", b"##gff-version 3\n"), "gff");
     assert_eq!(detect("vcf", b"some notes\n"), Value::Null);
 }

@@ -1,6 +1,8 @@
 //! The core's tests through its host interface, in one binary so that they link once.
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
+mod bcf;
+mod bgen;
 mod compression;
 mod detection;
 mod generate;
@@ -9,6 +11,7 @@ mod index;
 mod layers;
 mod limits;
 mod mutations;
+mod plink;
 mod second_opinions;
 mod sequences;
 mod splits;

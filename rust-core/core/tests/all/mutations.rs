@@ -3,7 +3,12 @@
 use fastrand::Rng;
 use firesteel_testkit::check_format;
 
-const SAMPLES: [(&str, &[u8]); 6] = [
+const SAMPLES: [(&str, &[u8]); 11] = [
+    ("bcf", include_bytes!("../../../fuzz/seeds/variants.bcf")),
+    ("bgen", include_bytes!("../../../fuzz/seeds/layout-1.bgen")),
+    ("bgen", include_bytes!("../../../fuzz/seeds/layout-2.bgen")),
+    ("bgen", include_bytes!("../../../../test-data/variants.bgen")),
+    ("plink", include_bytes!("../../../fuzz/seeds/fileset.plink")),
     ("vcf", include_bytes!("../../../../test-data/variants.vcf")),
     ("vcf", include_bytes!("../../../fuzz/seeds/cohort.vcf")),
     ("gff", include_bytes!("../../../../test-data/genes.gff3")),
@@ -27,14 +32,26 @@ fn mutate(random: &mut Rng, data: &mut Vec<u8>) {
     }
 }
 
+/// In place, and in the later half: a moved byte or a broken header would end most reads at once.
+fn mutate_binary(random: &mut Rng, data: &mut [u8]) {
+    const TELLING: &[u8] = b"\0\0\x01\x02\x03\x07\x11\x12\x13\x15\x17\x21\x7f\x80\x81\xf1\xff \n";
+    let from = if random.u8(..4) == 0 { 0 } else { data.len() / 2 };
+    let at = random.usize(from..data.len());
+    data[at] = if random.bool() { TELLING[random.usize(..TELLING.len())] } else { random.u8(..) };
+}
+
 #[test]
 fn mutated_files_give_the_same_rows_from_any_split_and_exit_or_an_error() {
-    let rounds: u64 = std::env::var("MUTATIONS").map_or(3000, |count| count.parse().unwrap());
+    let rounds: u64 = std::env::var("MUTATIONS").map_or(6000, |count| count.parse().unwrap());
     for seed in 0..rounds {
         let mut random = Rng::with_seed(seed);
         let (format, sample) = SAMPLES[seed as usize % SAMPLES.len()];
         let mut data = sample.to_vec();
-        (0..random.usize(1..20)).for_each(|_| mutate(&mut random, &mut data));
+        if matches!(format, "bcf" | "bgen" | "plink") {
+            (0..random.usize(1..4)).for_each(|_| mutate_binary(&mut random, &mut data));
+        } else {
+            (0..random.usize(1..20)).for_each(|_| mutate(&mut random, &mut data));
+        }
         data.extend([random.u8(..) & !1, random.u8(..), random.u8(..)]);
         let outcome = std::panic::catch_unwind(|| check_format(format, &data));
         assert!(outcome.is_ok(), "seed {seed}: {:?}", String::from_utf8_lossy(&data));

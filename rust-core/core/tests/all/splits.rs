@@ -19,7 +19,7 @@ fn samples(random: &mut Rng) -> Vec<(&'static str, String, usize)> {
     ]
 }
 
-fn assert_any_cut_gives(read: &Read, count: usize) {
+pub fn assert_any_cut_gives(read: &Read, count: usize) {
     let read = read.planned().unwrap();
     let (whole, size) = (read.rows().unwrap(), read.source.size());
     assert_eq!(whole.len(), count);

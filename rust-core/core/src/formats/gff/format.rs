@@ -12,7 +12,7 @@ use crate::base::options::Options;
 use crate::base::request::Request;
 use crate::base::{Result, count_items};
 use crate::contract::{Context, Format, Inferred, Lines, Needs, Parser, SurveyOf};
-use crate::io::index::{self, IndexedRange, Preset};
+use crate::io::index::{self, IndexedRange, Naming, Preset};
 use crate::sink::{Output, Sink};
 
 pub const PRESET: Preset = Preset { kind: 0, columns: [1, 4, 5] };
@@ -64,7 +64,7 @@ impl<const IS_GTF: bool> Format for Features<IS_GTF> {
             survey: (!has_schema).then_some(SurveyOf::Records),
             files: !has_schema,
             cheap_columns: schema::CHEAP_COLUMNS.to_vec(),
-            list_of_samples: None,
+            ..Needs::default()
         }
     }
 
@@ -86,6 +86,7 @@ impl<const IS_GTF: bool> Format for Features<IS_GTF> {
         index: &str,
         filter: &Filter,
     ) -> Result<Option<Vec<IndexedRange>>> {
-        index::regions_of(filter, true).map(|some| context.ranges(index, PRESET, &some)).transpose()
+        let regions = index::regions_of(filter, true);
+        regions.map(|some| context.ranges(index, Naming::Own(PRESET), &some)).transpose()
     }
 }

@@ -9,9 +9,13 @@ use super::header::Header;
 use super::info::last_value;
 use crate::base::items;
 use crate::base::number::{self, Integer, is_missing};
+use crate::variants::site::characters;
+
+/// The INFO keys that can move `end`.
+pub const KEYS: [&str; 3] = ["END", "CHR2", "SVLEN"];
 
 static FINDERS: LazyLock<[Finder<'static>; 3]> =
-    LazyLock::new(|| ["END=", "CHR2=", "SVLEN="].map(Finder::new));
+    LazyLock::new(|| KEYS.map(|key| Finder::new(&format!("{key}=")).into_owned()));
 
 /// What a file's header lets move `end`. By default, nothing does.
 #[derive(Clone, Copy, Default)]
@@ -42,15 +46,18 @@ impl EndRule {
         }
     }
 
+    pub fn reads_len(self) -> bool {
+        self.has_len
+    }
+
     pub fn may_count_lengths(self) -> bool {
         self.uses_lengths && (self.has_svlen || self.has_len)
     }
 
     #[inline]
     pub fn end<'a>(self, cells: &[&'a [u8]; 10], start: i64) -> End<'a> {
-        let characters = cells[REF].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
         let mut end =
-            End { position: start + characters as i64, bad_text: None, lacks_info_end: false };
+            End { position: start + characters(cells[REF]), bad_text: None, lacks_info_end: false };
         if !self.uses_info {
             return end;
         }

@@ -1,31 +1,41 @@
 //! What the dispatch asks of this format.
 
+use super::bcf::{self, BcfParser};
 use super::end::EndRule;
-use super::header;
-use super::header::{Extras, Header};
+use super::header::{self, Extras};
+use super::input::Input;
 use super::reader::VcfParser;
 use super::survey;
 use crate::base::Result;
 use crate::base::filter::Filter;
 use crate::base::options::Options;
 use crate::base::request::Request;
-use crate::contract::{Context, Format, Inferred, Lines, Needs, Parser, SurveyOf};
-use crate::io::index::{self, IndexedRange, Preset};
-use crate::sink::{Output, Sink};
+use crate::contract::{Context, Format, Inferred, Lines, Needs, Parser, Probe, SurveyOf};
+use crate::io::index::{self, IndexedRange, Naming, Preset};
+use crate::sink::{Output, Problems, Sink};
 use crate::variants::columns;
 use crate::variants::declarations::Declarations;
 use crate::variants::options::VariantOptions;
 
 pub const PRESET: Preset = Preset { kind: 2, columns: [1, 2, 0] };
 
-pub struct Vcf {
+pub type Vcf = Variants<false>;
+pub type Bcf = Variants<true>;
+
+/// Either reads both forms. They differ in which files of a folder they take.
+pub struct Variants<const IS_BCF: bool> {
     options: VariantOptions,
     has_variant: bool,
 }
 
-impl Format for Vcf {
-    const NAME: &str = "vcf";
-    const EXTENSIONS: &[&str] = &["vcf", "gvcf"];
+enum Either<S> {
+    Text(Box<Lines<VcfParser<S>>>),
+    Bcf(Box<BcfParser<S>>),
+}
+
+impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
+    const NAME: &str = if IS_BCF { "bcf" } else { "vcf" };
+    const EXTENSIONS: &[&str] = if IS_BCF { &["bcf"] } else { &["vcf", "gvcf"] };
 
     type Survey = Declarations;
 
@@ -35,6 +45,9 @@ impl Format for Vcf {
     }
 
     fn recognises(head: &[u8]) -> bool {
+        if IS_BCF {
+            return bcf::recognises(head);
+        }
         let lines = head.split(|byte| b"\r\n".contains(byte));
         lines
             .take_while(|line| matches!(line, [] | [b'#', ..]))
@@ -52,8 +65,15 @@ impl Format for Vcf {
         context: &Context,
         output: &mut Output<S>,
     ) -> Result<impl Parser<S> + 'static> {
-        let mut text = context.text()?;
-        Ok(Lines { parser: VcfParser::open(context, &self.options, &mut text, output)?, text })
+        Ok(match Input::open(context)? {
+            Input::Text(mut text) => {
+                let parser = VcfParser::open(context, &self.options, &mut text, output)?;
+                Either::Text(Box::new(Lines { parser, text }))
+            }
+            Input::Bcf(blocks) => {
+                Either::Bcf(Box::new(BcfParser::open(context, &self.options, blocks, output)?))
+            }
+        })
     }
 
     fn needs(&self, has_schema: bool) -> Needs {
@@ -66,6 +86,7 @@ impl Format for Vcf {
             files,
             cheap_columns: self.options.cheap_columns().to_vec(),
             list_of_samples: Some("genotypes"),
+            ..Needs::default()
         }
     }
 
@@ -75,6 +96,10 @@ impl Format for Vcf {
 
     fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {
         Declarations::merge(parts, options)
+    }
+
+    fn probe(&self, context: &Context) -> Result<Probe> {
+        context.probe(|context| Ok(Input::open(context)?.into_blocks()))
     }
 
     fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
@@ -90,12 +115,34 @@ impl Format for Vcf {
         // The bronze layout's `end` ignores INFO END, and tabix before 1.22 ignores SVLEN and LEN.
         let mut regions = index::regions_of(filter, false);
         let by_ends = index::regions_of(filter, !self.options.bronze);
-        if by_ends != regions {
-            let header = Header::read(&mut context.text()?, context.options, Extras::default())?;
+        let mut dictionary = None;
+        // Only a CSI can be that of a BCF, whose header has the names of its contigs.
+        if by_ends != regions || !index.ends_with(".tbi") {
+            let header;
+            (header, dictionary) = Input::open(context)?.header(context, Extras::default())?;
             if !EndRule::of(&header).may_count_lengths() {
                 regions = by_ends;
             }
         }
-        regions.map(|regions| context.ranges(index, PRESET, &regions)).transpose()
+        let naming = (dictionary.as_ref())
+            .map_or(Naming::Own(PRESET), |dictionary| Naming::Numbered(&dictionary.contigs));
+        regions.map(|regions| context.ranges(index, naming, &regions)).transpose()
+    }
+}
+
+impl<S: Sink> Parser<S> for Either<S> {
+    #[inline(always)]
+    fn step(&mut self, output: &mut Output<S>) -> Result<bool> {
+        match self {
+            Self::Text(parser) => parser.step(output),
+            Self::Bcf(parser) => parser.step(output),
+        }
+    }
+
+    fn review(&mut self, problems: &mut Problems, has_ended: bool) {
+        match self {
+            Self::Text(parser) => parser.review(problems, has_ended),
+            Self::Bcf(parser) => parser.review(problems, has_ended),
+        }
     }
 }

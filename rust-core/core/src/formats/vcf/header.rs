@@ -45,17 +45,7 @@ impl Header {
             }
             let bytes = text.utf8(line, &mut decoded)?;
             has_text |= !bytes.trim_ascii().is_empty();
-            let is_last = header.add_line(bytes).map_err(|error| error.at(place))?;
-            if extras.keep_text {
-                header.text.try_reserve(bytes.len() + 1)?;
-                header.text.extend([&String::from_utf8_lossy(bytes), "\n"]);
-            }
-            if extras.limit_keys {
-                let keys = header.info.all().len() + header.format.all().len();
-                options
-                    .check_columns(keys, "INFO and FORMAT keys")
-                    .map_err(|error| error.at(place))?;
-            }
+            let is_last = header.take_line(bytes, options, extras).map_err(|e| e.at(place))?;
             text.advance(line.next, 1);
             if is_last {
                 return Ok(header);
@@ -66,6 +56,20 @@ impl Header {
         } else {
             Ok(header)
         }
+    }
+
+    /// [`Header::add_line`], and the extras.
+    pub fn take_line(&mut self, line: &[u8], options: &Options, extras: Extras) -> Result<bool> {
+        let is_last = self.add_line(line)?;
+        if extras.keep_text {
+            self.text.try_reserve(line.len() + 1)?;
+            self.text.extend([&String::from_utf8_lossy(line), "\n"]);
+        }
+        if extras.limit_keys {
+            let keys = self.info.all().len() + self.format.all().len();
+            options.check_columns(keys, "INFO and FORMAT keys")?;
+        }
+        Ok(is_last)
     }
 
     /// Returns whether this was the `#CHROM` line.
@@ -120,7 +124,7 @@ pub fn is_column_line(line: &[u8]) -> bool {
         && !line.get(6).is_some_and(u8::is_ascii_alphanumeric)
 }
 
-fn no_column_line(instead: &str) -> Error {
+pub fn no_column_line(instead: &str) -> Error {
     Error::corrupt(format!(
         "a VCF needs the tab-separated line '{}', then FORMAT and any samples. {instead}",
         FIXED_COLUMNS.join(" ")

@@ -21,6 +21,14 @@ use crate::variants::section::Section;
 /// Up to this many keys, searching for each beats cutting up the whole column.
 const FEW_KEYS: usize = 4;
 
+/// A row's INFO column.
+#[derive(Clone, Copy)]
+pub struct InfoText<'a> {
+    pub text: &'a [u8],
+    /// Where each pair ends, if the file says so. A value may then hold a `;`.
+    pub pair_ends: Option<&'a [u32]>,
+}
+
 /// One key of the row in hand. The ranges are in the INFO column.
 #[derive(Clone)]
 pub struct Pair {
@@ -161,23 +169,35 @@ impl Info {
         self.lists_pairs = true;
     }
 
+    /// Whether leaving this key out of a row would change anything.
+    pub fn looks_at(&self, key: &str) -> bool {
+        self.lists_pairs
+            || self.wanted.contains_key(key)
+            || self.finders.is_none() && self.declared.get(key).is_none()
+    }
+
     /// Takes in a row's INFO column. Of a repeated key, the last value counts.
     #[inline]
-    pub fn index(&mut self, text: &[u8], problems: &mut Problems) -> Result<()> {
+    pub fn index(&mut self, info: InfoText, problems: &mut Problems) -> Result<()> {
         self.row += 1;
-        let Some(finders) = &self.finders else { return self.index_all(text, problems) };
+        let (Some(finders), None) = (&self.finders, info.pair_ends) else {
+            return self.index_all(info, problems);
+        };
         for (finder, found) in finders.iter().zip(&mut self.found) {
-            *found = Found { row: self.row, value: last_value(text, finder) };
+            *found = Found { row: self.row, value: last_value(info.text, finder) };
         }
         Ok(())
     }
 
-    fn index_all(&mut self, text: &[u8], problems: &mut Problems) -> Result<()> {
+    fn index_all(&mut self, info: InfoText, problems: &mut Problems) -> Result<()> {
         self.pairs.clear();
         self.ids_changed |= !self.table.start_row();
-        simd::cell_ends(text, b';', b';', &mut self.pair_ends)?;
+        let InfoText { text, pair_ends } = info;
+        if pair_ends.is_none() {
+            simd::cell_ends(text, b';', b';', &mut self.pair_ends)?;
+        }
         let mut next = 0;
-        for &end in &self.pair_ends {
+        for &end in pair_ends.unwrap_or(&self.pair_ends) {
             let (start, end) = (std::mem::replace(&mut next, end as usize + 1), end as usize);
             let pair = &text[start..end];
             if !pair.first().is_some_and(u8::is_ascii_alphabetic) && is_missing(pair.trim_ascii()) {

@@ -1,6 +1,7 @@
-//! VCF 4.0 to 4.5. Its schema is that of all variant formats.
+//! VCF 4.0 to 4.5, as text or as BCF. Its schema is that of all variant formats.
 
 mod attribute_map;
+mod bcf;
 mod cells;
 mod documents;
 mod end;
@@ -8,10 +9,12 @@ mod format;
 mod genotypes;
 mod header;
 mod info;
+mod input;
 mod reader;
 mod record;
+mod rows;
 mod survey;
 mod writer;
 
-pub use format::Vcf;
+pub use format::{Bcf, Vcf};
 pub use writer::VcfEncoder;

@@ -66,8 +66,7 @@ impl RowShape {
         if cells[..=FORMAT].iter().any(|cell| matches!(cell, [b'"', .., b'"'])) {
             return Ok(Row::Bad("a column is in quotes, as a spreadsheet saves it".into()));
         }
-        let (start, end_rule) = (position - 1, self.end_rule);
-        Ok(Row::Record(Record { cells, start, end_rule, end: OnceCell::new() }))
+        Ok(Row::Record(Record::new(cells, position - 1, self.end_rule)))
     }
 
     /// Files joined with `cat` are fine, unless the samples change: rows would get the wrong ones.
@@ -90,6 +89,11 @@ fn without_trailing_spaces(mut text: &[u8]) -> &[u8] {
 }
 
 impl<'a> Record<'a> {
+    #[inline]
+    pub fn new(cells: [&'a [u8]; 10], start: i64, end_rule: EndRule) -> Self {
+        Self { cells, start, end_rule, end: OnceCell::new() }
+    }
+
     pub fn end(&self) -> End<'a> {
         *self.end.get_or_init(|| self.end_rule.end(&self.cells, self.start))
     }

@@ -1,7 +1,8 @@
 //! What one file's header adds to the schema.
 
 use super::end::EndRule;
-use super::header::{Extras, Header};
+use super::header::Extras;
+use super::input::Input;
 use crate::base::Result;
 use crate::contract::Context;
 use crate::variants::declarations::Declarations;
@@ -11,7 +12,7 @@ use crate::variants::section::Section;
 pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
     let makes_columns = !vcf.has_fixed_schema() && context.request.schema.is_empty();
     let extras = Extras { keep_text: vcf.keep_header, limit_keys: makes_columns };
-    let header = Header::read(&mut context.text()?, context.options, extras)?;
+    let (header, _) = Input::open(context)?.header(context, extras)?;
     let mut declarations = Declarations::of_file(&context.split.path, &header.samples, vcf);
     if makes_columns {
         declarations.counts_lengths = !vcf.bronze

@@ -25,6 +25,15 @@ pub struct Preset {
     pub columns: [usize; 3],
 }
 
+/// Where the names of an index's contigs are.
+#[derive(Clone, Copy)]
+pub enum Naming<'a> {
+    /// In the index of a text file, which must have been made this way.
+    Own(Preset),
+    /// In the header of a binary file, in the order of their numbers.
+    Numbered(&'a [Option<String>]),
+}
+
 pub struct Index<'a> {
     is_csi: bool,
     /// The smallest bin spans 2 to this power.
@@ -67,19 +76,27 @@ impl<'a> Bytes<'a> {
 }
 
 impl<'a> Index<'a> {
-    pub fn parse(bytes: &'a [u8], preset: Preset) -> Result<Self> {
+    pub fn parse(bytes: &'a [u8], naming: Naming<'a>) -> Result<Self> {
         let mut bytes = Bytes(bytes);
-        let (is_csi, shift, depth, names, count) = match bytes.take(4)? {
-            b"TBI\x01" => {
+        let (is_csi, shift, depth, names, count) = match (bytes.take(4)?, naming) {
+            (b"TBI\x01", Naming::Own(preset)) => {
                 let count = bytes.count()?;
                 (false, TABIX_SHIFT, TABIX_DEPTH, read_names(&mut bytes, preset)?, count)
             }
-            b"CSI\x01" => {
+            (b"CSI\x01", _) => {
                 let (shift, depth) = (bytes.count()? as u32, bytes.count()? as u32);
-                let names = read_names(&mut Bytes(bytes.counted::<1>()?.as_flattened()), preset)?;
-                (true, shift, depth, names, bytes.count()?)
+                let mut extra = Bytes(bytes.counted::<1>()?.as_flattened());
+                let count = bytes.count()?;
+                let names = match naming {
+                    Naming::Own(preset) => read_names(&mut extra, preset)?,
+                    Naming::Numbered(names) if extra.0.is_empty() => (names.iter().take(count))
+                        .map(|name| name.as_deref().unwrap_or_default().as_bytes())
+                        .collect(),
+                    Naming::Numbered(_) => return Err(Error::corrupt("it is that of a text file")),
+                };
+                (true, shift, depth, names, count)
             }
-            _ => return Err(Error::corrupt("it is not a tabix or CSI index")),
+            _ => return Err(Error::corrupt("it is not a tabix or CSI index of this format")),
         };
         if count != names.len() || depth > 16 || shift > 62 - 3 * depth {
             return Err(Error::corrupt("its header is damaged"));

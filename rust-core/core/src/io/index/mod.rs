@@ -10,37 +10,38 @@ use serde::Serialize;
 
 use super::decoder::{CHUNK_BYTES, Decoder};
 use crate::base::options::Options;
-use crate::base::{ByteSource, Error, Result};
+use crate::base::{Anchor, ByteSource, Error, Result};
 use bins::Index;
 
-pub use bins::Preset;
+pub use bins::{Naming, Preset};
 pub use builder::{IndexBuilder, IndexKind};
 pub use regions::{Region, regions_of};
 
 pub const SUFFIXES: &[&str] = &["tbi", "csi"];
 
 /// Ranges closer than this are read as one. It exceeds a block, so no record is in two ranges.
-const LEAST_GAP: u64 = 128 << 10;
+pub const LEAST_GAP: u64 = 128 << 10;
 
-/// The fields of a `Split` that an index decides.
-#[derive(Debug, PartialEq, Eq, Serialize)]
+/// The fields of a `Split` that an index, or a walk through the file, decides.
+#[derive(Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct IndexedRange {
     pub start: u64,
     pub end: u64,
     pub first_record: u16,
+    pub anchor: Option<Anchor>,
 }
 
 /// Ranges that hold every record in `regions`, in file order.
 pub fn ranges(
     index: Arc<dyn ByteSource>,
-    preset: Preset,
+    naming: Naming,
     regions: &[Region],
     file_size: u64,
     options: &Options,
 ) -> Result<Vec<IndexedRange>> {
     let bytes = inflate(index, options)?;
-    let mut chunks = Index::parse(&bytes, preset)?.chunks(regions)?;
+    let mut chunks = Index::parse(&bytes, naming)?.chunks(regions)?;
     chunks.sort_unstable();
     let mut ranges: Vec<IndexedRange> = Vec::new();
     for (first, past_last) in chunks {
@@ -50,7 +51,7 @@ pub fn ranges(
         }
         match ranges.last_mut() {
             Some(last) if start < last.end + LEAST_GAP => last.end = last.end.max(end),
-            _ => ranges.push(IndexedRange { start, end, first_record: first as u16 }),
+            _ => ranges.push(IndexedRange { start, end, first_record: first as u16, anchor: None }),
         }
     }
     Ok(ranges)

@@ -33,7 +33,28 @@ pub struct Fields {
 }
 
 impl Fields {
-    pub fn new(selected: &[Field], table: &[Field], declared: Keys, bronze: bool) -> Result<Self> {
+    /// For the selected `column` of the table `schema`. Warnings can then say which to retype.
+    pub fn of_column(
+        column: &Field,
+        schema: &[Field],
+        declared: Keys,
+        bronze: bool,
+        problems: &mut Problems,
+    ) -> Result<Self> {
+        let whole = schema.iter().find(|field| field.name.eq_ignore_ascii_case(&column.name));
+        let (selected, table) = (column.kind.item_fields())
+            .zip(whole.and_then(|whole| whole.kind.item_fields()))
+            .ok_or_else(|| column.must_be("an array of structs"))?;
+        let fields = Self::new(selected, table, declared, bronze)?;
+        for (role, field) in fields.roles.iter().zip(selected) {
+            if let Role::Value { cast, .. } = role {
+                problems.name_field(&cast.label, SAMPLE_PARENT, field);
+            }
+        }
+        Ok(fields)
+    }
+
+    fn new(selected: &[Field], table: &[Field], declared: Keys, bronze: bool) -> Result<Self> {
         let fixed =
             table.iter().map(|field| fixed_role(field, bronze)).collect::<Result<Vec<_>>>()?;
         let keyed =
@@ -66,15 +87,6 @@ impl Fields {
                 .any(|r| matches!(r, Role::OtherFields | Role::Data { .. })),
             is_pruned: selected.len() < table.len(),
         })
-    }
-
-    /// Lets warnings say which of the `selected` fields to retype.
-    pub fn name_in(&self, problems: &mut Problems, selected: &[Field]) {
-        for (role, field) in self.roles.iter().zip(selected) {
-            if let Role::Value { cast, .. } = role {
-                problems.name_field(&cast.label, SAMPLE_PARENT, field);
-            }
-        }
     }
 }
 

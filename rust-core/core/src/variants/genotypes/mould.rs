@@ -46,7 +46,7 @@ impl<S: Sink> Moulds<S> {
             return None;
         }
         let mut kept_index = vec![NOT_KEPT; samples.in_file];
-        for (index, sample) in samples.runs.iter().cloned().flatten().enumerate() {
+        for (index, sample) in samples.kept().enumerate() {
             kept_index[sample] = index as u32;
         }
         let (column, options) = (column.clone(), options.clone());

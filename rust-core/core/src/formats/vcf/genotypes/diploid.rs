@@ -14,7 +14,7 @@ const CELL: usize = 4;
 
 pub struct DiploidRows<S> {
     moulds: Moulds<S>,
-    differing: Vec<u32>,
+    pub differing: Vec<u32>,
 }
 
 impl<S: Sink> DiploidRows<S> {
@@ -37,22 +37,42 @@ impl<S: Sink> DiploidRows<S> {
             return Ok(false);
         }
         let is_phased = text[1] == b'|';
-        let reference = if is_phased { *b"0|0\t" } else { *b"0/0\t" };
-        find_differing(text, reference, &mut self.differing);
-        if !self.differing.iter().all(|&sample| parse(text, sample).is_some()) {
+        let cells = text.as_chunks().0;
+        find_differing(cells, reference(is_phased), &mut self.differing);
+        // The last cell has no tab.
+        self.differing.push(cells.len() as u32);
+        self.put_differing(genotypes, output, slot, (is_phased, allele), |at| parse(text, at))
+    }
+
+    /// Puts REF for all but the `differing` samples, if `parse` gives the calls of each of those.
+    #[inline(always)]
+    pub fn put_differing(
+        &mut self,
+        genotypes: &mut Genotypes,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        (is_phased, allele): (bool, Option<Allele>),
+        parse: impl Fn(u32) -> Option<([i32; 2], bool)>,
+    ) -> Result<bool> {
+        if !self.differing.iter().all(|&sample| parse(sample).is_some()) {
             return Ok(false);
         }
         let sink = &mut output.sink;
         let list = self.moulds.put_reference(sink, slot, is_phased, |blank, slot| {
-            genotypes.put(blank, slot, b"GT", &reference.repeat(samples)[..text.len()], None)
+            let cells = reference(is_phased).repeat(genotypes.samples.in_file);
+            genotypes.put(blank, slot, b"GT", &cells[..cells.len() - 1], None)
         })?;
         for &sample in &self.differing {
-            let Some((calls, is_phased)) = parse(text, sample) else { continue };
+            let Some((calls, is_phased)) = parse(sample) else { continue };
             let calls = calls.map(|call| allele.map_or(call, |allele| allele.recode(call.into())));
             self.moulds.change(sink, list, &genotypes.fields, sample as usize, (calls, is_phased));
         }
         Ok(true)
     }
+}
+
+fn reference(is_phased: bool) -> [u8; CELL] {
+    if is_phased { *b"0|0\t" } else { *b"0/0\t" }
 }
 
 #[inline(always)]
@@ -66,17 +86,20 @@ fn parse(text: &[u8], sample: u32) -> Option<([i32; 2], bool)> {
     }
 }
 
-/// The samples whose cell is not `reference`, and the last one, which has no tab.
-fn find_differing(text: &[u8], reference: [u8; CELL], differing: &mut Vec<u32>) {
+/// The samples whose cell is not `reference`.
+pub fn find_differing<const N: usize>(
+    cells: &[[u8; N]],
+    reference: [u8; N],
+    differing: &mut Vec<u32>,
+) {
     const GROUP: usize = 32;
     differing.clear();
-    let (cells, _) = text.as_chunks::<CELL>();
     let (groups, rest) = cells.as_chunks::<GROUP>();
     for (index, group) in groups.iter().enumerate() {
         // Written so that the compiler compares a vector of cells at a time.
         let mut marks = 0u32;
         for (bit, cell) in group.iter().enumerate() {
-            marks |= u32::from(u32::from_ne_bytes(*cell) != u32::from_ne_bytes(reference)) << bit;
+            marks |= u32::from(*cell != reference) << bit;
         }
         while marks != 0 {
             differing.push((index * GROUP) as u32 + marks.trailing_zeros());
@@ -85,5 +108,5 @@ fn find_differing(text: &[u8], reference: [u8; CELL], differing: &mut Vec<u32>) 
     }
     let first_of_rest = cells.len() - rest.len();
     let in_rest = (first_of_rest..cells.len()).filter(|&sample| cells[sample] != reference);
-    differing.extend(in_rest.chain([cells.len()]).map(|sample| sample as u32));
+    differing.extend(in_rest.map(|sample| sample as u32));
 }

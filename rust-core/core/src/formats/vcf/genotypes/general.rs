@@ -6,17 +6,15 @@ use crate::base::schema::REFERENCE_WIDTH;
 use crate::base::{Result, simd};
 use crate::sink::{Output, Sink};
 use crate::variants::alleles::Allele;
-use crate::variants::columns::path_of;
 use crate::variants::genotypes::Fields;
 use crate::variants::samples::Samples;
-use crate::variants::section::Section;
 
 pub struct Genotypes {
     pub fields: Fields,
     pub samples: Samples,
-    layouts: Layouts,
+    pub layouts: Layouts,
     ends: Vec<u32>,
-    scratch: Scratch,
+    pub scratch: Scratch,
 }
 
 impl Genotypes {
@@ -41,12 +39,7 @@ impl Genotypes {
     ) -> Result<()> {
         let Self { fields, samples, layouts, ends, scratch } = self;
         let layout = layouts.of(format, fields)?;
-        for (label, position) in &layout.undeclared {
-            let key = layout.keys.get(*position);
-            output.problems.keepable(label, key, "is not declared in the header", || {
-                Some(format!("{} string", path_of(Section::Format, &String::from_utf8_lossy(key))))
-            })?;
-        }
+        layout.report_undeclared(&mut output.problems)?;
         let list = output.sink.begin_list(slot, samples.kept_names.len(), REFERENCE_WIDTH)?;
         let (mut rest, mut passed, mut index) = (text, 0, 0);
         for run in &samples.runs {

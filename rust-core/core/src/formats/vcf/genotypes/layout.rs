@@ -5,8 +5,10 @@ use foldhash::HashMap;
 use crate::base::number::is_missing;
 use crate::base::schema::{Scalar, Shape};
 use crate::base::{Result, Strings, items};
+use crate::sink::Problems;
 use crate::variants::alleles::Cut;
 use crate::variants::bronze::KeyList;
+use crate::variants::columns::path_of;
 use crate::variants::genotypes::{Fields, Role};
 use crate::variants::section::Section;
 
@@ -48,7 +50,7 @@ pub struct Layout {
     /// The position and cut of each key that has no field.
     pub others: Vec<(usize, Cut)>,
     /// The label and position of each key that the header lacks.
-    pub undeclared: Vec<(String, usize)>,
+    undeclared: Vec<(String, usize)>,
     /// The colons after a cell's first value need not be found.
     pub needs_only_first: bool,
     pub document_keys: KeyList,
@@ -81,6 +83,17 @@ impl Layouts {
 }
 
 impl Layout {
+    #[inline]
+    pub fn report_undeclared(&self, problems: &mut Problems) -> Result<()> {
+        for (label, position) in &self.undeclared {
+            let key = self.keys.get(*position);
+            problems.keepable(label, key, "is not declared in the header", || {
+                Some(format!("{} string", path_of(Section::Format, &String::from_utf8_lossy(key))))
+            })?;
+        }
+        Ok(())
+    }
+
     fn new(format: &[u8], fields: &Fields) -> Result<Self> {
         // A full scan looks at all of a cell, to notice surplus values.
         let mut layout =

@@ -5,5 +5,7 @@ mod general;
 mod layout;
 mod sample;
 
-pub use diploid::DiploidRows;
+pub use diploid::{DiploidRows, find_differing};
 pub use general::Genotypes;
+pub use layout::{Shortcut, Step};
+pub use sample::{SHORT_LIST, Sample, SampleRow, keep_chosen};

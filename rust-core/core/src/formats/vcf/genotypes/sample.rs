@@ -11,7 +11,7 @@ use crate::variants::genotypes::Role;
 use crate::variants::lists::{List, cut_text};
 
 /// The longest list that the shortcut takes: PL for six alleles fits.
-const SHORT_LIST: usize = 24;
+pub const SHORT_LIST: usize = 24;
 
 /// What the samples of a row share.
 pub struct SampleRow<'a> {
@@ -107,7 +107,7 @@ impl<'a> Sample<'a> {
 
     /// The general path.
     #[inline(never)]
-    fn put_field<S: Sink>(
+    pub fn put_field<S: Sink>(
         self,
         output: &mut Output<S>,
         slot: S::Slot,
@@ -242,7 +242,7 @@ fn short_ints(
 
 /// Moves the kept values to the front, and returns their number and which are null.
 #[inline]
-fn keep_chosen(values: &mut [i32], nulls: u64, choice: Option<Choice>) -> (usize, u64) {
+pub fn keep_chosen(values: &mut [i32], nulls: u64, choice: Option<Choice>) -> (usize, u64) {
     let Some(indexes) = choice.and_then(|choice| choice.indexes(values.len())) else {
         return (values.len(), nulls);
     };

@@ -5,12 +5,11 @@ import org.apache.hadoop.conf.Configuration
 import org.apache.spark.SPARK_VERSION
 import org.apache.spark.sql.types.{DataType, StructType}
 
-import io.firesteel.files.{FileSplit, InputFile}
+import io.firesteel.files.{FileNames, FileSplit, InputFile}
 
 /** What a format needs of the shim, given the options. */
 private[firesteel] final case class Description(
-    extensions: Seq[String],
-    compressionSuffixes: Seq[String],
+    names: FileNames,
     /** `headers` or `records`, if the files must be looked at before a scan. */
     survey: Option[String],
     needsFiles: Boolean,
@@ -23,6 +22,8 @@ private[firesteel] final case class Description(
 
 private[firesteel] final case class Probe(
     splittable: Boolean,
+    /** Whether it can only be cut where the core says. */
+    walked: Boolean,
     indexable: Boolean,
     expansion: Double
 )
@@ -63,8 +64,12 @@ private[firesteel] final case class Request(
   def describe(): Description = {
     val answer = ask("describe", null)
     Description(
-      Json.strings(answer.get("extensions")),
-      Json.strings(answer.get("compressionSuffixes")),
+      FileNames(
+        Json.strings(answer.get("extensions")),
+        Json.strings(answer.get("compressionSuffixes")),
+        Json.strings(answer.get("companionSuffixes")).toSet,
+        answer.get("globsNeedExtension").asBoolean
+      ),
       Option(answer.get("survey").textValue),
       answer.get("needsFiles").asBoolean,
       Json.strings(answer.get("filterColumns")).toSet,
@@ -76,7 +81,7 @@ private[firesteel] final case class Request(
   def probe(file: InputFile, hadoop: Configuration): Probe = {
     val answer = ByteSource.using(file, hadoop)(ask("probe", _, "path" -> file.name))
     val flag = (name: String) => answer.get(name).asBoolean
-    Probe(flag("splittable"), flag("indexable"), answer.get("expansion").asDouble)
+    Probe(flag("splittable"), flag("walked"), flag("indexable"), answer.get("expansion").asDouble)
   }
 
   def survey(split: FileSplit, hadoop: Configuration): JsonNode =
@@ -102,14 +107,24 @@ private[firesteel] final case class Request(
     val answer = ByteSource.using(file, hadoop, index) {
       ask("ranges", _, "path" -> file.name, "index" -> index.name)
     }
-    if (answer.isNull) Seq(file.whole)
+    splitsOf(file.whole, answer)
+  }
+
+  /** `range`, cut at the first record from each of these offsets on. */
+  def cuts(range: FileSplit, offsets: Seq[Long], hadoop: Configuration): Seq[FileSplit] = {
+    val arguments = Seq("split" -> range.json, "offsets" -> offsets)
+    splitsOf(range, ByteSource.using(range.file, hadoop)(ask("cuts", _, arguments: _*)))
+  }
+
+  private def splitsOf(whole: FileSplit, ranges: JsonNode): Seq[FileSplit] =
+    if (ranges.isNull) Seq(whole)
     else {
-      Json.items(answer).map { range =>
+      Json.items(ranges).map { range =>
         val (start, end) = (range.get("start").asLong, range.get("end").asLong)
-        FileSplit(file, start, end, Some(range.get("firstRecord").asInt))
+        val anchor = Some(range.get("anchor")).filterNot(_.isNull).map(_.toString)
+        FileSplit(whole.file, start, end, Some(range.get("firstRecord").asInt), anchor)
       }
     }
-  }
 
   private[bridge] def ask(
       question: String,

@@ -87,7 +87,7 @@ private[firesteel] final case class GenomicsScan(
 
   /** The tasks of one batch of a stream. */
   def tasksFor(files: Seq[InputFile]): Array[InputPartition] = {
-    val planner = new SplitPlanner(files, table.request.copy(schema = new StructType), access)
+    val planner = fileSet.plannerFor(files)
     tasks(planner, files.map(_.whole), fileSet.folderKeys ++ PartitionFolders.keys(files))
   }
 

@@ -5,12 +5,19 @@ package io.firesteel.connector
 private[firesteel] final class GffSource extends GenomicsSource("gff", "gff")
 private[firesteel] final class GtfSource extends GenomicsSource("gtf", "gtf")
 private[firesteel] final class VcfSource extends GenomicsSource("vcf", "vcf")
+private[firesteel] final class BcfSource extends GenomicsSource("bcf", "bcf")
+private[firesteel] final class BgenSource extends GenomicsSource("bgen", "bgen")
+private[firesteel] final class PlinkSource extends GenomicsSource("plink", "plink")
 private[firesteel] final class FastqSource extends GenomicsSource("fastq", "fastq")
 private[firesteel] final class FastaSource extends GenomicsSource("fasta", "fasta")
 
 private[firesteel] final class PrefixedGffSource extends GenomicsSource("gff", "firesteel-gff")
 private[firesteel] final class PrefixedGtfSource extends GenomicsSource("gtf", "firesteel-gtf")
 private[firesteel] final class PrefixedVcfSource extends GenomicsSource("vcf", "firesteel-vcf")
+private[firesteel] final class PrefixedBcfSource extends GenomicsSource("bcf", "firesteel-bcf")
+private[firesteel] final class PrefixedBgenSource extends GenomicsSource("bgen", "firesteel-bgen")
+private[firesteel] final class PrefixedPlinkSource
+    extends GenomicsSource("plink", "firesteel-plink")
 private[firesteel] final class PrefixedFastqSource
     extends GenomicsSource("fastq", "firesteel-fastq")
 private[firesteel] final class PrefixedFastaSource

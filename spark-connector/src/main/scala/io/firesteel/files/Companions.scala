@@ -8,13 +8,13 @@ import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.{FileStatus, Path}
 
 /** The indexes that lie beside a read's files. One listing of a folder saves a look for each. */
-private[firesteel] final class Companions {
+private[firesteel] final class Companions(names: FileNames) {
   private val byFolder = TrieMap.empty[Path, Map[String, InputFile]]
 
   def remember(folder: Path, entries: Seq[FileStatus]): Unit = byFolder.update(
     folder,
     entries
-      .filter(entry => entry.isFile && FileListing.isCompanion(entry))
+      .filter(entry => entry.isFile && names.isCompanion(entry))
       .map(entry => entry.getPath.getName -> InputFile.of(entry))
       .toMap
   )

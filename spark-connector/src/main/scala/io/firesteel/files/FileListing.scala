@@ -1,7 +1,6 @@
 package io.firesteel.files
 
 import java.io.FileNotFoundException
-import java.util.Locale
 
 import scala.annotation.tailrec
 import scala.collection.mutable
@@ -12,8 +11,7 @@ import org.apache.hadoop.fs.{FileStatus, GlobFilter, Path}
 /** Finds the files that a read's paths name. */
 private[firesteel] final class FileListing(
     options: ReadOptions,
-    extensions: Seq[String],
-    compressionSuffixes: Seq[String],
+    names: FileNames,
     hadoop: Configuration
 ) {
   import FileListing._
@@ -27,7 +25,10 @@ private[firesteel] final class FileListing(
     * @param mustExist
     *   whether a path or a glob that matches nothing is an error
     */
-  def list(mustExist: Boolean, companions: Companions = new Companions): Vector[InputFile] = {
+  def list(
+      mustExist: Boolean,
+      companions: Companions = new Companions(names)
+  ): Vector[InputFile] = {
     require(options.paths.nonEmpty, "no path was given: pass one to load(), or set the option path")
     val seen = mutable.Set.empty[java.net.URI]
     val found = Parallel.map(options.paths)(expand(_, mustExist, companions))
@@ -35,8 +36,7 @@ private[firesteel] final class FileListing(
   }
 
   def nothingFound: FileNotFoundException = {
-    val wanted =
-      options.nameFilter.getOrElse(extensions.mkString("*.", ", *.", ", compressed or not,"))
+    val wanted = options.nameFilter.getOrElse(names.describe)
     new FileNotFoundException(
       s"no file was found at ${options.paths.mkString(", ")}. In a folder, only files named $wanted are read"
     )
@@ -57,7 +57,7 @@ private[firesteel] final class FileListing(
         if (!isGlob) throw new FileNotFoundException(s"$written does not exist")
         if (options.paths.length > 1) throw new FileNotFoundException(s"$written matches no file")
       }
-      matches.filterNot(found => isHidden(found) || found.isFile && isCompanion(found))
+      matches.filterNot(found => isHidden(found) || found.isFile && !names.isTakenFromGlob(found))
     }
     val (folders, files) = roots.partition(_.isDirectory)
     val inFolders =
@@ -91,12 +91,8 @@ private[firesteel] final class FileListing(
 
   /** A name filter replaces the format's extensions, so that it can pick files that lack them. */
   private def isWanted(file: FileStatus): Boolean =
-    if (nameFilter.isDefined) passesFilter(file) && !isCompanion(file)
-    else
-      suffixes(file)
-        .dropWhile(compressionSuffixes.contains)
-        .headOption
-        .exists(extensions.contains)
+    if (nameFilter.isDefined) passesFilter(file) && !names.isCompanion(file)
+    else names.isTakenFromFolder(file)
 
   private def passesFilter(file: FileStatus): Boolean = nameFilter.forall(_.accept(file.getPath))
 
@@ -110,18 +106,9 @@ private[firesteel] final class FileListing(
 }
 
 private[firesteel] object FileListing {
-  private val CompanionSuffixes = Set("tbi", "csi", "gzi", "fai", "crc", "md5")
-
   def ifPresent[T](lookUp: => T): Option[T] =
     try Some(lookUp)
     catch { case _: FileNotFoundException => None }
-
-  /** The last one first. */
-  private def suffixes(file: FileStatus): Seq[String] =
-    file.getPath.getName.toLowerCase(Locale.ROOT).split('.').toSeq.drop(1).reverse
-
-  private[files] def isCompanion(file: FileStatus): Boolean =
-    suffixes(file).headOption.exists(CompanionSuffixes)
 
   private def isHidden(entry: FileStatus): Boolean = {
     val name = entry.getPath.getName

@@ -62,7 +62,8 @@ private[firesteel] final case class FileSplit(
     file: InputFile,
     start: Long,
     end: Long,
-    firstRecord: Option[Int] = None
+    firstRecord: Option[Int] = None,
+    anchor: Option[String] = None
 ) {
   def length: Long = end - start
 
@@ -71,6 +72,7 @@ private[firesteel] final case class FileSplit(
     "start" -> start,
     "end" -> end,
     "firstRecord" -> firstRecord,
+    "anchor" -> anchor.map(text => Json.parse(text)),
     "bytesBefore" -> file.bytesBefore
   )
 }

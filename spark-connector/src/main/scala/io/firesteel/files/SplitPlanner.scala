@@ -14,11 +14,12 @@ private[firesteel] final class SplitPlanner(
     files: Seq[InputFile],
     request: Request,
     access: FileAccess,
-    companions: Companions = new Companions
+    companions: Companions
 ) {
   import SplitPlanner._
 
   private val probes = TrieMap.empty[InputFile, Probe]
+  private val walks = TrieMap.empty[(FileSplit, Long), Seq[FileSplit]]
 
   /** Opening every file would be slow, so the largest of each kind stand for the rest. */
   private lazy val expansions: Map[String, Double] = {
@@ -52,12 +53,10 @@ private[firesteel] final class SplitPlanner(
         .ceil
         .toLong
         .min(range.length)
-    val splittable = Parallel
-      .map(ranges.filter(pieces(_) > 1).map(_.file).distinct)(f => f -> probe(f).splittable)
-      .toMap
-    val splits = ranges.flatMap { range =>
-      if (pieces(range) > 1 && splittable(range.file)) cut(range, pieces(range)) else Seq(range)
-    }
+    val large = ranges.filter(pieces(_) > 1)
+    val _ = Parallel.map(large.map(_.file).distinct)(probe)
+    val cuts = large.zip(Parallel.map(large)(range => cut(range, pieces(range)))).toMap
+    val splits = ranges.flatMap(range => cuts.getOrElse(range, Seq(range)))
 
     val tasks = Vector.newBuilder[Seq[FileSplit]]
     var (task, text, bytes) = (Vector.empty[FileSplit], 0.0, 0L)
@@ -78,11 +77,23 @@ private[firesteel] final class SplitPlanner(
     mostTasks.foldLeft(tasks.result())(merged)
   }
 
-  /** A file that cannot be probed is left whole, for its task to report or skip. */
+  private def cut(range: FileSplit, pieces: Long): Seq[FileSplit] = probe(range.file) match {
+    case found if !found.splittable => Seq(range)
+    case found if !found.walked => evenly(range, pieces)
+    case _ =>
+      val offsets = evenly(range, pieces).tail.map(_.start)
+      try walks.getOrElseUpdate((range, pieces), request.cuts(range, offsets, access.hadoop))
+      catch { case _: IOException => Seq(range) }
+  }
+
+  /** A file that cannot be probed or walked is left whole, for its task to report or skip. */
   private def probe(file: InputFile): Probe = probes.getOrElseUpdate(
     file,
     try request.probe(file, access.hadoop)
-    catch { case _: IOException => Probe(splittable = false, indexable = false, expansion = 1) }
+    catch {
+      case _: IOException =>
+        Probe(splittable = false, walked = false, indexable = false, expansion = 1)
+    }
   )
 
   private def indexed(
@@ -128,7 +139,7 @@ private object SplitPlanner {
       Vector.tabulate(most)(task => tasks.slice(start(task), start(task + 1)).flatten)
     }
 
-  private def cut(range: FileSplit, pieces: Long): Seq[FileSplit] = {
+  private def evenly(range: FileSplit, pieces: Long): Seq[FileSplit] = {
     val step = (range.length + pieces - 1) / pieces
     (range.start until range.end by step).map { start =>
       FileSplit(

@@ -1,0 +1,8 @@
+"""The readers as Python data sources, for a Spark 4 that loads no jar."""
+
+import pyspark
+
+if pyspark.__version__.startswith("3."):
+    raise ImportError(
+        f"Python data sources need Spark 4, and this is PySpark {pyspark.__version__}: use the jar."
+    )

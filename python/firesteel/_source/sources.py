@@ -1,0 +1,106 @@
+"""The classes that Spark is given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, NoReturn
+
+from pyspark.sql.datasource import DataSource, DataSourceReader, DataSourceStreamReader
+from pyspark.sql.types import StructType
+
+from firesteel._reading import folders, threads
+from firesteel._reading.core import Field
+from firesteel._reading.options import Options
+from firesteel._reading.planner import Sizes
+from firesteel._reading.scan import folder_keys
+from firesteel._reading.table import Settings, Table
+from firesteel._source.batch import FilteringReader, Query, Reader
+from firesteel._source.stream import StreamWithNoLimit
+
+# Keeps a task of very compressible text from running many times longer than the others.
+_MOST_EXPANSION_IN_A_TASK = 8
+
+
+class Source(DataSource):
+    """A source cannot ask the session, so a subclass carries its settings as they were."""
+
+    registered_name: ClassVar[str]
+    defaults: ClassVar[Mapping[str, str]] = {}
+    settings: ClassVar[Settings] = Settings(has_variant=True)
+
+    _fields: list[Field] | None = None
+
+    @classmethod
+    def name(cls) -> str:
+        return cls.registered_name
+
+    def schema(self) -> StructType:
+        table = self._table()
+        self._fields = table.fields(table.listing.files())
+        return StructType.fromJson({"fields": table.selected(self._fields)})
+
+    def reader(self, schema: StructType) -> DataSourceReader:
+        query = self._query(schema)
+        if not query.table.options.flag("pushFilters"):
+            return Reader(query)
+        if not hasattr(DataSourceReader, "pushFilters"):
+            raise ValueError("pushFilters needs Spark 4.1 or later: use the option region.")
+        return FilteringReader(query)
+
+    def streamReader(self, schema: StructType) -> DataSourceStreamReader:
+        try:
+            from firesteel._source.limited_stream import LimitedStream
+        except ImportError:
+            return StreamWithNoLimit(self._query(schema))
+        return LimitedStream(self._query(schema))
+
+    def writer(self, schema: StructType, overwrite: bool) -> NoReturn:
+        raise RuntimeError(
+            f"Writing {self.name()} needs Firesteel's jar, which this session lacks."
+        )
+
+    streamWriter = writer
+
+    def _table(self) -> Table:
+        defaults = {name.lower(): value for name, value in self.defaults.items()}
+        return Table(self.name(), Options({**defaults, **self.options}), self.settings)
+
+    def _query(self, schema: StructType) -> Query:
+        table, columns = self._table(), schema.jsonValue()["fields"]
+        if self._fields is None:
+            _check_given(table, columns)
+        most = table.options.count("maxPartitionBytes") or 128 << 20
+        least_tasks = table.options.count("minPartitionNum") or threads.cores()
+        sizes = Sizes(most, most * _MOST_EXPANSION_IN_A_TASK, least_tasks, 4 << 20)
+        return Query(table, self._fields or columns, columns, sizes)
+
+
+class VCFDataSource(Source):
+    """`vcf` in the bronze layout by default, for `spark.dataSource.register`."""
+
+    registered_name = "vcf"
+    defaults: ClassVar[Mapping[str, str]] = {"layout": "bronze"}
+
+
+def _check_given(table: Table, fields: list[Field]) -> None:
+    """Spark lets a Python source change nothing in a user's schema."""
+    for name in ("schemaHints", "columns"):
+        if table.options.text(name):
+            raise ValueError(f"Without the jar, a read takes a schema or {name}, not both.")
+    if _forbids_nulls(fields):
+        raise ValueError("Without the jar, every field of a schema must allow nulls.")
+    files = table.listing.files(must_exist=False)
+    keys = folder_keys(files)
+    in_files = [
+        f for f in fields if not (f["name"].lower() in keys or folders.only_folders_have(f))
+    ]
+    if in_files:
+        table.fields(files, in_files)
+
+
+def _forbids_nulls(part: Any) -> bool:
+    if isinstance(part, dict):
+        inner = (value for key, value in part.items() if key != "metadata")
+        flags = ("nullable", "containsNull", "valueContainsNull")
+        return any(part.get(flag) is False for flag in flags) or any(map(_forbids_nulls, inner))
+    return isinstance(part, list) and any(map(_forbids_nulls, part))

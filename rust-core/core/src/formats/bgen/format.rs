@@ -1,0 +1,146 @@
+//! What the dispatch asks of this format.
+
+use super::bgi;
+use super::header::{self, Header, SampleFile};
+use super::reader::{BgenOptions, BgenParser};
+use super::schema;
+use super::variants::{Cutter, Variants};
+use crate::base::Result;
+use crate::base::filter::Filter;
+use crate::base::options::{Options, refusal};
+use crate::base::request::Request;
+use crate::contract::{Context, Format, Inferred, Needs, Parser, Probe, SurveyOf};
+use crate::io::index::{self, IndexedRange, LEAST_GAP};
+use crate::sink::{Output, Sink};
+use crate::variants::declarations::Declarations;
+use crate::variants::options::VariantOptions;
+use crate::variants::site::CHEAP_COLUMNS;
+
+/// The bytes of a VCF that are as much work as one sample of one variant.
+const TEXT_OF_A_SAMPLE: f64 = 8.0;
+
+pub struct Bgen {
+    options: BgenOptions,
+    uses_index: bool,
+    any_extension: bool,
+}
+
+impl Format for Bgen {
+    const NAME: &str = "bgen";
+    const EXTENSIONS: &[&str] = &["bgen"];
+
+    /// Its `has_samples` says whether any file has their IDs.
+    type Survey = Declarations;
+
+    fn new(request: &Request) -> Result<Self> {
+        let raw = &request.options;
+        let threshold = raw.text("hardCallThreshold").map_or(Ok(0.9), |given| {
+            (given.trim().parse().ok())
+                .filter(|share| (0.0..=1.0).contains(share))
+                .ok_or_else(|| refusal("hardCallThreshold", given, "a number from 0 to 1"))
+        })?;
+        let column = raw.text("sampleIdColumn").unwrap_or("ID_2").to_owned();
+        let options = BgenOptions {
+            variants: VariantOptions::parse_samples_only(raw, Self::NAME)?,
+            sample_file: raw
+                .text("sampleFilePath")
+                .map(|path| SampleFile { path: path.into(), column }),
+            threshold: raw.flag("emitHardCalls")?.unwrap_or(true).then_some(threshold),
+        };
+        let uses_index = raw.flag("useBgenIndex")?.unwrap_or(true);
+        Ok(Self {
+            options,
+            uses_index,
+            any_extension: raw.flag("ignoreExtension")?.unwrap_or(false),
+        })
+    }
+
+    fn recognises(head: &[u8]) -> bool {
+        header::recognises(head)
+    }
+
+    fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
+        let BgenOptions { variants, sample_file, threshold } = &self.options;
+        declared.check_samples(variants)?;
+        let has_ids = variants.sample_ids && (declared.has_samples || sample_file.is_some());
+        Ok(schema::fields(has_ids, threshold.is_some()).into())
+    }
+
+    fn open<S: Sink>(
+        self,
+        context: &Context,
+        output: &mut Output<S>,
+    ) -> Result<impl Parser<S> + 'static> {
+        BgenParser::open(context, &self.options, output)
+    }
+
+    fn needs(&self, has_schema: bool) -> Needs {
+        let BgenOptions { variants, sample_file, .. } = &self.options;
+        let files = !has_schema && variants.sample_ids && sample_file.is_none();
+        Needs {
+            survey: (!has_schema || variants.included_samples.is_some())
+                .then_some(SurveyOf::Headers),
+            files,
+            cheap_columns: CHEAP_COLUMNS.to_vec(),
+            list_of_samples: Some("genotypes"),
+            companions: &["bgi", "sample"],
+            any_extension: self.any_extension,
+        }
+    }
+
+    fn survey(&self, context: &Context) -> Result<Declarations> {
+        let ids = Header::read(context)?.sample_ids(context, self.options.sample_file.as_ref())?;
+        Ok(Declarations::of_file(
+            &context.split.path,
+            &ids.unwrap_or_default(),
+            &self.options.variants,
+        ))
+    }
+
+    fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {
+        Declarations::merge(parts, options)
+    }
+
+    fn probe(&self, context: &Context) -> Result<Probe> {
+        let Header { variants, samples, .. } = Header::read(context)?;
+        let text = variants as f64 * samples as f64 * TEXT_OF_A_SAMPLE;
+        // The header's counts are not yet checked.
+        let expansion = (text / context.source.size().max(1) as f64).clamp(1.0, 1000.0);
+        Ok(Probe { splittable: true, walked: true, indexable: true, expansion })
+    }
+
+    /// An index saves the walk, which reads a little of every variant.
+    fn cuts(&self, context: &Context, offsets: &[u64]) -> Result<Option<Vec<IndexedRange>>> {
+        let split = context.split;
+        let index = format!("{}.bgi", split.path);
+        if self.uses_index
+            && split.is_first()
+            && let Ok(extents) = bgi::extents(context, &index, None)
+        {
+            let mut cutter = Cutter::new(offsets);
+            extents.into_iter().for_each(|(start, end)| cutter.add(start, end));
+            return Ok(Some(cutter.pieces));
+        }
+        Variants::open(context, Header::read(context)?, false)?.cuts(offsets).map(Some)
+    }
+
+    fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
+        if self.uses_index && index::regions_of(filter, true).is_some() { &["bgi"] } else { &[] }
+    }
+
+    fn ranges(
+        &self,
+        context: &Context,
+        index: &str,
+        filter: &Filter,
+    ) -> Result<Option<Vec<IndexedRange>>> {
+        let mut ranges: Vec<IndexedRange> = Vec::new();
+        for (start, end) in bgi::extents(context, index, Some(filter))? {
+            match ranges.last_mut() {
+                Some(last) if start < last.end + LEAST_GAP => last.end = end,
+                _ => ranges.push(IndexedRange { start, end, ..IndexedRange::default() }),
+            }
+        }
+        Ok(Some(ranges))
+    }
+}

@@ -1,0 +1,261 @@
+//! A block's samples into the `genotypes` list.
+
+use super::block::Block;
+use crate::base::Result;
+use crate::base::schema::{REFERENCE_WIDTH, Scalar, Shape};
+use crate::base::spelling::put_real;
+use crate::sink::{Output, Problems, Sink};
+use crate::variants::calls::put_numbers;
+use crate::variants::genotypes::Role;
+use crate::variants::samples::Samples;
+use crate::variants::site::GenotypeColumn;
+
+/// What a number of layout 1 is a share of.
+const LAYOUT_1_WHOLE: f64 = 32_768.0;
+
+const DIPLOID_CALLS: [[i32; 2]; 3] = [[0, 0], [0, 1], [1, 1]];
+
+#[derive(Clone, Copy)]
+enum Part {
+    SampleId(Scalar),
+    Phased(Scalar),
+    Calls(Scalar),
+    Ploidy(Scalar),
+    Probabilities(Scalar),
+}
+
+pub struct Genotypes {
+    pub ordinal: usize,
+    parts: Vec<(usize, Part)>,
+    width: usize,
+    samples: Samples,
+    threshold: f64,
+    /// What each number of 8 bits stands for. Looking it up beats dividing.
+    by_byte: [f64; 256],
+    /// Of the sample in hand.
+    probabilities: Vec<f64>,
+    calls: Vec<i32>,
+}
+
+impl Genotypes {
+    /// With no `threshold`, calls are null.
+    pub fn new(column: &GenotypeColumn, samples: Samples, threshold: Option<f64>) -> Result<Self> {
+        let selected = column.field.kind.item_fields().unwrap_or_default();
+        let mut parts = Vec::new();
+        for (ordinal, (role, field)) in column.fields.roles.iter().zip(selected).enumerate() {
+            let part = match role {
+                Role::SampleId(scalar) => Part::SampleId(*scalar),
+                Role::Phased(scalar) => Part::Phased(*scalar),
+                Role::Calls(scalar) if threshold.is_some() => Part::Calls(*scalar),
+                Role::Value { key, .. } if key.eq_ignore_ascii_case("ploidy") => {
+                    Part::Ploidy(field.scalar()?)
+                }
+                Role::Value { key, cast, .. } if key == "GP" => match cast.shape {
+                    Shape::List(scalar) => Part::Probabilities(scalar),
+                    Shape::One(_) => return Err(field.must_be("an array")),
+                },
+                _ => continue,
+            };
+            parts.push((ordinal, part));
+        }
+        Ok(Self {
+            ordinal: column.ordinal,
+            parts,
+            width: selected.len(),
+            samples,
+            threshold: threshold.unwrap_or(1.0),
+            by_byte: std::array::from_fn(|number| number as f64 / 255.0),
+            probabilities: Vec::new(),
+            calls: Vec::new(),
+        })
+    }
+
+    pub fn put<S: Sink>(
+        &mut self,
+        block: &Block,
+        output: &mut Output<S>,
+        slot: S::Slot,
+    ) -> Result<()> {
+        let kept = self.samples.runs.iter().map(|run| run.len()).sum();
+        let list = output.sink.begin_list(slot, kept, REFERENCE_WIDTH)?;
+        let is_common = block.bits == 8 && block.alleles == 2 && !block.is_phased;
+        let (mut index, mut passed, mut first) = (0, 0, 0);
+        for run in 0..self.samples.runs.len() {
+            let run = self.samples.runs[run].clone();
+            first += (passed..run.start).map(|sample| block.stored_by(sample)).sum::<usize>();
+            passed = run.end;
+            for sample in run {
+                let (slot, ploidy) = (S::item(list, index), block.ploidy(sample));
+                if block.is_missing(sample, first) {
+                    let calls = &[-1; 64][..ploidy];
+                    self.put_sample(output, slot, index, block.is_phased, calls, &[])?;
+                } else if is_common
+                    && ploidy == 2
+                    && let [a, b] = [0, 1].map(|at| block.numbers[first + at])
+                    && let Some(sum) = a.checked_add(b)
+                {
+                    let shares = [a, b, !sum].map(|number| self.by_byte[usize::from(number)]);
+                    let calls =
+                        likeliest(&shares, self.threshold).map_or([-1; 2], |at| DIPLOID_CALLS[at]);
+                    self.put_sample(output, slot, index, false, &calls, &shares)?;
+                } else {
+                    self.put_any(output, slot, index, block, (ploidy, first))?;
+                }
+                index += 1;
+                first += block.stored_by(sample);
+            }
+        }
+        output.sink.end_list(slot, list);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn put_any<S: Sink>(
+        &mut self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        index: usize,
+        block: &Block,
+        (ploidy, first): (usize, usize),
+    ) -> Result<()> {
+        let (shares, calls) = (&mut self.probabilities, &mut self.calls);
+        shares.clear();
+        calls.clear();
+        if block.is_phased {
+            let stored = block.alleles - 1;
+            for haplotype in 0..ploidy {
+                read_shares(
+                    block,
+                    first + haplotype * stored,
+                    stored,
+                    shares,
+                    &mut output.problems,
+                )?;
+                let call = likeliest(&shares[haplotype * block.alleles..], self.threshold);
+                calls.push(call.map_or(-1, |allele| allele as i32));
+            }
+        } else {
+            read_shares(block, first, block.stored_for(ploidy), shares, &mut output.problems)?;
+            calls.resize(ploidy, -1);
+            if let Some(genotype) = likeliest(shares, self.threshold) {
+                alleles_of(genotype, calls);
+            }
+        }
+        self.put_sample(output, slot, index, block.is_phased, &self.calls, &self.probabilities)
+    }
+
+    #[inline(always)]
+    fn put_sample<S: Sink>(
+        &self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        index: usize,
+        is_phased: bool,
+        calls: &[i32],
+        shares: &[f64],
+    ) -> Result<()> {
+        let genotype = output.sink.begin_struct(slot, self.width)?;
+        for &(ordinal, part) in &self.parts {
+            let slot = S::field(genotype, ordinal);
+            match part {
+                Part::SampleId(scalar) => self.samples.put_name(output, slot, scalar, index)?,
+                Part::Phased(scalar) => output.boolean(slot, scalar, is_phased, "phased")?,
+                Part::Calls(scalar) => put_numbers(output, slot, scalar, calls)?,
+                Part::Ploidy(scalar) => {
+                    output.integer(slot, scalar, calls.len() as i64, "ploidy")?
+                }
+                Part::Probabilities(Scalar::Double) => output.sink.put_doubles(slot, shares)?,
+                Part::Probabilities(scalar) => put_cast(output, slot, scalar, shares)?,
+            }
+        }
+        output.sink.end_struct(slot, genotype);
+        Ok(())
+    }
+}
+
+/// Appends the `stored` numbers from `first` on, and in layout 2 the one that they leave over.
+fn read_shares(
+    block: &Block,
+    first: usize,
+    stored: usize,
+    shares: &mut Vec<f64>,
+    problems: &mut Problems,
+) -> Result<()> {
+    shares.try_reserve(stored + 1)?;
+    let numbers = (first..first + stored).map(|index| block.number(index));
+    if block.is_layout_1 {
+        shares.extend(numbers.map(|number| number as f64 / LAYOUT_1_WHOLE));
+        return Ok(());
+    }
+    let (whole, mut sum) = (block.all_bits(), 0u64);
+    for number in numbers {
+        sum = sum.saturating_add(number);
+        shares.push(number as f64 / whole as f64);
+    }
+    shares.push(whole.saturating_sub(sum) as f64 / whole as f64);
+    if sum > whole {
+        let (text, cause) = (format!("{sum}/{whole}"), "is a sum over 1; the last is read as 0");
+        problems.bad_value("posteriorProbabilities", text.as_bytes(), cause)?;
+    }
+    Ok(())
+}
+
+/// The first of the greatest, if it reaches the threshold.
+#[inline(always)]
+fn likeliest(shares: &[f64], threshold: f64) -> Option<usize> {
+    let best =
+        (1..shares.len()).fold(0, |best, at| if shares[at] > shares[best] { at } else { best });
+    (*shares.get(best)? >= threshold).then_some(best)
+}
+
+/// The alleles of an unphased genotype, by its place in the order that VCF has too.
+fn alleles_of(mut genotype: usize, calls: &mut [i32]) {
+    for (index, call) in calls.iter_mut().enumerate().rev() {
+        // `before` genotypes of this many calls have only alleles below `allele`.
+        let (mut allele, mut before, mut next) = (0, 0, 1);
+        while next <= genotype {
+            allele += 1;
+            (before, next) = (next, next * (allele + index + 1) / allele);
+        }
+        *call = allele as i32;
+        genotype -= before;
+    }
+}
+
+#[inline(never)]
+fn put_cast<S: Sink>(
+    output: &mut Output<S>,
+    slot: S::Slot,
+    scalar: Scalar,
+    shares: &[f64],
+) -> Result<()> {
+    let list = output.sink.begin_list(slot, shares.len(), scalar.width())?;
+    let mut text = std::mem::take(&mut output.spare);
+    for (index, &share) in shares.iter().enumerate() {
+        if scalar == Scalar::Float {
+            output.sink.put_fixed(S::item(list, index), (share as f32).to_le_bytes());
+        } else {
+            text.clear();
+            put_real(share, &mut text);
+            output.scalar(S::item(list, index), scalar, &text, "FORMAT GP")?;
+        }
+    }
+    output.spare = text;
+    output.sink.end_list(slot, list);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn genotypes_are_numbered_as_in_the_specification() {
+        let order = ["000", "001", "011", "111", "002", "012", "112", "022", "122", "222", "003"];
+        for (genotype, expected) in order.into_iter().enumerate() {
+            let mut calls = [9; 3];
+            alleles_of(genotype, &mut calls);
+            assert_eq!(calls.map(|call| call.to_string()).concat(), expected);
+        }
+    }
+}

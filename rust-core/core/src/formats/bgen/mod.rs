@@ -1,0 +1,12 @@
+//! BGEN, layouts 1 and 2.
+
+mod bgi;
+mod block;
+mod format;
+mod genotypes;
+mod header;
+mod reader;
+mod schema;
+mod variants;
+
+pub use format::Bgen;

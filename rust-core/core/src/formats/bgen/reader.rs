@@ -1,0 +1,85 @@
+//! Variants into rows.
+
+use super::block::Inflater;
+use super::genotypes::Genotypes;
+use super::header::{Header, SampleFile};
+use super::schema::SITE_COLUMNS;
+use super::variants::Variants;
+use crate::base::Result;
+use crate::base::error::Place;
+use crate::base::filter::Filter;
+use crate::contract::{Context, Parser};
+use crate::sink::{Output, Problems, Sink};
+use crate::variants::options::VariantOptions;
+use crate::variants::samples::Samples;
+use crate::variants::site::{CHEAP_COLUMNS, SiteColumns};
+
+pub struct BgenOptions {
+    pub variants: VariantOptions,
+    pub sample_file: Option<SampleFile>,
+    /// `None` if no calls are wanted.
+    pub threshold: Option<f64>,
+}
+
+pub struct BgenParser {
+    variants: Variants,
+    filter: Option<Filter>,
+    columns: SiteColumns,
+    /// Without these, no block is inflated.
+    genotypes: Option<(Genotypes, Inflater)>,
+    guesses_code_page: bool,
+}
+
+impl BgenParser {
+    pub fn open<S: Sink>(
+        context: &Context,
+        bgen: &BgenOptions,
+        output: &mut Output<S>,
+    ) -> Result<Self> {
+        let Context { request, options, .. } = context;
+        let header = Header::read(context)?;
+        let (columns, genotypes) = SiteColumns::plan(context, &SITE_COLUMNS, output)?;
+        let genotypes = genotypes.filter(|_| header.samples > 0).map(|column| -> Result<_> {
+            let samples = match header.sample_ids(context, bgen.sample_file.as_ref())? {
+                Some(names) => Samples::select(names, &bgen.variants)?,
+                None => Samples::unnamed(header.samples, &bgen.variants),
+            };
+            Ok((Genotypes::new(&column, samples, bgen.threshold)?, Inflater::new(header, options)))
+        });
+        Ok(Self {
+            variants: Variants::open(context, header, genotypes.is_some())?,
+            filter: request.filter_on(&CHEAP_COLUMNS, options),
+            columns,
+            genotypes: genotypes.transpose()?,
+            guesses_code_page: options.code_page.is_guess(),
+        })
+    }
+}
+
+impl<S: Sink> Parser<S> for BgenParser {
+    fn step(&mut self, output: &mut Output<S>) -> Result<bool> {
+        let Some(start) = self.variants.advance()? else { return Ok(false) };
+        let place = Place::Byte(start);
+        output.problems.place = place;
+        if self.filter.as_ref().is_some_and(|filter| !filter.keeps(&self.variants.site)) {
+            return Ok(true);
+        }
+        let Some((genotypes, inflater)) = &mut self.genotypes else {
+            let row = output.sink.begin_row()?;
+            self.columns.put(&self.variants.site, output, row)?;
+            return output.sink.end_row(row).map(|()| true);
+        };
+        let (site, stored) = self.variants.block().map_err(|error| error.at(place))?;
+        let block = inflater.block(stored, site.alleles.len()).map_err(|error| error.at(place))?;
+        let row = output.sink.begin_row()?;
+        self.columns.put(site, output, row)?;
+        genotypes.put(&block, output, S::field(row, genotypes.ordinal))?;
+        output.sink.end_row(row).map(|()| true)
+    }
+
+    fn review(&mut self, problems: &mut Problems, _: bool) {
+        if self.variants.met_legacy_text && self.guesses_code_page {
+            problems.warn_of_encoding("a name or an allele");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! One variant's two bits for each sample, into the `genotypes` list.
+
+use crate::base::Result;
+use crate::base::options::Options;
+use crate::base::schema::REFERENCE_WIDTH;
+use crate::sink::{Output, Sink};
+use crate::variants::calls::put_numbers;
+use crate::variants::genotypes::{Fields, Moulds, Role};
+use crate::variants::samples::Samples;
+use crate::variants::site::GenotypeColumn;
+
+/// By code. Allele 1 is ALT, so all bits set is two of REF.
+const CALLS: [[i32; 2]; 4] = [[1, 1], [-1, -1], [0, 1], [0, 0]];
+
+pub struct Calls<S> {
+    pub ordinal: usize,
+    fields: Fields,
+    samples: Samples,
+    moulds: Option<Moulds<S>>,
+}
+
+impl<S: Sink> Calls<S> {
+    pub fn new(column: GenotypeColumn, samples: Samples, options: &Options) -> Self {
+        let GenotypeColumn { ordinal, field, fields } = column;
+        Self { ordinal, moulds: Moulds::new(&field, &fields, &samples, options), fields, samples }
+    }
+
+    pub fn put(&mut self, codes: &[u8], output: &mut Output<S>, slot: S::Slot) -> Result<()> {
+        let Self { fields, samples, moulds, .. } = self;
+        let calls_of =
+            |sample: usize| CALLS[usize::from(codes[sample / 4] >> (sample % 4 * 2) & 3)];
+        let Some(moulds) = moulds else { return put_each(fields, samples, calls_of, output, slot) };
+        let sink = &mut output.sink;
+        let list = moulds.put_reference(sink, slot, false, |blank, slot| {
+            put_each(fields, samples, |_| [0, 0], blank, slot)
+        })?;
+        for (index, chunk) in codes.chunks(8).enumerate() {
+            let mut word = [u8::MAX; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            let word = u64::from_le_bytes(word);
+            let mut differing = !(word & word >> 1) & 0x5555_5555_5555_5555;
+            while differing != 0 {
+                let sample = index * 32 + differing.trailing_zeros() as usize / 2;
+                if sample < samples.in_file {
+                    moulds.change(sink, list, fields, sample, (calls_of(sample), false));
+                }
+                differing &= differing - 1;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn put_each<S: Sink>(
+    fields: &Fields,
+    samples: &Samples,
+    calls_of: impl Fn(usize) -> [i32; 2],
+    output: &mut Output<S>,
+    slot: S::Slot,
+) -> Result<()> {
+    let list = output.sink.begin_list(slot, samples.kept_names.len(), REFERENCE_WIDTH)?;
+    for (index, sample) in samples.kept().enumerate() {
+        let genotype = output.sink.begin_struct(S::item(list, index), fields.roles.len())?;
+        for (ordinal, role) in fields.roles.iter().enumerate() {
+            let slot = S::field(genotype, ordinal);
+            match *role {
+                Role::SampleId(scalar) => samples.put_name(output, slot, scalar, index)?,
+                Role::Calls(scalar) => put_numbers(output, slot, scalar, &calls_of(sample))?,
+                Role::Phased(scalar) => output.boolean(slot, scalar, false, "phased")?,
+                _ => {}
+            }
+        }
+        output.sink.end_struct(S::item(list, index), genotype);
+    }
+    output.sink.end_list(slot, list);
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! The three files as one: the samples, and which lines of the `.bim` go with which bytes.
+
+use crate::base::error::Place;
+use crate::base::options::{RawOptions, refusal};
+use crate::base::{Anchor, Error, Result, Strings};
+use crate::contract::Context;
+use crate::io::RawReader;
+use crate::io::index::IndexedRange;
+use crate::variants::tables::Table;
+
+pub const MAGIC: [u8; 3] = [0x6c, 0x1b, 1];
+pub const FIRST_VARIANT: u64 = MAGIC.len() as u64;
+
+pub struct Fileset {
+    merges_ids: bool,
+    bim_separator: Option<u8>,
+    fam_separator: Option<u8>,
+}
+
+pub fn bytes_of_a_variant(samples: usize) -> usize {
+    samples.div_ceil(4)
+}
+
+impl Fileset {
+    pub fn new(raw: &RawOptions) -> Result<Self> {
+        let separator = |name| match raw.text(name).map(|given| (given, given.trim().as_bytes())) {
+            None | Some((_, [] | b"\\t")) => Ok(None),
+            Some((_, &[byte])) => Ok(Some(byte)),
+            Some((given, _)) => Err(refusal(name, given, "one ASCII character")),
+        };
+        Ok(Self {
+            merges_ids: raw.flag("mergeFidIid")?.unwrap_or(true),
+            bim_separator: separator("bimDelimiter")?,
+            fam_separator: separator("famDelimiter")?,
+        })
+    }
+
+    pub fn bim(&self, context: &Context) -> Result<Table> {
+        Table::open(context, beside(&context.split.path, "bim"), self.bim_separator)
+    }
+
+    pub fn samples(&self, context: &Context) -> Result<Strings> {
+        let mut fam = Table::open(context, beside(&context.split.path, "fam"), self.fam_separator)?;
+        let (mut names, mut name) = (Strings::default(), Vec::new());
+        while let Some(line) = fam.line()? {
+            let mut words = fam.words(line)?;
+            let (Some(family), Some(individual)) = (words.next(), words.next()) else {
+                drop(words);
+                return Err(fam.error("the line needs a family's ID and an individual's"));
+            };
+            drop(words);
+            name.clear();
+            if self.merges_ids {
+                name.extend_from_slice(family);
+                name.push(b'_');
+            }
+            name.extend_from_slice(individual);
+            names.push(&name)?;
+            fam.pass(line);
+        }
+        Ok(names)
+    }
+
+    /// Counts the lines of the `.bim`, and cuts the file at the first variant from each offset on.
+    pub fn walk(
+        &self,
+        context: &Context,
+        samples: usize,
+        offsets: &[u64],
+    ) -> Result<Vec<IndexedRange>> {
+        let (mut bim, stride) = (self.bim(context)?, bytes_of_a_variant(samples) as u64);
+        // A task can only go to its own lines in a plain file.
+        let can_seek = bim.text.is_splittable() && !bim.text.is_blocked();
+        let mut offsets = if can_seek { offsets } else { &[] };
+        let mut anchor = Anchor { offset: 0, records: 0, size: bim.size };
+        let (mut start, mut end, mut pieces) = (FIRST_VARIANT, FIRST_VARIANT, Vec::new());
+        let piece = |start, end, anchor| IndexedRange { start, end, first_record: 0, anchor };
+        while let Some(line) = bim.line()? {
+            if let (Some(&next), Place::Byte(offset)) = (offsets.first(), bim.text.stored_place())
+                && next <= end
+                && start < end
+            {
+                offsets = &offsets[offsets.partition_point(|&offset| offset <= end)..];
+                pieces.push(piece(start, end, Some(anchor)));
+                (start, anchor) = (end, Anchor { offset, records: 0, ..anchor });
+            }
+            anchor.records += 1;
+            end += stride;
+            bim.pass(line);
+        }
+        pieces.push(piece(start, end, Some(anchor)));
+        if end == context.source.size() {
+            return Ok(pieces);
+        }
+        check_start(&mut RawReader::new(context.source.clone(), FIRST_VARIANT, MAGIC.len()))?;
+        let variants: u64 = pieces.iter().flat_map(|piece| piece.anchor).map(|it| it.records).sum();
+        Err(Error::corrupt(format!(
+            "the file has {} bytes, where the {samples} samples of its .fam and the {variants} \
+             variants of its .bim need {end}. One of the three is cut short, or of another set",
+            context.source.size()
+        )))
+    }
+}
+
+pub fn check_start(bed: &mut RawReader) -> Result<()> {
+    let cause = match bed.peek(MAGIC.len())? {
+        head if head.starts_with(&MAGIC) => return Ok(()),
+        [0x6c, 0x1b, 0, ..] => "the file is sample-major; convert it with `plink --make-bed`",
+        [0x6c, 0x1b, _, ..] => "the file is PLINK 2's .pgen; convert it with `plink2 --make-bed`",
+        _ => "the file does not start as a PLINK .bed does. Give the path of the .bed itself",
+    };
+    Err(Error::corrupt(cause).at(Place::Byte(0)))
+}
+
+/// The path with this extension in place of its own, in the same letter case.
+fn beside(bed: &str, extension: &str) -> String {
+    match bed.rsplit_once('.').filter(|(_, own)| !own.contains('/')) {
+        Some((stem, "BED")) => format!("{stem}.{}", extension.to_ascii_uppercase()),
+        Some((stem, _)) => format!("{stem}.{extension}"),
+        None => format!("{bed}.{extension}"),
+    }
+}

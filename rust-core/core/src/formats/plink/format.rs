@@ -1,0 +1,78 @@
+//! What the dispatch asks of this format.
+
+use super::fileset::{self, Fileset};
+use super::reader::PlinkParser;
+use super::schema;
+use crate::base::Result;
+use crate::base::options::Options;
+use crate::base::request::Request;
+use crate::contract::{Context, Format, Inferred, Needs, Parser, Probe, SurveyOf};
+use crate::io::index::IndexedRange;
+use crate::sink::{Output, Sink};
+use crate::variants::declarations::Declarations;
+use crate::variants::options::VariantOptions;
+use crate::variants::site::CHEAP_COLUMNS;
+
+/// A byte holds four samples, each of which takes four in a VCF.
+const EXPANSION: f64 = 16.0;
+
+pub struct Plink {
+    options: VariantOptions,
+    fileset: Fileset,
+}
+
+impl Format for Plink {
+    const NAME: &str = "plink";
+    const EXTENSIONS: &[&str] = &["bed"];
+
+    type Survey = Declarations;
+
+    fn new(request: &Request) -> Result<Self> {
+        let options = VariantOptions::parse_samples_only(&request.options, Self::NAME)?;
+        Ok(Self { options, fileset: Fileset::new(&request.options)? })
+    }
+
+    fn recognises(head: &[u8]) -> bool {
+        head.starts_with(&fileset::MAGIC[..2])
+    }
+
+    fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
+        declared.check_samples(&self.options)?;
+        Ok(schema::fields(self.options.sample_ids).into())
+    }
+
+    fn open<S: Sink>(
+        self,
+        context: &Context,
+        output: &mut Output<S>,
+    ) -> Result<impl Parser<S> + 'static> {
+        PlinkParser::open(context, &self.fileset, &self.options, output)
+    }
+
+    fn needs(&self, _: bool) -> Needs {
+        Needs {
+            survey: self.options.included_samples.as_ref().map(|_| SurveyOf::Headers),
+            cheap_columns: CHEAP_COLUMNS.to_vec(),
+            list_of_samples: Some("genotypes"),
+            companions: &["bim", "fam"],
+            ..Needs::default()
+        }
+    }
+
+    fn survey(&self, context: &Context) -> Result<Declarations> {
+        let samples = self.fileset.samples(context)?;
+        Ok(Declarations::of_file(&context.split.path, &samples, &self.options))
+    }
+
+    fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {
+        Declarations::merge(parts, options)
+    }
+
+    fn probe(&self, _: &Context) -> Result<Probe> {
+        Ok(Probe { splittable: true, walked: true, indexable: false, expansion: EXPANSION })
+    }
+
+    fn cuts(&self, context: &Context, offsets: &[u64]) -> Result<Option<Vec<IndexedRange>>> {
+        self.fileset.walk(context, self.fileset.samples(context)?.len(), offsets).map(Some)
+    }
+}

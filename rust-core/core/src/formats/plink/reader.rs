@@ -1,0 +1,163 @@
+//! A line of the `.bim`, and its bytes in the `.bed`, into a row.
+
+use super::calls::Calls;
+use super::fileset::{self, FIRST_VARIANT, Fileset};
+use super::schema::SITE_COLUMNS;
+use crate::base::error::{Place, excerpt};
+use crate::base::filter::Filter;
+use crate::base::{Error, ErrorKind, Result, Split, number};
+use crate::contract::{Context, Parser};
+use crate::io::{Line, RawReader};
+use crate::sink::{Output, Problems, Sink};
+use crate::variants::options::VariantOptions;
+use crate::variants::samples::Samples;
+use crate::variants::site::{CHEAP_COLUMNS, Site, SiteColumns};
+use crate::variants::tables::Table;
+
+pub struct PlinkParser<S> {
+    bim: Table,
+    variants_left: u64,
+    /// Of the next variant in the `.bed`, and the bytes that each has there.
+    offset: u64,
+    stride: usize,
+    filter: Option<Filter>,
+    site: Site,
+    columns: SiteColumns,
+    /// Without these, the `.bed` is not read.
+    genotypes: Option<(Calls<S>, RawReader)>,
+}
+
+impl<S: Sink> PlinkParser<S> {
+    pub fn open(
+        context: &Context,
+        fileset: &Fileset,
+        variants: &VariantOptions,
+        output: &mut Output<S>,
+    ) -> Result<Self> {
+        let Context { request, options, split, source } = *context;
+        let (columns, genotypes) = SiteColumns::plan(context, &SITE_COLUMNS, output)?;
+        let names = fileset.samples(context)?;
+        let (offset, anchor) = match split.anchor {
+            Some(anchor) => (split.start, Some(anchor)),
+            None if split.is_first() && split.end >= source.size() => {
+                (FIRST_VARIANT, fileset.walk(context, names.len(), &[])?[0].anchor)
+            }
+            None => return Err(Error::request("a .bed is only cut where a walk says")),
+        };
+        let (mut bim, anchor) = (fileset.bim(context)?, anchor.unwrap_or_default());
+        let stride = fileset::bytes_of_a_variant(names.len());
+        let is_as_walked = anchor.size == bim.size
+            && anchor.records.checked_mul(stride as u64)
+                == split.end.min(source.size()).checked_sub(offset);
+        if !is_as_walked {
+            return Err(changed());
+        }
+        if anchor.offset > 0 {
+            // The byte before a line ends the line before it.
+            bim.text.enter(&Split {
+                start: anchor.offset - 1,
+                first_record: None,
+                ..Split::whole(&bim.path)
+            })?;
+        }
+        let genotypes = genotypes.filter(|_| stride > 0).map(|column| -> Result<_> {
+            if stride > options.max_record_bytes {
+                return Err(options.too_long("a variant"));
+            }
+            let mut bed = RawReader::new(source.clone(), FIRST_VARIANT, options.read_bytes());
+            fileset::check_start(&mut bed)?;
+            bed.expect_to_read_up_to(split.end);
+            Ok((Calls::new(column, Samples::select(names, variants)?, options), bed))
+        });
+        Ok(Self {
+            bim,
+            variants_left: anchor.records,
+            offset,
+            stride,
+            filter: request.filter_on(&CHEAP_COLUMNS, options),
+            site: Site::default(),
+            columns,
+            genotypes: genotypes.transpose()?,
+        })
+    }
+
+    /// Returns what is wrong with the line, if anything.
+    fn read_site(&mut self, line: Line) -> Result<Option<String>> {
+        let (mut cells, mut count) = ([&[][..]; 6], 0);
+        for word in self.bim.words(line)? {
+            cells[count.min(5)] = word;
+            count += 1;
+        }
+        let [contig, name, centimorgans, position, alt, reference] = cells;
+        if count != cells.len() {
+            return Ok(Some(format!("the line has {count} columns, and needs 6")));
+        }
+        let Some(position) = number::position(position) else {
+            return Ok(Some(format!("the position {} is not a whole number", excerpt(position))));
+        };
+        let site = &mut self.site;
+        site.start = position - 1;
+        contig.clone_into(&mut site.contig);
+        centimorgans.clone_into(&mut site.centimorgans);
+        site.names.clear();
+        site.names.push(name)?;
+        site.alleles.clear();
+        site.alleles.push(reference)?;
+        site.alleles.push(alt)?;
+        Ok(None)
+    }
+
+    fn put(&mut self, output: &mut Output<S>) -> Result<()> {
+        if let Some((_, bed)) = &mut self.genotypes {
+            bed.seek(self.offset);
+            if bed.peek(self.stride)?.len() < self.stride {
+                return Err(changed().at(Place::Byte(self.offset)));
+            }
+        }
+        let row = output.sink.begin_row()?;
+        self.columns.put(&self.site, output, row)?;
+        if let Some((calls, bed)) = &mut self.genotypes {
+            calls.put(
+                &bed.peek(self.stride)?[..self.stride],
+                output,
+                S::field(row, calls.ordinal),
+            )?;
+        }
+        output.sink.end_row(row)
+    }
+}
+
+impl<S: Sink> Parser<S> for PlinkParser<S> {
+    fn step(&mut self, output: &mut Output<S>) -> Result<bool> {
+        if self.variants_left == 0 {
+            return Ok(false);
+        }
+        let line = self.bim.line()?.ok_or_else(changed)?;
+        output.problems.place = self.bim.place();
+        match self.read_site(line)? {
+            Some(cause) => {
+                let cause = format_args!("in {}, {cause}", self.bim.path);
+                output.bad_record(cause, self.bim.text.bytes(line))?
+            }
+            None if self.filter.as_ref().is_none_or(|it| it.keeps(&self.site)) => {
+                self.put(output)?
+            }
+            None => {}
+        }
+        self.bim.pass(line);
+        self.variants_left -= 1;
+        self.offset += self.stride as u64;
+        Ok(true)
+    }
+
+    fn review(&mut self, problems: &mut Problems, _: bool) {
+        if let Some(place) = self.bim.text.first_legacy_line.take() {
+            problems.warn_of_encoding(format_args!("{place} of its .bim"));
+        }
+    }
+}
+
+fn changed() -> Error {
+    let cause = "its .bim or its .fam has changed since the read was planned; load it again";
+    Error::new(ErrorKind::Source, cause)
+}

@@ -1,0 +1,259 @@
+//! A record's samples into the `genotypes` list.
+
+use super::record::Series;
+use super::values::{END, Kind, MISSING, Speller, Vector};
+use crate::base::schema::REFERENCE_WIDTH;
+use crate::base::{Error, Result};
+use crate::formats::vcf::genotypes::{
+    DiploidRows, Genotypes, SHORT_LIST, Sample, SampleRow, Shortcut, Step, find_differing,
+    keep_chosen,
+};
+use crate::formats::vcf::rows::SampleData;
+use crate::sink::{Output, Sink};
+use crate::variants::alleles::{Allele, Choice, Cut};
+use crate::variants::genotypes::Role;
+
+/// How to try a field of this record with no text between. What that leaves is spelled and cast.
+#[derive(Clone, Copy)]
+enum Direct {
+    SampleId,
+    Phased,
+    Calls,
+    Int8,
+    Int,
+    Ints(Cut),
+    /// Only a missing value is quick.
+    Text,
+    None,
+}
+
+/// Kept from one record to the next.
+#[derive(Default)]
+pub struct Format {
+    pub series: Vec<Series>,
+    /// As a VCF has it.
+    pub keys: Vec<u8>,
+    plan: Vec<(Step, Direct, Series)>,
+    cell: Vec<u8>,
+    ends: Vec<u32>,
+}
+
+pub struct Samples<'a> {
+    pub record: &'a [u8],
+    pub format: &'a mut Format,
+    pub speller: &'a mut Speller,
+}
+
+impl<S: Sink> SampleData<S> for Samples<'_> {
+    fn put(
+        &mut self,
+        (genotypes, diploid): (&mut Genotypes, Option<&mut DiploidRows<S>>),
+        output: &mut Output<S>,
+        slot: S::Slot,
+        allele: Option<Allele>,
+    ) -> Result<()> {
+        if let (Some(diploid), &[Series { kind: Kind::Int8, offset, stride: 2, .. }]) =
+            (diploid, &self.format.series[..])
+            && self.format.keys == b"GT"
+        {
+            let cells: &[[u8; 2]] = self.record[offset..].as_chunks().0;
+            // From VCF 4.4 on, the first call has a phase too.
+            let reference = cells[0].map(|call| 2 | call & 1);
+            find_differing(cells, reference, &mut diploid.differing);
+            let parse = |sample: u32| {
+                diploid_calls(&cells[sample as usize])
+                    .filter(|(calls, _)| calls[0].max(calls[1]) < 10)
+            };
+            if diploid.put_differing(genotypes, output, slot, (reference[1] == 3, allele), parse)? {
+                return Ok(());
+            }
+        }
+        self.put_each(genotypes, output, slot, allele)
+    }
+}
+
+impl Samples<'_> {
+    fn put_each<S: Sink>(
+        &mut self,
+        genotypes: &mut Genotypes,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        allele: Option<Allele>,
+    ) -> Result<()> {
+        let Genotypes { fields, samples, layouts, scratch, .. } = genotypes;
+        let Self { record, format: Format { series, keys, plan, cell, ends }, speller } = self;
+        let (layout, roles, names) =
+            (layouts.of(keys, fields)?, &fields.roles, &samples.kept_names);
+        layout.report_undeclared(&mut output.problems)?;
+        let steps = if allele.is_some() { &layout.split_steps } else { &layout.steps };
+        plan.clear();
+        plan.extend(steps.iter().map(|step| {
+            let none = Series { key: 0, kind: Kind::Int8, offset: 0, stride: 0 };
+            let found = series.get(step.position).copied().unwrap_or(none);
+            let is_calls = layout.genotype_at == Some(step.position);
+            (*step, direct(step.shortcut, found, is_calls, speller.is_old), found)
+        }));
+        let calls = layout.genotype_at.and_then(|at| series.get(at));
+        let mut ints = [0; SHORT_LIST];
+
+        let list = output.sink.begin_list(slot, names.len(), REFERENCE_WIDTH)?;
+        for (index, sample) in samples.kept().enumerate() {
+            let item = S::item(list, index);
+            let genotype = output.sink.begin_struct(item, roles.len())?;
+            ends.clear();
+            for (step, direct, found) in plan.iter() {
+                let (slot, value) = (S::field(genotype, step.ordinal), found.of(record, sample));
+                match *direct {
+                    Direct::SampleId => {
+                        output.sink.put_str(slot, names.get(index))?;
+                        continue;
+                    }
+                    Direct::Phased => {
+                        if let Some((_, is_phased)) = diploid_calls(value.bytes) {
+                            output.sink.put_fixed(slot, [u8::from(is_phased)]);
+                            continue;
+                        }
+                    }
+                    Direct::Calls => {
+                        if let Some((calls, _)) = diploid_calls(value.bytes) {
+                            let recode =
+                                |call: i32| allele.map_or(call, |it| it.recode(call.into()));
+                            output.sink.put_ints(slot, &calls.map(recode), 0)?;
+                            continue;
+                        }
+                    }
+                    Direct::Int8 | Direct::Int => {
+                        let number = match direct {
+                            Direct::Int8 => Vector { kind: Kind::Int8, ..value }.int(0),
+                            _ => value.int(0),
+                        };
+                        if number > END {
+                            output.sink.put_fixed(slot, number.to_le_bytes());
+                        }
+                        continue;
+                    }
+                    Direct::Ints(cut) => match short_ints(value, &mut ints) {
+                        (0, _) | (1, 1) => continue,
+                        (mut len, mut nulls) if nulls & 1 == 0 => {
+                            if let Some(choice) = allele.and_then(|allele| allele.choice(cut)) {
+                                let ploidy = calls.map_or(2, |it| ploidy(it.of(record, sample)));
+                                let choice = Some(Choice { ploidy, ..choice });
+                                (len, nulls) = keep_chosen(&mut ints[..len], nulls, choice);
+                            }
+                            output.sink.put_ints(slot, &ints[..len], nulls)?;
+                            continue;
+                        }
+                        _ => {}
+                    },
+                    Direct::Text if matches!(value.bytes, [0, ..] | [b'.'] | [b'.', 0, ..]) => {
+                        continue;
+                    }
+                    Direct::Text | Direct::None => {}
+                }
+                let is_calls = layout.genotype_at == Some(step.position);
+                if let (Role::Value { cast, .. }, None, false) =
+                    (&roles[step.ordinal], allele, is_calls)
+                {
+                    // It needs none of the sample's other values.
+                    ends.clear();
+                    cell.clear();
+                    speller.value(value, cell)?;
+                    cast.put(output, slot, cell, None)?;
+                    continue;
+                }
+                if ends.is_empty() {
+                    let values = series.iter().map(|series| series.of(record, sample));
+                    spell_cell(values, layout.genotype_at, speller, cell, ends)?;
+                }
+                let row = SampleRow { text: cell, layout, steps, roles, names, allele };
+                Sample { row: &row, index, start: 0, ends }
+                    .put_field(output, slot, step, scratch)?;
+            }
+            output.sink.end_struct(item, genotype);
+        }
+        output.sink.end_list(slot, list);
+        Ok(())
+    }
+}
+
+fn direct(shortcut: Shortcut, series: Series, is_calls: bool, is_old: bool) -> Direct {
+    let items = series.stride / series.kind.width();
+    let is_plain = series.kind.is_int() && !is_calls && !is_old;
+    match (shortcut, series.kind) {
+        (Shortcut::SampleId, _) => Direct::SampleId,
+        (Shortcut::Phased, Kind::Int8) => Direct::Phased,
+        (Shortcut::Calls, Kind::Int8) => Direct::Calls,
+        (Shortcut::Int, Kind::Int8) if is_plain && items == 1 => Direct::Int8,
+        (Shortcut::Int, _) if is_plain && items == 1 => Direct::Int,
+        (Shortcut::Ints(cut), _) if is_plain && items <= SHORT_LIST => Direct::Ints(cut),
+        (Shortcut::Other, Kind::Text) => Direct::Text,
+        _ => Direct::None,
+    }
+}
+
+/// Two calls of one byte each, and whether they are phased.
+#[inline(always)]
+fn diploid_calls(bytes: &[u8]) -> Option<([i32; 2], bool)> {
+    match *bytes {
+        [first @ ..128, second @ ..128] => {
+            Some(([first, second].map(|call| i32::from(call / 2) - 1), second & 1 == 1))
+        }
+        _ => None,
+    }
+}
+
+fn ploidy(calls: Vector) -> usize {
+    (0..calls.len()).take_while(|&index| calls.int(index) != END).count().max(1)
+}
+
+/// Returns how many there are, and which are missing.
+#[inline(always)]
+fn short_ints(vector: Vector, into: &mut [i32; SHORT_LIST]) -> (usize, u64) {
+    #[inline(always)]
+    fn of_kind(vector: Vector, into: &mut [i32; SHORT_LIST]) -> (usize, u64) {
+        let mut nulls = 0;
+        for (index, to) in into.iter_mut().enumerate().take(vector.len()) {
+            *to = match vector.int(index) {
+                END => return (index, nulls),
+                MISSING => {
+                    nulls |= 1 << index;
+                    0
+                }
+                number => number,
+            };
+        }
+        (vector.len(), nulls)
+    }
+    // Each arm is a loop with its width known.
+    match vector.kind {
+        Kind::Int8 => of_kind(Vector { kind: Kind::Int8, ..vector }, into),
+        Kind::Int16 => of_kind(Vector { kind: Kind::Int16, ..vector }, into),
+        _ => of_kind(Vector { kind: Kind::Int32, ..vector }, into),
+    }
+}
+
+/// One sample as a VCF has it, and where each of its values ends.
+#[inline(never)]
+fn spell_cell<'a>(
+    values: impl Iterator<Item = Vector<'a>>,
+    calls_at: Option<usize>,
+    speller: &mut Speller,
+    cell: &mut Vec<u8>,
+    ends: &mut Vec<u32>,
+) -> Result<()> {
+    cell.clear();
+    for (position, value) in values.enumerate() {
+        let start = cell.len();
+        if calls_at == Some(position) {
+            speller.genotype(value, cell)
+        } else {
+            speller.value(value, cell)
+        }?;
+        cell.extend((cell.len() == start).then_some(b'.'));
+        let too_long = |_| Error::limit("a sample is over 4 GB as text");
+        ends.push(u32::try_from(cell.len()).map_err(too_long)?);
+        cell.push(b':');
+    }
+    ends.extend(ends.is_empty().then_some(0));
+    Ok(())
+}

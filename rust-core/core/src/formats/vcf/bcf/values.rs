@@ -1,0 +1,203 @@
+//! BCF's typed values, and their text in VCF.
+
+use crate::base::Result;
+use crate::base::code_page::CodePage;
+use crate::base::spelling::{put_real, put_whole};
+
+/// What an integer of any width is read as, where it is one of the two reserved values.
+pub const MISSING: i32 = i32::MIN;
+pub const END: i32 = i32::MIN + 1;
+
+const MISSING_FLOAT: u32 = 0x7f80_0001;
+const END_FLOAT: u32 = 0x7f80_0002;
+const MISSING_TEXT: &[u8] = &[7];
+
+/// Why some bytes are no record.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flaw {
+    /// They end too soon.
+    Short,
+    Bad(&'static str),
+}
+
+pub type Parsed<T> = std::result::Result<T, Flaw>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Int8,
+    Int16,
+    Int32,
+    Float,
+    Text,
+}
+
+#[derive(Clone, Copy)]
+pub struct Vector<'a> {
+    pub kind: Kind,
+    pub bytes: &'a [u8],
+}
+
+#[derive(Clone, Copy)]
+pub struct Cursor<'a>(pub &'a [u8]);
+
+impl Kind {
+    #[inline(always)]
+    pub fn width(self) -> usize {
+        match self {
+            Self::Int8 | Self::Text => 1,
+            Self::Int16 => 2,
+            Self::Int32 | Self::Float => 4,
+        }
+    }
+
+    pub fn is_int(self) -> bool {
+        !matches!(self, Self::Float | Self::Text)
+    }
+}
+
+impl<'a> Cursor<'a> {
+    #[inline(always)]
+    pub fn take(&mut self, len: usize) -> Parsed<&'a [u8]> {
+        self.0.split_off(..len).ok_or(Flaw::Short)
+    }
+
+    /// The type of what follows, and the bytes of one value of it.
+    #[inline(always)]
+    pub fn descriptor(&mut self) -> Parsed<(Kind, usize)> {
+        let byte = self.take(1)?[0];
+        let kind = match byte & 15 {
+            0 if byte == 0 => return Ok((Kind::Int8, 0)),
+            1 => Kind::Int8,
+            2 => Kind::Int16,
+            3 => Kind::Int32,
+            5 => Kind::Float,
+            7 => Kind::Text,
+            _ => return Err(Flaw::Bad("a value has an unknown type")),
+        };
+        let count = if byte >> 4 == 15 { self.number()? } else { usize::from(byte >> 4) };
+        Ok((kind, count * kind.width()))
+    }
+
+    #[inline(always)]
+    pub fn vector(&mut self) -> Parsed<Vector<'a>> {
+        let (kind, len) = self.descriptor()?;
+        Ok(Vector { kind, bytes: self.take(len)? })
+    }
+
+    /// A count, or the number of a key.
+    #[inline(always)]
+    pub fn number(&mut self) -> Parsed<usize> {
+        const BAD: Flaw = Flaw::Bad("a count or a key is not a whole number from 0");
+        let kind = match self.take(1)?[0] {
+            0x11 => Kind::Int8,
+            0x12 => Kind::Int16,
+            0x13 => Kind::Int32,
+            _ => return Err(BAD),
+        };
+        usize::try_from(Vector { kind, bytes: self.take(kind.width())? }.int(0)).map_err(|_| BAD)
+    }
+}
+
+impl Vector<'_> {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.bytes.len() / self.kind.width()
+    }
+
+    /// As stored, with no regard to reserved values.
+    #[inline(always)]
+    fn stored(self, index: usize) -> i32 {
+        let at = index * self.kind.width();
+        match self.kind {
+            Kind::Int8 | Kind::Text => (self.bytes[at] as i8).into(),
+            Kind::Int16 => i16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]).into(),
+            Kind::Int32 | Kind::Float => {
+                i32::from_le_bytes(std::array::from_fn(|byte| self.bytes[at + byte]))
+            }
+        }
+    }
+
+    /// The number, or [`MISSING`] or [`END`].
+    #[inline(always)]
+    pub fn int(self, index: usize) -> i32 {
+        let (value, least) = (self.stored(index), i32::MIN >> (32 - 8 * self.kind.width()));
+        if value <= least + 1 { MISSING + (value - least) } else { value }
+    }
+}
+
+/// How one file's values become text.
+pub struct Speller {
+    pub is_old: bool,
+    pub code_page: CodePage,
+    /// Whether some text was not UTF-8.
+    pub met_legacy_text: bool,
+}
+
+impl Speller {
+    /// Appends the value, or nothing if it has no items.
+    pub fn value(&mut self, vector: Vector, to: &mut Vec<u8>) -> Result<()> {
+        if vector.kind == Kind::Text {
+            return self.text(vector.bytes, to);
+        }
+        for index in 0..self.items(vector) {
+            to.try_reserve(32)?;
+            to.extend((index > 0).then_some(b','));
+            let stored = vector.stored(index);
+            match vector.kind {
+                _ if self.is_missing(vector, index) => to.push(b'.'),
+                Kind::Float => put_real(f32::from_bits(stored as u32), to),
+                _ => put_whole(stored.into(), to),
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends a value of the FORMAT key GT.
+    pub fn genotype(&mut self, vector: Vector, to: &mut Vec<u8>) -> Result<()> {
+        if !vector.kind.is_int() {
+            return self.value(vector, to);
+        }
+        for index in 0..self.items(vector) {
+            to.try_reserve(16)?;
+            let stored = vector.stored(index);
+            to.extend((index > 0).then_some(if stored & 1 == 1 { b'|' } else { b'/' }));
+            if stored < 2 { to.push(b'.') } else { put_whole((stored / 2 - 1).into(), to) }
+        }
+        Ok(())
+    }
+
+    pub fn text(&mut self, bytes: &[u8], to: &mut Vec<u8>) -> Result<()> {
+        let mut text = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
+        if text == MISSING_TEXT {
+            text = b".";
+        } else if self.is_old {
+            // htsjdk starts a list of strings with a comma.
+            text = text.strip_prefix(b",").unwrap_or(text);
+        }
+        let start = to.len();
+        self.code_page.append_as_utf8(text, to)?;
+        self.met_legacy_text |= to.len() - start != text.len();
+        Ok(())
+    }
+
+    fn is_missing(&self, vector: Vector, index: usize) -> bool {
+        match vector.kind {
+            Kind::Float => vector.stored(index) as u32 == MISSING_FLOAT,
+            _ => vector.int(index) == MISSING,
+        }
+    }
+
+    /// How many come before the padding.
+    fn items(&self, vector: Vector) -> usize {
+        let len = vector.len();
+        if self.is_old {
+            let last = (0..len).rfind(|&index| !self.is_missing(vector, index));
+            return last.map_or(len.min(1), |last| last + 1);
+        }
+        let is_end = |&index: &usize| match vector.kind {
+            Kind::Float => vector.stored(index) as u32 == END_FLOAT,
+            _ => vector.int(index) == END,
+        };
+        (0..len).find(is_end).unwrap_or(len)
+    }
+}

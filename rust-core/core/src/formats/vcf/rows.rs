@@ -1,0 +1,254 @@
+//! Records into rows, whether they came as text or as BCF.
+
+use std::io::Write;
+
+use sha2::{Digest, Sha256};
+
+use super::attribute_map::AttributeMap;
+use super::cells::{ALT, CHROM, FILTER, ID, QUAL, REF};
+use super::documents::InfoDocument;
+use super::end::End;
+use super::genotypes::{DiploidRows, Genotypes};
+use super::header::Header;
+use super::info::{Info, InfoText};
+use super::record::Record;
+use crate::base::Result;
+use crate::base::options::Stringency;
+use crate::base::schema::{Scalar, Type};
+use crate::contract::Context;
+use crate::sink::{Output, Sink};
+use crate::variants::alleles::{Allele, Cut};
+use crate::variants::cast::Cast;
+use crate::variants::columns::OLD_ALLELES_KEY;
+use crate::variants::genotypes::Fields;
+use crate::variants::lists::List;
+use crate::variants::matching::KeyMatcher;
+use crate::variants::options::VariantOptions;
+use crate::variants::samples::Samples;
+use crate::variants::section::Section;
+
+/// A record's samples, in whatever form its file has them.
+pub trait SampleData<S: Sink> {
+    fn put(
+        &mut self,
+        column: (&mut Genotypes, Option<&mut DiploidRows<S>>),
+        output: &mut Output<S>,
+        slot: S::Slot,
+        allele: Option<Allele>,
+    ) -> Result<()>;
+}
+
+pub struct RowBuilder<S> {
+    columns: Vec<(usize, Column<S>)>,
+    pub info: Info,
+    splits_alleles: bool,
+    /// How many ALTs of the record in hand already have their row.
+    alts_done: usize,
+    /// The column that says where a split row came from.
+    old_alleles: Option<(usize, Cast)>,
+    scratch: Vec<u8>,
+}
+
+/// What fills a column that is not one INFO key.
+enum Column<S> {
+    Cell(usize, Cast),
+    Start(Scalar),
+    End(Scalar),
+    WasSplit(Scalar),
+    Constant(String),
+    /// Already fed the file's path and name.
+    VariantId(Sha256),
+    Attributes(Box<AttributeMap>),
+    InfoDocument(Box<InfoDocument>),
+    Genotypes(Box<Genotypes>, Option<Box<DiploidRows<S>>>),
+}
+
+impl<S: Sink> RowBuilder<S> {
+    pub fn plan(
+        context: &Context,
+        vcf: &VariantOptions,
+        header: Header,
+        output: &mut Output<S>,
+    ) -> Result<Self> {
+        let Context { request, options, split, .. } = context;
+        for label in &header.conflicts {
+            let message = format_args!(
+                "{label} is declared twice, in different ways. Its type holds both, and any \
+                 annotation's fields are read in the order of the last"
+            );
+            output.problems.warn(&format!("{label} twice"), message);
+        }
+        let in_table =
+            |name: &str| request.schema.iter().find(|field| field.name.eq_ignore_ascii_case(name));
+        let matcher = KeyMatcher::new(Section::Info, request.schema.iter(), &header.info);
+        let takes_every_key = in_table("attributes").or(in_table("info")).is_some();
+        let mut info = Info::new(header.info, (!takes_every_key).then(|| matcher.keys()));
+        let mut samples = Some((header.format, header.samples));
+        let (mut columns, mut old_alleles) = (Vec::new(), None);
+        for (ordinal, field) in request.columns.iter().enumerate() {
+            let cast = |separator| -> Result<Cast> {
+                Ok(Cast { label: field.name.clone(), shape: field.shape()?, separator })
+            };
+            let constant =
+                |text: &str| field.require(&Type::STRING, "a string").map(|()| text.to_owned());
+            if let Some(matched) = matcher.get(&field.name) {
+                info.add_column(ordinal, field, matched, &mut output.problems)?;
+                if matched.key == OLD_ALLELES_KEY && vcf.split_alleles {
+                    old_alleles = Some((ordinal, cast(b',')?));
+                }
+                continue;
+            }
+            output.problems.name_field(&field.name, "", field);
+            let column = match field.name.to_ascii_lowercase().as_str() {
+                _ if field.name == options.corrupt_column => continue,
+                "contigname" | "contig" => Column::Cell(CHROM, cast(b',')?),
+                "start" => Column::Start(field.scalar()?),
+                "end" => Column::End(field.scalar()?),
+                "names" => Column::Cell(ID, cast(b';')?),
+                "referenceallele" => Column::Cell(REF, cast(b',')?),
+                "alternatealleles" => Column::Cell(ALT, cast(b',')?),
+                "qual" => Column::Cell(QUAL, cast(b',')?),
+                "filters" => Column::Cell(FILTER, cast(b';')?),
+                "splitfrommultiallelic" => Column::WasSplit(field.scalar()?),
+                "file_path" => Column::Constant(constant(&split.path)?),
+                "file_name" => Column::Constant(constant(split.file_name())?),
+                "variant_id" if !vcf.primary_key => continue,
+                "variant_id" => {
+                    let prefix = constant(&format!("{}|{}|", split.path, split.file_name()))?;
+                    Column::VariantId(Sha256::new_with_prefix(prefix))
+                }
+                "attributes" => {
+                    info.list_pairs();
+                    Column::Attributes(Box::new(AttributeMap::new(field)?))
+                }
+                "info" => {
+                    info.list_pairs();
+                    Column::InfoDocument(Box::new(InfoDocument::new(field)?))
+                }
+                "genotypes" => {
+                    let (declared, names) =
+                        samples.take().ok_or_else(|| field.must_be("there only once"))?;
+                    let (schema, problems) = (&request.schema, &mut output.problems);
+                    let fields = Fields::of_column(field, schema, declared, vcf.bronze, problems)?;
+                    if names.len() == 0 {
+                        continue;
+                    }
+                    let genotypes = Genotypes::new(fields, Samples::select(names, vcf)?);
+                    let diploid = DiploidRows::new(field, &genotypes, options).map(Box::new);
+                    Column::Genotypes(Box::new(genotypes), diploid)
+                }
+                _ => {
+                    let message = format_args!(
+                        "a VCF has nothing for the field `{}`, so it is null",
+                        field.name
+                    );
+                    output.problems.warn(&field.name, message);
+                    continue;
+                }
+            };
+            columns.push((ordinal, column));
+        }
+        let is_full_scan = request.columns.len() == request.schema.len();
+        if is_full_scan || options.stringency == Stringency::Strict && !request.columns.is_empty() {
+            info.check_every_key();
+        }
+        let (splits_alleles, scratch) = (vcf.split_alleles, Vec::new());
+        Ok(Self { columns, info, splits_alleles, alts_done: 0, old_alleles, scratch })
+    }
+
+    pub fn has_genotypes(&self) -> bool {
+        self.columns.iter().any(|(_, column)| matches!(column, Column::Genotypes(..)))
+    }
+
+    /// Whether the last record that was put has more rows to give, and must be put again.
+    #[inline]
+    pub fn is_mid_record(&self) -> bool {
+        self.alts_done > 0
+    }
+
+    /// Adds the record's next row.
+    pub fn put(
+        &mut self,
+        record: &Record,
+        info_text: InfoText,
+        samples: &mut impl SampleData<S>,
+        output: &mut Output<S>,
+    ) -> Result<()> {
+        let Self { columns, info, splits_alleles, alts_done, old_alleles, scratch } = self;
+        let cells = &record.cells;
+        let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
+        let allele = (split.filter(|alts| alts.len > 1))
+            .map(|alts| Allele { number: *alts_done + 1, alts: alts.len });
+        if *alts_done == 0 {
+            info.index(info_text, &mut output.problems)?;
+        }
+        *alts_done = allele.map_or(0, |allele| allele.number % allele.alts);
+        let row = output.sink.begin_row()?;
+        for (ordinal, column) in columns {
+            let slot = S::field(row, *ordinal);
+            match column {
+                Column::Cell(cell, cast) => {
+                    let choice = allele
+                        .filter(|_| *cell == ALT)
+                        .and_then(|allele| allele.choice(Cut::PER_ALT));
+                    cast.put(output, slot, cells[*cell], choice)?;
+                }
+                Column::Start(scalar) => output.integer(slot, *scalar, record.start, "start")?,
+                Column::End(scalar) => {
+                    let End { position, bad_text, lacks_info_end } = record.end();
+                    if let Some(text) = bad_text {
+                        output.problems.bad_value("INFO END", text, "is not a whole number")?;
+                    }
+                    if lacks_info_end {
+                        let message = "a symbolic ALT has no INFO END, so its row ends where REF \
+                                       does. SVLEN and LEN count only from VCF 4.4 on";
+                        output.problems.warn_here("no END", || message.into());
+                    }
+                    output.integer(slot, *scalar, position, "end")?;
+                }
+                Column::WasSplit(scalar) => output.boolean(slot, *scalar, allele.is_some(), "")?,
+                Column::Constant(text) => output.sink.put_str(slot, text.as_bytes())?,
+                Column::VariantId(prefix) => {
+                    scratch.clear();
+                    scratch.extend_from_slice(output.unescape(cells[CHROM])?);
+                    let _ = write!(scratch, "|{}|{}", record.start, record.end().position);
+                    output.sink.put_str(
+                        slot,
+                        &hex(prefix.clone().chain_update(&scratch).finalize().into()),
+                    )?;
+                }
+                Column::Attributes(map) => map.put(output, slot, info, info_text.text, allele)?,
+                Column::InfoDocument(document) => {
+                    document.put(output, slot, info, info_text.text, allele)?
+                }
+                Column::Genotypes(genotypes, diploid) => {
+                    samples.put((genotypes, diploid.as_deref_mut()), output, slot, allele)?
+                }
+            }
+        }
+        let old_alleles = old_alleles.as_ref().filter(|_| allele.is_some());
+        info.put(output, row, info_text.text, allele, old_alleles.map(|(ordinal, _)| *ordinal))?;
+        if let Some((ordinal, cast)) = old_alleles {
+            scratch.clear();
+            scratch.extend_from_slice(cells[CHROM]);
+            let _ = write!(scratch, ":{}:", record.start + 1);
+            scratch.extend_from_slice(cells[REF]);
+            for alt in alts(record) {
+                scratch.push(b'/');
+                scratch.extend_from_slice(if alt.is_empty() { b"." } else { alt });
+            }
+            cast.put(output, S::field(row, *ordinal), scratch, None)?;
+        }
+        output.sink.end_row(row)
+    }
+}
+
+fn alts<'a>(record: &Record<'a>) -> impl Iterator<Item = &'a [u8]> {
+    List::new(record.cells[ALT], b',').into_iter().flat_map(List::items)
+}
+
+fn hex(digest: [u8; 32]) -> [u8; 64] {
+    std::array::from_fn(|at| {
+        b"0123456789abcdef"[usize::from(digest[at / 2] >> (4 - at % 2 * 4) & 15)]
+    })
+}

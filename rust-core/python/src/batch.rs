@@ -1,0 +1,51 @@
+//! A batch, handed over through Arrow's C interface with no copy.
+
+use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema};
+use arrow_array::{Array, RecordBatch, StructArray};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+
+use crate::text;
+
+type Capsule<'py> = Bound<'py, PyCapsule>;
+
+#[pyclass(frozen, module = "firesteel._core")]
+pub struct Batch(pub RecordBatch);
+
+#[pymethods]
+impl Batch {
+    #[getter]
+    fn memory(&self) -> usize {
+        self.0.get_array_memory_size()
+    }
+
+    /// A consumer moves each struct out of its capsule. One that stays is released with it.
+    #[pyo3(signature = (requested_schema=None))]
+    fn __arrow_c_array__<'py>(
+        &self,
+        py: Python<'py>,
+        requested_schema: Option<Bound<PyAny>>,
+    ) -> PyResult<(Capsule<'py>, Capsule<'py>)> {
+        // The protocol lets a producer give its own schema, which the consumer then casts.
+        drop(requested_schema);
+        let schema = FFI_ArrowSchema::try_from(self.0.schema_ref().as_ref())
+            .map_err(|error| PyValueError::new_err(error.to_string()))?;
+        let array = FFI_ArrowArray::new(&StructArray::from(self.0.clone()).into_data());
+        Ok((
+            PyCapsule::new_with_value(py, schema, c"arrow_schema")?,
+            PyCapsule::new_with_value(py, array, c"arrow_array")?,
+        ))
+    }
+
+    /// Each row's cells for people, each cut soon after `width` bytes.
+    fn as_text(&self, width: usize) -> Vec<Vec<String>> {
+        let cell = |column, row| {
+            let mut cell = String::new();
+            text::spell(column, row, width, &mut cell);
+            cell
+        };
+        let cells = |row| self.0.columns().iter().map(|column| cell(column, row)).collect();
+        (0..self.0.num_rows()).map(cells).collect()
+    }
+}

@@ -1,0 +1,17 @@
+//! `firesteel._core`. Its types are in `_core.pyi`.
+
+mod batch;
+mod guard;
+mod scan;
+mod source;
+mod text;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::batch::Batch;
+    #[pymodule_export]
+    use crate::guard::{CorruptFileError, ReadError, panic_for_test};
+    #[pymodule_export]
+    use crate::scan::{Request, Scan};
+}

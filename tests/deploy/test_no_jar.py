@@ -1,0 +1,184 @@
+"""The Python data source, on a Spark Connect server that has no jar and refuses one."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pyspark
+import pytest
+from pyspark.sql import functions as F
+
+import firesteel
+import support
+from genomic_text import BINARY_SAMPLES, DATA, SAMPLES, gff, values
+from support import SPARK_HOME, VARIANTS
+
+pytestmark = pytest.mark.no_jar
+LINE = tuple(map(int, pyspark.__version__.split(".")[:2]))
+
+
+@pytest.fixture(scope="module")
+def connect(tmp_path_factory):
+    """Makes new sessions."""
+    from pyspark.sql.connect.session import SparkSession
+
+    folder = tmp_path_factory.mktemp("server")
+    source = Path(__file__).with_name("RefuseJars.java")
+    support.run(
+        "javac", "-proc:none", "-cp", f"{SPARK_HOME}/jars/*", "-d", folder, source, cwd=folder
+    )
+    options = ["--driver-class-path", folder, "--conf", "spark.sql.shuffle.partitions=1"]
+    options += ["--conf", "spark.connect.grpc.interceptor.classes=RefuseJars"]
+    sessions = []
+    with support.connect_server(folder, *options) as address, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
+
+        def new_session():
+            sessions.append(SparkSession.builder.remote(address).create())
+            return sessions[-1]
+
+        yield new_session
+        for session in sessions:
+            session.stop()
+
+
+@pytest.fixture(scope="module")
+def spark(connect):
+    with pytest.warns(UserWarning, match="reads through Python here") as caught:
+        session = firesteel.register(firesteel.register(connect()))
+    assert len([each for each in caught if "Firesteel" in str(each.message)]) == 1
+    return session
+
+
+def rows_of(frame):
+    return [row.asDict(recursive=True) for row in frame.collect()]
+
+
+def test_the_jar_can_be_insisted_on(connect):
+    with pytest.raises(RuntimeError, match="did not accept it"):
+        firesteel.register(connect(), engine="jar")
+
+
+@pytest.mark.parametrize(("form", "name"), (SAMPLES | BINARY_SAMPLES).items())
+def test_every_reader_splits_its_file_and_gives_its_rows(spark, form, name):
+    third = (DATA / name).stat().st_size // 3
+    frame = spark.read.format(form).load(str(DATA / name), maxPartitionBytes=third)
+    assert rows_of(frame) == firesteel.read_arrow(DATA / name).read_all().to_pylist()
+    if form not in ("bcf", "fasta"):  # These have only a record or a block to start in.
+        assert len(set(values(frame, F.spark_partition_id()))) > 1
+
+
+def test_the_vcf_source_is_bronze_with_variants(connect):
+    spark = connect()
+    spark.dataSource.register(firesteel.VCFDataSource)
+    frame = spark.read.format("vcf").load(str(VARIANTS))
+    assert dict(frame.dtypes)["info"] == "variant"
+    found = frame.selectExpr("variant_get(info, '$.DP', 'int')", "to_json(genotypes[0].data)")
+    assert tuple(found.first()) == (60, '{"AD":[8,6],"DP":14,"GT":"0/1"}')
+    assert "INFO_DP" in spark.read.format("vcf").load(str(VARIANTS), layout="glow").columns
+
+
+def test_columns_a_schema_and_folders_shape_the_rows(spark, tmp_path):
+    (folder := tmp_path / "day=2024-02-29").mkdir()
+    shutil.copy(VARIANTS, folder)
+    frame = spark.read.load(str(tmp_path), "vcf", columns="day, genotypes.depth", region="chr2")
+    assert frame.schema.simpleString() == "struct<day:date,genotypes:array<struct<depth:int>>>"
+    assert [str(row.day) for row in frame.collect()] == ["2024-02-29"] * 2
+    typed = spark.read.load(
+        str(tmp_path), "firesteel-vcf", "attributes map<string,string>, day string"
+    )
+    assert tuple(typed.first()) == ({"DP": "60", "AF": "0.167"}, "2024-02-29")
+
+
+def test_a_filter_never_outlives_its_query(connect, large_vcf):
+    spark = connect()
+    spark.conf.set("spark.sql.python.filterPushdown.enabled", "true")
+    frame = firesteel.register(spark, engine="python").read.load(str(large_vcf.indexed), "vcf")
+    region = frame.where("contigName = 'chr1' AND start >= 1500000 AND start < 1510000")
+    assert values(region, "start") == list(range(1_500_000, 1_510_000, 100))
+    assert frame.count() == len(large_vcf.rows)
+    assert region.union(frame).count() == frame.union(region).count() == len(large_vcf.rows) + 100
+
+
+def test_filters_that_are_pushed_on_request_use_the_index(connect, large_vcf, tmp_path):
+    spark = firesteel.register(connect(), engine="python")
+    spark.conf.set("spark.sql.python.filterPushdown.enabled", "true")
+    # Only a read through the index passes over this damage.
+    damaged = bytearray(large_vcf.indexed.read_bytes())
+    damaged[1_000_000:1_000_100] = bytes(100)
+    (path := tmp_path / "x.vcf.gz").write_bytes(damaged)
+    shutil.copy(f"{large_vcf.indexed}.tbi", f"{path}.tbi")
+    frame = spark.read.load(str(path), "vcf", pushFilters=True)
+    region = frame.where("contigName IN ('chr1', 'x') AND start >= 1500000 AND end < 1500300")
+    if LINE < (4, 1):
+        with pytest.raises(Exception, match=r"pushFilters needs Spark 4\.1"):
+            region.collect()
+    else:
+        assert values(region, "start") == [1_500_000, 1_500_100, 1_500_200]
+
+
+def test_what_needs_the_jar_says_so(spark, tmp_path):
+    frame = spark.read.format("vcf").load(str(VARIANTS))
+    for attempt in (
+        lambda: frame.write.format("bigvcf").mode("append").save(f"{tmp_path}/x.vcf"),
+        lambda: frame.write.format("firesteel-parquet").mode("overwrite").save(f"{tmp_path}/x"),
+        lambda: firesteel.transform("split_multiallelics", frame),
+        lambda: spark.read.format("vcf").load(str(VARIANTS), useArrow=False).schema,
+    ):
+        with pytest.raises(Exception, match=r"needs (Firesteel's|the) jar"):
+            attempt()
+    assert firesteel.overlap_join(frame, frame).count() == 8
+
+
+def test_s3_is_read_with_keys_from_the_options(spark, s3, large_vcf):
+    file = large_vcf.indexed
+    bucket = s3.bucket("no-jar", file, file.with_suffix(".gz.tbi"))
+    settings = {"endpoint": s3.endpoint, "access.key": "optionkey", "secret.key": "dummy"}
+    reader = spark.read.options(**{f"fs.s3a.{name}": value for name, value in settings.items()})
+    region = reader.load(f"{bucket}/*.gz", "vcf", region="chr1:1500001-1510000", columns="start")
+    assert values(region, "start") == list(range(1_500_000, 1_510_000, 100))
+    assert s3.bytes_served() < file.stat().st_size / 16
+    whole = reader.load(bucket, "vcf", region="chr1", columns="start,INFO_DP")
+    assert [tuple(row) for row in whole.collect()] == large_vcf.rows
+    assert {request.access_key for request in s3.requests} == {"optionkey"}
+
+
+def drain(spark, folder, **options):
+    """Runs a stream over `folder/in` until it is idle, and gives all that it has ever written."""
+    stream = spark.readStream.load(f"{folder}/in", "gff", "ID string", **options).writeStream
+    query = stream.option("checkpointLocation", f"{folder}/checkpoint").start(f"{folder}/out")
+    try:
+        query.processAllAvailable()
+    finally:
+        query.stop()
+    return sorted(values(spark.read.parquet(f"{folder}/out"), "ID"))
+
+
+def test_a_stream_reads_each_file_once_across_restarts(spark, tmp_path):
+    def put(name, age=0):
+        (path := tmp_path / "in" / f"{name}.gff").parent.mkdir(exist_ok=True)
+        path.write_text(gff(name))
+        os.utime(path, (1e9 - age, 1e9 - age))
+        return path
+
+    first, _ = put("a"), put("b")
+    assert drain(spark, tmp_path) == ["a", "b"]
+    first.unlink()
+    put("b", age=-99), put("late", age=10**8), put("c")
+    one_at_a_time = {"maxFilesPerTrigger": 1} if LINE >= (4, 2) else {}
+    assert drain(spark, tmp_path, **one_at_a_time) == ["a", "b", "c", "late"]
+    assert drain(spark, tmp_path) == ["a", "b", "c", "late"]
+    offsets = sorted((tmp_path / "checkpoint/offsets").glob("[0-9]*"))
+    assert len(offsets) == 2 + len(one_at_a_time)
+    last = json.loads(offsets[-1].read_text().splitlines()[-1])
+    assert (last["version"], len(last["files"])) == (1, 3 * 8)
+
+
+def test_a_stored_offset_of_version_1_is_read():
+    from firesteel._source.stream import Offset, mark_of
+
+    offset = Offset.parse({"version": 1, "files": "h6VwRG0W", "bytes": 7})
+    assert offset == ({mark_of("file:/data/a.gff")}, 7)
+    with pytest.raises(ValueError, match="written by the jar"):
+        Offset.parse({"version": 1, "entries": 2})
