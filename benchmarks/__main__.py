@@ -7,50 +7,58 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from argparse import Namespace
-from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import arguments, chart, inputs, report, suites
-from benchmarks.cases import ENGINES, Case, Table
-from benchmarks.engines.protocol import Settings
+from benchmarks import arguments, chart, inputs, plan, report
+from benchmarks.cases import Case, Row, Table
+from benchmarks.engines.protocol import ENGINES, Settings
 from benchmarks.inputs import Input
-from benchmarks.plan import Selection, cases_to_run
 from benchmarks.results import Results
 from benchmarks.runner import Runner
-from benchmarks.worker import Limits
+from benchmarks.worker import CHECKOUT, Launcher, Limits
 
-_DOCS = Path(__file__).resolve().parents[1] / "docs"
+_OURS = ("firesteel ", "jar-on-4 ", "python-on-4 ", "read_arrow ")
 
 
 def main(argv: list[str] | None = None) -> int:
     args = arguments.parse(argv)
-    work, spark = args.work.absolute(), version("pyspark")
+    work = args.work.absolute()
     sources = _sources(args, work)
     join = None
     if args.exons:
         annotation = inputs.describe(args.exons, work, name=args.exons.name.split(".")[0])
         join = (inputs.random_variants(annotation, args.variants, work), annotation)
-    tables = suites.tables(sources, join)
+    tables = plan.tables(sources, join)
     args.out.mkdir(parents=True, exist_ok=True)
-    results = Results(args.out / "results.json", sources)
+    if args.report:
+        return _report(args, tables, sources, Results.load(args.out / "results.json"))
+    rows = plan.Selection(args.suites, args.inputs, args.engines, args.skip).rows(tables)
+    if not rows:
+        raise ValueError("None of these suites has a case for these inputs and engines")
+    cases = [case for _, cases in rows for case in cases]
+    for case in cases:  # Asking for a job makes its files.
+        case.job(warm_up=True)
+        case.job()
+    if args.prepare:
+        print("\n".join(case.key for case in cases))
+        return 0
+    return _report(args, tables, sources, _measure(args, rows))
 
-    def is_done(case: Case) -> bool:
-        return bool(args.resume and (found := results.get(case, spark)) and not found.failure)
 
-    if not args.report:
-        selection = Selection(args.suites, args.inputs, args.engines, args.skip)
-        cases = cases_to_run(tables, selection, is_done)
-        if not cases and not args.resume:
-            raise ValueError("None of these suites has a case for these inputs and engines")
-        for case in cases:  # Asking for a job makes its files.
-            case.job(warm_up=True)
-            case.job()
-        if args.prepare:
-            print("\n".join(case.key for case in cases))
-            return 0
-        _runner(args, spark).run(cases, results)
-    return _report(args, tables, results)
+def _measure(args: Namespace, rows: list[tuple[Row, list[Case]]]) -> Results:
+    runner, results, began = _runner(args), Results.new(), time.monotonic()
+    try:
+        for at, (row, cases) in enumerate(rows):
+            results.measurements += runner.measure(row, cases)
+            results.minutes = (time.monotonic() - began) / 60
+            results.save(args.out / "results.json")
+            needed = {case.engine for _, later in rows[at + 1 :] for case in later}
+            runner.stop(*ENGINES.keys() - needed)
+    finally:
+        runner.stop(*ENGINES)
+    return results
 
 
 def _sources(args: Namespace, work: Path) -> list[Input]:
@@ -66,40 +74,49 @@ def _sources(args: Namespace, work: Path) -> list[Input]:
     return sources
 
 
-def _runner(args: Namespace, spark: str) -> Runner:
-    # Workers start in another folder. Links stay unresolved: one may be a virtual environment's.
-    pythons = dict.fromkeys(ENGINES, sys.executable)
-    if args.polars_bio:
-        if not (python := shutil.which(args.polars_bio)):
-            raise ValueError(f"--polars-bio: there is no program {args.polars_bio}")
-        pythons["polars-bio"] = os.path.abspath(python)
+def _runner(args: Namespace) -> Runner:
+    launchers = dict.fromkeys(ENGINES, Launcher(sys.executable))
+    for engine, program in (
+        ("polars-bio", args.polars_bio),
+        ("jar-on-4", args.spark_4),
+        ("python-on-4", args.spark_4),
+    ):
+        if program:
+            if not (python := shutil.which(program)):
+                raise ValueError(f"There is no program {program}")
+            # Workers start in another folder. A link stays: it may be a virtual environment's.
+            launchers[engine] = Launcher(os.path.abspath(python))
+    if args.baseline:
+        launchers["baseline"] = Launcher(sys.executable, args.baseline.absolute())
     jars = args.glow and ",".join(map(os.path.abspath, args.glow.split(",")))
     settings = Settings(os.cpu_count() or 1, args.peer_heap, jars)
     limits = Limits(args.time_limit, int(args.memory_limit * 1e9))
-    return Runner(spark, pythons, settings, limits, args.runs, args.once_over, args.out)
+    return Runner(launchers, settings, limits, args.runs, args.out)
 
 
-def _report(args: Namespace, tables: dict[str, list[Table]], results: Results) -> int:
-    """A missed target is a result. A wrong answer or a failure is an error, never published."""
-    sections = report.sections(tables, results)
+def _report(
+    args: Namespace, tables: dict[str, list[Table]], sources: list[Input], results: Results
+) -> int:
+    """A wrong answer, or a failure of ours, is an error and is never published."""
+    sections = report.sections(tables, sources, results)
     markdown = "\n\n".join(sections.values()) + "\n"
     (args.out / "results.md").write_text(markdown)
     print(f"\n{markdown}")
     picture = args.out / "benchmark.png"
-    has_chart = chart.draw(tables["full"][0], results, picture)
+    has_chart = chart.draw(tables, results, picture)
     problems = [f"Answers differ for {each}" for each in results.disagreements()]
     problems += [
         f"{each.key}: {each.failure}"
         for each in results.measurements
-        if each.failure and each.key.startswith("firesteel ")
+        if each.failure and each.key.startswith(_OURS)
     ]
     if problems:
         print("\n".join(problems), file=sys.stderr)
         return 1
     if args.publish:
-        report.rewrite(_DOCS / "benchmarks.md", sections)
+        report.rewrite(CHECKOUT / "docs" / "benchmarks.md", sections)
         if has_chart:
-            shutil.copy(picture, _DOCS)
+            shutil.copy(picture, CHECKOUT / "docs")
     return 0
 
 

@@ -7,10 +7,18 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import suites
-from benchmarks.cases import ENGINES
+from benchmarks.engines.protocol import ENGINES
+from benchmarks.plan import SUITES
 
-_SUITES_FOR_FILES = ["full", "narrow", "ingest", "count"]
+_SUITES_FOR_FILES = ["scan", "narrow", "binary", "write", "overlap"]
+# The argument that each of these engines needs.
+_NEEDS = {
+    "glow": "glow",
+    "polars-bio": "polars_bio",
+    "jar-on-4": "spark_4",
+    "python-on-4": "spark_4",
+    "baseline": "baseline",
+}
 
 
 def parse(argv: list[str] | None) -> argparse.Namespace:
@@ -18,31 +26,31 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         prog="python -m benchmarks", description="Times Firesteel beside its peers."
     )
     add = parser.add_argument_group("inputs").add_argument
-    add("files", nargs="*", type=Path, help="any GFF3, GTF, VCF, FASTQ or FASTA files")
+    add("files", nargs="*", type=Path, help="files of any format that Firesteel reads")
     add("--folder", type=Path, help="the standard inputs, named NAME.FORMAT.bgz")
     add("--exons", type=Path, metavar="GFF3", help="the annotation for the overlap suite")
-    add("--variants", type=int, default=1_000_000, help="how many to join to it (a million)")
+    add("--variants", type=int, default=100_000, help="how many to join to it (100,000)")
 
     add = parser.add_argument_group("peers").add_argument
     add("--glow", metavar="JAR[,JAR]", help="Glow and its dependencies, for this PySpark")
     add("--polars-bio", metavar="PYTHON", help="an interpreter that has polars-bio")
+    add("--spark-4", metavar="PYTHON", help="an interpreter that has PySpark 4 and pyarrow")
+    add("--baseline", type=Path, metavar="CHECKOUT", help="another build of Firesteel")
     add("--peer-heap", default="8g", help="for Glow, Parquet and text (8g)")
 
     add = parser.add_argument_group("selection").add_argument
     add(
         "--suites",
         nargs="+",
-        choices=suites.NAMES,
+        choices=SUITES,
         help=f"in running order (all with --folder, else {' '.join(_SUITES_FOR_FILES)})",
     )
     add("--inputs", nargs="+", metavar="NAME", help="(all)")
-    add("--engines", nargs="+", choices=ENGINES, help="(all that are at hand)")
+    add("--engines", nargs="+", choices=list(ENGINES), help="(all that are at hand)")
     add("--skip", nargs="+", default=[], metavar="SUITE[:ENGINE[:INPUT]]", help="* matches any")
-    add("--resume", action="store_true", help="leave out the cases that --out already has")
 
     add = parser.add_argument_group("timing").add_argument
     add("--runs", type=int, default=3, help="of each case, for a median (3)")
-    add("--once-over", type=float, default=8, metavar="SECONDS", help="no repeats if slower (8)")
     add("--time-limit", type=float, default=600, metavar="SECONDS", help="for one run (600)")
     add(
         "--memory-limit",
@@ -67,16 +75,19 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         parser.error("--runs and --variants must be at least 1")
     if "overlap" in (args.suites or []) and not args.exons:
         parser.error("the overlap suite needs --exons")
-    absent = [name for name in ("glow", "polars-bio") if not vars(args)[name.replace("-", "_")]]
+    absent = [engine for engine, argument in _NEEDS.items() if not vars(args)[argument]]
     for name in set(absent) & set(args.engines or []):
-        parser.error(f"the {name} engine needs --{name}")
+        parser.error(f"the {name} engine needs --{_NEEDS[name].replace('_', '-')}")
+    if args.publish and (args.runs < 3 or args.suites or args.inputs or args.engines):
+        parser.error("--publish takes a whole run, with each case at least three times")
     for jar in args.glow.split(",") if args.glow else []:
         if not Path(jar).is_file():
             parser.error(f"--glow: there is no file {jar}")
     for pattern in args.skip:
-        for part, known in zip(pattern.split(":"), (suites.NAMES, ENGINES)):
+        for part, known in zip(pattern.split(":"), (SUITES, list(ENGINES))):
             if part not in ("*", *known):
                 parser.error(f"--skip: {part} is not one of {', '.join(known)}")
     args.engines = args.engines or [name for name in ENGINES if name not in absent]
-    args.suites = args.suites or (suites.NAMES if args.folder else [*_SUITES_FOR_FILES, "overlap"])
+    every = [name for name in SUITES if name != "baseline" or (args.baseline and not args.publish)]
+    args.suites = args.suites or (every if args.folder else _SUITES_FOR_FILES)
     return args

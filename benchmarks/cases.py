@@ -1,4 +1,4 @@
-"""What is timed, and how suites lay those timings out as tables with targets."""
+"""What is timed, and how suites lay those timings out as tables."""
 
 from __future__ import annotations
 
@@ -9,16 +9,12 @@ from benchmarks.copies import Copy, made, parquet_of
 from benchmarks.engines.protocol import Job
 from benchmarks.inputs import Input
 
-# In running order: Firesteel's ingest writes what the Parquet engine reads.
-ENGINES = ("firesteel", "parquet", "text", "bgzip", "bcftools", "plink2", "glow", "polars-bio")
-SPARK_ENGINES = ("firesteel", "parquet", "text", "glow")
-
 Measure = Literal["seconds", "peak_rss", "peak_native", "output_bytes"]
 
 
 @dataclass(frozen=True)
 class Case:
-    """One query by one engine on one file. Suites that ask for the same case share its timing."""
+    """One query by one engine on one file."""
 
     engine: str
     query: str
@@ -38,12 +34,10 @@ class Case:
         """Cases with the same subject must agree on every fact that they both report."""
         if self.query == "split" or "splitMultiAllelics" in dict(self.options):
             return f"{self.input.name}, split"
-        if self.query == "region":
-            return f"{self.input.name}, region"
-        return f"{self.input.name}, tenth" if self.copy is Copy.TENTH else self.input.name
+        return f"{self.input.name}, region" if self.query == "region" else self.input.name
 
     def job(self, warm_up: bool = False) -> Job:
-        copy = self.copy.warm_up if warm_up else self.copy
+        copy = self.copy.warm_up if warm_up and self.input.is_text else self.copy
         reads_parquet = self.engine == "parquet"
         output = parquet_of(self.input, copy, self.engine)
         if self.query != "ingest":
@@ -62,22 +56,26 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Target:
-    """A bound on `(over - less) / under`. With no bound, the ratio is only shown."""
+class Ratio:
+    """Of two of a row's cells, by their names."""
 
     label: str
-    over: Case
-    under: Case
-    at_least: float | None = None
-    at_most: float | None = None
-    less: Case | None = None
+    over: str
+    under: str
 
 
 @dataclass(frozen=True)
 class Row:
+    """Its cases are run in turn, and no other row shares their timings."""
+
     label: str
     cells: dict[str, Case]
-    targets: list[Target] = field(default_factory=list)
+    ratios: list[Ratio] = field(default_factory=list)
+    is_fresh: bool = False  # Each run has a process of its own, so that its memory is its own.
+
+    @property
+    def key(self) -> str:
+        return " | ".join(case.key for case in self.cells.values())
 
 
 @dataclass(frozen=True)
@@ -85,3 +83,9 @@ class Table:
     title: str
     rows: list[Row]
     measure: Measure = "seconds"
+
+
+def beside(label: str, cells: dict[str, Case], is_fresh: bool = False) -> Row:
+    """A row that gives how many times as long each other cell takes as the first."""
+    first, *others = cells
+    return Row(label, cells, [Ratio(f"{name} ÷ {first}", name, first) for name in others], is_fresh)

@@ -1,61 +1,60 @@
-"""The README's chart: the time of a full scan, by input and engine."""
+"""The README's chart: whole jobs on one cohort, beside Glow and the native tools."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from statistics import median
 
 from matplotlib.figure import Figure
 
 from benchmarks.cases import Table
 from benchmarks.results import Results
 
-_COLOURS = {
-    "Firesteel": "#e8590c",
-    "Parquet": "#4c78a8",
-    "polars-bio": "#9ecae1",
-    "Glow": "#8a8f98",
+_JOBS = {
+    ("scan", "scan"): "Read every column",
+    ("write", "to_parquet"): "Save as Parquet",
+    ("write", "to_vcf"): "Save as one .vcf.bgz",
+    ("qc", "site_qc"): "Site QC",
+    ("qc", "sample_qc"): "Sample QC",
 }
+_COLOURS = {"Firesteel": "#e8590c", "bcftools": "#4c78a8", "plink2": "#4c78a8", "Glow": "#8a8f98"}
 
 
-def draw(full_scan: Table, results: Results, out: Path) -> bool:
-    """Draws the Spark that has the most timings. False if there are none."""
-    by_spark = {spark: _times(full_scan, results, spark) for spark in results.sparks}
-    spark = max(by_spark, key=lambda each: sum(map(len, by_spark[each].values())), default=None)
-    if spark is None or not by_spark[spark]:
+def draw(tables: dict[str, list[Table]], results: Results, out: Path) -> bool:
+    """Draws each VCF that has samples. False if none has been timed."""
+    cohorts: dict[str, list[tuple[str, str, float]]] = {}
+    for (suite, query), job in _JOBS.items():
+        timed = (row for table in tables[suite] if table.measure == "seconds" for row in table.rows)
+        for row in timed:
+            ours = row.cells["Firesteel"]
+            if ours.query != query or not ours.input.sample_count:
+                continue
+            size = (
+                f"{ours.input.sample_count:,} samples, {(ours.input.text_bytes or 0) / 1e6:,.0f} MB"
+            )
+            for name in (name for name in _COLOURS if name in row.cells):
+                if (found := results.get(row, row.cells[name])) and not found.failure:
+                    bar = (job, name, median(found.runs["seconds"]))
+                    cohorts.setdefault(f"{ours.input.name}: {size} of VCF", []).append(bar)
+    if not cohorts:
         return False
-    groups = by_spark[spark]
-    figure = Figure(figsize=(9, 4.2), dpi=130, layout="constrained")
-    axes = figure.subplots()
-    engines = [name for name in _COLOURS if any(name in times for times in groups.values())]
-    width = 0.84 / len(engines)
-    for place, engine in enumerate(engines):
-        shift = (place - (len(engines) - 1) / 2) * width
-        bars = {
-            x + shift: times[engine] for x, times in enumerate(groups.values()) if engine in times
-        }
-        drawn = axes.bar(list(bars), list(bars.values()), width, color=_COLOURS[engine])
-        drawn.set_label(engine)
-        weight = "bold" if engine == "Firesteel" else "normal"
-        axes.bar_label(drawn, fmt="%.1f", padding=2, fontsize=9, fontweight=weight)
-    axes.set_xticks(range(len(groups)), list(groups))
-    axes.set_ylabel("Seconds (lower is better)")
-    axes.tick_params(axis="x", length=0)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.margins(y=0.08)
-    figure.suptitle(f"Reading every column, on Spark {spark}", fontweight="bold")
-    axes.set_title(results.machine, fontsize=8, color="#555555")
-    figure.legend(loc="outside lower center", ncols=len(engines), frameon=False)
+    figure = Figure(figsize=(1.5 + 4.2 * len(cohorts), 4.6), dpi=130, layout="constrained")
+    panels = figure.subplots(1, len(cohorts), squeeze=False)[0]
+    for axes, (title, bars) in zip(panels, cohorts.items()):
+        jobs = list(dict.fromkeys(job for job, _, _ in bars))
+        places = [at + 0.7 * jobs.index(job) for at, (job, _, _) in enumerate(bars)]
+        colours = [_COLOURS[name] for _, name, _ in bars]
+        drawn = axes.barh(places, [seconds for _, _, seconds in bars], 0.9, color=colours)
+        labels = [f"{name} {seconds:.1f}" for _, name, seconds in bars]
+        axes.bar_label(drawn, labels, padding=3, fontsize=8)
+        firsts = [places[[job for job, _, _ in bars].index(each)] + 0.5 for each in jobs]
+        axes.set_yticks(firsts, jobs if axes is panels[0] else [""] * len(jobs))
+        axes.tick_params(axis="y", length=0)
+        axes.invert_yaxis()
+        axes.margins(x=0.22)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.set_xlabel("Seconds, read included (lower is better)")
+        axes.set_title(title, fontsize=10)
+    figure.supxlabel(results.machine, fontsize=8, color="#555555")
     figure.savefig(out)
     return True
-
-
-def _times(table: Table, results: Results, spark: str) -> dict[str, dict[str, float]]:
-    groups: dict[str, dict[str, float]] = {}
-    for row in table.rows:
-        for engine, case in row.cells.items():
-            found = results.get(case, spark)
-            if engine in _COLOURS and found and found.seconds is not None:
-                kind = case.input.format.upper().replace("GFF", "GFF3")
-                label = f"{row.label}\n{kind}, {case.input.text_bytes / 1e6:,.0f} MB"
-                groups.setdefault(label, {})[engine] = found.seconds
-    return groups

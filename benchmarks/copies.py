@@ -19,7 +19,6 @@ class Copy(str, Enum):
     WHOLE = "whole"
     WARM_UP = "warm-up.{}.bgz"
     WARM_UP_GZIP = "warm-up.{}.gz"
-    TENTH = "tenth.{}.bgz"
     TENFOLD = "tenfold.{}.bgz"
     GZIP = "gzip.{}.gz"
     NAMED_GZ = "renamed.{}.gz"
@@ -48,7 +47,7 @@ def made(source: Input, copy: Copy) -> Path:
         unfinished.unlink(missing_ok=True)
         _WRITERS[copy](source, unfinished)
         unfinished.rename(path)
-    is_head = copy in (Copy.WARM_UP, Copy.TENTH)
+    is_head = copy is Copy.WARM_UP
     if is_head and source.format == "vcf" and has_index(source.path) and not has_index(path):
         kind = [] if Path(f"{source.path}.tbi").exists() else ["--csi"]
         subprocess.run(["tabix", *kind, "-p", "vcf", path], check=True, capture_output=True)
@@ -72,7 +71,7 @@ def _head(source: Input, size: int) -> Iterator[bytes]:
 
 
 def _warm_up_text(source: Input) -> Iterator[bytes]:
-    return _head(source, min(_MOST_WARM_UP_BYTES, source.text_bytes // 50))
+    return _head(source, min(_MOST_WARM_UP_BYTES, (source.text_bytes or 0) // 10))
 
 
 def _write_gzip(source: Input, out: Path) -> None:
@@ -95,7 +94,6 @@ def _write_tenfold(source: Input, out: Path) -> None:
 _WRITERS: dict[Copy, Callable[[Input, Path], None]] = {
     Copy.WARM_UP: lambda source, out: text.pack(_warm_up_text(source), out),
     Copy.WARM_UP_GZIP: lambda source, out: text.pack(_warm_up_text(source), out, text.GZIP),
-    Copy.TENTH: lambda source, out: text.pack(_head(source, source.text_bytes // 10), out),
     Copy.TENFOLD: _write_tenfold,
     Copy.GZIP: _write_gzip,
     Copy.NAMED_GZ: lambda source, out: text.concatenate([source.path], out),

@@ -17,7 +17,11 @@ _FORMATS = {
     "vcf": "vcf",
     "fastq": "fastq|fq",
     "fasta": "fasta|fa|fna|faa",
+    "bcf": "bcf",
+    "bgen": "bgen",
+    "plink": "bed",
 }
+_BINARY = ("bcf", "bgen", "plink")
 _REGION_BASES = 1000
 FEW_SAMPLES = 10
 
@@ -28,12 +32,16 @@ class Input:
     format: str
     path: Path
     folder: Path  # Holds all that is derived from this version of the file.
-    standard: bool  # One of the inputs that the targets were set for.
-    text_bytes: int
-    sample_count: int
-    few_samples: str
-    narrow_query: str | None
-    region: str | None  # An SQL condition, met only within the file's first tenth.
+    standard: bool  # One of the inputs of --folder.
+    text_bytes: int | None = None  # A binary file has none of these.
+    sample_count: int = 0
+    few_samples: str = ""
+    narrow_query: str | None = None
+    region: str | None = None  # An SQL condition, met only within the file's first tenth.
+
+    @property
+    def is_text(self) -> bool:
+        return self.format not in _BINARY
 
     @property
     def bgzf(self) -> bool:
@@ -48,11 +56,15 @@ def format_of(path: Path) -> str | None:
 
 
 def in_folder(folder: Path, work: Path) -> list[Input]:
-    """The standard inputs: files named NAME.FORMAT.bgz."""
-    paths = [path for path in sorted(folder.glob("*.bgz")) if format_of(path)]
-    if not paths:
+    """The standard inputs: text named NAME.FORMAT.bgz, and binary files by their whole names."""
+    paths = sorted(folder.iterdir())
+    names = {path: path.name for path in paths if format_of(path) in _BINARY}
+    names |= {
+        path: path.name.split(".")[0] for path in paths if path.suffix == ".bgz" and format_of(path)
+    }
+    if not names:
         raise ValueError(f"{folder} holds no file named NAME.FORMAT.bgz")
-    return [describe(path, work, name=path.name.split(".")[0], standard=True) for path in paths]
+    return [describe(path, work, name, standard=True) for path, name in names.items()]
 
 
 def describe(path: Path, work: Path, name: str | None = None, standard: bool = False) -> Input:
@@ -65,7 +77,7 @@ def describe(path: Path, work: Path, name: str | None = None, standard: bool = F
     folder.mkdir(parents=True, exist_ok=True)
     survey = folder / "survey.json"
     if not survey.exists():
-        survey.write_text(json.dumps(_survey(path, file_format)))
+        survey.write_text(json.dumps({} if file_format in _BINARY else _survey(path, file_format)))
     return Input(name, file_format, path, folder, standard, **json.loads(survey.read_text()))
 
 
@@ -141,6 +153,6 @@ def _region(vcf: Path, within_bytes: int) -> str | None:
 
 
 def among(inputs: list[Input], names: tuple[str, ...]) -> list[Input]:
-    """The standard inputs of these names, in this order, and then all of the user's."""
+    """The standard inputs of these names, in this order, and then the user's text files."""
     standard = [each for name in names for each in inputs if each.standard and each.name == name]
-    return standard + [each for each in inputs if not each.standard]
+    return standard + [each for each in inputs if not each.standard and each.is_text]

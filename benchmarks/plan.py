@@ -1,13 +1,26 @@
-"""Chooses the cases of a run from the suites' tables."""
+"""The suites by name, and which of their cases a run takes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from benchmarks.cases import Case, Table
-from benchmarks.copies import Copy, parquet_of
+from benchmarks import job_suites, suites
+from benchmarks.cases import Case, Row, Table
+from benchmarks.inputs import Input
+
+_ON_INPUTS = (
+    *(suites.scan, suites.narrow, suites.binary, suites.fastq, suites.options),
+    *(job_suites.write, job_suites.pipe, job_suites.qc, job_suites.memory),
+    *(suites.python_source, suites.read_arrow, suites.baseline),
+)
+SUITES = (*(suite.__name__ for suite in _ON_INPUTS), "overlap")
+
+
+def tables(inputs: list[Input], join: tuple[Input, Input] | None) -> dict[str, list[Table]]:
+    """Every suite's tables, by the suite's name."""
+    found = {suite.__name__: list(suite(inputs)) for suite in _ON_INPUTS}
+    return found | {"overlap": [job_suites.overlap(*join)] if join else []}
 
 
 @dataclass(frozen=True)
@@ -17,36 +30,20 @@ class Selection:
     engines: list[str]
     skip: list[str]
 
-    def takes(self, suite: str, case: Case) -> bool:
+    def rows(self, tables: dict[str, list[Table]]) -> list[tuple[Row, list[Case]]]:
+        """Each row once, in the order of the selected suites, with the cases to run."""
+        found = {}
+        for suite in self.suites:
+            for row in (row for table in tables[suite] for row in table.rows):
+                if cases := [case for case in row.cells.values() if self._takes(suite, row, case)]:
+                    found[row.key] = row, cases
+        return list(found.values())
+
+    def _takes(self, suite: str, row: Row, case: Case) -> bool:
         name = f"{suite}:{case.engine}:{case.input.name}"
+        subject = next(iter(row.cells.values())).input.name
         return (
             case.engine in self.engines
-            and (not self.inputs or suite == "overlap" or case.input.name in self.inputs)
+            and (not self.inputs or suite == "overlap" or subject in self.inputs)
             and not any(fnmatchcase(f"{name}:", f"{pattern}:*") for pattern in self.skip)
         )
-
-
-def cases_to_run(
-    tables: dict[str, list[Table]], selection: Selection, is_done: Callable[[Case], bool]
-) -> list[Case]:
-    """Each case once, in the order of the selected suites."""
-    cases = [
-        case
-        for suite in selection.suites
-        for table in tables[suite]
-        for row in table.rows
-        for case in row.cells.values()
-        if selection.takes(suite, case) and not is_done(case)
-    ]
-    ingests = [
-        Case("firesteel", "ingest", case.input)
-        for case in cases
-        if case.engine == "parquet" and not _has_parquet_copies(case)
-    ]
-    return list(dict.fromkeys(cases + ingests))
-
-
-def _has_parquet_copies(case: Case) -> bool:
-    return all(
-        (parquet_of(case.input, c) / "_SUCCESS").exists() for c in (Copy.WARM_UP, Copy.WHOLE)
-    )

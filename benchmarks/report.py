@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from statistics import median
 
-from benchmarks.cases import Case, Measure, Row, Table, Target
+from benchmarks.cases import Measure, Row, Table
+from benchmarks.inputs import Input
 from benchmarks.results import Results
 
 
-def sections(tables: dict[str, list[Table]], results: Results) -> dict[str, str]:
+def sections(
+    tables: dict[str, list[Table]], inputs: list[Input], results: Results
+) -> dict[str, str]:
     """The set-up, and the tables of each suite that has measurements."""
-    found = {"setup": _setup(results)}
+    found = {"setup": _setup(inputs, results)}
     for suite, its_tables in tables.items():
         if rendered := [text for table in its_tables if (text := _table(table, results))]:
             found[suite] = "\n\n".join(rendered)
@@ -29,75 +33,56 @@ def rewrite(page: Path, new_sections: dict[str, str]) -> None:
     page.write_text(text)
 
 
-def _setup(results: Results) -> str:
+def _setup(inputs: list[Input], results: Results) -> str:
     versions = {pair for each in results.measurements for pair in each.versions.items()}
     software = ", ".join(f"{name} {version}" for name, version in sorted(versions))
     sizes = [
-        [name, *(_amount(size[kind], "peak_rss") for kind in ("text_bytes", "file_bytes"))]
-        for name, size in results.sizes.items()
+        [
+            each.name,
+            *(
+                _amount(size, "peak_rss") if size else ""
+                for size in (each.text_bytes, each.path.stat().st_size)
+            ),
+        ]
+        for each in inputs
     ]
-    table = _markdown(["Input", "Text, MB", "File, MB"], sizes)
-    paragraphs = [f"Hardware: {results.machine}.", f"Software: {software}."]
-    if single := [each.runs[0] for each in results.measurements if len(each.runs) == 1]:
-        paragraphs.append(f"Times of {_amount(min(single), 'seconds')} s and up may be of one run.")
-    return "\n\n".join([*paragraphs, table])
+    return (
+        f"Hardware: {results.machine}. The run took {results.minutes:.0f} minutes.\n\n"
+        f"Software: {software}.\n\n{_markdown(['Input', 'Text, MB', 'File, MB'], sizes)}"
+    )
 
 
 def _table(table: Table, results: Results) -> str | None:
-    sparks = results.sparks or [""]
     lines = [
-        {"Input": row.label, "Spark": spark} | cells
-        for spark in sparks
-        for row in table.rows
-        if (cells := _cells(row, table.measure, spark, results))
+        (row.label, cells) for row in table.rows if (cells := _cells(row, table.measure, results))
     ]
     every_column = [name for row in table.rows for name in row.cells]
-    every_column += [target.label for row in table.rows for target in row.targets]
-    columns = [name for name in dict.fromkeys(every_column) if any(name in each for each in lines)]
+    every_column += [ratio.label for row in table.rows for ratio in row.ratios]
+    columns = [
+        name for name in dict.fromkeys(every_column) if any(name in cells for _, cells in lines)
+    ]
     if not columns:
         return None
-    columns = ["Input", "Spark", *columns]
     unit = "seconds" if table.measure == "seconds" else "MB"
-    body = [[line.get(name, "") for name in columns] for line in lines]
-    return f"{table.title}, in {unit}:\n\n{_markdown(columns, body)}"
+    body = [[label, *(cells.get(name, "") for name in columns)] for label, cells in lines]
+    return f"{table.title}, in {unit}:\n\n{_markdown(['Input', *columns], body)}"
 
 
-def _cells(row: Row, measure: Measure, spark: str, results: Results) -> dict[str, str]:
-    """Nothing, if the row has only what other suites or other Sparks measured."""
-    found = {name: each for name, case in row.cells.items() if (each := results.get(case, spark))}
-    ours = [name for name, case in row.cells.items() if case.engine == "firesteel"]
-    on_this_spark = any(each.spark == spark for each in found.values())
-    if (spark and not on_this_spark) or (len(ours) > 1 and len(found.keys() & ours) < 2):
-        return {}
-    cells = {}
-    for name, each in found.items():
-        if each.failure:
-            cells[name] = each.failure
-        elif (value := getattr(each, measure)) is not None:
-            cells[name] = _amount(value, measure)
-    for target in row.targets:
-        if (ratio := _ratio(target, measure, spark, results)) is not None:
-            cells[target.label] = _verdict(target, ratio)
+def _cells(row: Row, measure: Measure, results: Results) -> dict[str, str]:
+    found = {name: each for name, case in row.cells.items() if (each := results.get(row, case))}
+    runs = {name: each.runs[measure] for name, each in found.items() if measure in each.runs}
+    cells = {name: each.failure for name, each in found.items() if each.failure}
+    cells |= {name: _amount(median(values), measure) for name, values in runs.items()}
+    for ratio in row.ratios:
+        if ratio.over in runs and ratio.under in runs:
+            rounds = [over / under for over, under in zip(runs[ratio.over], runs[ratio.under])]
+            spread = f" ({_ratio(min(rounds))} to {_ratio(max(rounds))})" if len(rounds) > 1 else ""
+            cells[ratio.label] = _ratio(median(rounds)) + spread
     return cells
 
 
-def _ratio(target: Target, measure: Measure, spark: str, results: Results) -> float | None:
-    def value(case: Case) -> float | None:
-        return getattr(results.get(case, spark), measure, None)
-
-    over, under = value(target.over), value(target.under)
-    less = value(target.less) if target.less else 0
-    return None if over is None or less is None or not under else (over - less) / under
-
-
-def _verdict(target: Target, ratio: float) -> str:
-    if target.at_least is not None:
-        goal, met = f"≥ {target.at_least:g}", ratio >= target.at_least
-    elif target.at_most is not None:
-        goal, met = f"≤ {target.at_most:g}", ratio <= target.at_most
-    else:
-        return f"{ratio:.2f}x"
-    return f"{ratio:.2f}x ({goal}: {'met' if met else '**missed**'})"
+def _ratio(value: float) -> str:
+    return f"{value:.2f}" if value < 3 else f"{value:.1f}"
 
 
 def _amount(value: float, measure: Measure) -> str:

@@ -1,75 +1,85 @@
-"""Times cases, one engine at a time, and saves each measurement as it is made."""
+"""Times a row's cases in turn, so that a slow minute of the machine's falls on them all."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks.cases import ENGINES, Case
-from benchmarks.engines.protocol import Settings
-from benchmarks.results import Measurement, Results, spark_of
-from benchmarks.worker import Limits, Worker, WorkerFailed
+from benchmarks.cases import Case, Row
+from benchmarks.copies import Copy, parquet_of
+from benchmarks.engines.protocol import ENGINES, Settings
+from benchmarks.results import Measurement
+from benchmarks.worker import Launcher, Limits, Worker, WorkerFailed
+
+# The least passes and seconds: on few cores, a JVM that is still compiling slows its own tasks.
+_WARM_UP_OF_A_JVM = (3, 2.0)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Runner:
-    spark: str
-    pythons: dict[str, str]
+    launchers: dict[str, Launcher]
     settings: Settings
     limits: Limits
     runs: int
-    once_over: float
     logs: Path
+    _workers: dict[str, Worker] = field(default_factory=dict)
+    _warm: dict[str, set[Case]] = field(default_factory=dict)
 
-    def run(self, cases: list[Case], results: Results) -> None:
-        for engine in ENGINES:
-            self._run_engine(engine, [case for case in cases if case.engine == engine], results)
+    def measure(self, row: Row, cases: list[Case]) -> list[Measurement]:
+        results = {case: Measurement(row.key, case.key, case.subject) for case in cases}
+        for round_ in range(self.runs):
+            for case, result in results.items():
+                if not result.failure:
+                    self._run(case, result, row.is_fresh, is_last=round_ == self.runs - 1)
+        for case, result in results.items():
+            times = " ".join(f"{seconds:.2f}" for seconds in result.runs.get("seconds", []))
+            failure = f"{result.failure}, see {self.logs / case.engine}.log"
+            print(f"{case.key}: {failure if result.failure else f'{times} s'}", flush=True)
+        return list(results.values())
 
-    def _run_engine(self, engine: str, cases: list[Case], results: Results) -> None:
-        log = self.logs / f"{engine}.log"
-        worker: Worker | None = None
-        warm: set[str] = set()
-        try:
-            for case in cases:
-                result = Measurement(case.key, case.subject, spark_of(case, self.spark))
-                try:
-                    if worker is None:
-                        python = self.pythons[engine]
-                        worker, warm = (
-                            Worker(engine, python, self.settings, self.limits, log),
-                            set(),
-                        )
-                    # A JVM needs more than one pass over code that it has not run before.
-                    is_cold = result.spark is not None and case.input.format not in warm
-                    for _ in range(self.runs if is_cold else 1):
-                        worker.ask("run", case.job(warm_up=True))
-                    warm.add(case.input.format)
-                    self._measure(worker, case, result)
-                except WorkerFailed as failure:
-                    result = Measurement(case.key, case.subject, result.spark, failure=str(failure))
-                results.add(result)
-                times = " ".join(f"{seconds:.2f}" for seconds in result.runs)
-                outcome = f"{result.failure}, see {log}" if result.failure else f"{times} s"
-                print(f"{case.key}: {outcome}", flush=True)
-                if result.failure and worker is None:
-                    return  # It could not start, and would not for the next case.
-                # polars-bio keeps the gigabytes of one read, which would count against the next.
-                if worker and (result.failure or engine == "polars-bio"):
-                    worker.stop()
-                    worker = None
-        finally:
-            if worker:
+    def stop(self, *engines: str) -> None:
+        for engine in engines:
+            if worker := self._workers.pop(engine, None):
                 worker.stop()
 
-    def _measure(self, worker: Worker, case: Case, result: Measurement) -> None:
-        job = case.job()
-        for _ in range(self.runs):
-            result.runs.append(worker.ask("run", job)["seconds"])
-            # The first run's alone: an engine may not yet have freed that run's memory in the next.
-            result.peak_rss = result.peak_rss or worker.peak_rss
-            if result.runs[0] > self.once_over:
-                break
-        findings = worker.ask("findings", job)
-        result.facts, result.peak_native = findings["facts"], findings["peak_native"]
-        result.output_bytes = findings["output_bytes"]
-        result.versions = worker.versions
+    def _run(self, case: Case, result: Measurement, is_fresh: bool, is_last: bool) -> None:
+        try:
+            if is_fresh:
+                self.stop(case.engine)
+            worker = self._ready_for(case)
+            result.add("seconds", worker.ask("run", case.job())["seconds"])
+            result.add("peak_rss", worker.peak_rss)
+            if is_last:
+                findings = worker.ask("findings", case.job())
+                result.facts, result.versions = findings["facts"], worker.versions
+                result.add("peak_native", findings["peak_native"])
+                result.add("output_bytes", findings["output_bytes"])
+            worker.ask("release", case.job())
+        except WorkerFailed as failure:
+            result.failure, result.runs = str(failure), {}
+        if result.failure or is_fresh:
+            self.stop(case.engine)
+
+    def _ready_for(self, case: Case) -> Worker:
+        engine = case.engine
+        if engine not in self._workers:
+            log, launcher = self.logs / f"{engine}.log", self.launchers[engine]
+            self._workers[engine] = Worker(engine, launcher, self.settings, self.limits, log)
+            self._warm[engine] = set()
+        worker = self._workers[engine]
+        if case not in self._warm[engine]:
+            if engine == "parquet":
+                self._write_parquet_of(case)
+            is_jvm = ENGINES[engine][0] == "spark"
+            passes, seconds = _WARM_UP_OF_A_JVM if is_jvm else (1, 0)
+            while passes > 0 or seconds > 0:
+                seconds -= worker.ask("run", case.job(warm_up=True))["seconds"]
+                passes -= 1
+                worker.ask("release", case.job())
+            self._warm[engine].add(case)
+        return worker
+
+    def _write_parquet_of(self, case: Case) -> None:
+        if not (parquet_of(case.input, Copy.WHOLE) / "_SUCCESS").exists():
+            ingest = Case("firesteel", "ingest", case.input)
+            self._ready_for(ingest).ask("run", ingest.job())

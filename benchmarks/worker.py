@@ -17,7 +17,7 @@ import psutil
 
 from benchmarks.engines.protocol import Job, Settings
 
-_CHECKOUT = Path(__file__).resolve().parents[1]
+CHECKOUT = Path(__file__).resolve().parents[1]
 _SAMPLE_SECONDS = 0.05
 
 
@@ -27,20 +27,27 @@ class Limits:
     memory_bytes: int
 
 
+@dataclass(frozen=True)
+class Launcher:
+    python: str
+    checkout: Path = CHECKOUT  # Whose Firesteel is timed.
+
+
 class WorkerFailed(Exception):
     """The message is short enough for a table's cell; the worker's log has the rest."""
 
 
 class Worker:
-    def __init__(self, engine: str, python: str, settings: Settings, limits: Limits, log: Path):
+    def __init__(
+        self, engine: str, launcher: Launcher, settings: Settings, limits: Limits, log: Path
+    ):
         self.peak_rss: int | None = None
         self._limits = limits
         self._watched: psutil.Process | None = None
-        # The checkout's own Firesteel is the one to time.
-        paths = os.pathsep.join([str(_CHECKOUT), str(_CHECKOUT / "python")])
+        paths = os.pathsep.join([str(CHECKOUT), str(launcher.checkout / "python")])
         with log.open("ab") as errors:
             self._process = subprocess.Popen(
-                [python, "-m", "benchmarks.engines", engine, json.dumps(asdict(settings))],
+                [launcher.python, "-m", "benchmarks.engines", engine, json.dumps(asdict(settings))],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

@@ -9,25 +9,14 @@ import sys
 import time
 from dataclasses import asdict
 
-from benchmarks.engines.protocol import Engine, Job, Settings
-
-_CLASSES = {
-    "firesteel": ("spark", "Firesteel"),
-    "parquet": ("spark", "Parquet"),
-    "text": ("spark", "Text"),
-    "glow": ("spark", "Glow"),
-    "polars-bio": ("polars_bio", "PolarsBio"),
-    "bgzip": ("tools", "Bgzip"),
-    "bcftools": ("tools", "Bcftools"),
-    "plink2": ("tools", "Plink2"),
-}
+from benchmarks.engines.protocol import ENGINES, Engine, Job, Settings
 
 
 def serve(name: str, settings: Settings) -> None:
     # Engines print as they please, so the replies get standard output to themselves.
     replies = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
-    module, class_name = _CLASSES[name]
+    module, class_name = ENGINES[name]
     start = getattr(importlib.import_module(f"benchmarks.engines.{module}"), class_name)
     engine: Engine = start(settings)
     print(json.dumps({"versions": engine.versions, "pid": engine.pid}), file=replies)
@@ -35,10 +24,12 @@ def serve(name: str, settings: Settings) -> None:
         action, fields = json.loads(line)
         job = Job(**fields)
         if action == "run":
-            engine.release()
             began = time.perf_counter()
             engine.run(job)
             print(json.dumps({"seconds": time.perf_counter() - began}), file=replies)
+        elif action == "release":
+            engine.release()
+            print("{}", file=replies)
         else:
             print(json.dumps(asdict(engine.findings(job))), file=replies)
 

@@ -5,6 +5,22 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Protocol
 
+# Each engine's module and class.
+ENGINES = {
+    "firesteel": ("spark", "Firesteel"),
+    "baseline": ("spark", "Firesteel"),
+    "jar-on-4": ("spark", "Firesteel"),
+    "python-on-4": ("spark", "PythonSource"),
+    "parquet": ("spark", "Parquet"),
+    "text": ("spark", "Text"),
+    "glow": ("spark", "Glow"),
+    "read_arrow": ("arrow", "ReadArrow"),
+    "polars-bio": ("polars_bio", "PolarsBio"),
+    "bgzip": ("tools", "Bgzip"),
+    "bcftools": ("tools", "Bcftools"),
+    "plink2": ("tools", "Plink2"),
+}
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -33,7 +33,10 @@ _ALLELES = "sum(length(referenceAllele)) `references`"
 _CHECKSUMS = {
     "gff": _FEATURES,
     "gtf": _FEATURES,
-    "vcf": ["sum(length(contigName)) contigs", *_PLACES, _ALLELES],
+    **{
+        name: ["sum(length(contigName)) contigs", *_PLACES, _ALLELES]
+        for name in ("vcf", "bcf", "bgen", "plink")
+    },
     # This layout's `end` ignores INFO END.
     "bronze": ["sum(length(contig)) contigs", "sum(start) starts", _ALLELES],
     "fastq": ["sum(length(seq)) bases", "sum(length(qual)) scores"],
@@ -63,6 +66,7 @@ class _Spark:
         self.versions |= {"Java": java.System.getProperty("java.version")}
         self._answer: dict[str, float] = {}
         self._scanned: DataFrame | None = None
+        self._jobs_before: set[int] = set()
 
     @property
     def _jvm(self) -> Any:
@@ -72,23 +76,16 @@ class _Spark:
         return builder.config("spark.driver.memory", settings.peer_heap).getOrCreate()
 
     def _load(self, job: Job) -> DataFrame:
-        reader = self._spark.read.format(job.format).options(**job.options)
-        if job.query == "count" and job.format in ("gff", "gtf"):
-            reader = reader.schema(_FEATURE_SCHEMA)
-        return reader.load(job.path)
+        return self._spark.read.format(job.format).options(**job.options).load(job.path)
 
     def run(self, job: Job) -> None:
-        if job.query == "empty":
-            self._spark.range(0, self._cores, 1, self._cores).count()
-        elif job.query == "count":
+        if job.query == "count":
             self._answer = {"rows": self._load(job).count()}
         elif job.query in _NARROW:
             self._answer = _only_row(self._spark.sql(_NARROW[job.query], input=self._load(job)))
         elif job.query in _WRITERS:
-            options = {"compression": "bgzf"} if job.query == "to_vcf" else {}
-            self._load(job).write.options(**options).save(
-                job.output, _WRITERS[job.query], "overwrite"
-            )
+            self._jobs_before = spark_metrics.jobs(self._spark)
+            self._load(job).write.save(_output(job), _WRITERS[job.query], "overwrite")
         elif job.query in _QUALITY:
             self._load(job).selectExpr(*_QUALITY[job.query]).write.save(None, "noop", "overwrite")
         else:
@@ -98,11 +95,12 @@ class _Spark:
 
     def findings(self, job: Job) -> Findings:
         if job.query in _WRITERS:
-            output = Path(job.output)
-            rows = self._spark.read.load(job.output, "vcf" if output.is_file() else "parquet")
+            peak = spark_metrics.peak_of_a_task(self._spark, self._jobs_before)
+            output = Path(_output(job))
+            rows = self._spark.read.load(str(output), "vcf" if output.is_file() else "parquet")
             facts = {name: value / job.repeats for name, value in _checksum(rows, job).items()}
             files = [output] if output.is_file() else output.glob("part-*")
-            return Findings(facts, output_bytes=sum(file.stat().st_size for file in files))
+            return Findings(facts, peak or None, sum(file.stat().st_size for file in files))
         if job.query == "pipe" and self._scanned is not None:
             return Findings(_checksum(self._scanned, job))
         if self._scanned is None:
@@ -121,6 +119,8 @@ class _Spark:
 
 
 class Firesteel(_Spark):
+    _has_piped = False
+
     def _start(self, builder: SparkSession.Builder, settings: Settings) -> SparkSession:
         import firesteel
 
@@ -133,13 +133,15 @@ class Firesteel(_Spark):
         if job.query == "split":
             return self._firesteel.transform("split_multiallelics", rows)
         if job.query == "pipe":
+            self._has_piped = True
             formatters = {"input_formatter": "vcf", "output_formatter": "vcf"}
             return self._firesteel.transform("pipe", rows, formatters, cmd=["cat"])
         return rows
 
     def release(self) -> None:
-        if self._scanned is not None:
+        if self._has_piped and self._scanned is not None:
             self._firesteel.transform("pipe_cleanup", self._scanned)
+        self._has_piped = False
         super().release()
 
     def run(self, job: Job) -> None:
@@ -159,6 +161,13 @@ class Firesteel(_Spark):
             pairs = pairs.select(variants.start, "exon_start")
         sums = ["count(*) pairs", "sum(start) paired_starts", "sum(exon_start) exon_starts"]
         self._answer = _only_row(pairs.selectExpr(*sums))
+
+
+class PythonSource(_Spark):
+    def _start(self, builder: SparkSession.Builder, settings: Settings) -> SparkSession:
+        import firesteel
+
+        return firesteel.register(builder.getOrCreate(), engine="python")
 
 
 class Glow(_Spark):
@@ -193,6 +202,11 @@ class Parquet(_Spark):
 class Text(_Spark):
     def _load(self, job: Job) -> DataFrame:
         return self._spark.read.text(job.path, lineSep="@")
+
+
+def _output(job: Job) -> str:
+    """Each writer takes its compression from the name."""
+    return f"{job.output}.vcf.bgz" if job.query == "to_vcf" else job.output
 
 
 def _checksum(rows: DataFrame, job: Job) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""A scan's SQL metrics, as the Spark UI shows them. PySpark has no public way to them."""
+"""Metrics, as the Spark UI shows them. PySpark has no public way to them."""
 
 from __future__ import annotations
 
@@ -20,6 +20,23 @@ def of_last_scan(spark: Any) -> dict[str, int]:
         for metric in _each(node.metrics())
         if metric.accumulatorId() in shown
     }
+
+
+def jobs(spark: Any) -> set[int]:
+    return set(spark.sparkContext.statusTracker().getJobIdsForGroup())
+
+
+def peak_of_a_task(spark: Any, jobs_before: set[int]) -> int:
+    """Execution memory, in a later job. Firesteel's writers report their native memory as that."""
+    context = spark.sparkContext
+    context._jsc.sc().listenerBus().waitUntilEmpty()
+    peaks = (
+        task.taskMetrics().get().peakExecutionMemory()
+        for job in jobs(spark) - jobs_before
+        for stage in context.statusTracker().getJobInfo(job).stageIds
+        for task in _each(context._jsc.sc().statusStore().taskList(stage, 0, 10_000))
+    )
+    return max(peaks, default=0)
 
 
 def _each(scala_collection: Any) -> Any:

@@ -1,6 +1,7 @@
 """The benchmark's harness, on tiny files. It needs bgzip."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -23,8 +24,8 @@ def benchmark(folder, *options):
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("benchmark")
     subprocess.run(["bgzip", shutil.copy(CHECKOUT / "test-data/variants.vcf", folder)], check=True)
-    selection = ["--suites", "full", "narrow", "count", "overlap", "--skip", "*:parquet"]
-    run = benchmark(folder, *selection, "--runs", "1")
+    selection = ["--suites", "scan", "narrow", "read_arrow", "overlap", "--skip", "*:parquet"]
+    run = benchmark(folder, *selection, "--runs", "2")
     assert run.returncode == 0, run.stdout + run.stderr + (folder / "firesteel.log").read_text()
     return folder
 
@@ -35,10 +36,15 @@ def test_a_run_records_answers_memory_tables_and_a_chart(finished):
     assert not [key for key, case in cases.items() if case["failure"]]
     scan = cases["firesteel scan variants.vcf.gz"]
     assert scan["facts"]["rows"] == 8
-    assert scan["peak_rss"] > scan["peak_native"] > 0
+    assert len(scan["runs"]["seconds"]) == 2
+    assert scan["runs"]["peak_rss"][0] > scan["runs"]["peak_native"][0] > 0
     assert cases["firesteel genes genes.gff3"]["facts"] == {"genes": 3, "gene_length": 1240}
     assert cases["firesteel overlap_join 500-variants-on-genes"]["facts"]["pairs"] > 0
-    assert "| Input | Spark | Firesteel | bgzip -t |" in (finished / "results.md").read_text()
+    tables = (finished / "results.md").read_text()
+    assert "| Input | Firesteel | bgzip |" in tables
+    assert re.search(
+        r"Plain join ÷ overlap_join \|\n.*\n.*\| [\d.]+ \([\d.]+ to [\d.]+\) \|", tables
+    )
     assert (finished / "benchmark.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -46,7 +52,7 @@ def test_answers_that_differ_fail_the_run(finished, tmp_path):
     shutil.copy(finished / "variants.vcf.gz", tmp_path)
     saved = json.loads((finished / "results.json").read_text())
     for case in saved["measurements"]:
-        if case["key"] == "firesteel count variants.vcf.gz":
+        if case["key"] == "read_arrow scan variants.vcf.gz":
             case["facts"]["rows"] += 1
     (tmp_path / "results.json").write_text(json.dumps(saved))
     run = benchmark(tmp_path, "--report")

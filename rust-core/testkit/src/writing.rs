@@ -12,6 +12,14 @@ const SAMPLES: [(&str, &[u8]); 4] = [
     ("fasta", include_bytes!("../../../test-data/reference.fasta")),
 ];
 
+/// With enough samples for the paths that only long lists take.
+fn cohort() -> String {
+    let names: String = (0..20).map(|sample| format!("\tS{sample}")).collect();
+    let row = format!("c\t1\t.\tA\tC\t.\t.\t.\tGT:AD{}\n", "\t0/0:1,2\t0|1:3,.\t.\t0/0".repeat(5));
+    let declared = "##FORMAT=<ID=AD,Number=R,Type=Integer>";
+    format!("{declared}\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT{names}\n{row}{row}")
+}
+
 /// A writer, and a sound batch of rows for it.
 pub struct WriteCase {
     request: WriteRequest,
@@ -22,7 +30,8 @@ impl WriteCase {
     /// Each sample's rows, for the writer of its format and for Parquet's.
     pub fn all() -> Vec<Self> {
         let mut cases = Vec::new();
-        for (format, text) in SAMPLES {
+        let cohort = cohort();
+        for (format, text) in SAMPLES.into_iter().chain([("vcf", cohort.as_bytes())]) {
             let read = Read::new(format, text).planned().unwrap();
             let (request, split) = (read.parsed().unwrap(), Split::whole("file"));
             let mut scan = Scan::open(&request, &split, read.source.clone()).unwrap();

@@ -190,3 +190,25 @@ def test_glows_overlap_joins_give_the_plain_joins_rows(spark, has_extra):
             map(str, left.join(right, condition, how).collect())
         )
     assert glow.left_overlap_join(left, right, right_prefix="r_").columns[-1] == "r_end"
+
+
+def test_aggregates_together_and_over_odd_ids_give_what_each_gives_alone(spark, write):
+    # IDs of one length that differ only past their first word, and files that order them otherwise.
+    names = [f"a-long-sample-name-{n}" for n in range(3)]
+    paths = [write("a.vcf", vcf(40, names)), write("b.vcf", vcf(20, names[::-1]))]
+    frame = spark.read.format("vcf").load(paths, schemaHints="genotypes.depth int").coalesce(1)
+    calls = glow.sample_call_summary_stats("genotypes", "referenceAllele", "alternateAlleles")
+    assert frame.agg(calls).columns == [
+        "sample_call_summary_stats(genotypes, referenceAllele, alternateAlleles)"
+    ]
+    alone = frame.agg(calls).first()[0]
+    assert [(row.sampleId, row.nHomRef, row.nHomVar) for row in alone] == [
+        (names[0], 30, 0),
+        (names[1], 0, 30),
+        (names[2], 30, 0),
+    ]
+    others = [glow.sample_dp_summary_stats("genotypes"), F.max(F.col("genotypes.calls"))]
+    assert frame.agg(calls, *others).first()[0] == alone
+    numbered = "transform(genotypes, g -> struct(int(right(g.sampleId, 1)) sampleId, g.calls))"
+    by_number = frame.withColumn("genotypes", F.expr(numbered)).agg(calls).first()[0]
+    assert [tuple(row) for row in by_number] == [(str(n), *row[1:]) for n, row in enumerate(alone)]

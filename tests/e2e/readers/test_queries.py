@@ -167,3 +167,12 @@ def test_rows_whose_tags_differ_only_in_order_are_equal(spark, write, use_arrow)
     path = write("a.gff", gff("a;x=1;Note=p,q", "a;Note=p,q;x=1"))
 
     assert spark.read.format("gff").load(path, useArrow=use_arrow).distinct().count() == 1
+
+
+def test_rows_that_are_packed_already_are_not_copied(spark, write, tmp_path):
+    write("run=1/a.vcf", vcf(6))
+    alone, in_folder = (
+        spark.read.format("vcf").load(str(tmp_path / path)) for path in ("run=1/a.vcf", "")
+    )
+    assert "Project" not in plan(alone) and "Project" in plan(in_folder)
+    assert alone.collect() == in_folder.drop("run").collect()

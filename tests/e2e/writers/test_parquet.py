@@ -54,6 +54,33 @@ def test_every_type_reads_as_sparks_own(spark, tmp_path, compression):
     assert tables[0].sort_by("id").to_pylist() == tables[1].sort_by("id").to_pylist()
 
 
+@pytest.mark.parametrize("length", ["200", "int(15 + id % 3 * 70)"], ids=["even", "uneven"])
+def test_long_lists_of_structs_read_as_sparks_own(spark, tmp_path, length):
+    """Texts that every row repeats go to the writer as a dictionary, but only in some batches."""
+    item = ", ".join(
+        [
+            "concat('sample', n) same",
+            "concat('s', if(id = 700 AND n = 9, 0, n)) nearly",
+            "if(n = 5, null, 'x') with_null",
+            "if(n % 40 < 3, null, n + id) wide",
+            "n % 3 = 0 flag",
+            "string(null) absent",
+            "if(n % 7 = 0, null, slice(array(n, int(id), nullif(n, 8)), 1, n % 4)) numbers",
+            "decimal(n) exact",
+            "array(string(n)) texts",
+        ]
+    )
+    names = f"transform(sequence(1, {length}), n -> string(n))"
+    frame = spark.range(0, 900, numPartitions=2).selectExpr(
+        "id",
+        f"transform(sequence(1, {length}), n -> struct({item})) items",
+        f"transform({names}, text -> if(id % 9 = 0 AND text = '2', null, struct(text))) holes",
+        f"map('k', {names}) inside",
+    )
+    theirs, ours = both(spark, frame, tmp_path)
+    assert (ours.schema, rows(ours)) == (theirs.schema, rows(theirs))
+
+
 def test_variants_keep_their_metadata_and_folders(spark, write, tmp_path):
     frame = spark.read.format("vcf").load(write("a.vcf", vcf(90)))
     writer = frame.write.format("firesteel-parquet").partitionBy("contigName")

@@ -220,6 +220,15 @@ def test_a_line_end_in_a_sequence_is_an_error(spark, tmp_path, kind):
     assert not list(tmp_path.rglob("part-*"))
 
 
+def test_a_folder_column_that_the_format_needs_stays_in_the_files(spark, tmp_path):
+    frame = spark.read.format("vcf").load(str(DATA / "variants.vcf"))
+    frame.write.format("vcf").partitionBy("contigName").save(str(tmp_path / "out"))
+    [part] = tmp_path.glob("out/contigName=chr2/*.vcf")
+    assert values(spark.read.format("vcf").load(str(part)), "contigName") == ["chr2"] * 2
+    back = spark.read.format("vcf").load(str(tmp_path / "out"))
+    assert back.select(frame.columns).collect() == frame.collect()
+
+
 def test_a_table_is_not_written(spark, variants):
     with pytest.raises(Exception, match=r"save\(path\)|does not (support|allow)"):
         variants.write.format("vcf").partitionBy("contigName").saveAsTable("unwritten")

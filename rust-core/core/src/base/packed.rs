@@ -114,10 +114,24 @@ impl<'a> Cells<'a> {
     /// The bytes of a string, a list or a struct, unless it is null.
     #[inline(always)]
     pub fn get(&self, index: usize) -> Result<Option<&'a [u8]>> {
-        if self.is_null(index) {
-            return Ok(None);
-        }
+        if self.is_null(index) { Ok(None) } else { self.present(index).map(Some) }
+    }
+
+    /// The same, for one that is known not to be null.
+    #[inline(always)]
+    pub fn present(&self, index: usize) -> Result<&'a [u8]> {
         let (offset, size) = self.place(index);
-        self.bytes.get(offset..offset + size).map(Some).ok_or_else(damaged)
+        self.bytes.get(offset..offset + size).ok_or_else(damaged)
+    }
+
+    /// The first word of such a value, with whatever pads it.
+    #[inline(always)]
+    pub fn word_at(&self, index: usize) -> Option<&'a [u8; WORD]> {
+        self.bytes.get(self.place(index).0..)?.first_chunk()
+    }
+
+    #[inline(always)]
+    pub fn has_nulls(&self) -> bool {
+        self.null_words().any(|nulls| nulls != 0)
     }
 }

@@ -13,9 +13,19 @@ use crate::variants::site::GenotypeColumn;
 /// What a number of layout 1 is a share of.
 const LAYOUT_1_WHOLE: f64 = 32_768.0;
 
-const DIPLOID_CALLS: [[i32; 2]; 3] = [[0, 0], [0, 1], [1, 1]];
+/// By genotype, and last for none.
+const DIPLOID_CALLS: [[i32; 2]; 4] = [[0, 0], [0, 1], [1, 1], [-1, -1]];
 
-#[derive(Clone, Copy)]
+/// The fields of a full scan, which have a path of their own.
+const USUAL: [(usize, Part); 5] = [
+    (0, Part::SampleId(Scalar::String)),
+    (1, Part::Phased(Scalar::Boolean)),
+    (2, Part::Calls(Scalar::Int)),
+    (3, Part::Ploidy(Scalar::Int)),
+    (4, Part::Probabilities(Scalar::Double)),
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Part {
     SampleId(Scalar),
     Phased(Scalar),
@@ -23,6 +33,9 @@ enum Part {
     Ploidy(Scalar),
     Probabilities(Scalar),
 }
+
+/// Its place among those kept, whether it is phased, its calls and its probabilities.
+type Sample<'a> = (usize, bool, &'a [i32], &'a [f64]);
 
 pub struct Genotypes {
     pub ordinal: usize,
@@ -79,6 +92,7 @@ impl Genotypes {
         let kept = self.samples.runs.iter().map(|run| run.len()).sum();
         let list = output.sink.begin_list(slot, kept, REFERENCE_WIDTH)?;
         let is_common = block.bits == 8 && block.alleles == 2 && !block.is_phased;
+        let is_usual = self.parts == USUAL && self.width == USUAL.len();
         let (mut index, mut passed, mut first) = (0, 0, 0);
         for run in 0..self.samples.runs.len() {
             let run = self.samples.runs[run].clone();
@@ -88,16 +102,30 @@ impl Genotypes {
                 let (slot, ploidy) = (S::item(list, index), block.ploidy(sample));
                 if block.is_missing(sample, first) {
                     let calls = &[-1; 64][..ploidy];
-                    self.put_sample(output, slot, index, block.is_phased, calls, &[])?;
+                    self.put_sample(output, slot, (index, block.is_phased, calls, &[]))?;
                 } else if is_common
                     && ploidy == 2
                     && let [a, b] = [0, 1].map(|at| block.numbers[first + at])
                     && let Some(sum) = a.checked_add(b)
                 {
                     let shares = [a, b, !sum].map(|number| self.by_byte[usize::from(number)]);
-                    let calls =
-                        likeliest(&shares, self.threshold).map_or([-1; 2], |at| DIPLOID_CALLS[at]);
-                    self.put_sample(output, slot, index, false, &calls, &shares)?;
+                    // With no branch, since genotypes follow no pattern.
+                    let most = a.max(b).max(!sum);
+                    let first_best = usize::from(a != most) * (1 + usize::from(b != most));
+                    let is_unsure = self.by_byte[usize::from(most)] < self.threshold;
+                    let calls = DIPLOID_CALLS[first_best | (3 * usize::from(is_unsure))];
+                    if is_usual {
+                        let genotype = output.sink.begin_struct(slot, USUAL.len())?;
+                        let sample = (index, false, &calls[..], &shares[..]);
+                        self.put_part(output, genotype, USUAL[0], sample)?;
+                        self.put_part(output, genotype, USUAL[1], sample)?;
+                        self.put_part(output, genotype, USUAL[2], sample)?;
+                        self.put_part(output, genotype, USUAL[3], sample)?;
+                        self.put_part(output, genotype, USUAL[4], sample)?;
+                        output.sink.end_struct(slot, genotype);
+                    } else {
+                        self.put_sample(output, slot, (index, false, &calls, &shares))?;
+                    }
                 } else {
                     self.put_any(output, slot, index, block, (ploidy, first))?;
                 }
@@ -141,7 +169,7 @@ impl Genotypes {
                 alleles_of(genotype, calls);
             }
         }
-        self.put_sample(output, slot, index, block.is_phased, &self.calls, &self.probabilities)
+        self.put_sample(output, slot, (index, block.is_phased, &self.calls, &self.probabilities))
     }
 
     #[inline(always)]
@@ -149,27 +177,33 @@ impl Genotypes {
         &self,
         output: &mut Output<S>,
         slot: S::Slot,
-        index: usize,
-        is_phased: bool,
-        calls: &[i32],
-        shares: &[f64],
+        sample: Sample,
     ) -> Result<()> {
         let genotype = output.sink.begin_struct(slot, self.width)?;
-        for &(ordinal, part) in &self.parts {
-            let slot = S::field(genotype, ordinal);
-            match part {
-                Part::SampleId(scalar) => self.samples.put_name(output, slot, scalar, index)?,
-                Part::Phased(scalar) => output.boolean(slot, scalar, is_phased, "phased")?,
-                Part::Calls(scalar) => put_numbers(output, slot, scalar, calls)?,
-                Part::Ploidy(scalar) => {
-                    output.integer(slot, scalar, calls.len() as i64, "ploidy")?
-                }
-                Part::Probabilities(Scalar::Double) => output.sink.put_doubles(slot, shares)?,
-                Part::Probabilities(scalar) => put_cast(output, slot, scalar, shares)?,
-            }
+        for &part in &self.parts {
+            self.put_part(output, genotype, part, sample)?;
         }
         output.sink.end_struct(slot, genotype);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn put_part<S: Sink>(
+        &self,
+        output: &mut Output<S>,
+        genotype: S::Record,
+        (ordinal, part): (usize, Part),
+        (index, is_phased, calls, shares): Sample,
+    ) -> Result<()> {
+        let slot = S::field(genotype, ordinal);
+        match part {
+            Part::SampleId(scalar) => self.samples.put_name(output, slot, scalar, index),
+            Part::Phased(scalar) => output.boolean(slot, scalar, is_phased, "phased"),
+            Part::Calls(scalar) => put_numbers(output, slot, scalar, calls),
+            Part::Ploidy(scalar) => output.integer(slot, scalar, calls.len() as i64, "ploidy"),
+            Part::Probabilities(Scalar::Double) => output.sink.put_doubles(slot, shares),
+            Part::Probabilities(scalar) => put_cast(output, slot, scalar, shares),
+        }
     }
 }
 

@@ -2,27 +2,30 @@
 
 use std::mem::take;
 
-use arrow_buffer::{BooleanBuffer, Buffer, NullBufferBuilder};
-use arrow_data::ArrayData;
-use arrow_schema::DataType;
+use arrow_buffer::NullBufferBuilder;
 
 use crate::base::column::{Column, Kind, SHORT_DECIMAL};
 use crate::base::packed::{Cells, damaged};
 use crate::base::{Error, Result};
 
+/// A long list of structs is taken a field at a time, this many items at once: so each loop knows
+/// its type, and the items stay in cache.
+const STRUCTS_AT_ONCE: usize = 128;
+pub const FEWEST_STRUCTS: usize = 16;
+
 pub struct Builder {
-    form: Form,
+    pub form: Form,
     nullable: bool,
     /// Of a slot in a list of these.
     width: usize,
-    nulls: NullBufferBuilder,
-    values: Vec<u8>,
-    offsets: Vec<i32>,
-    children: Vec<Builder>,
+    pub nulls: NullBufferBuilder,
+    pub values: Vec<u8>,
+    pub offsets: Vec<i32>,
+    pub children: Vec<Builder>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
+pub enum Form {
     Fixed,
     /// A byte each until the batch is finished.
     Boolean,
@@ -68,13 +71,14 @@ impl Builder {
     #[inline(always)]
     pub fn push(&mut self, cells: &Cells, index: usize) -> Result<()> {
         if cells.is_null(index) {
-            if !self.nullable {
-                return Err(Error::malformed("a value is null, though its type says that none is"));
-            }
-            self.push_null();
-            return Ok(());
+            return self.push_nulls(1);
         }
         self.nulls.append_non_null();
+        self.push_value(cells, index)
+    }
+
+    #[inline(always)]
+    fn push_value(&mut self, cells: &Cells, index: usize) -> Result<()> {
         match (self.form, self.width) {
             (Form::Fixed, 4) => self.values.extend_from_slice(&cells.fixed::<4>(index)),
             (Form::Fixed, 8) => self.values.extend_from_slice(&cells.fixed::<8>(index)),
@@ -132,14 +136,11 @@ impl Builder {
     #[inline(always)]
     fn push_all(&mut self, bytes: &[u8]) -> Result<usize> {
         let list = Cells::list(bytes, self.width)?;
-        if self.form == Form::Fixed && list.null_words().all(|nulls| nulls == 0) {
+        if self.form == Form::Fixed && !list.has_nulls() {
             self.nulls.append_n_non_nulls(list.len);
-            self.values.try_reserve(list.slots().len())?;
-            // A call to `memcpy` would be most of the cost of a pair of calls.
-            match <&[u8; 8]>::try_from(list.slots()) {
-                Ok(pair) => self.values.extend_from_slice(pair),
-                Err(_) => self.values.extend_from_slice(list.slots()),
-            }
+            self.push_slots(&list)?;
+        } else if self.form == Form::Struct && list.len >= FEWEST_STRUCTS && !list.has_nulls() {
+            self.push_structs(&list)?;
         } else {
             for index in 0..list.len {
                 self.push(&list, index)?;
@@ -150,61 +151,131 @@ impl Builder {
 
     #[inline(always)]
     fn end_at(&mut self, len: usize) -> Result<()> {
-        self.offsets.push(i32::try_from(len).map_err(|_| Error::limit("a row is over 2 GB"))?);
+        self.offsets.push(offset(len)?);
         Ok(())
     }
 
-    fn push_null(&mut self) {
-        self.nulls.append_null();
+    #[inline(always)]
+    fn push_slots(&mut self, list: &Cells) -> Result<()> {
+        // A call to `memcpy` would be most of the cost of two or three numbers.
+        let slots = list.slots();
+        if let Ok(pair) = <&[u8; 8]>::try_from(slots) {
+            self.values.extend_from_slice(pair);
+        } else if let Ok(three) = <&[u8; 12]>::try_from(slots) {
+            self.values.extend_from_slice(three);
+        } else {
+            self.values.try_reserve(slots.len())?;
+            self.values.extend_from_slice(slots);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn push_structs(&mut self, list: &Cells) -> Result<()> {
+        self.nulls.append_n_non_nulls(list.len);
+        let mut records = Vec::with_capacity(STRUCTS_AT_ONCE);
+        for first in (0..list.len).step_by(STRUCTS_AT_ONCE) {
+            records.clear();
+            // Of the first 64 fields.
+            let (mut null_in_any, mut null_in_all) = (0, u64::MAX);
+            for index in first..list.len.min(first + STRUCTS_AT_ONCE) {
+                let record = Cells::record(list.present(index)?, self.children.len())?;
+                let nulls = record.null_words().next().unwrap_or(0);
+                (null_in_any, null_in_all) = (null_in_any | nulls, null_in_all & nulls);
+                records.push(record);
+            }
+            for (ordinal, field) in self.children.iter_mut().enumerate() {
+                let (word, bit) = (ordinal / 64, 1 << (ordinal % 64));
+                if word == 0 && (null_in_any ^ null_in_all) & bit == 0 {
+                    match null_in_all & bit {
+                        0 => field.push_run(&records, ordinal)?,
+                        _ => field.push_nulls(records.len())?,
+                    }
+                    continue;
+                }
+                for run in records.chunk_by(|a, b| a.is_null(ordinal) == b.is_null(ordinal)) {
+                    if run[0].is_null(ordinal) {
+                        field.push_nulls(run.len())?;
+                    } else {
+                        field.push_run(run, ordinal)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The same field of several records, in none of which it is null.
+    fn push_run(&mut self, run: &[Cells], ordinal: usize) -> Result<()> {
+        self.nulls.append_n_non_nulls(run.len());
+        match (self.form, self.children.as_mut_slice()) {
+            (Form::Boolean, _) => {
+                self.values.extend(run.iter().map(|it| it.fixed::<1>(ordinal)[0]))
+            }
+            (Form::Fixed, _) if self.width == 4 => {
+                self.values.extend(run.iter().flat_map(|it| it.fixed::<4>(ordinal)))
+            }
+            (Form::Bytes, _) => {
+                for record in run {
+                    let (bytes, len) = (record.present(ordinal)?, self.values.len());
+                    match record.word_at(ordinal).filter(|_| bytes.len() <= 8) {
+                        Some(word) => {
+                            self.values.extend_from_slice(word);
+                            self.values.truncate(len + bytes.len());
+                            self.end_at(len + bytes.len())?;
+                        }
+                        None => self.push_bytes(bytes)?,
+                    }
+                }
+            }
+            (Form::List, [items]) if items.form == Form::Fixed => {
+                // The items since the last null, which are counted in one go.
+                let mut uncounted = 0;
+                for record in run {
+                    let bytes = record.present(ordinal)?;
+                    let list = Cells::list(bytes, items.width)?;
+                    if list.has_nulls() {
+                        items.nulls.append_n_non_nulls(take(&mut uncounted));
+                        items.push_all(bytes)?;
+                    } else {
+                        items.push_slots(&list)?;
+                        uncounted += list.len;
+                    }
+                    self.offsets.push(offset(items.nulls.len() + uncounted)?);
+                }
+                items.nulls.append_n_non_nulls(uncounted);
+            }
+            _ => run.iter().try_for_each(|record| self.push_value(record, ordinal))?,
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn push_nulls(&mut self, count: usize) -> Result<()> {
+        if !self.nullable {
+            return Err(Error::malformed("a value is null, though its type says that none is"));
+        }
+        self.pad(count);
+        Ok(())
+    }
+
+    fn pad(&mut self, count: usize) {
+        self.nulls.append_n_nulls(count);
         match self.form {
-            Form::Fixed | Form::Boolean => self.values.extend_from_slice(&[0; 8][..self.width]),
-            Form::Decimal { .. } => self.values.extend([0; 16]),
+            Form::Fixed | Form::Boolean => {
+                self.values.resize(self.values.len() + count * self.width, 0)
+            }
+            Form::Decimal { .. } => self.values.resize(self.values.len() + count * 16, 0),
             Form::Bytes | Form::List | Form::Map => {
-                self.offsets.push(self.offsets.last().copied().unwrap_or(0))
+                let last = self.offsets.last().copied().unwrap_or(0);
+                self.offsets.resize(self.offsets.len() + count, last);
             }
-            Form::Struct | Form::Variant => self.children.iter_mut().for_each(Self::push_null),
+            Form::Struct | Form::Variant => self.children.iter_mut().for_each(|it| it.pad(count)),
         }
     }
+}
 
-    /// Empties this into an array of `kind`, which is the column's.
-    pub fn finish(&mut self, kind: &DataType) -> Result<ArrayData> {
-        fn drain<T>(values: &mut Vec<T>) -> Vec<T> {
-            let len = values.len();
-            let full = take(values);
-            values.reserve(len + len / 8);
-            full
-        }
-        let len = self.nulls.len();
-        let mut data = ArrayData::builder(kind.clone()).len(len).nulls(self.nulls.finish());
-        if let Form::Bytes | Form::List | Form::Map = self.form {
-            data = data.add_buffer(Buffer::from_vec(drain(&mut self.offsets)));
-            self.offsets.push(0);
-        }
-        let values = drain(&mut self.values);
-        data = match kind {
-            DataType::Boolean => data
-                .add_buffer(BooleanBuffer::collect_bool(len, |row| values[row] != 0).into_inner()),
-            DataType::List(item) => {
-                data.child_data(vec![self.children[0].finish(item.data_type())?])
-            }
-            DataType::Struct(_) => data.child_data(self.finish_fields(kind)?),
-            DataType::Map(entries, _) => {
-                let (kind, len) = (entries.data_type(), self.children[0].nulls.len());
-                let entries =
-                    ArrayData::builder(kind.clone()).len(len).child_data(self.finish_fields(kind)?);
-                data.child_data(vec![entries.build()?])
-            }
-            _ => data.add_buffer(Buffer::from_vec(values)),
-        };
-        Ok(data.align_buffers(true).build()?)
-    }
-
-    fn finish_fields(&mut self, kind: &DataType) -> Result<Vec<ArrayData>> {
-        let DataType::Struct(fields) = kind else { return Err(damaged()) };
-        self.children
-            .iter_mut()
-            .zip(fields)
-            .map(|(child, field)| child.finish(field.data_type()))
-            .collect()
-    }
+#[inline(always)]
+fn offset(len: usize) -> Result<i32> {
+    i32::try_from(len).map_err(|_| Error::limit("a row is over 2 GB"))
 }

@@ -1,5 +1,6 @@
 //! Parquet as Spark writes it, for rows of any of its ordinary types. It is written, never read.
 
+mod arrays;
 mod columns;
 mod schema;
 mod writer;

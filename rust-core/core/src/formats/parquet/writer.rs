@@ -14,6 +14,7 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::statistics::{Statistics, ValueStatistics};
 use parquet::file::writer::SerializedFileWriter;
 
+use super::arrays::retyped;
 use super::columns::Builder;
 use super::schema;
 use crate::base::options::RawOptions;
@@ -144,8 +145,9 @@ impl Parquet {
         }
         let mut writers = self.leaves.iter_mut();
         for (field, builder) in self.fields.iter().zip(&mut self.builders) {
-            let array = make_array(builder.finish(field.data_type())?);
-            for (leaf, writer) in compute_leaves(field, &array)?.iter().zip(&mut writers) {
+            let data = builder.finish(field.data_type(), None)?;
+            let (field, array) = (retyped(field, &data), make_array(data));
+            for (leaf, writer) in compute_leaves(&field, &array)?.iter().zip(&mut writers) {
                 writer.write(leaf)?;
             }
         }

@@ -2,7 +2,7 @@
 
 use super::record::Series;
 use super::values::{END, Kind, MISSING, Speller, Vector};
-use crate::base::schema::REFERENCE_WIDTH;
+use crate::base::schema::{REFERENCE_WIDTH, Scalar, Shape};
 use crate::base::{Error, Result};
 use crate::formats::vcf::genotypes::{
     DiploidRows, Genotypes, SHORT_LIST, Sample, SampleRow, Shortcut, Step, find_differing,
@@ -21,7 +21,11 @@ enum Direct {
     Calls,
     Int8,
     Int,
+    /// Two numbers of one byte, and three of two: AD and PL at most sites.
+    Pair,
+    Triple,
     Ints(Cut),
+    Double,
     /// Only a missing value is quick.
     Text,
     None,
@@ -91,7 +95,8 @@ impl Samples<'_> {
             let none = Series { key: 0, kind: Kind::Int8, offset: 0, stride: 0 };
             let found = series.get(step.position).copied().unwrap_or(none);
             let is_calls = layout.genotype_at == Some(step.position);
-            (*step, direct(step.shortcut, found, is_calls, speller.is_old), found)
+            let is_plain = !is_calls && !speller.is_old;
+            (*step, direct(step, &roles[step.ordinal], found, is_plain, allele.is_some()), found)
         }));
         let calls = layout.genotype_at.and_then(|at| series.get(at));
         let mut ints = [0; SHORT_LIST];
@@ -132,6 +137,34 @@ impl Samples<'_> {
                         }
                         continue;
                     }
+                    Direct::Pair => {
+                        if let Some(numbers) = all_known::<2>(Vector { kind: Kind::Int8, ..value })
+                        {
+                            output.sink.put_ints(slot, &numbers, 0)?;
+                            continue;
+                        }
+                        if is_null(value) {
+                            continue;
+                        }
+                    }
+                    Direct::Triple => {
+                        if let Some(numbers) = all_known::<3>(Vector { kind: Kind::Int16, ..value })
+                        {
+                            output.sink.put_ints(slot, &numbers, 0)?;
+                            continue;
+                        }
+                        if is_null(value) {
+                            continue;
+                        }
+                    }
+                    Direct::Double => match value.short_decimal() {
+                        Some(Some(number)) => {
+                            output.sink.put_fixed(slot, number.to_le_bytes());
+                            continue;
+                        }
+                        Some(None) => continue,
+                        None => {}
+                    },
                     Direct::Ints(cut) => match short_ints(value, &mut ints) {
                         (0, _) | (1, 1) => continue,
                         (mut len, mut nulls) if nulls & 1 == 0 => {
@@ -176,19 +209,40 @@ impl Samples<'_> {
     }
 }
 
-fn direct(shortcut: Shortcut, series: Series, is_calls: bool, is_old: bool) -> Direct {
-    let items = series.stride / series.kind.width();
-    let is_plain = series.kind.is_int() && !is_calls && !is_old;
-    match (shortcut, series.kind) {
-        (Shortcut::SampleId, _) => Direct::SampleId,
-        (Shortcut::Phased, Kind::Int8) => Direct::Phased,
-        (Shortcut::Calls, Kind::Int8) => Direct::Calls,
-        (Shortcut::Int, Kind::Int8) if is_plain && items == 1 => Direct::Int8,
-        (Shortcut::Int, _) if is_plain && items == 1 => Direct::Int,
-        (Shortcut::Ints(cut), _) if is_plain && items <= SHORT_LIST => Direct::Ints(cut),
-        (Shortcut::Other, Kind::Text) => Direct::Text,
+/// Numbers are `plain` unless they are GT's, or padded as in BCF 2.1.
+fn direct(step: &Step, role: &Role, series: Series, is_plain: bool, is_split: bool) -> Direct {
+    let is_double =
+        matches!(role, Role::Value { cast, .. } if cast.shape == Shape::One(Scalar::Double));
+    match (step.shortcut, series.kind, series.stride / series.kind.width()) {
+        (Shortcut::SampleId, ..) => Direct::SampleId,
+        (Shortcut::Phased, Kind::Int8, _) => Direct::Phased,
+        (Shortcut::Calls, Kind::Int8, _) => Direct::Calls,
+        (Shortcut::Other, Kind::Text, _) => Direct::Text,
+        _ if !is_plain => Direct::None,
+        (Shortcut::Other, Kind::Float, 1) if is_double && !is_split => Direct::Double,
+        (_, Kind::Float | Kind::Text, _) => Direct::None,
+        (Shortcut::Int, Kind::Int8, 1) => Direct::Int8,
+        (Shortcut::Int, _, 1) => Direct::Int,
+        (Shortcut::Ints(_), Kind::Int8, 2) if !is_split => Direct::Pair,
+        (Shortcut::Ints(_), Kind::Int16, 3) if !is_split => Direct::Triple,
+        (Shortcut::Ints(cut), _, ..=SHORT_LIST) => Direct::Ints(cut),
         _ => Direct::None,
     }
+}
+
+#[inline(always)]
+fn all_known<const N: usize>(vector: Vector) -> Option<[i32; N]> {
+    let vector = Vector { bytes: vector.bytes.get(..N * vector.kind.width())?, ..vector };
+    let mut numbers = [0; N];
+    for (index, number) in numbers.iter_mut().enumerate() {
+        *number = vector.int(index);
+    }
+    numbers.iter().fold(true, |all, &number| all & (number > END)).then_some(numbers)
+}
+
+/// For a list with room for two or more.
+fn is_null(vector: Vector) -> bool {
+    vector.int(0) <= END && vector.int(1) == END
 }
 
 /// Two calls of one byte each, and whether they are phased.

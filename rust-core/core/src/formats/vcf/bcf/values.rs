@@ -112,9 +112,23 @@ impl Vector<'_> {
             Kind::Int8 | Kind::Text => (self.bytes[at] as i8).into(),
             Kind::Int16 => i16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]).into(),
             Kind::Int32 | Kind::Float => {
-                i32::from_le_bytes(std::array::from_fn(|byte| self.bytes[at + byte]))
+                self.bytes[at..].first_chunk().map_or(0, |word| i32::from_le_bytes(*word))
             }
         }
+    }
+
+    /// A float as a double, with no text between, if it is missing or has at most three decimals.
+    #[inline(always)]
+    pub fn short_decimal(self) -> Option<Option<f64>> {
+        let bits = u32::from_le_bytes(*self.bytes.first_chunk()?);
+        if matches!(bits, MISSING_FLOAT | END_FLOAT) {
+            return Some(None);
+        }
+        // No two decimals of six digits are the same float, so one that fits is the shortest.
+        let float = f32::from_bits(bits);
+        let thousandths = (f64::from(float).abs() * 1000.0 + 0.5) as u32;
+        let decimal = (f64::from(thousandths) / 1000.0).copysign(float.into());
+        (thousandths < 1_000_000 && decimal as f32 == float).then_some(Some(decimal))
     }
 
     /// The number, or [`MISSING`] or [`END`].
@@ -199,5 +213,26 @@ impl Speller {
             _ => vector.int(index) == END,
         };
         (0..len).find(is_end).unwrap_or(len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_decimal_is_what_its_text_would_be_read_as() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut taken = 0;
+        for round in 0..300_000 {
+            let near = (random.i32(-1_100_000..1_100_000) as f32 / 1000.0).to_bits();
+            let float = f32::from_bits([near, near ^ 1, random.u32(..), 1 << 31][round % 4]);
+            let vector = Vector { kind: Kind::Float, bytes: &float.to_le_bytes() };
+            if let Some(Some(decimal)) = vector.short_decimal() {
+                assert_eq!(decimal.to_bits(), float.to_string().parse::<f64>().unwrap().to_bits());
+                taken += 1;
+            }
+        }
+        assert!(taken > 100_000);
     }
 }

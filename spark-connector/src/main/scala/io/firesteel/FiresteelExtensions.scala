@@ -6,10 +6,11 @@ import org.apache.spark.sql.catalyst.expressions.ExpressionInfo
 
 import io.firesteel.bridge.SparkLine
 import io.firesteel.catalog.FunctionTable
-import io.firesteel.extension.{ExpandStruct, RefreshViews, ResolveExpandStruct}
+import io.firesteel.extension.{ExpandStruct, RefreshViews, ResolveExpandStruct, SkipRowCopy}
 
 /** Name this class in `spark.sql.extensions` to have the functions in SQL from the start, every
-  * form of `expand_struct`, and `REFRESH TABLE` on a DataFrame's view. It changes no other query.
+  * form of `expand_struct`, `REFRESH TABLE` on a DataFrame's view, and faster scans. It changes no
+  * other query.
   */
 final class FiresteelExtensions extends (SparkSessionExtensions => Unit) {
   override def apply(extensions: SparkSessionExtensions): Unit = {
@@ -19,6 +20,7 @@ final class FiresteelExtensions extends (SparkSessionExtensions => Unit) {
       extensions.injectFunction((FunctionIdentifier(name), info, function.builder))
     }
     extensions.injectResolutionRule(_ => ResolveExpandStruct)
+    extensions.injectColumnar(_ => SkipRowCopy)
     extensions.injectCheckRule(new RefreshViews(_))
   }
 }

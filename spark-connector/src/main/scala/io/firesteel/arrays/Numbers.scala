@@ -1,6 +1,6 @@
 package io.firesteel.arrays
 
-import org.apache.spark.sql.catalyst.util.ArrayData
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters
 import org.apache.spark.sql.types.{ArrayType, DataType, IntegerType, LongType}
 
 /** Reads the items of an array of ints, longs or doubles, with no boxing. */
@@ -8,7 +8,7 @@ private[firesteel] final case class Numbers(arrayType: DataType) {
   private val item = arrayType.asInstanceOf[ArrayType].elementType
   private val (isInt, isLong) = (item == IntegerType, item == LongType)
 
-  def double(array: ArrayData, index: Int): Double =
+  def double(array: SpecializedGetters, index: Int): Double =
     if (isInt) array.getInt(index).toDouble
     else if (isLong) array.getLong(index).toDouble
     else array.getDouble(index)

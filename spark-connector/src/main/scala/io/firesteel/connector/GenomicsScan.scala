@@ -77,6 +77,11 @@ private[firesteel] final case class GenomicsScan(
     })
   }
 
+  /** Whether each row is an `UnsafeRow` just as the core built it, with no column joined on. */
+  def givesPackedRows: Boolean = !useArrow && !columns.fieldNames.exists { name =>
+    fileSet.isFolder(name) || name == FileMetadata.name()
+  }
+
   def usedFilters: Seq[Filter] =
     filters.filter(pushed => coreFilters.all(Seq(pushed)).isDefined || fileFilter.uses(pushed))
 

@@ -56,6 +56,27 @@ private[genotypes] final class Calls(
       }
     }
 
+  /** The first sample from `from` on that may be other than `0/0`, as nearly all are. */
+  def pastReference(from: Int): Int = if (packed == null || ordinal < 0 || isLong) from
+  else {
+    val base = packed.getBaseObject
+    val start = packed.getBaseOffset
+    val slots = start + UnsafeArrayData.calculateHeaderPortionInBytes(count)
+    var sample = from
+    var isReference = true
+    while (isReference && sample < count) {
+      // The slot of a null is 0.
+      val place = Platform.getLong(base, slots + 8L * sample)
+      val genotype = start + (place >> 32)
+      val callsPlace = if (place == 0) 0L else Platform.getLong(base, genotype + slot)
+      val calls = genotype + (callsPlace >> 32)
+      isReference = callsPlace != 0 && Platform.getLong(base, calls) == 2 &&
+        (Platform.getLong(base, calls + 8) | Platform.getLong(base, calls + 16)) == 0
+      if (isReference) sample += 1
+    }
+    sample
+  }
+
   private def loadFromColumns(sample: Int): Int = {
     val row = first + sample
     val at = lists.start(row)

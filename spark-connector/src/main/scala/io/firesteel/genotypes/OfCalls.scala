@@ -1,8 +1,6 @@
 package io.firesteel.genotypes
 
-import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
-import org.apache.spark.sql.catalyst.expressions.codegen.{CodegenContext, ExprCode}
 import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.sql.types._
 
@@ -23,19 +21,14 @@ private[firesteel] object SiteFunction {
   }
 }
 
-/** Its child is `genotypes.calls`, so that Spark prunes the scan to that field. Running the child
-  * would make objects for each sample, so the loop reads the genotypes themselves. It claims to be
-  * conditional, since Spark would otherwise run a child that two functions share.
-  */
 private[genotypes] final case class OfCalls(
     override val prettyName: String,
     dataType: DataType,
     work: SiteFunction.Work,
     child: Expression
-) extends Expression
-    with ConditionalExpression {
+) extends OverFields {
 
-  @transient private lazy val compiled = {
+  override protected def compile(): Compiled = {
     val (samples, place) = child match {
       case field: GetArrayStructFields => (field.child, Some(field.ordinal -> field.numFields))
       case other => (other, None)
@@ -44,17 +37,6 @@ private[genotypes] final case class OfCalls(
   }
 
   override def children: Seq[Expression] = Seq(child)
-  override def nullable: Boolean = true
-  override def toString: String = s"$prettyName($child)"
-  override def alwaysEvaluatedInputs: Seq[Expression] = Nil
-  override def branchGroups: Seq[Seq[Expression]] = Nil
-  override def eval(input: InternalRow): Any = compiled.eval(input)
-
-  /** Spark 4 has this, and Spark 3.5 does not. */
-  def withNewAlwaysEvaluatedInputs(inputs: Seq[Expression]): ConditionalExpression = this
-
-  override protected def doGenCode(context: CodegenContext, result: ExprCode): ExprCode =
-    compiled.genCode(context)
 
   override protected def withNewChildrenInternal(others: IndexedSeq[Expression]): Expression =
     copy(child = others.head)

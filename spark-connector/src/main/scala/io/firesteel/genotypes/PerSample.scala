@@ -1,7 +1,12 @@
 package io.firesteel.genotypes
 
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{Cast, Expression, UnsafeProjection}
+import org.apache.spark.sql.catalyst.expressions.{
+  Cast,
+  Expression,
+  NamedExpression,
+  UnsafeProjection
+}
 import org.apache.spark.sql.catalyst.expressions.aggregate.{
   ImperativeAggregate,
   TypedImperativeAggregate
@@ -16,20 +21,25 @@ import io.firesteel.catalog.{Arguments, Definition}
 private[genotypes] abstract class Statistic(val width: Int, val schema: StructType)
     extends Serializable {
 
-  /** The first of `arguments` has an item for each of `offsets`. */
-  def add(state: Array[Double], offsets: Array[Int], arguments: Seq[Any]): Unit
+  /** There is a sample for each of `offsets`. `others` are the aggregate's further arguments. */
+  def add(state: Array[Double], offsets: Array[Int], samples: PackedSamples, others: Seq[Any]): Unit
 
   def merge(state: Array[Double], at: Int, other: Array[Double], from: Int): Unit
 
   def result(state: Array[Double], at: Int): Seq[Any]
 }
 
-/** With `hasIds`, the last child is the samples' IDs. */
+/** The first child gives [[PackedSamples]].
+  *
+  * @param written
+  *   the arguments as the user gave them, for the column's name
+  */
 private[genotypes] final case class PerSample(
     override val prettyName: String,
     statistic: Statistic,
     children: Seq[Expression],
     hasIds: Boolean,
+    written: String,
     mutableAggBufferOffset: Int = 0,
     inputAggBufferOffset: Int = 0
 ) extends TypedImperativeAggregate[SampleStates] {
@@ -41,15 +51,16 @@ private[genotypes] final case class PerSample(
   override def dataType: DataType = ArrayType(item)
   override def nullable: Boolean = false
   override def toString: String = children.mkString(s"$prettyName(", ", ", ")")
+  override def sql(isDistinct: Boolean): String = s"$prettyName($written)"
   override protected def stringArgs: Iterator[Any] = children.iterator
   override def createAggregationBuffer(): SampleStates = new SampleStates(statistic.width)
 
   override def update(states: SampleStates, input: InternalRow): SampleStates = {
     val arguments = children.map(_.eval(input))
     if (arguments.head != null) {
-      val ids = if (hasIds) arguments.last.asInstanceOf[ArrayData] else null
-      val offsets = states.offsets(ids, arguments.head.asInstanceOf[ArrayData].numElements())
-      statistic.add(states.values, offsets, arguments)
+      val samples = new PackedSamples(arguments.head.asInstanceOf[ArrayData])
+      val offsets = states.offsets(samples)
+      statistic.add(states.values, offsets, samples, arguments.tail)
     }
     states
   }
@@ -90,10 +101,24 @@ private[genotypes] object PerSample {
       name: String,
       statistic: Statistic,
       arguments: Arguments,
-      inputs: Expression*
+      values: Expression,
+      others: Expression*
   ): Expression = {
-    val ids = arguments.optionalField(0, "sampleId").map(Cast(_, ArrayType(StringType)))
-    PerSample(name, statistic, inputs ++ ids, ids.isDefined)
+    val ids = arguments.optionalField(0, "sampleId").map {
+      case ids if ids.dataType.catalogString == "array<string>" => ids
+      case ids => Cast(ids, ArrayType(StringType))
+    }
+    val written = arguments.all.map {
+      case named: NamedExpression => named.name
+      case other => other.sql
+    }
+    PerSample(
+      name,
+      statistic,
+      PackedSamples.of(values, ids) +: others,
+      ids.isDefined,
+      written.mkString(", ")
+    )
   }
 }
 
@@ -112,11 +137,17 @@ private[firesteel] object SampleGqSummaryStats
 
 private final case class SampleMoments(numbers: Numbers)
     extends Statistic(Moments.Width, Moments.schema) {
-  override def add(state: Array[Double], offsets: Array[Int], arguments: Seq[Any]): Unit = {
-    val array = arguments.head.asInstanceOf[ArrayData]
+  override def add(
+      state: Array[Double],
+      offsets: Array[Int],
+      samples: PackedSamples,
+      others: Seq[Any]
+  ): Unit = {
     var i = 0
     while (i < offsets.length) {
-      if (!array.isNullAt(i)) Moments.add(state, offsets(i), numbers.double(array, i))
+      val genotype = samples.all.getStruct(i, samples.fields)
+      if (genotype != null && !genotype.isNullAt(samples.valueOrdinal))
+        Moments.add(state, offsets(i), numbers.double(genotype, samples.valueOrdinal))
       i += 1
     }
   }

@@ -22,7 +22,10 @@ private[firesteel] object SampleCallSummaryStats
   private final val Transition = 7
   private final val Transversion = 8
   private final val Spanning = 9
-  private final val Width = 10
+
+  /** Nearly every call is `0/0`, which so takes one addition in place of two. */
+  private final val CalledHomRef = 10
+  private final val Width = 11
   private final val OtherKind = -1
 
   private val fields = StructType.fromDDL(
@@ -53,31 +56,48 @@ private[firesteel] object SampleCallSummaryStats
     }
 
   private final case class Counts(isLong: Boolean) extends Statistic(Width, fields) {
-    override def add(state: Array[Double], offsets: Array[Int], arguments: Seq[Any]): Unit = {
-      val calls = new Calls(arguments.head.asInstanceOf[ArrayData], isLong, None)
-      val alts = arguments(2).asInstanceOf[ArrayData]
+    override def add(
+        state: Array[Double],
+        offsets: Array[Int],
+        samples: PackedSamples,
+        others: Seq[Any]
+    ): Unit = {
+      val calls = new Calls(samples.all, isLong, Some(samples.valueOrdinal -> samples.fields))
+      val alts = others(1).asInstanceOf[ArrayData]
       val upper = (allele: Any) => Option(allele).fold("")(_.toString.toUpperCase(Locale.ROOT))
       val kinds = Array.tabulate(if (alts == null) 0 else alts.numElements()) { i =>
-        kindOf(upper(arguments(1)), upper(if (alts.isNullAt(i)) null else alts.getUTF8String(i)))
+        kindOf(upper(others.head), upper(if (alts.isNullAt(i)) null else alts.getUTF8String(i)))
       }
       var sample = 0
       while (sample < offsets.length) {
-        val ploidy = calls.load(sample)
-        val at = offsets(sample)
-        state(at + (if (calls.isCalled(ploidy)) Called else Uncalled)) += 1
-        val shared = calls.sharedAllele(ploidy)
-        if (shared == 0) state(at + HomRef) += 1
-        else if (shared != Calls.Unknown) {
-          state(at + (if (shared == Calls.Mixed) Het else HomVar)) += 1
-          var i = 0
-          while (i < ploidy) {
-            val alt = calls.allele(i) - 1
-            if (alt >= 0 && alt < kinds.length && kinds(alt) != OtherKind)
-              state(at + kinds(alt)) += 1
-            i += 1
-          }
+        val other = calls.pastReference(sample)
+        while (sample < other) {
+          state(offsets(sample) + CalledHomRef) += 1
+          sample += 1
         }
+        if (other < offsets.length) count(state, offsets(other), calls, calls.load(other), kinds)
         sample += 1
+      }
+    }
+
+    private def count(
+        state: Array[Double],
+        at: Int,
+        calls: Calls,
+        ploidy: Int,
+        kinds: Array[Int]
+    ): Unit = {
+      state(at + (if (calls.isCalled(ploidy)) Called else Uncalled)) += 1
+      val shared = calls.sharedAllele(ploidy)
+      if (shared == 0) state(at + HomRef) += 1
+      else if (shared != Calls.Unknown) {
+        state(at + (if (shared == Calls.Mixed) Het else HomVar)) += 1
+        var i = 0
+        while (i < ploidy) {
+          val alt = calls.allele(i) - 1
+          if (alt >= 0 && alt < kinds.length && kinds(alt) != OtherKind) state(at + kinds(alt)) += 1
+          i += 1
+        }
       }
     }
 
@@ -85,7 +105,8 @@ private[firesteel] object SampleCallSummaryStats
       for (i <- 0 until Width) state(at + i) += other(from + i)
 
     override def result(state: Array[Double], at: Int): Seq[Any] = {
-      val n = state.slice(at, at + Width)
+      val n = state.slice(at, at + CalledHomRef)
+      Seq(Called, HomRef).foreach(n(_) += state(at + CalledHomRef))
       val counts = n.take(Insertion) ++ Seq(n(Transition) + n(Transversion)) ++ n.drop(Insertion)
       val ratios =
         Seq(n(Transition) / n(Transversion), n(Insertion) / n(Deletion), n(Het) / n(HomVar))

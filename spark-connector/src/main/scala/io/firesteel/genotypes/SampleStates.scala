@@ -5,8 +5,6 @@ import java.util.Arrays
 
 import scala.collection.mutable
 
-import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData
-import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.unsafe.types.UTF8String
 
 /** `width` doubles for each sample, in the order first met. One with no ID is known by its place.
@@ -14,7 +12,8 @@ import org.apache.spark.unsafe.types.UTF8String
 private[genotypes] final class SampleStates(val width: Int) {
   private val keys = mutable.ArrayBuffer.empty[AnyRef]
   private val numbers = mutable.HashMap.empty[AnyRef, Int]
-  private var lastIds: Option[ArrayData] = None
+
+  private var last: Option[PackedSamples] = None
   private var lastOffsets = Array.emptyIntArray
 
   var values: Array[Double] = Array.emptyDoubleArray
@@ -27,16 +26,15 @@ private[genotypes] final class SampleStates(val width: Int) {
   }
 
   /** Where each of a row's samples has its state. Most rows have the samples of the one before. */
-  def offsets(ids: ArrayData, samples: Int): Array[Int] = {
-    val isSame = if (ids == null) lastIds.isEmpty else lastIds.contains(ids)
-    if (!isSame || lastOffsets.length != samples) {
-      lastOffsets = Array.tabulate(samples) { place =>
-        val isNamed = ids != null && !ids.isNullAt(place)
-        offsetOf(if (isNamed) ids.getUTF8String(place) else Int.box(place), place)
-      }
-      lastIds = Option(ids).map {
-        case packed: UnsafeArrayData => packed.copy()
-        case _ => ArrayData.toArrayData(Array.empty[Any])
+  def offsets(samples: PackedSamples): Array[Int] = {
+    val count = samples.all.numElements()
+    if (!last.exists(samples.hasIdsOf)) {
+      last = Some(samples.copy())
+      lastOffsets = Array.tabulate(count) { place =>
+        val genotype = samples.all.getStruct(place, samples.fields)
+        val isNamed =
+          samples.idOrdinal >= 0 && genotype != null && !genotype.isNullAt(samples.idOrdinal)
+        offsetOf(if (isNamed) genotype.getUTF8String(samples.idOrdinal) else Int.box(place), place)
       }
     }
     lastOffsets

@@ -5,9 +5,10 @@ import java.util.Locale
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 import org.apache.spark.sql.{DataFrame, SaveMode}
-import org.apache.spark.sql.types.StructType
+import org.apache.spark.sql.types.{StructField, StructType}
 
 import io.firesteel.bridge.{Json, WriteRequest}
+import io.firesteel.catalog.Columns
 import io.firesteel.connector.{CatalogRelation, GenomicsTable}
 import io.firesteel.files.ReadOptions
 import io.firesteel.internal.SparkInternals
@@ -26,17 +27,24 @@ private[firesteel] object TextWrite {
   ): StructType = {
     val options = new ReadOptions(all)
     require(options.paths.length == 1, s"writing $format takes one path")
-    val hadoop = SparkInternals.hadoopConfiguration(df.sparkSession, all)
+    val access = options.access(df.sparkSession)
+    val hadoop = access.hadoop
     val target = qualified(options.paths.head, hadoop)
     val isOneFile = options.flag("singleFile").getOrElse(isAlwaysOneFile)
     require(isOneFile || !isAlwaysOneFile, "bigvcf writes one file: use vcf for parts")
     val folders = options.text(Folders).toSeq.flatMap(list => Json.strings(Json.parse(list)))
-    val inFiles = df.schema.filterNot(column => folders.exists(column.name.equalsIgnoreCase))
+    val isFolder = (name: String) => folders.exists(name.equalsIgnoreCase)
     val role = if (isOneFile) WriteRequest.Piece else WriteRequest.Whole
+    val planFor = (columns: Seq[StructField]) =>
+      WriteRequest(format, options.forCore, StructType(columns), target.toString, role).plan(hadoop)
+    // A column that the format cannot do without stays in the files too.
     val plan =
-      WriteRequest(format, options.forCore, StructType(inFiles), target.toString, role).plan(hadoop)
-    val names = plan.request.columns.fieldNames.toSeq ++ folders
-    val rows = df.select(names.map(name => df(s"`${name.replace("`", "``")}`")): _*)
+      try planFor(df.schema.filterNot(column => isFolder(column.name)))
+      catch { case _: IllegalArgumentException if folders.nonEmpty => planFor(df.schema) }
+    val inFiles = plan.request.columns.fieldNames.toSeq.map { name =>
+      if (isFolder(name)) Columns.named(name).as(s"__in_file_$name") else Columns.named(name)
+    }
+    val rows = df.select(inFiles ++ folders.map(Columns.named): _*)
     val forSpark = all.filter { case (name, _) =>
       !Set("path", "vcfheader", "sampleids", Folders)(name.toLowerCase(Locale.ROOT))
     }
@@ -45,7 +53,7 @@ private[firesteel] object TextWrite {
         folders.isEmpty && options.text("maxRecordsPerFile").isEmpty,
         "one file takes neither partitionBy nor maxRecordsPerFile"
       )
-      new OneFile(plan, target, options.access(df.sparkSession)).write(rows, mode, forSpark)
+      new OneFile(plan, target, access).write(rows, mode, forSpark)
     } else {
       if (mode == SaveMode.Overwrite) refuseToDeleteInput(df, target, hadoop)
       val writer = rows.write.mode(mode).options(forSpark)
