@@ -57,7 +57,8 @@ fn leave_panic_reports_uncharged() {
     }));
 }
 
-/// Zero when no scan is open, unless one has leaked.
+/// Zero when no scan is open, unless one has leaked. A second thread that inflates frees the few
+/// bytes that it was started with, and they stay in this count.
 pub fn held_by_scans() -> i64 {
     HELD_BY_SCANS.load(Ordering::Relaxed)
 }

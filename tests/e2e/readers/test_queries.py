@@ -176,3 +176,22 @@ def test_rows_that_are_packed_already_are_not_copied(spark, write, tmp_path):
     )
     assert "Project" not in plan(alone) and "Project" in plan(in_folder)
     assert alone.collect() == in_folder.drop("run").collect()
+
+
+@pytest.mark.parametrize("samples", [2, 11])
+def test_one_exploded_field_is_read_in_place_with_its_nulls(spark, write, samples):
+    cells = ["0/1:3:1,.", ".", "1|1:.:.", "2:7"]
+    header = vcf(0).replace("\tA\tB\n", "".join(f"\tS{n}" for n in range(samples)) + "\n")
+    header = header.replace("#CHROM", "##FORMAT=<ID=DP,Number=1,Type=Integer>\n#CHROM")
+    rows = [
+        f"c\t{row}\t.\tA\tC,G\t.\t.\t.\tGT:DP:AD\t"
+        + "\t".join(cells[(row + n) % 4] for n in range(samples))
+        for row in range(1, 30)
+    ]
+    path = write("a.vcf", header + "\n".join(rows) + "\n")
+    frame = spark.read.format("vcf").load(path, batchSize=7)
+    whole = [genotype for row in frame.collect() for genotype in row.genotypes]
+    for field in ("calls", "depth", "alleleDepths", "sampleId", "phased"):
+        exploded = frame.select(F.explode("genotypes").alias("g")).select(f"g.{field}")
+        assert f"{field}(genotypes" in plan(exploded)
+        assert values(exploded, field) == [genotype[field] for genotype in whole]

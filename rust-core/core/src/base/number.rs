@@ -35,9 +35,26 @@ pub fn digits(text: &[u8]) -> Option<i64> {
 /// `None` also within 8 bytes of the end of `text`.
 #[inline(always)]
 pub fn leading_digits(text: &[u8], at: usize) -> Option<(i32, usize)> {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let digits = u64::from_le_bytes(*text.get(at..)?.first_chunk()?) ^ (EACH_BYTE * 0x30);
+    let bytes: &[u8; 8] = text.get(at..)?.first_chunk()?;
+    // Four digits are nearly always enough, and take half the work.
+    let digits = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) ^ 0x3030_3030;
     // A byte over 9 gets its high bit set. A carry spoils only the bytes after the first such.
+    let others = (digits.wrapping_add(0x7676_7676) | digits) & 0x8080_8080;
+    let len = (u64::from(others) | 1 << 32).trailing_zeros() / 8;
+    if len == 0 {
+        return None;
+    }
+    if (len == 4) & bytes[4].is_ascii_digit() {
+        return many_leading_digits(*bytes);
+    }
+    let pairs = (digits << (32 - 8 * len)).wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff;
+    Some(((pairs.wrapping_mul(100 << 16 | 1) >> 16) as i32, len as usize))
+}
+
+#[cold]
+fn many_leading_digits(bytes: [u8; 8]) -> Option<(i32, usize)> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let digits = u64::from_le_bytes(bytes) ^ (EACH_BYTE * 0x30);
     let others = (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
     let len = others.trailing_zeros() as usize / 8;
     if !(1..8).contains(&len) {

@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::Decompress;
 
+use super::ahead::Ahead;
 use super::bgzf;
 use super::gzip::{self, Chunk, GzipMembers};
 use super::hadoop_blocks::{Codec, HadoopBlocks};
@@ -65,21 +66,23 @@ impl Decoder {
             [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
                 if b"1AY&SY".starts_with(rest) || b"\x17rE8P\x90".starts_with(rest) =>
             {
-                ("bzip2", Box::new(Members::<bzip2::Decompress>::new(raw)))
+                ("bzip2", Box::new(Members::<Ahead<bzip2::Decompress>>::new(raw)))
             }
             // The second form is a skippable frame, which parallel compressors write first.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                ("zstd", Box::new(Members::<zstd::stream::raw::Decoder>::new(raw)))
+                ("zstd", Box::new(Members::<Ahead<zstd::stream::raw::Decoder>>::new(raw)))
             }
             head if head.starts_with(XZ_MAGIC) => {
-                ("xz", Box::new(Members::<liblzma::stream::Stream>::new(raw)))
+                ("xz", Box::new(Members::<Ahead<liblzma::stream::Stream>>::new(raw)))
             }
             [0x04, 0x22, 0x4d, 0x18, ..] => {
                 return Err(Error::corrupt(
                     "this is the lz4 tool's frame format, not Hadoop's; recompress it with bgzip",
                 ));
             }
-            [_, ..] if named(".deflate") => ("deflate", Box::new(Members::<Decompress>::new(raw))),
+            [_, ..] if named(".deflate") => {
+                ("deflate", Box::new(Members::<Ahead<Decompress>>::new(raw)))
+            }
             _ if named(".snappy") => ("snappy", Box::new(HadoopBlocks::new(raw, Codec::Snappy))),
             _ if named(".lz4") => ("lz4", Box::new(HadoopBlocks::new(raw, Codec::Lz4))),
             _ => return Ok(Self::Plain(raw)),

@@ -1,10 +1,10 @@
 //! A run of gzip members. Those that are BGZF blocks go to libdeflate, and the rest are streamed.
 
-use flate2::Decompress;
 use libdeflater::Decompressor;
 
+use super::ahead::Ahead;
 use super::bgzf;
-use super::members;
+use super::members::{self, Gzip, Member};
 use super::raw::RawReader;
 use crate::base::error::Place;
 use crate::base::{Error, Result};
@@ -21,7 +21,7 @@ pub struct GzipMembers {
     pub raw: RawReader,
     inflater: Decompressor,
     /// The ordinary member in hand.
-    stream: Option<Decompress>,
+    stream: Option<Ahead<Gzip>>,
     last_was_full_block: bool,
 }
 
@@ -72,7 +72,8 @@ impl GzipMembers {
                 ));
             }
             self.last_was_full_block = false;
-            self.stream = Some(Decompress::new_gzip(15));
+            self.stream =
+                Some(Ahead::start().map_err(|error| Error::decoding("gzip", offset, error))?);
         }
         let len = members::advance(&mut self.raw, &mut self.stream, into)
             .map_err(|error| Error::decoding("gzip", offset, error))?;

@@ -12,18 +12,24 @@ use super::raw::RawReader;
 const MOST_XZ_MEMORY: u64 = 1 << 30;
 
 pub struct Progress {
-    read: usize,
-    written: usize,
+    pub read: usize,
+    pub written: usize,
     /// The member has ended, and its checksum holds.
-    ended: bool,
+    pub ended: bool,
 }
 
 /// The decompressor of one member.
-pub trait Member: Send + Sized {
+pub trait Member: Send + Sized + 'static {
     /// Whether zero bytes may stand between members, and not only after the last.
     const ALLOWS_GAPS: bool = false;
 
     fn start() -> io::Result<Self>;
+
+    /// How many stored bytes the next run should have, where the file has them.
+    fn wanted(&self) -> usize {
+        1
+    }
+
     fn run(&mut self, stored: &[u8], into: &mut [u8]) -> io::Result<Progress>;
 }
 
@@ -66,7 +72,7 @@ pub fn advance<M: Member>(
     into: &mut [u8],
 ) -> io::Result<usize> {
     let Some(stream) = member else { return Ok(0) };
-    let Progress { read, written, ended } = stream.run(raw.peek(1)?, into)?;
+    let Progress { read, written, ended } = stream.run(raw.peek(stream.wanted())?, into)?;
     raw.skip(read);
     if ended {
         *member = None;
@@ -97,6 +103,18 @@ impl Member for Decompress {
             self,
             self.decompress(stored, into, FlushDecompress::None)? == flate2::Status::StreamEnd
         )
+    }
+}
+
+pub struct Gzip(Decompress);
+
+impl Member for Gzip {
+    fn start() -> io::Result<Self> {
+        Ok(Self(Decompress::new_gzip(15)))
+    }
+
+    fn run(&mut self, stored: &[u8], into: &mut [u8]) -> io::Result<Progress> {
+        self.0.run(stored, into)
     }
 }
 

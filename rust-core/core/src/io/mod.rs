@@ -1,5 +1,6 @@
 //! Between stored bytes and blocks of decoded ones, both ways; lines on top of those; and indexes.
 
+mod ahead;
 mod bgzf;
 mod blocks;
 mod decoder;

@@ -3,7 +3,7 @@
 //! A column is padded with nulls only when it is next written, so a row costs nothing for the
 //! columns that it lacks.
 
-use super::contract::{Batch, Sink, check_size};
+use super::contract::{Batch, Draft, Sink, check_size};
 use super::ipc::Encoder;
 use super::node::Node;
 use crate::base::schema::{Field, REFERENCE_WIDTH};
@@ -69,6 +69,7 @@ impl Sink for ArrowSink {
     type Slot = Position;
     type Record = Position;
     type List = Position;
+    type Draft<'a> = (&'a mut Self, Position);
 
     fn new(fields: &[Field]) -> Result<Self> {
         let (encoder, nodes) = Encoder::new(fields)?;
@@ -118,6 +119,11 @@ impl Sink for ArrowSink {
     #[inline(always)]
     fn field(record: Position, ordinal: usize) -> Position {
         Position { node: record.node + ordinal, index: record.index }
+    }
+
+    #[inline(always)]
+    fn draft(&mut self, record: Position) -> Result<Self::Draft<'_>> {
+        Ok((self, record))
     }
 
     #[inline(always)]
@@ -226,4 +232,26 @@ impl Sink for ArrowSink {
         let node = &mut self.nodes[slot.node];
         &mut node.values[node.offsets[slot.index] as usize..node.offsets[slot.index + 1] as usize]
     }
+}
+
+/// Columns have no quicker way. A put that fails will fail again in the sink, with its cause.
+impl Draft for (&mut ArrowSink, Position) {
+    #[inline(always)]
+    fn put_fixed<const N: usize>(&mut self, ordinal: usize, bytes: [u8; N]) -> bool {
+        self.0.put_fixed(ArrowSink::field(self.1, ordinal), bytes);
+        true
+    }
+
+    #[inline(always)]
+    fn put_str(&mut self, ordinal: usize, text: &[u8]) -> bool {
+        self.0.put_str(ArrowSink::field(self.1, ordinal), text).is_ok()
+    }
+
+    #[inline(always)]
+    fn put_ints(&mut self, ordinal: usize, values: &[i32], nulls: u64) -> bool {
+        self.0.put_ints(ArrowSink::field(self.1, ordinal), values, nulls).is_ok()
+    }
+
+    #[inline(always)]
+    fn finish(self) {}
 }

@@ -34,6 +34,7 @@ pub trait Sink: Send + Sized + 'static {
     type Slot: Copy;
     type Record: Copy;
     type List: Copy;
+    type Draft<'a>: Draft;
 
     fn new(fields: &[Field]) -> Result<Self>;
     fn rows(&self) -> usize;
@@ -46,6 +47,8 @@ pub trait Sink: Send + Sized + 'static {
     fn begin_struct(&mut self, slot: Self::Slot, fields: usize) -> Result<Self::Record>;
     fn end_struct(&mut self, slot: Self::Slot, record: Self::Record);
     fn field(record: Self::Record, ordinal: usize) -> Self::Slot;
+    /// `record` must be the struct that was begun last.
+    fn draft(&mut self, record: Self::Record) -> Result<Self::Draft<'_>>;
     fn begin_list(&mut self, slot: Self::Slot, len: usize, item_width: usize)
     -> Result<Self::List>;
     fn end_list(&mut self, slot: Self::Slot, list: Self::List);
@@ -70,4 +73,14 @@ pub trait Sink: Send + Sized + 'static {
     fn overwrite_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
     /// The bytes of a string, or of a variant's value. Only ASCII may be changed, and to ASCII.
     fn reopen_bytes(&mut self, slot: Self::Slot, is_variant: bool) -> &mut [u8];
+}
+
+/// A quicker way to put a struct's small fields, for the loop over samples. Each put is as the
+/// sink's own, but may refuse: it then returns false, and has done nothing.
+pub trait Draft {
+    fn put_fixed<const N: usize>(&mut self, ordinal: usize, bytes: [u8; N]) -> bool;
+    fn put_str(&mut self, ordinal: usize, text: &[u8]) -> bool;
+    fn put_ints(&mut self, ordinal: usize, values: &[i32], nulls: u64) -> bool;
+    /// Until this, the sink knows nothing of what was put.
+    fn finish(self);
 }

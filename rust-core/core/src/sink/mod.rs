@@ -6,10 +6,11 @@ mod ipc;
 mod node;
 mod output;
 mod problems;
+mod row_draft;
 mod rows;
 
 pub use arrow::ArrowSink;
-pub use contract::{Batch, Sink};
+pub use contract::{Batch, Draft, Sink};
 pub use ipc::arrow_schema;
 pub use output::Output;
 pub use problems::{Problems, Warning};

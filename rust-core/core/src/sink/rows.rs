@@ -6,12 +6,13 @@
 //! padding and null slots are zero, since Spark hashes and compares the bytes.
 
 use super::contract::{Batch, Sink, check_size};
+use super::row_draft::{RowDraft, WINDOW_WORDS, copy_short, write_ints};
 use crate::base::packed::{WORD, bitmap_bytes};
 use crate::base::schema::{Field, REFERENCE_WIDTH};
 use crate::base::{Result, Strings};
 
 /// Zeroing this far ahead is cheap, and leaves the bytes in the first-level cache.
-const ZEROED_AHEAD: usize = 4 << 10;
+const ZEROED_AHEAD: usize = 8 << 10;
 
 pub struct RowSink {
     /// Zero from `used` on.
@@ -143,6 +144,7 @@ impl Sink for RowSink {
     type Slot = Slot;
     type Record = Parent;
     type List = Parent;
+    type Draft<'a> = RowDraft<'a>;
 
     fn new(fields: &[Field]) -> Result<Self> {
         Ok(Self { buffer: Vec::new(), used: 0, rows: 0, fields: fields.len() })
@@ -196,6 +198,16 @@ impl Sink for RowSink {
     }
 
     #[inline(always)]
+    fn draft(&mut self, record: Parent) -> Result<RowDraft<'_>> {
+        let end = record.start + WINDOW_WORDS * WORD;
+        if end > self.buffer.len() {
+            self.grow(end)?;
+        }
+        let has_one_null_word = record.values == record.start + WORD;
+        Ok(RowDraft::new(&mut self.buffer[..end], record.start, &mut self.used, has_one_null_word))
+    }
+
+    #[inline(always)]
     fn begin_list(&mut self, _: Slot, len: usize, item_width: usize) -> Result<Parent> {
         self.new_list(len, item_width)
     }
@@ -227,22 +239,7 @@ impl Sink for RowSink {
     #[inline(always)]
     fn put_ints(&mut self, slot: Slot, values: &[i32], nulls: u64) -> Result<()> {
         let start = self.allocate(2 * WORD + 4 * values.len())?;
-        let (words, _) = self.buffer[start..self.used].as_chunks_mut::<WORD>();
-        words[0] = (values.len() as u64).to_le_bytes();
-        words[1] = nulls.to_le_bytes();
-        let pair = |first: i32, second: i32| {
-            (u64::from(first as u32) | u64::from(second as u32) << 32).to_le_bytes()
-        };
-        // A loop would become a call to `memcpy`, which is slower for so few.
-        match *values {
-            [a] => words[2] = pair(a, 0),
-            [a, b] => words[2] = pair(a, b),
-            [a, b, c] => (words[2], words[3]) = (pair(a, b), pair(c, 0)),
-            _ => {
-                let (items, _) = words[2..].as_flattened_mut().as_chunks_mut();
-                items.iter_mut().zip(values).for_each(|(item, value)| *item = value.to_le_bytes());
-            }
-        }
+        write_ints(values, nulls, self.buffer[start..self.used].as_chunks_mut().0);
         self.point(slot, start, self.used - start);
         Ok(())
     }
@@ -314,25 +311,5 @@ impl Sink for RowSink {
         let (start, size) =
             if is_variant { (start + 4, self.word(start) as u32 as usize) } else { (start, size) };
         &mut self.buffer[start..start + size]
-    }
-}
-
-/// `copy_from_slice`, without the call to `memcpy` that would dominate for short values.
-#[inline(always)]
-fn copy_short(from: &[u8], to: &mut [u8]) {
-    #[inline(always)]
-    fn copy_ends<const N: usize>(from: &[u8], to: &mut [u8]) {
-        let tail = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[tail..][..N].copy_from_slice(&from[tail..]);
-    }
-    let to = &mut to[..from.len()];
-    match from.len() {
-        1 => to[0] = from[0],
-        2..4 => copy_ends::<2>(from, to),
-        4..8 => copy_ends::<4>(from, to),
-        8..16 => copy_ends::<8>(from, to),
-        16..=32 => copy_ends::<16>(from, to),
-        _ => to.copy_from_slice(from),
     }
 }

@@ -127,3 +127,33 @@ fn the_option_encoding_names_the_code_page_of_lines_that_are_not_utf8() {
     assert!(error.contains("line 3: the line is neither UTF-8 nor Shift_JIS"), "{error}");
     assert!(read.option("encoding", "ebcdic").error().contains("such as windows-1251"));
 }
+
+/// Past its first megabyte, a member is decompressed on a second thread.
+#[test]
+fn long_members_give_all_their_text_or_an_error() {
+    let mut random = Rng::with_seed(3);
+    let mut record = |name: usize| {
+        // Runs of one base make the stored bytes of a turn vary widely.
+        let (len, bases) = (random.usize(..400_000), random.usize(1..=4));
+        let sequence: String = (0..len).map(|_| b"ACGT"[random.usize(..bases)] as char).collect();
+        format!(">{name}\n{sequence}\n")
+    };
+    let text = (0..30).map(&mut record).collect::<String>().into_bytes();
+    let read = |codec: &str, stored: &[u8]| {
+        Read { path: format!("a.{codec}"), ..Read::new("fasta", stored) }.rows()
+    };
+    let expected = read("fasta", &text).unwrap();
+    for codec in CODECS {
+        let (first, rest) = text.split_at(text.len() * 2 / 3);
+        let (second, third) = rest.split_at((1 << 20) + 1);
+        let members = [first, second, third].map(|part| compress(codec, part));
+        let stored = members.concat();
+        assert!(read(codec, &stored).unwrap() == expected, "{codec}");
+        for at in [members[0].len() * 3 / 4, members[0].len() - 3] {
+            assert!(read(codec, &stored[..at]).is_err(), "{codec} cut at {at}");
+            let mut damaged = stored.clone();
+            damaged[at] ^= 0x55;
+            assert!(read(codec, &damaged).map_or(true, |rows| rows == expected), "{codec}, {at}");
+        }
+    }
+}

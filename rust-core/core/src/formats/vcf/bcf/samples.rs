@@ -9,7 +9,7 @@ use crate::formats::vcf::genotypes::{
     keep_chosen,
 };
 use crate::formats::vcf::rows::SampleData;
-use crate::sink::{Output, Sink};
+use crate::sink::{Draft, Output, Sink};
 use crate::variants::alleles::{Allele, Choice, Cut};
 use crate::variants::genotypes::Role;
 
@@ -106,83 +106,31 @@ impl Samples<'_> {
             let item = S::item(list, index);
             let genotype = output.sink.begin_struct(item, roles.len())?;
             ends.clear();
-            for (step, direct, found) in plan.iter() {
-                let (slot, value) = (S::field(genotype, step.ordinal), found.of(record, sample));
-                match *direct {
-                    Direct::SampleId => {
-                        output.sink.put_str(slot, names.get(index))?;
-                        continue;
-                    }
-                    Direct::Phased => {
-                        if let Some((_, is_phased)) = diploid_calls(value.bytes) {
-                            output.sink.put_fixed(slot, [u8::from(is_phased)]);
-                            continue;
-                        }
-                    }
-                    Direct::Calls => {
-                        if let Some((calls, _)) = diploid_calls(value.bytes) {
-                            let recode =
-                                |call: i32| allele.map_or(call, |it| it.recode(call.into()));
-                            output.sink.put_ints(slot, &calls.map(recode), 0)?;
-                            continue;
-                        }
-                    }
-                    Direct::Int8 | Direct::Int => {
-                        let number = match direct {
-                            Direct::Int8 => Vector { kind: Kind::Int8, ..value }.int(0),
-                            _ => value.int(0),
-                        };
-                        if number > END {
-                            output.sink.put_fixed(slot, number.to_le_bytes());
-                        }
-                        continue;
-                    }
-                    Direct::Pair => {
-                        if let Some(numbers) = all_known::<2>(Vector { kind: Kind::Int8, ..value })
-                        {
-                            output.sink.put_ints(slot, &numbers, 0)?;
-                            continue;
-                        }
-                        if is_null(value) {
-                            continue;
-                        }
-                    }
-                    Direct::Triple => {
-                        if let Some(numbers) = all_known::<3>(Vector { kind: Kind::Int16, ..value })
-                        {
-                            output.sink.put_ints(slot, &numbers, 0)?;
-                            continue;
-                        }
-                        if is_null(value) {
-                            continue;
-                        }
-                    }
-                    Direct::Double => match value.short_decimal() {
-                        Some(Some(number)) => {
-                            output.sink.put_fixed(slot, number.to_le_bytes());
-                            continue;
-                        }
-                        Some(None) => continue,
-                        None => {}
-                    },
-                    Direct::Ints(cut) => match short_ints(value, &mut ints) {
-                        (0, _) | (1, 1) => continue,
-                        (mut len, mut nulls) if nulls & 1 == 0 => {
-                            if let Some(choice) = allele.and_then(|allele| allele.choice(cut)) {
+            let mut fields = plan.iter();
+            loop {
+                let mut draft = output.sink.draft(genotype)?;
+                let mut left = None;
+                for field @ (step, direct, found) in &mut fields {
+                    let (ordinal, value) = (step.ordinal, found.of(record, sample));
+                    let is_put = match *direct {
+                        Direct::SampleId => draft.put_str(ordinal, names.get(index)),
+                        Direct::Ints(cut) => {
+                            let choice = allele.and_then(|it| it.choice(cut)).map(|choice| {
                                 let ploidy = calls.map_or(2, |it| ploidy(it.of(record, sample)));
-                                let choice = Some(Choice { ploidy, ..choice });
-                                (len, nulls) = keep_chosen(&mut ints[..len], nulls, choice);
-                            }
-                            output.sink.put_ints(slot, &ints[..len], nulls)?;
-                            continue;
+                                Choice { ploidy, ..choice }
+                            });
+                            put_short_ints(&mut draft, ordinal, value, choice, &mut ints)
                         }
-                        _ => {}
-                    },
-                    Direct::Text if matches!(value.bytes, [0, ..] | [b'.'] | [b'.', 0, ..]) => {
-                        continue;
+                        direct => direct.put(&mut draft, ordinal, value, &allele),
+                    };
+                    if !is_put {
+                        left = Some(field);
+                        break;
                     }
-                    Direct::Text | Direct::None => {}
                 }
+                draft.finish();
+                let Some((step, _, found)) = left else { break };
+                let (slot, value) = (S::field(genotype, step.ordinal), found.of(record, sample));
                 let is_calls = layout.genotype_at == Some(step.position);
                 if let (Role::Value { cast, .. }, None, false) =
                     (&roles[step.ordinal], allele, is_calls)
@@ -206,6 +154,71 @@ impl Samples<'_> {
         }
         output.sink.end_list(slot, list);
         Ok(())
+    }
+}
+
+impl Direct {
+    /// Returns false if the value must be spelled and cast.
+    #[inline(always)]
+    fn put(
+        self,
+        draft: &mut impl Draft,
+        ordinal: usize,
+        value: Vector,
+        allele: &Option<Allele>,
+    ) -> bool {
+        match self {
+            Self::Phased => match diploid_calls(value.bytes) {
+                Some((_, is_phased)) => draft.put_fixed(ordinal, [u8::from(is_phased)]),
+                None => false,
+            },
+            Self::Calls => {
+                let Some((mut calls, _)) = diploid_calls(value.bytes) else { return false };
+                if let Some(kept) = allele {
+                    calls = calls.map(|call| kept.recode(call.into()));
+                }
+                draft.put_ints(ordinal, &calls, 0)
+            }
+            Self::Int8 | Self::Int => {
+                let number = match self {
+                    Self::Int8 => Vector { kind: Kind::Int8, ..value }.int(0),
+                    _ => value.int(0),
+                };
+                number <= END || draft.put_fixed(ordinal, number.to_le_bytes())
+            }
+            Self::Pair => match all_known::<2>(Vector { kind: Kind::Int8, ..value }) {
+                Some(numbers) => draft.put_ints(ordinal, &numbers, 0),
+                None => is_null(value),
+            },
+            Self::Triple => match all_known::<3>(Vector { kind: Kind::Int16, ..value }) {
+                Some(numbers) => draft.put_ints(ordinal, &numbers, 0),
+                None => is_null(value),
+            },
+            Self::Double => match value.short_decimal() {
+                Some(Some(number)) => draft.put_fixed(ordinal, number.to_le_bytes()),
+                found => found.is_some(),
+            },
+            Self::Text => matches!(value.bytes, [0, ..] | [b'.'] | [b'.', 0, ..]),
+            Self::SampleId | Self::Ints(_) | Self::None => false,
+        }
+    }
+}
+
+#[inline(always)]
+fn put_short_ints(
+    draft: &mut impl Draft,
+    ordinal: usize,
+    value: Vector,
+    choice: Option<Choice>,
+    ints: &mut [i32; SHORT_LIST],
+) -> bool {
+    match short_ints(value, ints) {
+        (0, _) | (1, 1) => true,
+        (len, nulls) if nulls & 1 == 0 => {
+            let (len, nulls) = keep_chosen(&mut ints[..len], nulls, choice);
+            draft.put_ints(ordinal, &ints[..len], nulls)
+        }
+        _ => false,
     }
 }
 

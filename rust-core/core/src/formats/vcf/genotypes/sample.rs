@@ -1,10 +1,12 @@
 //! One sample's cell into one genotype struct.
 
+use std::ops::Range;
+
 use super::layout::{Layout, Shortcut, Step};
 use crate::base::number::{self, is_missing};
 use crate::base::{Result, Strings};
 use crate::formats::vcf::documents::Documents;
-use crate::sink::{Output, Problems, Sink};
+use crate::sink::{Draft, Output, Problems, Sink};
 use crate::variants::alleles::{Allele, Choice, Cut};
 use crate::variants::calls::{Genotype, short_call};
 use crate::variants::genotypes::Role;
@@ -50,59 +52,96 @@ impl<'a> Sample<'a> {
         slot: S::Slot,
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let SampleRow { text, steps, roles, names, allele, .. } = *self.row;
-        let record = output.sink.begin_struct(slot, roles.len())?;
-        for step in steps {
-            let Some((start, end)) = self.bounds(step.position) else { continue };
-            let field = S::field(record, step.ordinal);
-            match step.shortcut {
-                Shortcut::SampleId => {
-                    output.sink.put_str(field, names.get(self.index))?;
-                    continue;
+        let record = output.sink.begin_struct(slot, self.row.roles.len())?;
+        let mut steps = self.row.steps.iter();
+        loop {
+            let mut draft = output.sink.draft(record)?;
+            let mut left = None;
+            for step in &mut steps {
+                if !self.put_by_shortcut(&mut draft, step, &mut scratch.ints) {
+                    left = Some(step);
+                    break;
                 }
-                Shortcut::Phased => {
-                    if let [b'.' | b'0'..=b'9', separator @ (b'/' | b'|'), _] = text[start..end] {
-                        output.sink.put_fixed(field, [u8::from(separator == b'|')]);
-                        continue;
-                    }
-                }
-                Shortcut::Calls => {
-                    if let [first, b'/' | b'|', second] = text[start..end]
-                        && let (Some(first), Some(second)) = (short_call(first), short_call(second))
-                    {
-                        let calls = [first, second]
-                            .map(|call| allele.map_or(call, |kept| kept.recode(call.into())));
-                        output.sink.put_ints(field, &calls, 0)?;
-                        continue;
-                    }
-                }
-                Shortcut::Int => {
-                    if let Some((value, len)) = number::leading_digits(text, start)
-                        && start + len == end
-                    {
-                        output.sink.put_fixed(field, value.to_le_bytes());
-                        continue;
-                    }
-                }
-                Shortcut::Ints(cut) => {
-                    if let Some((mut len, mut nulls)) =
-                        short_ints(text, start, end, &mut scratch.ints)
-                    {
-                        if allele.is_some() {
-                            (len, nulls) =
-                                keep_chosen(&mut scratch.ints[..len], nulls, self.choice(cut));
-                        }
-                        output.sink.put_ints(field, &scratch.ints[..len], nulls)?;
-                        continue;
-                    }
-                }
-                Shortcut::Other if is_missing(&text[start..end]) => continue,
-                Shortcut::Other | Shortcut::None => {}
             }
-            self.put_field(output, field, step, scratch)?;
+            draft.finish();
+            let Some(step) = left else { break };
+            self.put_field(output, S::field(record, step.ordinal), step, scratch)?;
         }
         output.sink.end_struct(slot, record);
         Ok(())
+    }
+
+    /// Returns false if the field needs the general path.
+    #[inline(always)]
+    fn put_by_shortcut(
+        self,
+        draft: &mut impl Draft,
+        &Step { ordinal, position, shortcut }: &Step,
+        ints: &mut [i32; SHORT_LIST],
+    ) -> bool {
+        let SampleRow { text, names, ref allele, .. } = *self.row;
+        let Some((start, end)) = self.bounds(position) else { return true };
+        match shortcut {
+            Shortcut::SampleId => draft.put_str(ordinal, names.get(self.index)),
+            Shortcut::Phased => match text[start..end] {
+                [b'.' | b'0'..=b'9', separator @ (b'/' | b'|'), _] => {
+                    draft.put_fixed(ordinal, [u8::from(separator == b'|')])
+                }
+                _ => false,
+            },
+            Shortcut::Calls => {
+                let [first, b'/' | b'|', second] = text[start..end] else { return false };
+                let (Some(mut first), Some(mut second)) = (short_call(first), short_call(second))
+                else {
+                    return false;
+                };
+                if let Some(kept) = allele {
+                    (first, second) = (kept.recode(first.into()), kept.recode(second.into()));
+                }
+                draft.put_ints(ordinal, &[first, second], 0)
+            }
+            Shortcut::Int => match number::leading_digits(text, start) {
+                Some((value, len)) if start + len == end => {
+                    draft.put_fixed(ordinal, value.to_le_bytes())
+                }
+                _ => false,
+            },
+            Shortcut::Ints(cut) => {
+                // AD and PL at most sites.
+                if allele.is_none()
+                    && let Some((first, at)) = number_before_comma(text, start)
+                    && let Some((second, len)) = number::leading_digits(text, at)
+                {
+                    if at + len == end {
+                        return draft.put_ints(ordinal, &[first, second], 0);
+                    }
+                    if text[at + len] == b','
+                        && let Some((third, last)) = number::leading_digits(text, at + len + 1)
+                        && at + len + 1 + last == end
+                    {
+                        return draft.put_ints(ordinal, &[first, second, third], 0);
+                    }
+                }
+                let Some((len, nulls)) = self.short_list(start..end, cut, ints) else {
+                    return false;
+                };
+                draft.put_ints(ordinal, &ints[..len], nulls)
+            }
+            Shortcut::Other => is_missing(&text[start..end]),
+            Shortcut::None => false,
+        }
+    }
+
+    /// How many values are kept in `ints`, and which are null.
+    #[inline(never)]
+    fn short_list(
+        self,
+        value: Range<usize>,
+        cut: Cut,
+        ints: &mut [i32; SHORT_LIST],
+    ) -> Option<(usize, u64)> {
+        let (len, nulls) = short_ints(self.row.text, value.start, value.end, ints)?;
+        Some(keep_chosen(&mut ints[..len], nulls, self.choice(cut)))
     }
 
     /// The general path.
@@ -211,6 +250,13 @@ impl<'a> Sample<'a> {
         }
         Some(choice)
     }
+}
+
+/// The number at `at`, and where the next starts.
+#[inline(always)]
+fn number_before_comma(text: &[u8], at: usize) -> Option<(i32, usize)> {
+    let (value, len) = number::leading_digits(text, at)?;
+    (text[at + len] == b',').then_some((value, at + len + 1))
 }
 
 /// A list of small numbers and dots that starts with a number: its length, and which are dots.

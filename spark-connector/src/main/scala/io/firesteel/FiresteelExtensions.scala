@@ -6,7 +6,7 @@ import org.apache.spark.sql.catalyst.expressions.ExpressionInfo
 
 import io.firesteel.bridge.SparkLine
 import io.firesteel.catalog.FunctionTable
-import io.firesteel.extension.{ExpandStruct, RefreshViews, ResolveExpandStruct, SkipRowCopy}
+import io.firesteel.extension._
 
 /** Name this class in `spark.sql.extensions` to have the functions in SQL from the start, every
   * form of `expand_struct`, `REFRESH TABLE` on a DataFrame's view, and faster scans. It changes no
@@ -21,6 +21,7 @@ final class FiresteelExtensions extends (SparkSessionExtensions => Unit) {
     }
     extensions.injectResolutionRule(_ => ResolveExpandStruct)
     extensions.injectColumnar(_ => SkipRowCopy)
+    extensions.injectColumnar(_ => ExplodeInPlace)
     extensions.injectCheckRule(new RefreshViews(_))
   }
 }

@@ -11,7 +11,7 @@ import io.firesteel.catalog.Compiled
   * themselves. It claims to be conditional, since Spark would otherwise run a child that two
   * functions share.
   */
-private[genotypes] abstract class OverFields
+private[firesteel] abstract class OverFields
     extends Expression
     with ConditionalExpression
     with Serializable {
