@@ -16,7 +16,7 @@ TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
 SELECT ?= not slow and not release and not no_jar
 
-# How long `make test-long` runs each fuzz target. 0 leaves them out.
+# How long `make test-long` runs each fuzz target. 0 leaves them out, and the sanitizer too.
 FUZZ_SECONDS ?= 600
 
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
@@ -65,7 +65,7 @@ test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/long
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
-	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS))
+	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 
 # Spark 4.0 is the newest that the tests have a Delta for.
 test-deploy:

@@ -31,6 +31,7 @@
     <native.libraries>${project.basedir}/../../target/native</native.libraries>
     <!-- Spark 3.5 runs on Java 8, and the other jar must load there to say that it is the wrong one. -->
     <maven.compiler.release>8</maven.compiler.release>
+    <test.jvm.options/>
     <!-- How many queries the leak test runs. -->
     <queries>30</queries>
     <spark.jvm.options>
@@ -154,7 +155,7 @@
             </execution>
           </executions>
           <configuration>
-            <argLine>-Xmx2g -Xcheck:jni -XX:TieredStopAtLevel=1 ${spark.jvm.options}</argLine>
+            <argLine>-Xmx2g -Xcheck:jni -XX:TieredStopAtLevel=1 ${spark.jvm.options} ${test.jvm.options}</argLine>
             <stdout>WD</stdout>
             <systemProperties>
               <firesteel.queries>${queries}</firesteel.queries>

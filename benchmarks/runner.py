@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from benchmarks.worker import Launcher, Limits, Worker, WorkerFailed
 
 # The least passes and seconds: on few cores, a JVM that is still compiling slows its own tasks.
 _WARM_UP_OF_A_JVM = (3, 2.0)
+_QUIET_SECONDS = 0.06
+_MOST_SECONDS_FOR_QUIET = 3
 
 
 @dataclass
@@ -47,6 +50,7 @@ class Runner:
             if is_fresh:
                 self.stop(case.engine)
             worker = self._ready_for(case)
+            self._wait_for_quiet()
             result.add("seconds", worker.ask("run", case.job())["seconds"])
             result.add("peak_rss", worker.peak_rss)
             if is_last:
@@ -59,6 +63,15 @@ class Runner:
             result.failure, result.runs = str(failure), {}
         if result.failure or is_fresh:
             self.stop(case.engine)
+
+    def _wait_for_quiet(self) -> None:
+        """A JVM goes on compiling after its run, which would slow the next engine's."""
+        used = sum(worker.cpu_seconds() for worker in self._workers.values())
+        for _ in range(round(_MOST_SECONDS_FOR_QUIET / _QUIET_SECONDS)):
+            time.sleep(_QUIET_SECONDS)
+            before, used = used, sum(worker.cpu_seconds() for worker in self._workers.values())
+            if used - before < _QUIET_SECONDS / 2:
+                return
 
     def _ready_for(self, case: Case) -> Worker:
         engine = case.engine

@@ -30,6 +30,9 @@ def scan(inputs: list[Input]) -> Iterator[Table]:
         floor = {"bgzip": Case("bgzip", "test", source)} if source.bgzf else {}
         rows.append(Row(source.name, cells | floor, beside("", cells).ratios))
     yield Table("Full scan", rows)
+    yield Table(
+        "Peak native memory of a task", [replace(r, ratios=[]) for r in rows], "peak_native"
+    )
 
 
 def narrow(inputs: list[Input]) -> Iterator[Table]:

@@ -74,6 +74,11 @@ class Worker:
             raise WorkerFailed("failed") from None
         return self._reply()
 
+    def cpu_seconds(self) -> float:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return sum(self._watched.cpu_times()[:2]) if self._watched else 0
+        return 0
+
     def stop(self) -> None:
         """Ends the worker's own process group, which includes its JVM."""
         with contextlib.suppress(ProcessLookupError):

@@ -1,16 +1,23 @@
 #!/usr/bin/env bash
-# Fuzzes each target (or those named) under AddressSanitizer. Needs nightly Rust and cargo-fuzz.
+# Fuzzes each target (or those named), one on each core. Needs nightly Rust.
 #   run.sh [SECONDS [TARGET...]]
+# Only the core has coverage counters, and nothing a sanitizer: either makes a run several times
+# slower. sanitize.sh then takes the inputs that were found through AddressSanitizer.
 set -euo pipefail
 cd "$(dirname "$0")"
-# Recording a stack for each allocation would halve the number of runs.
-export ASAN_OPTIONS=malloc_context_size=0
-seconds=${1:-600}
+export seconds=${1:-600}
 shift || true
-[ $# -gt 0 ] || set -- bgzf vcf bcf bgen plink gff gtf fastq fasta request write
+[ $# -gt 0 ] || set -- $(basename -s .rs fuzz_targets/*.rs)
 
-for target in "$@"; do
-  mkdir -p "corpus/$target"
+counters='"-Cpasses=sancov-module"'
+for counter in level=4 inline-8bit-counters pc-table trace-compares; do
+  counters+=", \"-Cllvm-args=-sanitizer-coverage-$counter\""
+done
+cargo +nightly build --release --locked -Zprofile-rustflags \
+  --config "profile.release.package.firesteel-core.rustflags=[$counters]"
+
+fuzz() {
+  local target=$1 seeds
   case $target in
     vcf) seeds=(../../test-data/variants.vcf seeds/cohort.vcf) ;;
     bcf | bgen | plink) seeds=(seeds/*."$target") ;;
@@ -20,7 +27,16 @@ for target in "$@"; do
     request) seeds=(seeds/request-*.jsonl) ;;
     *) seeds=(../../test-data/reference.fasta) ;;
   esac
+  mkdir -p "corpus/$target" "artifacts/$target"
   cp "${seeds[@]}" "corpus/$target/"
-  cargo +nightly fuzz run --fuzz-dir . --codegen-units 16 "$target" -- -max_total_time="$seconds" -max_len=2000 -timeout=30 \
-    -print_funcs=0 -entropic=0
-done
+  local log=artifacts/$target/log
+  if "target/release/$target" "corpus/$target" -artifact_prefix="artifacts/$target/" \
+    -max_total_time="$seconds" -max_len=2000 -timeout=30 -print_funcs=0 2> "$log"; then
+    echo "$target: $(grep DONE "$log")"
+  else
+    tail -n 30 "$log"
+    return 1
+  fi
+}
+export -f fuzz
+printf '%s\n' "$@" | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" bash -c 'fuzz "$1"' fuzz

@@ -63,28 +63,30 @@ impl Read {
     }
 
     pub fn ask(&self, question: &Value) -> Result<Value> {
-        let answer = firesteel_core::answer(
-            &self.parsed()?,
-            question.to_string().as_bytes(),
-            self.source.clone(),
-        )?;
+        self.ask_about(&self.parsed()?, question)
+    }
+
+    fn ask_about(&self, request: &Request, question: &Value) -> Result<Value> {
+        let question = serde_json::to_vec(question).unwrap();
+        let answer = firesteel_core::answer(request, &question, self.source.clone())?;
         Ok(serde_json::from_slice(&answer).unwrap())
     }
 
     pub fn parsed(&self) -> Result<Request> {
-        Request::from_json(self.request.to_string().as_bytes())
+        Request::from_json(&serde_json::to_vec(&self.request).unwrap())
     }
 
     /// Infers the schema unless there is one, and selects all of it unless something is selected.
     pub fn planned(&self) -> Result<Self> {
         let mut read = self.clone();
         if read.request["schema"].is_null() {
-            let mut surveys = Vec::new();
-            if !self.ask(&json!({"describe": {}}))?["survey"].is_null() {
-                surveys.push(self.ask(&json!({"survey": {"split": Split::whole(&self.path)}}))?);
+            let (request, mut surveys) = (self.parsed()?, Vec::new());
+            let ask = |question: Value| self.ask_about(&request, &question);
+            if !ask(json!({"describe": {}}))?["survey"].is_null() {
+                surveys.push(ask(json!({"survey": {"split": Split::whole(&self.path)}}))?);
             }
             read.request["schema"] =
-                self.ask(&json!({"schema": {"surveys": surveys}}))?["schema"]["fields"].take();
+                ask(json!({"schema": {"surveys": surveys}}))?["schema"]["fields"].take();
         }
         if read.request["columns"].is_null() {
             read.request["columns"] = read.request["schema"].clone();
@@ -98,15 +100,31 @@ impl Read {
 
     /// Reads the splits between these ascending offsets, one after another.
     pub fn cut_at(&self, cuts: &[u64]) -> Result<Outcome> {
+        self.splits(&self.between(cuts)?)
+    }
+
+    /// The same, as the bytes of the rows.
+    pub fn packed(&self, request: &Request, cuts: &[u64]) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for split in self.between(cuts)? {
+            let mut scan = Scan::open(request, &split, self.source.clone())?;
+            while let Some(batch) = scan.next_batch()? {
+                batch.parts.iter().for_each(|part| bytes.extend_from_slice(part));
+            }
+        }
+        Ok(bytes)
+    }
+
+    fn between(&self, cuts: &[u64]) -> Result<Vec<Split>> {
         let is_walked = matches!(self.request["format"].as_str(), Some("bgen" | "plink"));
         if is_walked && !cuts.is_empty() {
             let question = json!({"cuts": {"split": Split::whole(&self.path), "offsets": cuts}});
-            return self.splits(&self.ask_for_splits(&question)?);
+            return self.ask_for_splits(&question);
         }
         let bounds: Vec<u64> = [&[0], cuts, &[self.source.size()]].concat();
         let split =
             |pair: &[u64]| Split { start: pair[0], end: pair[1], ..Split::whole(&self.path) };
-        self.splits(&bounds.windows(2).map(split).collect::<Vec<_>>())
+        Ok(bounds.windows(2).map(split).collect())
     }
 
     pub fn splits(&self, splits: &[Split]) -> Result<Outcome> {

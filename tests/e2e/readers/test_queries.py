@@ -176,6 +176,8 @@ def test_rows_that_are_packed_already_are_not_copied(spark, write, tmp_path):
     )
     assert "Project" not in plan(alone) and "Project" in plan(in_folder)
     assert alone.collect() == in_folder.drop("run").collect()
+    later = alone.where("start >= 3")
+    assert "Project" not in plan(later) and later.collect() == alone.collect()[3:]
 
 
 @pytest.mark.parametrize("samples", [2, 11])

@@ -53,18 +53,25 @@ pub fn leading_digits(text: &[u8], at: usize) -> Option<(i32, usize)> {
 
 #[cold]
 fn many_leading_digits(bytes: [u8; 8]) -> Option<(i32, usize)> {
+    let (digits, len) = as_digits(bytes);
+    (1..8).contains(&len).then(|| (joined(digits << (64 - 8 * len)), len))
+}
+
+/// Each byte's value as a digit, and how many come before the first that is none.
+#[inline(always)]
+fn as_digits(bytes: [u8; 8]) -> (u64, usize) {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
     let digits = u64::from_le_bytes(bytes) ^ (EACH_BYTE * 0x30);
     let others = (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
-    let len = others.trailing_zeros() as usize / 8;
-    if !(1..8).contains(&len) {
-        return None;
-    }
-    // With zeros shifted in front, neighbours are joined into pairs, then fours, then all eight.
-    let digits = digits << (64 - 8 * len);
+    (digits, others.trailing_zeros() as usize / 8)
+}
+
+/// Neighbours are joined into pairs, then fours, then all eight.
+#[inline(always)]
+fn joined(digits: u64) -> i32 {
     let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
     let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    Some(((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32, len))
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32
 }
 
 /// Up to 15 digits and a point. Both sides of the division are exact, so it rounds correctly.
@@ -103,6 +110,13 @@ fn spelled_integer(text: &[u8]) -> Integer {
 /// A whole number that is safe to move by the length of any allele.
 #[inline(always)]
 pub fn position(text: &[u8]) -> Option<i64> {
+    // Most places in a chromosome have eight or nine digits.
+    if let Some((first @ ([] | [b'0'..=b'9']), &last)) = text.split_last_chunk()
+        && let (digits, 8) = as_digits(last)
+    {
+        let first = first.first().map_or(0, |digit| i64::from(digit - b'0'));
+        return Some(first * 100_000_000 + i64::from(joined(digits)));
+    }
     match integer(text) {
         Integer::Whole(value) if value.unsigned_abs() < 1 << 62 => Some(value),
         _ => None,
@@ -165,6 +179,8 @@ mod tests {
             let plain = (text.len() >= 8 && (1..8).contains(&len))
                 .then(|| (str::from_utf8(&text[..len]).unwrap().parse().unwrap(), len));
             assert_eq!(leading_digits(&text, 0), plain);
+            let whole = if let Integer::Whole(value) = integer(&text) { Some(value) } else { None };
+            assert_eq!(position(&text), whole.filter(|value| value.unsigned_abs() < 1 << 62));
             if let Some(value) = plain_decimal(&text) {
                 assert_eq!(Ok(value), str::from_utf8(&text).unwrap().parse());
             }

@@ -15,7 +15,7 @@ const TURN_BYTES: usize = 1 << 20;
 
 pub struct Ahead<M> {
     /// `None` while the helper has it.
-    turn: Option<Turn<M>>,
+    turn: Option<Box<Turn<M>>>,
     helper: Option<Helper<M>>,
     decoded_here: usize,
     /// The last turn's bytes, of which those from `given` on are still to be given.
@@ -61,8 +61,9 @@ impl<M: Member> Member for Ahead<M> {
 
     fn start() -> io::Result<Self> {
         let (stored, decoded) = Default::default();
+        let turn = Turn { member: M::start()?, stored, read: 0, decoded, outcome: Ok(false) };
         Ok(Self {
-            turn: Some(Turn { member: M::start()?, stored, read: 0, decoded, outcome: Ok(false) }),
+            turn: Some(Box::new(turn)),
             helper: None,
             decoded_here: 0,
             ready: Vec::new(),
@@ -131,8 +132,8 @@ impl<M: Member> Ahead<M> {
 }
 
 struct Helper<M> {
-    turns: Option<SyncSender<Turn<M>>>,
-    taken: Receiver<Turn<M>>,
+    turns: Option<SyncSender<Box<Turn<M>>>>,
+    taken: Receiver<Box<Turn<M>>>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -140,7 +141,8 @@ impl<M: Member> Helper<M> {
     /// `None` where there is one core, or no thread to be had.
     fn start() -> Option<Self> {
         thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;
-        let ((turns, to_take), (give_back, taken)) = (sync_channel::<Turn<M>>(1), sync_channel(1));
+        let ((turns, to_take), (give_back, taken)) =
+            (sync_channel::<Box<Turn<M>>>(1), sync_channel(1));
         let thread = thread::Builder::new().name("firesteel-inflate".into()).spawn(move || {
             for mut turn in to_take {
                 turn.take();
@@ -150,7 +152,7 @@ impl<M: Member> Helper<M> {
         Some(Self { turns: Some(turns), taken, thread: Some(thread.ok()?) })
     }
 
-    fn wait(&mut self) -> Option<Turn<M>> {
+    fn wait(&mut self) -> Option<Box<Turn<M>>> {
         let turn = self.taken.recv().ok();
         if turn.is_none() {
             self.thread.take()?.join().unwrap_or_else(|cause| panic::resume_unwind(cause));

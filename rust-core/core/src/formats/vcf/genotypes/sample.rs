@@ -34,7 +34,6 @@ pub struct Scratch {
     kept: Vec<u8>,
 }
 
-#[derive(Clone, Copy)]
 pub struct Sample<'a> {
     pub row: &'a SampleRow<'a>,
     /// Among the kept samples.
@@ -47,7 +46,7 @@ pub struct Sample<'a> {
 impl<'a> Sample<'a> {
     #[inline(always)]
     pub fn put<S: Sink>(
-        self,
+        &self,
         output: &mut Output<S>,
         slot: S::Slot,
         scratch: &mut Scratch,
@@ -74,7 +73,7 @@ impl<'a> Sample<'a> {
     /// Returns false if the field needs the general path.
     #[inline(always)]
     fn put_by_shortcut(
-        self,
+        &self,
         draft: &mut impl Draft,
         &Step { ordinal, position, shortcut }: &Step,
         ints: &mut [i32; SHORT_LIST],
@@ -135,7 +134,7 @@ impl<'a> Sample<'a> {
     /// How many values are kept in `ints`, and which are null.
     #[inline(never)]
     fn short_list(
-        self,
+        &self,
         value: Range<usize>,
         cut: Cut,
         ints: &mut [i32; SHORT_LIST],
@@ -147,7 +146,7 @@ impl<'a> Sample<'a> {
     /// The general path.
     #[inline(never)]
     pub fn put_field<S: Sink>(
-        self,
+        &self,
         output: &mut Output<S>,
         slot: S::Slot,
         step: &Step,
@@ -188,7 +187,7 @@ impl<'a> Sample<'a> {
     }
 
     fn put_other_fields<S: Sink>(
-        self,
+        &self,
         output: &mut Output<S>,
         slot: S::Slot,
         scratch: &mut Scratch,
@@ -209,7 +208,7 @@ impl<'a> Sample<'a> {
     }
 
     #[cold]
-    pub fn report_surplus(self, problems: &mut Problems) -> Result<()> {
+    pub fn report_surplus(&self, problems: &mut Problems) -> Result<()> {
         let mut surplus =
             (self.row.layout.keys.len()..self.ends.len()).filter_map(|at| self.value(at));
         surplus.find(|value| !is_missing(value)).map_or(Ok(()), |value| {
@@ -218,7 +217,7 @@ impl<'a> Sample<'a> {
     }
 
     #[inline(always)]
-    fn bounds(self, position: usize) -> Option<(usize, usize)> {
+    fn bounds(&self, position: usize) -> Option<(usize, usize)> {
         let end = *self.ends.get(position)? as usize;
         Some((
             position.checked_sub(1).map_or(self.start, |before| self.ends[before] as usize + 1),
@@ -227,17 +226,17 @@ impl<'a> Sample<'a> {
     }
 
     #[inline(always)]
-    fn value(self, position: usize) -> Option<&'a [u8]> {
+    fn value(&self, position: usize) -> Option<&'a [u8]> {
         self.bounds(position).map(|(start, end)| &self.row.text[start..end])
     }
 
     #[inline]
-    fn genotype(self) -> Option<Genotype<'a>> {
+    fn genotype(&self) -> Option<Genotype<'a>> {
         Genotype::new(self.value(self.row.layout.genotype_at?)?)
     }
 
     #[inline]
-    fn choice(self, cut: Cut) -> Option<Choice> {
+    fn choice(&self, cut: Cut) -> Option<Choice> {
         let mut choice = self.row.allele?.choice(cut)?;
         if cut.needs_ploidy() {
             choice.ploidy = self.genotype().map_or(2, Genotype::ploidy);
