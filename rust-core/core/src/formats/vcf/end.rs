@@ -15,7 +15,7 @@ use crate::variants::site::characters;
 pub const KEYS: [&str; 3] = ["END", "CHR2", "SVLEN"];
 
 static FINDERS: LazyLock<[Finder<'static>; 3]> =
-    LazyLock::new(|| KEYS.map(|key| Finder::new(&format!("{key}=")).into_owned()));
+    LazyLock::new(|| ["END=", "CHR2=", "SVLEN="].map(Finder::new));
 
 /// What a file's header lets move `end`. By default, nothing does.
 #[derive(Clone, Copy, Default)]

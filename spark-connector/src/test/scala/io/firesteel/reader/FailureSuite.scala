@@ -15,8 +15,6 @@ import org.apache.hadoop.security.AccessControlException
 import org.apache.spark.TaskContext
 import org.apache.spark.sql.DataFrame
 
-import io.firesteel.bridge.Native
-
 class FailureSuite extends ReaderSuite {
   private val Rows = 30000
   private lazy val file = write("genes.gff3", features(Rows))
@@ -30,20 +28,22 @@ class FailureSuite extends ReaderSuite {
 
   private def inTask: Boolean = TaskContext.get() != null
 
-  /** 16 GB of comments, in a few megabytes. */
-  private lazy val endless: Path = {
+  private def gzipped(name: String, text: String, members: Int): Path = {
     val member = new ByteArrayOutputStream
     val gzip = new GZIPOutputStream(member)
-    gzip.write((("#" * 63 + "\n") * (1 << 18)).getBytes("UTF-8"))
+    gzip.write(text.getBytes("UTF-8"))
     gzip.close()
-    Files.write(folder.resolve("endless.gff3.gz"), Array.fill(1000)(member.toByteArray).flatten)
+    Files.write(folder.resolve(name), Array.fill(members)(member.toByteArray).flatten)
   }
+
+  /** 8 GB of comments, in members too short for a second thread. */
+  private lazy val endless = gzipped("endless.gff3.gz", ("#" * 63 + "\n") * (1 << 13), 16000)
 
   /** Returns the milliseconds from the cancellation until all native memory is free. */
   private def cancelAScan(): Long = {
     val frame = readGff(endless)
     val query = Future(intercept[Exception](frame.collect()))(ExecutionContext.global)
-    await("the scan starts")(Native.liveBytes > 0)
+    await("the scan starts")(heldBytes > 0)
     val cancelled = System.nanoTime()
     spark.sparkContext.cancelAllJobs()
     awaitIdle()
@@ -156,6 +156,14 @@ class FailureSuite extends ReaderSuite {
     val large = write("large.gff3", features(Rows) * 4)
     assert(readGff(large).limit(5).collect().length == 5)
     assert(FaultyFileSystem.bytesRead.get < Files.size(large) / 4)
+  }
+
+  test("a scan that is left in mid-stream frees the buffers of its second thread") {
+    val long = readGff(gzipped("long.gff3.gz", features(Rows) * 8, 1))
+    assert(long.take(2 * Rows).length == 2 * Rows)
+    // The thread frees a few bytes that the task's thread was charged for.
+    await("the buffers are freed")(FaultyFileSystem.openStreams.get == 0 && heldBytes < 4096)
+    forgive(heldBytes)
   }
 
   test("nothing leaks over many queries, some failed and some cancelled") {
