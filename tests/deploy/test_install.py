@@ -46,7 +46,7 @@ def path_without_build_tools(folder):
 
 def test_wheel_of_the_built_jars_needs_no_build_tools(tmp_path):
     pack = (sys.executable, "-m", "pip", "wheel", ROOT)
-    support.run(*pack, cwd=tmp_path, FIRESTEEL_WHEEL_PLATFORM="any")
+    support.run(*pack, cwd=tmp_path, FIRESTEEL_WHEEL_PLATFORM=f"linux_{platform.machine()}")
     [wheel] = tmp_path.glob("*.whl")
     install_and_read(tmp_path, wheel, PATH=path_without_build_tools(tmp_path))
 

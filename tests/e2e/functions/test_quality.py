@@ -208,7 +208,36 @@ def test_aggregates_together_and_over_odd_ids_give_what_each_gives_alone(spark, 
         (names[2], 30, 0),
     ]
     others = [glow.sample_dp_summary_stats("genotypes"), F.max(F.col("genotypes.calls"))]
-    assert frame.agg(calls, *others).first()[0] == alone
+    # As text, since some ratios are NaN.
+    assert str(frame.agg(calls, *others).first()[0]) == str(alone)
     numbered = "transform(genotypes, g -> struct(int(right(g.sampleId, 1)) sampleId, g.calls))"
     by_number = frame.withColumn("genotypes", F.expr(numbered)).agg(calls).first()[0]
-    assert [tuple(row) for row in by_number] == [(str(n), *row[1:]) for n, row in enumerate(alone)]
+    expected = [(str(n), *row[1:]) for n, row in enumerate(alone)]
+    assert str([tuple(row) for row in by_number]) == str(expected)
+
+
+@pytest.mark.parametrize(
+    "genotypes", ["genotypes", "site.genotypes", "slice(genotypes, 1, size(names) + 5)"]
+)
+@pytest.mark.parametrize("source", ["vcf", "parquet"])
+def test_an_aggregate_stands_beside_any_other_use_of_its_fields(
+    spark, write, tmp_path, source, genotypes
+):
+    frame = spark.read.format("vcf").load(write("a.vcf", vcf(20)))
+    if source == "parquet":
+        frame.write.parquet(str(tmp_path / "table"))
+        frame = spark.read.parquet(str(tmp_path / "table"))
+    frame = frame.withColumn("site", F.struct("start", "genotypes"))
+    stats = "sample_call_summary_stats({}, referenceAllele, alternateAlleles)"
+    expected = frame.selectExpr(stats.format("genotypes")).first()[0]
+    assert [(row.sampleId, row.nHet) for row in expected] == [("A", 10), ("B", 10)]
+    others = [
+        "max(genotypes.calls)",
+        "max(genotypes.sampleId)",
+        "max(site.genotypes.calls)",
+        "avg(call_summary_stats(genotypes).callRate)",
+    ]
+    for rows in (frame, frame.repartition(2).where("size(genotypes.calls) > 0")):
+        for other in others:
+            found = rows.selectExpr(stats.format(genotypes), other).first()[0]
+            assert str(found) == str(expected), other

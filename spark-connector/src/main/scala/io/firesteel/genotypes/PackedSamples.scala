@@ -71,17 +71,27 @@ private[genotypes] final class PackedSamples(parts: ArrayData) {
 }
 
 private[genotypes] object PackedSamples {
-  private val Wrapped = ArrayType(new StructType().add("samples", ArrayType(StringType)))
+  private val Parts = ArrayType(StringType)
 
   /** Spark moves each nested field that an aggregate uses into a projection below it, which would
-    * copy `values` and `ids` an item at a time. Dressed as a nested field, the packing moves whole.
+    * copy `fields` an item at a time. Dressed as a nested field, the packing moves whole.
+    *
+    * Spark takes a nested field to be all within one column, and within any other that it contains.
+    * So only a column's fields are dressed, under names that the query's own do not have.
     */
-  def of(values: Expression, ids: Option[Expression]): Expression =
-    GetStructField(GetArrayItem(Pack(values +: ids.toSeq), Literal(0), false), 0, None)
+  def of(genotypes: Expression, fields: Seq[Expression]): Expression =
+    if (!genotypes.isInstanceOf[Attribute]) Pack(fields, isDressed = false)
+    else {
+      val renamed = fields.map(_.transformUp { case get: GetArrayStructFields =>
+        get.copy(field = get.field.copy(name = s"${get.field.name}_packed"))
+      })
+      GetStructField(GetArrayItem(Pack(renamed, isDressed = true), Literal(0), false), 0, None)
+    }
 
-  private final case class Pack(children: Seq[Expression]) extends OverFields {
+  private final case class Pack(children: Seq[Expression], isDressed: Boolean) extends OverFields {
     override def prettyName: String = "pack"
-    override def dataType: DataType = Wrapped
+    override def dataType: DataType =
+      if (isDressed) ArrayType(new StructType().add("samples", Parts)) else Parts
 
     override protected def compile(): Compiled = {
       val fields = children.collect { case field: GetArrayStructFields => field }
@@ -90,7 +100,8 @@ private[genotypes] object PackedSamples {
       val (samples, ordinals) =
         if (areSiblings) (fields.head.child, fields.map(_.ordinal))
         else (ArraysZip(children, children.indices.map(i => Literal(i.toString))), children.indices)
-      val packer = Packer(samples.dataType, ordinals.head, ordinals.lift(1).getOrElse(-1))
+      val id = ordinals.lift(1).getOrElse(-1)
+      val packer = Packer(samples.dataType, ordinals.head, id, isDressed)
       Compiled(prettyName, dataType, packer, Seq(samples))
     }
 
@@ -98,7 +109,8 @@ private[genotypes] object PackedSamples {
       copy(children = others)
   }
 
-  private final case class Packer(kind: DataType, value: Int, id: Int) extends Kernel {
+  private final case class Packer(kind: DataType, value: Int, id: Int, isDressed: Boolean)
+      extends Kernel {
     private val fields = kind.asInstanceOf[ArrayType].elementType.asInstanceOf[StructType].length
     private val numbers = Array(fields, value, id)
     @transient private lazy val toUnsafe =
@@ -113,7 +125,8 @@ private[genotypes] object PackedSamples {
         UTF8String.fromAddress(samples.getBaseObject, samples.getBaseOffset, samples.getSizeInBytes)
       val header =
         UTF8String.fromAddress(numbers, Platform.INT_ARRAY_OFFSET.toLong, 4 * numbers.length)
-      new GenericArrayData(Array[Any](InternalRow(new GenericArrayData(Array[Any](header, body)))))
+      val parts = new GenericArrayData(Array[Any](header, body))
+      if (isDressed) new GenericArrayData(Array[Any](InternalRow(parts))) else parts
     }
   }
 }

@@ -115,7 +115,7 @@ private[genotypes] object PerSample {
     PerSample(
       name,
       statistic,
-      PackedSamples.of(values, ids) +: others,
+      PackedSamples.of(arguments(0), values +: ids.toSeq) +: others,
       ids.isDefined,
       written.mkString(", ")
     )
