@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -183,6 +184,9 @@ class Glow(_Spark):
         return spark
 
     def _load(self, job: Job) -> DataFrame:
+        # Glow expects spaces in a .fam, and plink2 writes tabs.
+        if job.format == "plink" and "\t" in Path(job.path).with_suffix(".fam").read_text():
+            job = replace(job, options=job.options | {"famDelimiter": "\t"})
         rows = super()._load(job)
         if job.query == "split":
             options = self._jvm.java.util.HashMap()
