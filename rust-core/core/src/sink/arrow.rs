@@ -253,5 +253,10 @@ impl Draft for (&mut ArrowSink, Position) {
     }
 
     #[inline(always)]
+    fn put_doubles<const N: usize>(&mut self, ordinal: usize, values: [f64; N]) -> bool {
+        self.0.put_doubles(ArrowSink::field(self.1, ordinal), &values).is_ok()
+    }
+
+    #[inline(always)]
     fn finish(self) {}
 }

@@ -81,6 +81,7 @@ pub trait Draft {
     fn put_fixed<const N: usize>(&mut self, ordinal: usize, bytes: [u8; N]) -> bool;
     fn put_str(&mut self, ordinal: usize, text: &[u8]) -> bool;
     fn put_ints(&mut self, ordinal: usize, values: &[i32], nulls: u64) -> bool;
+    fn put_doubles<const N: usize>(&mut self, ordinal: usize, values: [f64; N]) -> bool;
     /// Until this, the sink knows nothing of what was put.
     fn finish(self);
 }

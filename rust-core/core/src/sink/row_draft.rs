@@ -77,6 +77,15 @@ impl Draft for RowDraft<'_> {
     }
 
     #[inline(always)]
+    fn put_doubles<const N: usize>(&mut self, ordinal: usize, values: [f64; N]) -> bool {
+        const { assert!(0 < N && N <= 64, "the list has one word of nulls") };
+        let Some(words) = self.allocate(ordinal, (2 + N) * WORD) else { return false };
+        words[0] = (N as u64).to_le_bytes();
+        words[2..].copy_from_slice(&values.map(f64::to_le_bytes));
+        true
+    }
+
+    #[inline(always)]
     fn finish(self) {
         self.words[0] = self.nulls.to_le_bytes();
         *self.used_of_sink = self.start + self.used_words * WORD;

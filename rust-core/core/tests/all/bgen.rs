@@ -98,3 +98,19 @@ fn an_index_that_is_no_database_is_refused() {
         assert!(read.ranges(index).unwrap_err().to_string().contains("not a sound .bgi"));
     }
 }
+
+#[test]
+fn a_sample_is_the_same_under_a_name_of_any_length() {
+    let named = |first: &str| {
+        let text = format!("ID_1 ID_2\n0 0\nf {first}\nf b\nf c\n");
+        let read = Read::new("bgen", LAYOUT_2).option("sampleFilePath", "x.sample");
+        read.beside(".sample", text).rows().unwrap()[0]["genotypes"][0].clone()
+    };
+    let mut expected = named("a");
+    assert_eq!(expected["calls"], json!([0, 0]));
+    // Each field in turn is the first that no longer fits in a draft.
+    for name in (900..1000).map(|len| "n".repeat(len)) {
+        expected["sampleId"] = json!(name);
+        assert_eq!(named(&name), expected);
+    }
+}

@@ -4,7 +4,7 @@ use super::block::Block;
 use crate::base::Result;
 use crate::base::schema::{REFERENCE_WIDTH, Scalar, Shape};
 use crate::base::spelling::put_real;
-use crate::sink::{Output, Problems, Sink};
+use crate::sink::{Draft, Output, Problems, Sink};
 use crate::variants::calls::put_numbers;
 use crate::variants::genotypes::Role;
 use crate::variants::samples::Samples;
@@ -115,14 +115,7 @@ impl Genotypes {
                     let is_unsure = self.by_byte[usize::from(most)] < self.threshold;
                     let calls = DIPLOID_CALLS[first_best | (3 * usize::from(is_unsure))];
                     if is_usual {
-                        let genotype = output.sink.begin_struct(slot, USUAL.len())?;
-                        let sample = (index, false, &calls[..], &shares[..]);
-                        self.put_part(output, genotype, USUAL[0], sample)?;
-                        self.put_part(output, genotype, USUAL[1], sample)?;
-                        self.put_part(output, genotype, USUAL[2], sample)?;
-                        self.put_part(output, genotype, USUAL[3], sample)?;
-                        self.put_part(output, genotype, USUAL[4], sample)?;
-                        output.sink.end_struct(slot, genotype);
+                        self.put_usual(output, slot, index, calls, shares)?;
                     } else {
                         self.put_sample(output, slot, (index, false, &calls, &shares))?;
                     }
@@ -134,6 +127,38 @@ impl Genotypes {
             }
         }
         output.sink.end_list(slot, list);
+        Ok(())
+    }
+
+    /// An unphased diploid sample, with the fields of [`USUAL`].
+    #[inline(always)]
+    fn put_usual<S: Sink>(
+        &self,
+        output: &mut Output<S>,
+        slot: S::Slot,
+        index: usize,
+        calls: [i32; 2],
+        shares: [f64; 3],
+    ) -> Result<()> {
+        let genotype = output.sink.begin_struct(slot, USUAL.len())?;
+        let (names, mut draft) = (&self.samples.kept_names, output.sink.draft(genotype)?);
+        let mut drafted = 0;
+        let mut counted = |is_put: bool| {
+            drafted += usize::from(is_put);
+            is_put
+        };
+        let is_whole = counted(index >= names.len() || draft.put_str(0, names.get(index)))
+            && counted(draft.put_fixed(1, [0]))
+            && counted(draft.put_ints(2, &calls, 0))
+            && counted(draft.put_fixed(3, 2i32.to_le_bytes()))
+            && draft.put_doubles(4, shares);
+        draft.finish();
+        if !is_whole {
+            for &part in &USUAL[drafted..] {
+                self.put_part(output, genotype, part, (index, false, &calls, &shares))?;
+            }
+        }
+        output.sink.end_struct(slot, genotype);
         Ok(())
     }
 
