@@ -50,12 +50,16 @@ private[firesteel] object Pipe
       if (isVcfIn) Formatters.vcfIn(df, options.get("in_vcf_header"))
       else Formatters.textIn(df, options.get("in_header"))
     val (spark, rows) = (df.sparkSession, SparkInternals.rowsOf(df))
-    val cached = outputs(rows, command(options), feed, options.contains("quarantine_table"))
+    val mayFail = options.contains("quarantine_table")
+    val cached = outputs(rows, command(options), feed, mayFail)
       .setName(cacheName(spark))
       .persist(StorageLevel.DISK_ONLY)
     try {
-      val failed = Output.each(cached)(output => Iterator(output.hasFailed)).collect()
-      if (failed.contains(true)) quarantine(df, rows, failed, options)
+      // The first job runs the commands. For VCF, the one that reads the headers will do.
+      if (mayFail || !isVcfOut) {
+        val failed = Output.each(cached)(output => Iterator(output.hasFailed)).collect()
+        if (failed.contains(true)) quarantine(df, rows, failed, options)
+      }
       if (isVcfOut) Formatters.vcfOut(spark, cached) else Formatters.textOut(spark, cached, dropped)
     } catch {
       case error: Throwable =>
