@@ -130,6 +130,15 @@ CONNECT_JOB = f"""
     for n in range(40):
         spark.range(n).schema
     assert "InMemoryTableScan" in variants.select("start")._explain_string()
+    assert variants.count() == {records_in(VARIANTS)}
+
+    # A file that has changed is not answered from the cache.
+    first = spark.read.format("vcf").load(os.path.abspath("many/0.vcf"))
+    first.cache().count()
+    with open("many/0.vcf", "r+") as file:
+        file.write(file.readlines()[-1])
+    again = spark.read.format("vcf").load(os.path.abspath("many/0.vcf"))
+    assert again.count() == variants.count() + 1
 """
 
 

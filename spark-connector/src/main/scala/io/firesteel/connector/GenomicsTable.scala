@@ -1,5 +1,7 @@
 package io.firesteel.connector
 
+import java.util.function.Supplier
+
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.connector.catalog._
 import org.apache.spark.sql.connector.read.ScanBuilder
@@ -24,7 +26,8 @@ private[firesteel] final class GenomicsTable private (
     @volatile private var loaded: Option[FileSet]
 ) extends Table
     with SupportsRead
-    with SupportsMetadataColumns {
+    with SupportsMetadataColumns
+    with Supplier[Iterator[Any]] {
 
   /** Every task gets this. */
   val request: Request = Request(format, options.forCore, TableSchema.forTasks(fullSchema))
@@ -58,8 +61,16 @@ private[firesteel] final class GenomicsTable private (
     case other: GenomicsTable =>
       other.format == format && other.options.all == options.all &&
       other.fullSchema == fullSchema && other.loaded == loaded
+    // Spark 3.5's Connect server loads an uploaded jar's classes anew for each request.
+    case other: Supplier[Iterator[Any]] @unchecked if other.getClass.getName == getClass.getName =>
+      other.get().sameElements(get())
     case _ => false
   }
+
+  /** What `equals` compares, in types that are not this jar's. Files are listed only if reached. */
+  override def get(): Iterator[Any] =
+    Iterator[Any](format, options.all, fullSchema) ++
+      loaded.iterator.map(_.files.map(_.productIterator.toList))
 
   override def hashCode: Int = (format, options.paths).hashCode
 
