@@ -1,5 +1,6 @@
 """500,000 samples in each binary format, in Spark's default heap."""
 
+import random
 import struct
 import subprocess
 import sys
@@ -10,7 +11,7 @@ SAMPLES, VARIANTS = 500_000, 24
 JOB = """
 import sys, firesteel
 spark = firesteel.session()
-spark.conf.set("spark.sql.files.openCostInBytes", "100000")
+spark.conf.set("spark.sql.files.maxPartitionBytes", "2000000")
 for name, form in [("wide.bed", "plink"), ("wide.bgen", "bgen"), ("wide.bcf", "bcf")]:
     rows = spark.read.load(f"{sys.argv[1]}/{name}", form)
     rows.write.save(None, "noop", "overwrite")
@@ -37,7 +38,9 @@ def bcf(names):
 def test_500_000_samples_are_read_by_small_tasks(tmp_path):
     names = [f"sample{n}" for n in range(SAMPLES)]
     plink(tmp_path / "wide", VARIANTS, SAMPLES)
-    block = bgen_block([(2, [255, 0]), (2, [3, 250])] * (SAMPLES // 2))
+    # With no noise, every variant would deflate into one split.
+    noise = random.Random(1)
+    block = bgen_block([(2, [noise.randrange(8), 245]) for _ in range(SAMPLES)])
     variants = [("1", n, ["A", "C"], block) for n in range(1, VARIANTS + 1)]
     (tmp_path / "wide.bgen").write_bytes(bgen(variants, SAMPLES, names)[0])
     (tmp_path / "wide.bcf").write_bytes(bcf(names))
