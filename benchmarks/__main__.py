@@ -19,8 +19,6 @@ from benchmarks.results import Results
 from benchmarks.runner import Runner
 from benchmarks.worker import CHECKOUT, Launcher, Limits
 
-_OURS = ("firesteel ", "jar-on-4 ", "python-on-4 ", "read_arrow ")
-
 
 def main(argv: list[str] | None = None) -> int:
     args = arguments.parse(argv)
@@ -108,7 +106,7 @@ def _report(
     problems += [
         f"{each.key}: {each.failure}"
         for each in results.measurements
-        if each.failure and each.key.startswith(_OURS)
+        if each.failure and each.is_ours
     ]
     if problems:
         print("\n".join(problems), file=sys.stderr)

@@ -14,6 +14,8 @@ import psutil
 
 from benchmarks.cases import Case, Measure, Row
 
+_OURS = ("firesteel ", "jar-on-4 ", "python-on-4 ", "read_arrow ")
+
 
 @dataclass
 class Measurement:
@@ -26,6 +28,10 @@ class Measurement:
     facts: dict[str, float] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     failure: str | None = None
+
+    @property
+    def is_ours(self) -> bool:
+        return self.key.startswith(_OURS)
 
     def add(self, measure: Measure, value: float | None) -> None:
         if value is not None:
@@ -62,9 +68,19 @@ class Results:
         wanted = (row.key, case.key)
         return next((each for each in self.measurements if (each.row, each.key) == wanted), None)
 
+    def share_lost_by(self, peer: Measurement) -> float:
+        """The share of the input's rows that is missing from the file that a peer wrote."""
+        if peer.is_ours or "output_bytes" not in peer.runs or "rows" not in peer.facts:
+            return 0
+        ours = (each for each in self.measurements if each.is_ours and each.subject == peer.subject)
+        rows = max((each.facts.get("rows", 0) for each in ours), default=0)
+        return 1 - peer.facts["rows"] / rows if rows > peer.facts["rows"] else 0
+
     def disagreements(self) -> list[str]:
         claims: dict[tuple[str, str], dict[float, list[str]]] = defaultdict(dict)
         for each in self.measurements:
+            if self.share_lost_by(each):  # Its cell says so.
+                continue
             for fact, value in each.facts.items():
                 claims[each.subject, fact].setdefault(value, []).append(each.key)
         return [

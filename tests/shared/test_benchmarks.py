@@ -58,3 +58,24 @@ def test_answers_that_differ_fail_the_run(finished, tmp_path):
     run = benchmark(tmp_path, "--report")
     assert run.returncode == 1
     assert "variants.vcf.gz: `rows` is 8 by firesteel scan" in run.stderr
+
+
+@pytest.mark.parametrize("engine, status", [("glow", 0), ("firesteel", 1)])
+def test_rows_missing_from_a_written_file_are_shown_for_a_peer_and_fail_for_us(
+    finished, tmp_path, engine, status
+):
+    shutil.copy(finished / "variants.vcf.gz", tmp_path)
+    saved = json.loads((finished / "results.json").read_text())
+    keys = {name: f"{name} to_vcf variants.vcf.gz" for name in ("firesteel", "bcftools", "glow")}
+    written = {
+        "row": " | ".join(keys.values()),
+        "key": keys[engine],
+        "subject": "variants.vcf.gz",
+        "runs": {"seconds": [2.0], "output_bytes": [900]},
+        "facts": {"rows": 6},
+    }
+    saved["measurements"].append(written)
+    (tmp_path / "results.json").write_text(json.dumps(saved))
+    run = benchmark(tmp_path, "--report")
+    assert run.returncode == status, run.stderr
+    assert ("| 2.00, lost 25.0% of rows |" in run.stdout) == (engine == "glow")
