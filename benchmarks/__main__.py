@@ -95,7 +95,7 @@ def _runner(args: Namespace) -> Runner:
 def _report(
     args: Namespace, tables: dict[str, list[Table]], sources: list[Input], results: Results
 ) -> int:
-    """A wrong answer, or a failure of ours, is an error and is never published."""
+    """Answers that differ, or a failure of ours, are an error and are never published."""
     sections = report.sections(tables, sources, results)
     markdown = "\n\n".join(sections.values()) + "\n"
     (args.out / "results.md").write_text(markdown)

@@ -74,8 +74,8 @@ def _cells(row: Row, measure: Measure, results: Results) -> dict[str, str]:
     cells = {name: each.failure for name, each in found.items() if each.failure}
     cells |= {name: _amount(median(values), measure) for name, values in runs.items()}
     for name in runs:
-        if lost := results.share_lost_by(found[name]):
-            cells[name] += f", lost {lost:.1%} of rows"
+        if damage := results.damage_by(found[name]):
+            cells[name] += f", {damage}"
     for ratio in row.ratios:
         if ratio.over in runs and ratio.under in runs:
             rounds = [over / under for over, under in zip(runs[ratio.over], runs[ratio.under])]

@@ -68,18 +68,21 @@ class Results:
         wanted = (row.key, case.key)
         return next((each for each in self.measurements if (each.row, each.key) == wanted), None)
 
-    def share_lost_by(self, peer: Measurement) -> float:
-        """The share of the input's rows that is missing from the file that a peer wrote."""
-        if peer.is_ours or "output_bytes" not in peer.runs or "rows" not in peer.facts:
-            return 0
+    def damage_by(self, peer: Measurement) -> str | None:
+        """How the file that a peer wrote differs from its input, as we read that."""
+        if peer.is_ours or "output_bytes" not in peer.runs:
+            return None
         ours = (each for each in self.measurements if each.is_ours and each.subject == peer.subject)
-        rows = max((each.facts.get("rows", 0) for each in ours), default=0)
-        return 1 - peer.facts["rows"] / rows if rows > peer.facts["rows"] else 0
+        right = {fact: value for each in ours for fact, value in each.facts.items()}
+        wrong = [fact for fact, value in peer.facts.items() if right.get(fact, value) != value]
+        if "rows" in wrong and peer.facts["rows"] < right["rows"]:
+            return f"lost {1 - peer.facts['rows'] / right['rows']:.0%} of rows"
+        return f"changed {', '.join(wrong)}" if wrong else None
 
     def disagreements(self) -> list[str]:
         claims: dict[tuple[str, str], dict[float, list[str]]] = defaultdict(dict)
         for each in self.measurements:
-            if self.share_lost_by(each):  # Its cell says so.
+            if self.damage_by(each):  # Its cell says so.
                 continue
             for fact, value in each.facts.items():
                 claims[each.subject, fact].setdefault(value, []).append(each.key)

@@ -61,8 +61,11 @@ def test_answers_that_differ_fail_the_run(finished, tmp_path):
 
 
 @pytest.mark.parametrize("engine, status", [("glow", 0), ("firesteel", 1)])
-def test_rows_missing_from_a_written_file_are_shown_for_a_peer_and_fail_for_us(
-    finished, tmp_path, engine, status
+@pytest.mark.parametrize(
+    "facts, damage", [({"rows": 6}, "lost 25% of rows"), ({"rows": 8, "ends": 1}, "changed ends")]
+)
+def test_a_wrong_written_file_is_shown_for_a_peer_and_fails_for_us(
+    finished, tmp_path, engine, status, facts, damage
 ):
     shutil.copy(finished / "variants.vcf.gz", tmp_path)
     saved = json.loads((finished / "results.json").read_text())
@@ -72,10 +75,10 @@ def test_rows_missing_from_a_written_file_are_shown_for_a_peer_and_fail_for_us(
         "key": keys[engine],
         "subject": "variants.vcf.gz",
         "runs": {"seconds": [2.0], "output_bytes": [900]},
-        "facts": {"rows": 6},
+        "facts": facts,
     }
     saved["measurements"].append(written)
     (tmp_path / "results.json").write_text(json.dumps(saved))
     run = benchmark(tmp_path, "--report")
     assert run.returncode == status, run.stderr
-    assert ("| 2.00, lost 25.0% of rows |" in run.stdout) == (engine == "glow")
+    assert (f"| 2.00, {damage} |" in run.stdout) == (engine == "glow")
