@@ -15,7 +15,7 @@ SPLIT_BYTES = 4 << 20
 # From Hadoop 3.5 on, the default stream reads ahead by its own rules.
 PREFETCHED = 4 << 20 if HADOOP >= "3.5" else 0
 # Each release of Delta runs on one minor version of Spark.
-DELTA = {"3.5": "3.3.2", "4.0": "4.0.0"}.get(pyspark.__version__[:3])
+DELTA = {"3.5": "3.3.2", "4.0": "4.0.1"}.get(pyspark.__version__[:3])
 
 
 @pytest.fixture(scope="module")
