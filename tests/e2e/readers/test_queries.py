@@ -197,3 +197,15 @@ def test_one_exploded_field_is_read_in_place_with_its_nulls(spark, write, sample
         exploded = frame.select(F.explode("genotypes").alias("g")).select(f"g.{field}")
         assert f"{field}(genotypes" in plan(exploded)
         assert values(exploded, field) == [genotype[field] for genotype in whole]
+
+
+@pytest.mark.parametrize("use_arrow", ["true", "false"])
+@pytest.mark.parametrize("shift", ["", "x"])
+def test_any_text_in_a_long_schema_reaches_the_tasks(spark, write, use_arrow, shift):
+    # Pairs of surrogates lie across the edge of any buffer, at one shift or the other.
+    tag = shift + "\N{DNA DOUBLE HELIX}" * 9000 + '["]'
+    path = write("part=1/a.gff3", f"c\ts\tgene\t1\t2\t.\t+\t.\tID=g;{tag}=value\n")
+    reader = spark.read.format("gff").option("useArrow", use_arrow)
+    for row in (reader.load(path).first(), reader.load(path.rsplit("/", 2)[0]).first()):
+        assert (row["ID"], row[tag]) == ("g", "value")
+    assert row["part"] == 1

@@ -2,6 +2,7 @@ package io.firesteel.bridge
 
 import com.fasterxml.jackson.databind.{JsonNode, ObjectMapper}
 import com.fasterxml.jackson.databind.node.{ArrayNode, ObjectNode}
+import com.fasterxml.jackson.databind.util.RawValue
 
 /** Shorthand for the Jackson that Spark provides. */
 private[firesteel] object Json {
@@ -10,6 +11,9 @@ private[firesteel] object Json {
   def parse(bytes: Array[Byte]): JsonNode = mapper.readTree(bytes)
 
   def parse(text: String): JsonNode = mapper.readTree(text)
+
+  /** Stands for JSON that is already written. */
+  def raw(text: String): JsonNode = mapper.getNodeFactory.rawValueNode(new RawValue(text))
 
   def bytes(node: JsonNode): Array[Byte] = mapper.writeValueAsBytes(node)
 

@@ -1,5 +1,7 @@
 package io.firesteel.bridge
 
+import java.nio.charset.StandardCharsets.UTF_8
+
 import com.fasterxml.jackson.databind.JsonNode
 import org.apache.hadoop.conf.Configuration
 import org.apache.spark.SPARK_VERSION
@@ -41,8 +43,8 @@ private[firesteel] final case class Inferred(
 private[firesteel] final case class Request(
     format: String,
     options: Map[String, String],
-    schema: StructType = new StructType,
-    columns: StructType = new StructType,
+    schema: Fields = Fields.none,
+    columns: Fields = Fields.none,
     filter: Option[String] = None,
     limit: Option[Int] = None,
     arrow: Boolean = false
@@ -51,8 +53,8 @@ private[firesteel] final case class Request(
     Json.obj(
       "format" -> format,
       "options" -> Json.obj(options.toSeq: _*),
-      "schema" -> Json.parse(schema.json).get("fields"),
-      "columns" -> Json.parse(columns.json).get("fields"),
+      "schema" -> Json.raw(schema.json),
+      "columns" -> Json.raw(columns.json),
       "filter" -> filter.map(text => Json.parse(text)),
       "limit" -> limit,
       "arrow" -> arrow,
@@ -84,17 +86,19 @@ private[firesteel] final case class Request(
     Probe(flag("splittable"), flag("walked"), flag("indexable"), answer.get("expansion").asDouble)
   }
 
-  def survey(split: FileSplit, hadoop: Configuration): JsonNode =
-    ByteSource.using(split.file, hadoop)(ask("survey", _, "split" -> split.json))
+  /** A survey is JSON that only the core reads. */
+  def survey(split: FileSplit, hadoop: Configuration): String =
+    ByteSource.using(split.file, hadoop)(answerTo("survey", _, "split" -> split.json))
 
-  def survey(split: FileSplit, source: HostSource): JsonNode =
-    source.once(ask("survey", _, "split" -> split.json))
+  def survey(split: FileSplit, source: HostSource): String =
+    source.once(answerTo("survey", _, "split" -> split.json))
 
-  def merge(surveys: Seq[JsonNode]): JsonNode = ask("merge", null, "surveys" -> surveys)
+  def merge(surveys: Seq[String]): String =
+    answerTo("merge", null, "surveys" -> surveys.map(Json.raw))
 
   /** The schema that was given, or else that the surveys make, with any hints applied. */
-  def inferred(surveys: Seq[JsonNode]): Inferred = {
-    val answer = ask("schema", null, "surveys" -> surveys)
+  def inferred(surveys: Seq[String]): Inferred = {
+    val answer = ask("schema", null, "surveys" -> surveys.map(Json.raw))
     Inferred(
       DataType.fromJson(answer.get("schema").toString).asInstanceOf[StructType],
       Json.strings(answer.get("hinted")),
@@ -130,8 +134,10 @@ private[firesteel] final case class Request(
       question: String,
       source: HostSource,
       arguments: (String, Any)*
-  ): JsonNode =
-    Json.parse(
-      Native.loaded.answer(json, Json.bytes(Json.obj(question -> Json.obj(arguments: _*))), source)
-    )
+  ): JsonNode = Json.parse(answerTo(question, source, arguments: _*))
+
+  private def answerTo(question: String, source: HostSource, arguments: (String, Any)*): String = {
+    val asked = Json.bytes(Json.obj(question -> Json.obj(arguments: _*)))
+    new String(Native.loaded.answer(json, asked, source), UTF_8)
+  }
 }

@@ -9,6 +9,7 @@ import org.apache.spark.sql.connector.read.streaming.MicroBatchStream
 import org.apache.spark.sql.sources.Filter
 import org.apache.spark.sql.types._
 
+import io.firesteel.bridge.Fields
 import io.firesteel.catalog.Columns
 import io.firesteel.files._
 import io.firesteel.internal.SparkInternals
@@ -39,12 +40,13 @@ private[firesteel] final case class GenomicsScan(
   private val hasMetadata = !table.fullSchema.exists(_.name == FileMetadata.name())
   private lazy val folders = TableSchema.folders(table.spark)
   private lazy val (inFolders, inFile) = {
-    val (constant, parsed) = table.request.schema.partition { field =>
+    val (constant, parsed) = table.request.schema.struct.partition { field =>
       fileSet.isFolder(field.name) || PartitionFolders.onlyFoldersHave(field)
     }
     (
       constant.filter(f => fileSet.isFolder(f.name)),
-      table.request.copy(schema = StructType(parsed))
+      if (constant.isEmpty) table.request
+      else table.request.copy(schema = new Fields(StructType(parsed)))
     )
   }
   private lazy val format = inFile.describe()
@@ -106,7 +108,8 @@ private[firesteel] final case class GenomicsScan(
 
   private def readers(wanted: StructType): PartitionReaderFactory = new ReaderFactory(
     table.request.copy(
-      columns = TableSchema.forTasks(wanted),
+      columns =
+        if (wanted == table.fullSchema) table.request.schema else TableSchema.forTasks(wanted),
       filter = filter,
       limit = limit,
       arrow = useArrow

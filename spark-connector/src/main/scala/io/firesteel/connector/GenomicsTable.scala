@@ -30,7 +30,7 @@ private[firesteel] final class GenomicsTable private (
     with Supplier[Iterator[Any]] {
 
   /** Every task gets this. */
-  val request: Request = Request(format, options.forCore, TableSchema.forTasks(fullSchema))
+  lazy val request: Request = Request(format, options.forCore, TableSchema.forTasks(fullSchema))
 
   def fileSet: FileSet = loaded.getOrElse(GenomicsTable.list(spark, format, options))
 

@@ -3,7 +3,7 @@ package io.firesteel.connector
 import org.apache.spark.sql.SparkSession
 import org.slf4j.LoggerFactory
 
-import io.firesteel.bridge.{Inferred, Json, Request}
+import io.firesteel.bridge.{Inferred, Request}
 import io.firesteel.files.{FileAccess, FileSplit, InputFile, Locality, Parallel, SplitPlanner}
 import io.firesteel.internal.{SparkInternals, TaskRDD}
 
@@ -45,23 +45,16 @@ private[connector] object SchemaSurvey {
           isFew && whole.map(planner.textBytes).sum <= MostTextOnDriver
         )
     }
+    val surveyOf = (split: FileSplit) => access.unlessIgnored(request.survey(split, access.hadoop))
     val surveys =
-      if (isSmall) Parallel.map(tasks.flatten)(split => surveyOf(request, access)(Seq(split)))
+      if (isSmall) Parallel.map(tasks.flatten)(surveyOf).flatten
       else {
         val placed = tasks.zip(Locality.hosts(tasks, access.hadoop))
-        val work = surveyOf(request, access)
-        new TaskRDD(spark.sparkContext, placed)(splits => Iterator(work(splits))).collect().toSeq
+        val work = (splits: Seq[FileSplit]) => Iterator(request.merge(splits.flatMap(surveyOf(_))))
+        new TaskRDD(spark.sparkContext, placed)(work).collect().toSeq
       }
-    val inferred = request.inferred(surveys.map(bytes => Json.parse(bytes)))
+    val inferred = request.inferred(surveys)
     inferred.warnings.foreach(warning => LoggerFactory.getLogger(getClass).warn(warning))
     inferred
   }
-
-  private def surveyOf(request: Request, access: FileAccess): Seq[FileSplit] => Array[Byte] =
-    splits =>
-      Json.bytes(
-        request.merge(
-          splits.flatMap(split => access.unlessIgnored(request.survey(split, access.hadoop)))
-        )
-      )
 }

@@ -5,7 +5,7 @@ import java.io.FileNotFoundException
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.types._
 
-import io.firesteel.bridge.Request
+import io.firesteel.bridge.{Fields, Request}
 import io.firesteel.files.{FileSet, PartitionFolders, ReadOptions}
 
 /** A table's columns: the files', then the folders'. */
@@ -29,7 +29,7 @@ private[firesteel] object TableSchema {
     val isFolder = (field: StructField) => inFolders.exists(_.name.equalsIgnoreCase(field.name))
     // A stream may start before its first folder is there.
     val inFile = named.filterNot(f => isFolder(f) || files.isEmpty && onlyFoldersHave(f))
-    val request = Request(format, options.forCore, forCore(StructType(inFile)))
+    val request = Request(format, options.forCore, new Fields(forCore(StructType(inFile))))
     val needs = request.describe()
     if (files.isEmpty && needs.needsFiles && !mayBeGone) throw found.listing.nothingFound
     val inferred =
@@ -57,10 +57,12 @@ private[firesteel] object TableSchema {
     new PartitionFolders(spark.conf.get("spark.sql.session.timeZone"))
 
   /** Without the long texts in the metadata. */
-  def forTasks(schema: StructType): StructType = StructType(forCore(schema).map(mapFields { field =>
-    val metadata = new MetadataBuilder().withMetadata(field.metadata)
-    field.copy(metadata = metadata.remove("vcf_header").remove("vcf_header_description").build())
-  }))
+  def forTasks(schema: StructType): Fields = new Fields(
+    StructType(forCore(schema).map(mapFields { field =>
+      val metadata = new MetadataBuilder().withMetadata(field.metadata)
+      field.copy(metadata = metadata.remove("vcf_header").remove("vcf_header_description").build())
+    }))
+  )
 
   /** Spark itself pads and checks a CHAR or a VARCHAR. */
   private def forCore(schema: StructType): StructType =

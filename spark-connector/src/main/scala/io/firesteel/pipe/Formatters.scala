@@ -69,9 +69,9 @@ private[pipe] object Formatters {
     val request = Request("vcf", Map.empty)
     val surveys = Output.each(cached) { output =>
       val header = FileSplit(output.file, output.size(), output.size())
-      Iterator(output).filter(_.size() > 0).map(_ => Json.bytes(request.survey(header, output)))
+      Iterator(output).filter(_.size() > 0).map(_ => request.survey(header, output))
     }
-    val schema = request.inferred(surveys.collect().toSeq.map(bytes => Json.parse(bytes))).schema
+    val schema = request.inferred(surveys.collect().toSeq).schema
     new RowsRelation(spark, schema)({ columns =>
       val scan =
         request.copy(schema = TableSchema.forTasks(schema), columns = TableSchema.forTasks(columns))
@@ -85,7 +85,7 @@ private[pipe] object Formatters {
   private def parse(request: Request, output: Output, log: WarningLog): Iterator[InternalRow] = {
     val scan = new NativeScan(request, output.file.whole, output)
     val _ = TaskContext.get().addTaskCompletionListener[Unit](_ => scan.close())
-    val (batch, row) = (new BatchBuffer, new UnsafeRow(request.columns.length))
+    val (batch, row) = (new BatchBuffer, new UnsafeRow(request.columns.names.length))
     val warn: (String, String) => Unit = log.warn(output.file.name)
     Iterator.continually(scan.next(batch, warn)).takeWhile(_ > 0).flatMap { count =>
       var offset = Platform.BYTE_ARRAY_OFFSET.toLong

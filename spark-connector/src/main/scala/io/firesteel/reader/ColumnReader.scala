@@ -2,20 +2,21 @@ package io.firesteel.reader
 
 import org.apache.spark.sql.connector.metric.CustomTaskMetric
 import org.apache.spark.sql.connector.read.PartitionReader
-import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.vectorized.{ColumnVector, ColumnarBatch}
 
+import io.firesteel.bridge.Fields
+
 /** Points one set of vectors at each Arrow message in turn. */
-private[reader] final class ColumnReader(columns: StructType, batches: TaskBatches)
+private[reader] final class ColumnReader(columns: Fields, batches: TaskBatches)
     extends PartitionReader[ColumnarBatch] {
-  private val parsed = batches.parsedColumns.map(field => new ArrowVector(field.dataType))
+  private val parsed = batches.parsedColumns.struct.map(field => new ArrowVector(field.dataType))
   private val batch = {
     val constant = batches.constantColumns.zipWithIndex.map { case (field, ordinal) =>
       new ConstantVector(field.dataType, () => batches.constants, ordinal)
     }
-    val names = batches.parsedColumns.fieldNames ++ batches.constantColumns.fieldNames
+    val names = batches.parsedColumns.names ++ batches.constantColumns.fieldNames
     val byName = names.zip(parsed ++ constant: Seq[ColumnVector]).toMap
-    new ColumnarBatch(columns.fieldNames.map(byName))
+    new ColumnarBatch(columns.names.map(byName))
   }
 
   override def next(): Boolean = {

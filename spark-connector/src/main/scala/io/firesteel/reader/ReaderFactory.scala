@@ -4,7 +4,7 @@ import java.util.UUID
 
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.connector.read.{InputPartition, PartitionReader, PartitionReaderFactory}
-import org.apache.spark.sql.types.{StructField, StructType}
+import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.vectorized.ColumnarBatch
 
 import io.firesteel.bridge.Request
@@ -38,19 +38,20 @@ private[firesteel] final class ReaderFactory(
 
   private def batches(partition: InputPartition, arrow: Boolean): TaskBatches = {
     val ScanTask(splits, folderKeys, _) = partition.asInstanceOf[ScanTask]
-    val isFolder = (field: StructField) => folderKeys.exists(_.equalsIgnoreCase(field.name))
-    val hasMetadata = !request.schema.exists(_.name == FileMetadata.name())
-    val (constant, parsed) = request.columns.partition(field =>
-      isFolder(field) || hasMetadata && field.name == FileMetadata.name()
-    )
+    val isFolder = (name: String) => folderKeys.exists(_.equalsIgnoreCase(name))
+    val hasMetadata = !request.schema.names.contains(FileMetadata.name())
+    val isConstant = (name: String) => isFolder(name) || hasMetadata && name == FileMetadata.name()
+    val constant =
+      if (!request.columns.names.exists(isConstant)) Nil
+      else request.columns.struct.filter(field => isConstant(field.name))
     val constants = (split: FileSplit) =>
       InternalRow.fromSeq(constant.map {
-        case field if isFolder(field) => folders.value(split.file, field)
+        case field if isFolder(field.name) => folders.value(split.file, field)
         case field => FileMetadata.value(split, field.dataType.asInstanceOf[StructType])
       })
     val native = request.copy(
-      schema = StructType(request.schema.filterNot(isFolder)),
-      columns = StructType(parsed),
+      schema = request.schema.without(isFolder),
+      columns = request.columns.without(isConstant),
       arrow = arrow
     )
     new TaskBatches(native, splits, access, StructType(constant), constants, new WarningLog(scanId))

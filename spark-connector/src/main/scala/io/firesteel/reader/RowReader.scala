@@ -7,19 +7,22 @@ import org.apache.spark.sql.connector.read.PartitionReader
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.unsafe.Platform
 
+import io.firesteel.bridge.Fields
 import io.firesteel.internal.SparkInternals
 
 /** Points one `UnsafeRow` at each row of a batch in turn. Each row follows its length, in 8 bytes.
   */
-private[reader] final class RowReader(columns: StructType, batches: TaskBatches)
+private[reader] final class RowReader(columns: Fields, batches: TaskBatches)
     extends PartitionReader[InternalRow] {
-  private[this] val parsed = new UnsafeRow(batches.parsedColumns.length)
+  private[this] val parsed = new UnsafeRow(batches.parsedColumns.names.length)
   private[this] val joined = new JoinedRow(parsed, InternalRow.empty)
   private[this] val hasConstants = batches.constantColumns.nonEmpty
-  private[this] val inOrder: InternalRow => InternalRow = {
-    val asJoined = StructType(batches.parsedColumns ++ batches.constantColumns)
-    if (asJoined == columns) identity else SparkInternals.reorder(asJoined, columns)
-  }
+  private[this] val inOrder: InternalRow => InternalRow =
+    if (columns.names.startsWith(batches.parsedColumns.names)) identity
+    else {
+      val asJoined = StructType(batches.parsedColumns.struct ++ batches.constantColumns)
+      SparkInternals.reorder(asJoined, columns.struct)
+    }
   private[this] var bytes = Array.emptyByteArray
   private[this] var offset = 0L
   private[this] var rowsLeft = 0

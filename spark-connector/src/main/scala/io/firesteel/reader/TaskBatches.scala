@@ -5,7 +5,7 @@ import java.io.Closeable
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.bridge.{BatchBuffer, ByteSource, NativeScan, Request}
+import io.firesteel.bridge.{BatchBuffer, ByteSource, Fields, NativeScan, Request}
 import io.firesteel.files.{FileAccess, FileSplit}
 import io.firesteel.internal.SparkInternals.InputFileName
 
@@ -29,7 +29,7 @@ private[reader] final class TaskBatches(
   private var finished = ScanMetrics()
   private var currentConstants = InternalRow.empty
 
-  def parsedColumns: StructType = request.columns
+  def parsedColumns: Fields = request.columns
 
   def bytes: Array[Byte] = batch.bytes
 
