@@ -77,7 +77,8 @@ test-deploy-one: build $(VENV)/has-pyspark $(VENV)/has-deploy
 	$(PYTEST) $(or $(TESTS),tests/deploy) -m '$(SELECT)'
 
 conformance: target/installed
-	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions PYSPARK=$(version) &&) true
+	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions test-python \
+		TESTS=tests/e2e/readers/test_as_csv.py PYSPARK=$(version) &&) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
 conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
