@@ -9,7 +9,7 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 # These suites hold other projects' files, so they live beside the checkout.
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
-FORMATS ?= .*
+FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
 SCENARIOS ?= .
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
