@@ -62,12 +62,28 @@ def configure(builder: SparkSession.Builder) -> SparkSession.Builder:
     return builder
 
 
-def register(spark: SparkSession, engine: str | None = None) -> SparkSession:
+def register(
+    spark: SparkSession | None = None,
+    engine: str | bool | None = None,
+    *,
+    new_session: bool = False,
+    session: SparkSession | None = None,
+) -> SparkSession:
     """Makes the readers and the functions work in a running session, and returns the session.
 
     `engine="jar"` insists on the jar. `engine="python"` adds the readers alone, as Python data
     sources, on Spark 4. By default, it is the jar unless the session will not take that.
+
+    `new_session=True` returns a new session on the same context, with views and settings of its
+    own. As in Glow, it may stand second, and `session` is another name for `spark`.
     """
+    spark = spark or session
+    if spark is None:
+        raise TypeError("register takes a session.")
+    if isinstance(engine, bool):
+        return register(spark, new_session=engine)
+    if new_session:
+        spark = _new_session_beside(spark)
     if engine not in (None, "auto", "jar", "python"):
         raise ValueError(f"engine cannot be '{engine}': it takes jar or python")
     if engine == "jar" and lacks_jar(spark):
@@ -89,6 +105,13 @@ def register(spark: SparkSession, engine: str | None = None) -> SparkSession:
     add_sources(spark)
     do_without_jar(spark)
     return spark
+
+
+def _new_session_beside(spark: SparkSession) -> SparkSession:
+    try:
+        return spark.newSession()
+    except (AttributeError, NotImplementedError) as error:  # Spark Connect raises either
+        raise ValueError("This session cannot start another: set new_session=False.") from error
 
 
 def _register_locally(spark: SparkSession) -> None:

@@ -79,6 +79,7 @@ def test_bad_arguments_are_refused(api, sides):
     for message, other, options in [
         ("use inner, left, semi or anti", right, {"how": "full"}),
         ("at least 2", right, {"bin_size": 0}),
+        ("at least 2", right, {"bin_size": 1}),
         ("suffix must not be empty", right, {"suffix": ""}),
         ("takes contig, start and end", right, {"left_on": ["start"]}),
         ("Only one side has a contig", right.drop("seqId"), {}),

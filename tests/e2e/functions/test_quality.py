@@ -17,7 +17,7 @@ def site(spark, calls, kind="int"):
 
 
 @pytest.mark.parametrize("kind", ["int", "bigint", "tinyint"])
-@pytest.mark.parametrize("source", ["memory", "parquet", "interpreted"])
+@pytest.mark.parametrize("source", ["memory", "parquet", "interpreted", "shuffled"])
 def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source):
     frame = site(spark, AWKWARD, kind).withColumn(
         "genotypes", F.expr("array_append(genotypes, null)")
@@ -25,6 +25,8 @@ def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source)
     if source != "memory":
         frame.write.parquet(str(tmp_path / "a"))
         frame = spark.read.parquet(str(tmp_path / "a"))
+    if source == "shuffled":
+        frame = frame.repartition(2)
     if source == "interpreted":
         settings("spark.sql.codegen.wholeStage", "false")
         settings("spark.sql.codegen.factoryMode", "NO_CODEGEN")
@@ -32,13 +34,60 @@ def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source)
         glow.genotype_states("genotypes"), glow.call_summary_stats("genotypes")
     ).first()
     assert states == [0, 1, 1, 4, -1, -1, -1, -1, 2, -1]
-    assert stats[:-1] == (0.5, 5, 5, 2, [1, 2, 1], 5, 11, [4, 5, 2])
+    assert stats[:-1] == (5 / 9, 5, 4, 2, [1, 1, 1], 4, 11, [4, 5, 2])
     assert stats.alleleFrequencies == [4 / 11, 5 / 11, 2 / 11]
     samples = frame.agg(
         glow.sample_call_summary_stats("genotypes", F.lit("A"), F.array(F.lit("G"), F.lit("AT")))
     )
     found = [(s.nCalled, s.nHet, s.nTransition, s.nInsertion) for s in samples.first()[0]]
     assert found[:6] == [(1, 0, 0, 0), (1, 1, 1, 0), (1, 0, 1, 0), (1, 0, 0, 2), (0,) * 4, (0,) * 4]
+    *_, half, _, null = samples.first()[0]
+    assert (half.nUncalled, half.nHomVar, half.nTransition, null.nUncalled) == (1, 0, 1, 0)
+
+
+@pytest.mark.parametrize("genotypes", ["genotypes", "site.genotypes", "reverse(genotypes)"])
+def test_a_null_genotype_is_no_sample_wherever_spark_moves_its_fields(spark, tmp_path, genotypes):
+    made = [([("A", [0, 1], 3), None, ("B", None, None)],)] * 2
+    kind = "genotypes array<struct<sampleId:string,calls:array<int>,depth:int>>"
+    frame = spark.createDataFrame(made, kind).withColumn("site", F.struct("genotypes"))
+    frame.write.parquet(str(tmp_path / "table"))
+    frame = spark.read.parquet(str(tmp_path / "table"))
+    for rows in (frame, frame.repartition(2), frame.limit(5).crossJoin(spark.range(1))):
+        sites = rows.selectExpr(f"call_summary_stats({genotypes})").collect()
+        assert [site[0][:3] for site in sites] == [(0.5, 1, 1)] * 2
+        calls = f"sample_call_summary_stats({genotypes}, 'A', array('C'))"
+        counts, depths = rows.selectExpr(calls, f"sample_dp_summary_stats({genotypes})").first()
+        assert sorted((s.sampleId, s.nUncalled) for s in counts) == [("A", 0), ("B", 2)]
+        assert sorted(s.sampleId for s in depths) == ["A", "B"]
+
+
+def test_hardy_weinberg_takes_only_called_diploids(spark):
+    diploids = [[0, 0], [0, 1], [1, 0], [1, 1], [0, 0]]
+    others = [[0], [1], [0, -1], [-1, 1], [0, 0, 1], [1, 1, 1], None]
+    alone, among = (
+        site(spark, calls).select(glow.hardy_weinberg("genotypes")).first()
+        for calls in (diploids, diploids + others * 3)
+    )
+    assert alone == among
+
+
+@pytest.mark.parametrize("alt", ["A]c:9]", "A[c:9[", "A.", "A<ctg1>", "<INS>", "<*>"])
+def test_a_breakend_or_a_symbol_is_no_snp_and_no_indel(spark, alt):
+    stats = glow.sample_call_summary_stats("genotypes", F.lit("A"), F.array(F.lit(alt)))
+    [found] = site(spark, [[0, 1]]).agg(stats).first()[0]
+    assert (found.nHet, found.nSnp, found.nInsertion, found.nDeletion) == (1, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["sample_dp_summary_stats(genotypes)", "sample_call_summary_stats(genotypes, 'A', array('C'))"],
+)
+def test_an_aggregate_refuses_a_sample_that_is_named_twice(spark, write, call):
+    frame = spark.read.format("vcf").load(
+        write("a.vcf", vcf(3, ["twin", "B", "twin"])), schemaHints="genotypes.depth int"
+    )
+    with pytest.raises(Exception, match="two genotypes of the sample twin"):
+        frame.selectExpr(call).collect()
 
 
 @pytest.mark.parametrize(
@@ -119,6 +168,12 @@ def test_samples_are_matched_by_id(spark, partitions):
         ("array_quantile(array(), 0.5)", None),
         ("hard_calls(array(0, 0, 0, 0.05, 0.95, 0), 2, false)", [1, 2]),
         ("hard_calls(array(0.2, 0.8, 0.6, 0.4), 1, true, 0.7)", [1, -1]),
+        ("hard_calls(array(0.02, 0.98), 1, false)", [1]),
+        ("hard_calls(array(0.5, 0, 0.5), 2, false)", [-1]),
+        ("hard_calls(array(0, 0, 1), 2, true)", [2]),
+        ("hard_calls(array(0, 0, 0, 0, 0, 1, 0, 0, 0, 0), 2, false)", [0, 1, 2]),
+        ("hard_calls(array(1, 0, 0, 1, 0, 1), 1, true)", [0, 1, 1]),
+        ("subset_struct(array(struct(1 a, 2 b), struct(3 a, 4 b)), 'b')", ([2, 4],)),
         ("hard_calls(array(1, 0, 0), null, false)", None),
         ("subset_struct(add_struct_fields(struct(1 a, 2 b), 'c', 3), 'c', 'a')", (3, 1)),
         ("assert_true_or_error(true, 'no')", None),
@@ -156,6 +211,16 @@ def test_glows_names_for_arguments(spark):
         2,
     ]
     assert frame.select(glow.expand_struct(struct="s")).columns == ["b"]
+
+
+def test_glows_ways_to_register(spark):
+    assert glow.register(spark, False) is glow.register(session=spark, new_session=False) is spark
+    spark.range(1).createOrReplaceTempView("only_in_the_first")
+    for other in (glow.register(spark, True), glow.register(spark, new_session=True)):
+        assert not other.catalog.tableExists("only_in_the_first")
+        frame = other.read.format("vcf").load(str(DATA / "variants.vcf"))
+        assert frame.select(glow.genotype_states("genotypes")).first()[0] == [1, 0, 0]
+    spark.catalog.dropTempView("only_in_the_first")
 
 
 def test_normalize_variant_is_the_transformers_result(spark):

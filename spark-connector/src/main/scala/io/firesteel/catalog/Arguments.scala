@@ -44,6 +44,18 @@ private[firesteel] final class Arguments(
   def field(index: Int, name: String): Expression =
     optionalField(index, name).getOrElse(refuse(index, s"an array of structs with the field $name"))
 
+  /** With one field of an array's structs cast where it is, so that a null struct stays null. */
+  def withFieldAs(index: Int, name: String, kind: DataType): Arguments = {
+    val retyped = all(index).dataType match {
+      case ArrayType(StructType(fields), hasNulls) =>
+        val cast =
+          fields.map(f => if (f.name.equalsIgnoreCase(name)) f.copy(dataType = kind) else f)
+        ArrayType(StructType(cast), hasNulls)
+      case other => other
+    }
+    new Arguments(function, names, all.updated(index, as(index, retyped)))
+  }
+
   /** With [[field]] in place of the argument. */
   def narrowed(index: Int, name: String): Arguments =
     new Arguments(function, names.updated(index, name), all.updated(index, field(index, name)))

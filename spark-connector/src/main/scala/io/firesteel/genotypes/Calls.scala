@@ -111,27 +111,26 @@ private[genotypes] final class Calls(
   }
 
   /** Whether the sample last loaded has alleles, and lacks none. */
-  def isCalled(ploidy: Int): Boolean = {
+  private def isCalled(ploidy: Int): Boolean = {
     var i = 0
     while (i < ploidy && alleles(i) >= 0) i += 1
     i == ploidy && ploidy > 0
   }
 
-  /** The allele that all of its known ones are, or else [[Calls.Mixed]] or [[Calls.Unknown]]. */
-  def sharedAllele(ploidy: Int): Int = {
-    var shared = Calls.Unknown
-    var i = 0
-    while (i < ploidy) {
-      val allele = alleles(i)
-      if (allele >= 0)
-        shared = if (shared == Calls.Unknown || shared == allele) allele else Calls.Mixed
-      i += 1
+  /** The allele that all of the sample's are, or else [[Calls.Mixed]] or [[Calls.Uncalled]]. */
+  def sharedAllele(ploidy: Int): Int =
+    if (!isCalled(ploidy)) Calls.Uncalled
+    else {
+      var i = 1
+      while (i < ploidy && alleles(i) == alleles(0)) i += 1
+      if (i == ploidy) alleles(0) else Calls.Mixed
     }
-    shared
-  }
+
+  /** Whether the genotype itself is null, and not just its calls. */
+  def isNoSample(sample: Int): Boolean = ordinal >= 0 && samples.isNullAt(sample)
 }
 
 private[genotypes] object Calls {
-  final val Unknown = -1
+  final val Uncalled = -1
   final val Mixed = -2
 }

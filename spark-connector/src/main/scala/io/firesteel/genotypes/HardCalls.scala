@@ -7,7 +7,7 @@ import org.apache.spark.sql.types._
 import io.firesteel.arrays.Numbers
 import io.firesteel.catalog.{Arguments, Compiled, Definition, Kernel}
 
-/** A diploid's calls, from the probabilities of its genotypes or of each haplotype's alleles. */
+/** A sample's calls, from the probabilities of its genotypes or of each haplotype's alleles. */
 private[firesteel] object HardCalls
     extends Definition("hard_calls", "probabilities", "numAlts", "phased", "threshold?") {
 
@@ -38,21 +38,48 @@ private[firesteel] object HardCalls
         }
         best
       }
-      val calls = if (arguments(2).asInstanceOf[Boolean]) {
-        require(
-          array.numElements() == 0 || array.numElements() == 2L * alleles,
-          s"hard_calls needs ${2L * alleles} phased probabilities, not ${array.numElements()}"
-        )
-        val count = array.numElements() / 2
-        Array(likeliest(0, count), likeliest(count, count))
-      } else {
-        // The genotype of alleles j <= k is at k (k + 1) / 2 + j.
-        val place = likeliest(0, array.numElements())
-        val greater = ((math.sqrt(8.0 * place + 1) - 1) / 2).toInt
-        if (place < 0) Array(-1, -1)
-        else Array(place - (greater * (greater + 1L) / 2).toInt, greater)
-      }
+      val count = array.numElements()
+      val calls =
+        if (count == 0) Array(-1, -1)
+        else if (arguments(2).asInstanceOf[Boolean]) {
+          require(
+            alleles > 0 && count % alleles == 0,
+            s"hard_calls needs $alleles phased probabilities for each haplotype, not $count in all"
+          )
+          Array.tabulate(count / alleles)(haplotype => likeliest(haplotype * alleles, alleles))
+        } else allelesOf(likeliest(0, count), ploidyOf(count, alleles))
       UnsafeArrayData.fromPrimitiveArray(calls)
     }
+  }
+
+  /** How many unordered genotypes there are. */
+  private def genotypes(alleles: Int, ploidy: Int): Long =
+    (1 to ploidy).foldLeft(1L)((count, k) => count * (alleles.toLong + k - 1) / k)
+
+  /** The one that has `count` genotypes. If none has, or all have, it is taken to be 2. */
+  private def ploidyOf(count: Int, alleles: Int): Int =
+    if (alleles < 2) 2
+    else {
+      var ploidy = 1
+      var found = alleles.toLong
+      while (found < count) {
+        ploidy += 1
+        found = found * (alleles + ploidy - 1) / ploidy
+      }
+      if (found == count) ploidy else 2
+    }
+
+  /** Of the genotype at `place` in VCF's order, or all missing if `place` is negative. */
+  private def allelesOf(place: Int, ploidy: Int): Array[Int] = {
+    val calls = Array.fill(ploidy)(-1)
+    var left = place.toLong
+    for (index <- ploidy - 1 to 0 by -1 if place >= 0) {
+      // The genotypes whose alleles are all less than this one come before it.
+      var allele = 0
+      while (genotypes(allele + 1, index + 1) <= left) allele += 1
+      calls(index) = allele
+      left -= genotypes(allele, index + 1)
+    }
+    calls
   }
 }

@@ -1,7 +1,7 @@
 package io.firesteel.genotypes
 
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{ConditionalExpression, Expression}
+import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.codegen.{CodegenContext, ExprCode}
 
 import io.firesteel.catalog.Compiled
@@ -30,4 +30,21 @@ private[firesteel] abstract class OverFields
 
   override protected def doGenCode(context: CodegenContext, result: ExprCode): ExprCode =
     compiled.genCode(context)
+}
+
+private[genotypes] object OverFields {
+
+  /** Spark moves each nested field that a query uses into a projection far below, which copies it
+    * an item at a time. This has the work on `fields` look like a nested field itself, so that the
+    * work is moved instead. `work` gives an array of one struct of one field, which is the result.
+    *
+    * Spark takes a nested field to be all within one column, and within any other that it contains.
+    * So `fields` must be a column's own, and they get names that the query's do not have.
+    */
+  def movedWhole(fields: Seq[Expression])(work: Seq[Expression] => Expression): Expression = {
+    val renamed = fields.map(_.transformUp { case get: GetArrayStructFields =>
+      get.copy(field = get.field.copy(name = s"${get.field.name}_packed"))
+    })
+    GetStructField(GetArrayItem(work(renamed), Literal(0), false), 0, None)
+  }
 }

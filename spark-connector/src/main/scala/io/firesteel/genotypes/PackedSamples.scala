@@ -52,7 +52,7 @@ private[genotypes] final class PackedSamples(parts: ArrayData) {
           val ourGenotype = ourStart + (ourPlace >> 32)
           val theirGenotype = theirStart + (theirPlace >> 32)
           val id = Platform.getLong(ours, ourGenotype + slot)
-          difference = id ^ Platform.getLong(theirs, theirGenotype + slot)
+          difference = if (id == 0) 1 else id ^ Platform.getLong(theirs, theirGenotype + slot)
           val ourId = ourGenotype + (id >> 32)
           val theirId = theirGenotype + (id >> 32)
           // Most IDs fit one word, and then there is no loop to set up.
@@ -73,20 +73,9 @@ private[genotypes] final class PackedSamples(parts: ArrayData) {
 private[genotypes] object PackedSamples {
   private val Parts = ArrayType(StringType)
 
-  /** Spark moves each nested field that an aggregate uses into a projection below it, which would
-    * copy `fields` an item at a time. Dressed as a nested field, the packing moves whole.
-    *
-    * Spark takes a nested field to be all within one column, and within any other that it contains.
-    * So only a column's fields are dressed, under names that the query's own do not have.
-    */
   def of(genotypes: Expression, fields: Seq[Expression]): Expression =
-    if (!genotypes.isInstanceOf[Attribute]) Pack(fields, isDressed = false)
-    else {
-      val renamed = fields.map(_.transformUp { case get: GetArrayStructFields =>
-        get.copy(field = get.field.copy(name = s"${get.field.name}_packed"))
-      })
-      GetStructField(GetArrayItem(Pack(renamed, isDressed = true), Literal(0), false), 0, None)
-    }
+    if (genotypes.isInstanceOf[Attribute]) OverFields.movedWhole(fields)(Pack(_, isDressed = true))
+    else Pack(fields, isDressed = false)
 
   private final case class Pack(children: Seq[Expression], isDressed: Boolean) extends OverFields {
     override def prettyName: String = "pack"

@@ -100,6 +100,7 @@ private[genotypes] object PerSample {
   def of(
       name: String,
       statistic: Statistic,
+      asWritten: Arguments,
       arguments: Arguments,
       values: Expression,
       others: Expression*
@@ -108,7 +109,7 @@ private[genotypes] object PerSample {
       case ids if ids.dataType.catalogString == "array<string>" => ids
       case ids => Cast(ids, ArrayType(StringType))
     }
-    val written = arguments.all.map {
+    val written = asWritten.all.map {
       case named: NamedExpression => named.name
       case other => other.sql
     }
@@ -126,7 +127,7 @@ private[firesteel] sealed abstract class SampleSummaryStats(name: String, field:
     extends Definition(name, "genotypes") {
   override protected def build(arguments: Arguments): Expression = {
     val array = arguments.narrowed(0, field).numbers(0)
-    PerSample.of(name, SampleMoments(Numbers(array.dataType)), arguments, array)
+    PerSample.of(name, SampleMoments(Numbers(array.dataType)), arguments, arguments, array)
   }
 }
 

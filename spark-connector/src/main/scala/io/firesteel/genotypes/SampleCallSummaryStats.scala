@@ -34,15 +34,18 @@ private[firesteel] object SampleCallSummaryStats
       "nSpanningDeletion long, rTiTv double, rInsertionDeletion double, rHetHomVar double"
   )
 
-  override protected def build(arguments: Arguments): Expression = {
-    val calls = OfCalls.argument(arguments)
+  override protected def build(original: Arguments): Expression = {
+    val arguments = OfCalls.checked(original)
+    val calls = arguments.field(0, "calls")
     val (ref, alts) = (arguments.as(1, StringType), arguments.as(2, ArrayType(StringType)))
-    PerSample.of(name, Counts(OfCalls.isLong(calls)), arguments, calls, ref, alts)
+    PerSample.of(name, Counts(OfCalls.isLong(calls)), original, arguments, calls, ref, alts)
   }
 
   /** An indel keeps the first base, and the shorter allele's others end the longer one. */
   private def kindOf(ref: String, alt: String): Int =
     if (alt == "*") Spanning
+    // A symbolic allele or a breakend.
+    else if (!(ref + alt).forall(_.isLetter)) OtherKind
     else if (ref.length == alt.length) {
       val changes = ref.indices.filter(i => ref(i) != alt(i)).map(i => s"${ref(i)}${alt(i)}".sorted)
       if (changes.length != 1 || !changes.head.forall("ACGT".contains(_))) OtherKind
@@ -75,7 +78,12 @@ private[firesteel] object SampleCallSummaryStats
           state(offsets(sample) + CalledHomRef) += 1
           sample += 1
         }
-        if (other < offsets.length) count(state, offsets(other), calls, calls.load(other), kinds)
+        if (
+          other < offsets.length && offsets(other) != SampleStates.NoSample && !calls.isNoSample(
+            other
+          )
+        )
+          count(state, offsets(other), calls, calls.load(other), kinds)
         sample += 1
       }
     }
@@ -87,17 +95,17 @@ private[firesteel] object SampleCallSummaryStats
         ploidy: Int,
         kinds: Array[Int]
     ): Unit = {
-      state(at + (if (calls.isCalled(ploidy)) Called else Uncalled)) += 1
       val shared = calls.sharedAllele(ploidy)
-      if (shared == 0) state(at + HomRef) += 1
-      else if (shared != Calls.Unknown) {
-        state(at + (if (shared == Calls.Mixed) Het else HomVar)) += 1
-        var i = 0
-        while (i < ploidy) {
-          val alt = calls.allele(i) - 1
-          if (alt >= 0 && alt < kinds.length && kinds(alt) != OtherKind) state(at + kinds(alt)) += 1
-          i += 1
-        }
+      if (shared == Calls.Uncalled) state(at + Uncalled) += 1
+      else {
+        state(at + Called) += 1
+        state(at + (if (shared == 0) HomRef else if (shared == Calls.Mixed) Het else HomVar)) += 1
+      }
+      var i = 0
+      while (i < ploidy) {
+        val alt = calls.allele(i) - 1
+        if (alt >= 0 && alt < kinds.length && kinds(alt) != OtherKind) state(at + kinds(alt)) += 1
+        i += 1
       }
     }
 

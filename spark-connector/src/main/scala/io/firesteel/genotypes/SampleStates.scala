@@ -1,7 +1,7 @@
 package io.firesteel.genotypes
 
 import java.nio.ByteBuffer
-import java.util.Arrays
+import java.util.{Arrays, BitSet}
 
 import scala.collection.mutable
 
@@ -25,19 +25,35 @@ private[genotypes] final class SampleStates(val width: Int) {
     case _ => null
   }
 
-  /** Where each of a row's samples has its state. Most rows have the samples of the one before. */
+  /** Where each of a row's samples has its state, or [[SampleStates.NoSample]]. Most rows have the
+    * samples of the one before.
+    */
   def offsets(samples: PackedSamples): Array[Int] = {
-    val count = samples.all.numElements()
     if (!last.exists(samples.hasIdsOf)) {
       last = Some(samples.copy())
-      lastOffsets = Array.tabulate(count) { place =>
-        val genotype = samples.all.getStruct(place, samples.fields)
-        val isNamed =
-          samples.idOrdinal >= 0 && genotype != null && !genotype.isNullAt(samples.idOrdinal)
-        offsetOf(if (isNamed) genotype.getUTF8String(samples.idOrdinal) else Int.box(place), place)
+      val met = new BitSet
+      lastOffsets = Array.tabulate(samples.all.numElements()) { place =>
+        keyOf(samples, place).fold(SampleStates.NoSample) { key =>
+          val offset = offsetOf(key, place)
+          require(
+            !met.get(offset / width),
+            s"A row has two genotypes of the sample $key: rename one."
+          )
+          met.set(offset / width)
+          offset
+        }
       }
     }
     lastOffsets
+  }
+
+  /** Where there are no IDs at all, even a null genotype keeps its place in the result. */
+  private def keyOf(samples: PackedSamples, place: Int): Option[AnyRef] = {
+    val genotype = samples.all.getStruct(place, samples.fields)
+    val has = (ordinal: Int) => genotype != null && !genotype.isNullAt(ordinal)
+    if (samples.idOrdinal >= 0 && has(samples.idOrdinal))
+      Some(genotype.getUTF8String(samples.idOrdinal))
+    else Some(Int.box(place)).filter(_ => samples.idOrdinal < 0 || has(samples.valueOrdinal))
   }
 
   def offsetOf(other: SampleStates, sample: Int): Int = offsetOf(other.keys(sample), sample)
@@ -72,6 +88,10 @@ private[genotypes] final class SampleStates(val width: Int) {
 }
 
 private[genotypes] object SampleStates {
+
+  /** In place of an offset, for a genotype that is null or has neither an ID nor a value. */
+  final val NoSample = -1
+
   def fromBytes(bytes: Array[Byte], width: Int): SampleStates = {
     val (in, states) = (ByteBuffer.wrap(bytes), new SampleStates(width))
     val count = in.getInt

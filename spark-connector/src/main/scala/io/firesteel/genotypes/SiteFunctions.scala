@@ -10,7 +10,7 @@ import org.apache.spark.sql.types.{ArrayType, IntegerType, StructType}
 private[firesteel] object GenotypeStates
     extends SiteFunction("genotype_states", ArrayType(IntegerType)) {
   private[genotypes] case object work extends SiteFunction.Work {
-    override def apply(calls: Calls): AnyRef = {
+    override def apply(calls: Calls, hiddenNulls: Int): AnyRef = {
       val states = UnsafeArrayData.createFreshArray(calls.count, 4)
       var sample = 0
       while (sample < calls.count) {
@@ -39,15 +39,17 @@ private[firesteel] object CallSummaryStats
           "nNonRef int, nAllelesCalled int, alleleCounts array<int>, alleleFrequencies array<double>"
       )
     ) {
+  override protected def countsSamples: Boolean = true
+
   private[genotypes] case object work extends SiteFunction.Work {
-    override def apply(calls: Calls): AnyRef = {
-      val site = new SiteCounts(calls)
+    override def apply(calls: Calls, hiddenNulls: Int): AnyRef = {
+      val site = new SiteCounts(calls, onlyDiploids = false)
       val alleles = site.alleles.trimmed
-      val total = alleles.sum
+      val (total, samples) = (alleles.sum, calls.count - site.nulls - hiddenNulls)
       InternalRow(
-        site.called.toDouble / calls.count,
+        site.called.toDouble / samples,
         site.called,
-        calls.count - site.called,
+        samples - site.called,
         site.heterozygotes,
         fromPrimitiveArray(site.homozygotes.trimmed),
         site.heterozygotes + site.homozygotes.trimmed.drop(1).sum,
@@ -65,8 +67,8 @@ private[firesteel] object HardyWeinberg
       StructType.fromDDL("hetFreqHwe double, pValueHwe double")
     ) {
   private[genotypes] case object work extends SiteFunction.Work {
-    override def apply(calls: Calls): AnyRef = {
-      val site = new SiteCounts(calls)
+    override def apply(calls: Calls, hiddenNulls: Int): AnyRef = {
+      val site = new SiteCounts(calls, onlyDiploids = true)
       val test = new ExactTest(site.heterozygotes, site.homozygotes(0), site.homozygotes(1))
       InternalRow(test.expectedHeterozygotes / site.called, test.midP)
     }
@@ -90,10 +92,11 @@ private final class Tally {
   def trimmed: Array[Int] = Arrays.copyOf(counts, counts.lastIndexWhere(_ > 0) + 1)
 }
 
-private final class SiteCounts(calls: Calls) {
+private final class SiteCounts(calls: Calls, onlyDiploids: Boolean) {
   val alleles = new Tally
   val homozygotes = new Tally
   var called = 0
+  var nulls = 0
   var heterozygotes = 0
 
   // Diploids of alleles 0 and 1 are nearly all, and are counted by their sum alone.
@@ -112,7 +115,8 @@ private final class SiteCounts(calls: Calls) {
       val ploidy = calls.load(sample)
       if (ploidy == 2 && (calls.allele(0) | calls.allele(1)) >>> 1 == 0)
         bySum(calls.allele(0) + calls.allele(1)) += 1
-      else countOther(ploidy)
+      else if (ploidy == 0 && calls.isNoSample(sample)) nulls += 1
+      else if (ploidy == 2 || !onlyDiploids) countOther(ploidy)
       sample += 1
     }
     bySum
@@ -124,8 +128,8 @@ private final class SiteCounts(calls: Calls) {
       if (calls.allele(i) >= 0) alleles.add(calls.allele(i), 1)
       i += 1
     }
-    if (calls.isCalled(ploidy)) called += 1
     val shared = calls.sharedAllele(ploidy)
+    if (shared != Calls.Uncalled) called += 1
     if (shared == Calls.Mixed) heterozygotes += 1 else if (shared >= 0) homozygotes.add(shared, 1)
   }
 }

@@ -31,7 +31,12 @@ private[firesteel] object AddStructFields
 
 private[firesteel] object SubsetStruct extends Definition("subset_struct", "struct", "fields*") {
   override protected def build(arguments: Arguments): Expression = {
-    val all = Fields.of(arguments)
+    // As in Glow, an array of structs gives a struct of arrays.
+    val all = arguments(0).dataType match {
+      case ArrayType(StructType(fields), _) =>
+        fields.toSeq.map(field => Alias(arguments.field(0, field.name), field.name)())
+      case _ => Fields.of(arguments)
+    }
     Fields.struct(arguments.all.indices.tail.map(arguments.text).map { wanted =>
       all
         .find(_.name == wanted)
