@@ -36,6 +36,7 @@ def read_arrow(
     except ModuleNotFoundError:
         message = "read_arrow needs pyarrow: run `pip install pyarrow`."
         raise ModuleNotFoundError(message, name="pyarrow") from None
+    from firesteel._batch_reader import BatchReader
     from firesteel._reading import selection, threads
     from firesteel._reading.options import Options
     from firesteel._reading.planner import Sizes
@@ -61,4 +62,4 @@ def read_arrow(
     # One more than the cores, since the first in line may end well before the others.
     size_of = pyarrow.RecordBatch.get_total_buffer_size
     batches = threads.in_order(jobs, threads.cores() + 1, size_of)
-    return pyarrow.RecordBatchReader.from_batches(scan.arrow_schema(), batches)
+    return BatchReader(scan.arrow_schema(), batches)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import Generic, TypeVar
@@ -26,7 +26,7 @@ def in_order(
     jobs: Iterable[Callable[[threading.Event], Iterable[_Item]]],
     threads: int,
     size_of: Callable[[_Item], int] = lambda _: 0,
-) -> Iterator[_Item]:
+) -> Generator[_Item]:
     """Each job's items in turn. A job is given an event that is set once nobody wants them."""
     stop, waiting = threading.Event(), iter(jobs)
     running: deque[_Job[_Item]] = deque()
@@ -42,7 +42,7 @@ def in_order(
     finally:
         stop.set()
         for job in running:
-            job.wake()
+            job.discard()
 
 
 def each(
@@ -89,8 +89,10 @@ class _Job(Generic[_Item]):
         if self._error:
             raise self._error
 
-    def wake(self) -> None:
+    def discard(self) -> None:
+        """Frees what it has read ahead, and wakes it so that it sees that it is to stop."""
         with self._changed:
+            self._held.clear()
             self._changed.notify()
 
     def _run(
@@ -103,6 +105,8 @@ class _Job(Generic[_Item]):
             for item in job(stop):
                 size = size_of(item)
                 with self._changed:
+                    if stop.is_set():
+                        break
                     self._held.append((item, size))
                     self._held_bytes += size
                     self._changed.notify()
@@ -113,5 +117,6 @@ class _Job(Generic[_Item]):
                     break
         except BaseException as error:
             self._error = error
-        self._has_ended = True
-        self.wake()
+        with self._changed:
+            self._has_ended = True
+            self._changed.notify()
