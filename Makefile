@@ -10,7 +10,10 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
 FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
-SCENARIOS ?= .
+# The one left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
+SCENARIOS ?= ^(?!attributes_keep_their_declarations)
+# The files of scenarios to run.
+SUITES ?= check handoffs
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
@@ -64,6 +67,7 @@ test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/long
+	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_handoffs.py
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 
@@ -84,8 +88,8 @@ conformance: target/installed
 conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
 	$(AS_INSTALLED) $(SHARED)/conformance/check.py '^($(FORMATS))/' $(CHECK)
 
-scenarios: target/installed $(VENV)/has-pyspark
-	$(AS_INSTALLED) $(SHARED)/scenarios/check.py '$(SCENARIOS)'
+scenarios: target/installed $(VENV)/has-pyspark $(VENV)/has-test
+	$(foreach suite,$(SUITES),$(AS_INSTALLED) $(SHARED)/scenarios/$(suite).py '$(SCENARIOS)' &&) true
 
 functions: target/installed $(VENV)/has-pyspark
 	$(AS_INSTALLED) $(SHARED)/functions/check.py

@@ -70,9 +70,7 @@ def main() -> None:
     parser.add_argument("--hwe", type=float, default=1e-6, help="the least p-value that is kept")
     given = parser.parse_args()
 
-    reader = (
-        firesteel.session().read.format("vcf").options(splitMultiAllelics=True, includeHeader=True)
-    )
+    reader = firesteel.session().read.format("vcf").option("splitMultiAllelics", True)
     sites = with_site_stats(reader.load(given.vcf).where("size(genotypes) > 0"))
     kept = sites.where(
         (sites.stats.callRate >= given.site_call_rate) & (sites.hwe.pValueHwe >= given.hwe)

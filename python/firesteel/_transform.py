@@ -14,18 +14,29 @@ from firesteel._catalog import require_functions
 
 
 def transform(
-    name: str, df: DataFrame, options: Mapping[str, object] | None = None, **keywords: object
+    name: str | None = None,
+    df: DataFrame | None = None,
+    options: Mapping[str, object] | None = None,
+    *,
+    operation: str | None = None,
+    arg_map: Mapping[str, object] | None = None,
+    **keywords: object,
 ) -> DataFrame:
     """Runs a transformer on variants in the `vcf` reader's schema.
 
-    - `split_multiallelics` gives one row for each ALT.
+    - `split_multiallelics` gives one row for each ALT. `split_info_fields` names the only INFO
+      columns to cut.
     - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
       `replace_columns=False`, it adds `normalizationResult` and changes no column.
     - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
 
     Names and options are in snake case or camel case. Options are keywords, or one dictionary.
+    `operation` and `arg_map` are Glow's names for `name` and `options`.
     """
-    given = {**(options or {}), **keywords}
+    name = name or operation
+    if name is None or df is None:
+        raise TypeError("transform takes a transformer's name and a DataFrame.")
+    given = {**(arg_map or {}), **(options or {}), **keywords}
     texts = {key: _as_text(value) for key, value in given.items() if value is not None}
     require_functions(df.sparkSession)
     run = _in_this_jvm if isinstance(df.sparkSession, SparkSession) else _on_the_server

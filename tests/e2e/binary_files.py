@@ -48,9 +48,10 @@ def bgen(variants, samples, ids=None, compressed=True):
     return b"".join(parts), rows
 
 
-def bgi(path, rows):
+def bgi(path, rows, contig_type="TEXT"):
     columns = (
-        "chromosome TEXT, position INT, allele1 TEXT, file_start_position INT, size_in_bytes INT"
+        f"chromosome {contig_type}, position INT, allele1 TEXT, file_start_position INT, "
+        "size_in_bytes INT"
     )
     with closing(sqlite3.connect(f"{path}.bgi")) as index, index:
         index.execute(f"CREATE TABLE Variant ({columns})")

@@ -1,5 +1,6 @@
 """Builders of small inputs."""
 
+import json
 import struct
 import zlib
 from pathlib import Path
@@ -54,3 +55,10 @@ def values(frame, column):
 
 def plan(frame):
     return frame._jdf.queryExecution().executedPlan().toString()
+
+
+def without_notes(schema, names=("vcf_header_lines", "vcf_samples")):
+    """A schema's JSON, less these keys of its fields' metadata."""
+    return json.loads(
+        json.dumps(schema), object_hook=lambda it: {k: v for k, v in it.items() if k not in names}
+    )

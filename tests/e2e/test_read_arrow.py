@@ -1,5 +1,6 @@
 """`read_arrow`, beside the jar."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -7,6 +8,8 @@ import sys
 import threading
 import time
 
+import pyarrow
+import pyarrow.dataset
 import pytest
 
 from firesteel import _core, read_arrow
@@ -148,6 +151,40 @@ def test_a_reader_that_is_dropped_ends_its_threads(write):
     assert threading.active_count() <= before
 
 
+def test_closing_a_reader_frees_what_it_read_ahead(write):
+    # Each of these rows is far larger than its text.
+    text = vcf(0, [f"S{n}" for n in range(2000)]) + "c\t1\t.\tA\tC\t.\t.\t.\tGT" + "\t0/1" * 2000
+    path = write("wide.vcf.gz", bgzf(text + "\n") + bgzf((text.splitlines()[-1] + "\n") * 7) * 9000)
+
+    def batches_alive():
+        return sum(isinstance(it, pyarrow.RecordBatch) for it in gc.get_objects())
+
+    before, reader = batches_alive(), read_arrow(path)
+    assert isinstance(reader, pyarrow.RecordBatchReader) and len(reader.read_next_batch())
+    deadline = time.monotonic() + 60
+    while batches_alive() < before + 3:
+        assert time.monotonic() < deadline
+    reader.close()
+    for thread in threading.enumerate():
+        if thread.name == "firesteel":
+            thread.join(60)
+    assert batches_alive() == before
+
+
+def test_every_way_to_take_a_reader_gives_its_rows():
+    def reader():
+        return read_arrow(VARIANTS, batchSize=3)
+
+    expected = reader().read_all()
+    for table in (
+        pyarrow.Table.from_batches(reader()),
+        pyarrow.table(reader()),
+        pyarrow.dataset.Scanner.from_batches(reader()).to_table(),
+        reader().cast(expected.schema).read_all(),
+    ):
+        assert len(table) == 8 and table == expected
+
+
 @pytest.mark.parametrize("form", ["vcf", "gff"], ids=["scan", "survey"])
 def test_ctrl_c_ends_a_read(write, form):
     path = endless(write, vcf(1) if form == "vcf" else "")
@@ -168,3 +205,15 @@ def test_ctrl_c_ends_a_read(write, form):
         time.sleep(1)
         process.send_signal(signal.SIGINT)
         assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+
+
+def test_excluding_only_samples_that_no_file_has_is_a_warning(caplog):
+    rows(VARIANTS, excludeSampleIds="S1,nobody")
+    assert not caplog.text
+    rows(VARIANTS, excludeSampleIds="nobody")
+    assert "excludeSampleIds names only samples that no file has: nobody" in caplog.text
+
+
+def test_a_file_of_zero_bytes_is_a_warning(write, caplog):
+    assert rows(write("empty.vcf", "")) == []
+    assert "empty.vcf: the file is empty" in caplog.text

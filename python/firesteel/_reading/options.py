@@ -22,7 +22,7 @@ class Options:
 
     def __init__(self, given: Mapping[str, object]) -> None:
         self.all = {
-            name.lower(): str(value).lower() if isinstance(value, bool) else _text(value)
+            name.lower(): str(value).lower() if isinstance(value, bool) else _text(name, value)
             for name, value in given.items()
             if value is not None
         }
@@ -67,5 +67,9 @@ class Options:
         return ValueError(f"the option {name} cannot be '{self.text(name)}': it takes {allowed}")
 
 
-def _text(value: object) -> str:
-    return ",".join(map(str, value)) if isinstance(value, (list, tuple)) else str(value)
+def _text(name: str, value: object) -> str:
+    if not isinstance(value, (list, tuple)):
+        return str(value)
+    items = [str(item) for item in value]
+    # A sample's name may hold a comma.
+    return json.dumps(items) if name.lower().endswith("sampleids") else ",".join(items)

@@ -17,7 +17,13 @@ from firesteel._reading.planner import Planner, Sizes, Split
 from firesteel._reading.selection import Region
 from firesteel._reading.table import Table
 
-_LONG_TEXTS = ("vcf_header", "vcf_header_description")
+_LONG_TEXTS = (
+    "vcf_header",
+    "vcf_header_description",
+    "vcf_header_lines",
+    "vcf_samples",
+    "gff_directives",
+)
 
 
 class Scan:

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from binary_files import bgen, bgen_block, bgi, plink
-from genomic_text import BINARY_SAMPLES, DATA, plan, values
+from genomic_text import BINARY_SAMPLES, DATA, plan, values, without_notes
 
 CALLS = ["contigName", "start", "end", "referenceAllele", "alternateAlleles", "genotypes.calls"]
 
@@ -34,7 +34,8 @@ def test_the_samples_agree_with_the_vcf(spark, form, arrow):
     text = spark.read.format("vcf").load(str(DATA / "variants.vcf"))
     frame = spark.read.format(form).load(str(DATA / BINARY_SAMPLES[form]), useArrow=arrow)
     if form == "bcf":
-        assert (frame.schema, frame.collect()) == (text.schema, text.collect())
+        assert without_notes(frame.schema.jsonValue()) == without_notes(text.schema.jsonValue())
+        assert frame.collect() == text.collect()
     else:
         biallelic = text.where("size(alternateAlleles) = 1")
         assert frame.select(CALLS).collect() == biallelic.select(CALLS).collect()
@@ -116,3 +117,18 @@ def test_a_bgen_that_lost_whole_variants_fails_when_split(spark, settings, imput
     imputed.write_bytes(content[: content.rindex(b"\0\0\5\0v3000")])
     with pytest.raises(Exception, match=r"imputed.bgen, byte offset \d+: .* ends after 2999"):
         spark.read.format("bgen").load(str(imputed)).count()
+
+
+@pytest.mark.parametrize("spelled", ["0", "00", "chr0"])
+@pytest.mark.parametrize("column", ["TEXT", "INT"])
+def test_an_index_that_spells_contigs_another_way_still_serves(spark, tmp_path, spelled, column):
+    block = bgen_block([(2, [255, 0])] * 300)
+    variants = [(f"0{n // 300}", n + 1, ["A", "C"], block) for n in range(900)]
+    content, rows = bgen(variants, 300, compressed=False)
+    (path := tmp_path / "a.bgen").write_bytes(content)
+    bgi(path, [(spelled[:-1] + row[0][1], *row[1:]) for row in rows], column)
+    frame = spark.read.format("bgen").load(str(path))
+
+    assert [frame.where(frame.contigName == name).count() for name in ("01", "1")] == [300, 0]
+    read = frame.where("contigName = '01'").select("_metadata.file_block_length").distinct()
+    assert sum(row[0] for row in read.collect()) < len(content) / 2

@@ -6,7 +6,18 @@ from pathlib import Path
 
 import program
 
-from genomic_text import DATA, gff
+from genomic_text import DATA, gff, without_notes
+
+# Keys of the columns' metadata that came later. A program that never asks for them sees no change.
+LATER_NOTES = [
+    "gff_commas",
+    "gff_directives",
+    "gff_read_from",
+    "gtf_has_genes",
+    "percent_decoded",
+    "vcf_header_lines",
+    "vcf_samples",
+]
 
 
 def test_a_program_for_26006d5_gives_what_it_gave_then(spark, tmp_path):
@@ -15,6 +26,7 @@ def test_a_program_for_26006d5_gives_what_it_gave_then(spark, tmp_path):
 
     assert [*found] == [*expected]
     for name in expected:
+        found[name]["schema"] = without_notes(found[name]["schema"], LATER_NOTES)
         assert found[name] == expected[name], name
 
 

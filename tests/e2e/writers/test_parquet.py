@@ -2,6 +2,7 @@ import math
 
 import pyarrow.parquet as pq
 import pytest
+from pyspark.sql import functions as F
 
 from genomic_text import vcf
 
@@ -127,6 +128,73 @@ def test_what_cannot_be_written_is_refused(spark, write, tmp_path):
             spark.range(1).write.format("firesteel-parquet").option(name, "x").save(
                 str(tmp_path / name)
             )
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("compression.codec", "gzip"),
+        ("writeLegacyFormat", "true"),
+        ("outputTimestampType", "TIMESTAMP_MILLIS"),
+        ("outputTimestampType", "TIMESTAMP_MICROS"),
+        ("fieldId.write.enabled", "false"),
+        ("variant.annotateLogicalType.enabled", "false"),
+    ],
+)
+def test_other_readers_see_what_they_would_in_sparks_file(spark, settings, tmp_path, name, value):
+    settings(f"spark.sql.parquet.{name}", value)
+    settings("spark.sql.variant.inferShreddingSchema", "false")
+    settings("spark.sql.parquet.fieldId.read.ignoreMissing", "true")
+    more = ["cast(id % 9 AS decimal(1)) digit", "array(timestamp_micros(-id * 98765432101)) early"]
+    more += ["array(struct(id)) required"] + ["parse_json(string(id)) v"] * (spark.version >= "4")
+    more += ["null nothing", "array(null) nothings"] * (spark.version >= "4.2")
+    frame = spark.range(0, 30, numPartitions=1).selectExpr(*COLUMNS, *more)
+    frame = frame.withMetadata("id", {"parquet.field.id": 7}).withColumn(
+        "inner", F.array(F.struct(F.col("id").alias("n", metadata={"parquet.field.id": 8})))
+    )
+    theirs, ours = both(spark, frame, tmp_path)
+    assert (ours.schema, rows(ours)) == (theirs.schema, rows(theirs))
+
+    def seen(kind):
+        file = pq.ParquetFile(next(tmp_path.glob(f"{kind}/part-*")))
+        codec = file.metadata.row_group(0).column(0).compression
+        return str(file.schema).splitlines()[1:], codec, repr(file.read().to_pylist())
+
+    assert seen("firesteel-parquet") == seen("parquet")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "column"),
+    [
+        ("spark.sql.parquet.datetimeRebaseModeInWrite", "LEGACY", "array(current_date())"),
+        ("parquet.bloom.filter.enabled#id", "true", "id"),
+        ("parquet.writer.version", "v2", "id"),
+    ],
+)
+def test_a_setting_that_cannot_be_honoured_is_refused(
+    spark, settings, tmp_path, name, value, column
+):
+    settings(name, value)
+    with pytest.raises(Exception, match=f"does not have {name}"):
+        spark.range(1).selectExpr(column).write.format("firesteel-parquet").save(
+            str(tmp_path / "a")
+        )
+
+
+def test_a_session_can_turn_dictionaries_off(spark, settings, tmp_path):
+    settings("parquet.enable.dictionary", "false")
+    spark.range(0, 9, numPartitions=1).write.format("firesteel-parquet").save(str(tmp_path / "a"))
+    file = pq.ParquetFile(next(tmp_path.glob("a/part-*")))
+    assert not file.metadata.row_group(0).column(0).has_dictionary_page
+
+
+def test_a_long_string_is_a_row_group_of_its_own(spark, tmp_path):
+    frame = spark.range(0, 5, numPartitions=1)
+    frame = frame.selectExpr("id", "repeat(string(id), if(id = 2, 17000000, 3)) text")
+    frame.write.format("firesteel-parquet").save(str(tmp_path / "a"))
+    file = pq.ParquetFile(next(tmp_path.glob("a/part-*"))).metadata
+    assert [file.row_group(n).num_rows for n in range(file.num_row_groups)] == [2, 1, 2]
+    assert spark.read.parquet(str(tmp_path / "a")).collect() == frame.collect()
 
 
 def test_a_table(spark):

@@ -1,3 +1,7 @@
+import os
+import signal
+import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
@@ -92,26 +96,86 @@ def test_a_failed_partition_is_quarantined(spark, lines):
     spark.sql("DROP TABLE failed_rows")
 
 
-def test_a_cancelled_task_ends_its_command(spark, lines, tmp_path):
-    noted = tmp_path / "pid"
+def test_a_variable_in_camel_case_also_has_glows_name(lines):
+    back = pipe(lines.limit(1), ["sh", "-c", "echo $AniMal $ani_mal"], envAniMal="monkey")
+    assert values(back, "text") == ["monkey monkey"]
 
-    def wait_for(condition):
-        deadline = time.monotonic() + 60
-        while not condition() and time.monotonic() < deadline:
-            time.sleep(0.05)
-        return condition()
 
-    def cancel():
-        wait_for(lambda: noted.exists() and noted.read_text())
-        spark.sparkContext.cancelAllJobs()
+def test_the_options_that_its_messages_advise_work(variants):
+    cmd = ["awk", "-v", "OFS=\t", '$2 == 2 {$2 = "x"} $2 == 3 {$8 = "NEW=1"} {print}']
+    few = variants.limit(3)
+    with pytest.raises(Exception, match="Set the option mode to DROPMALFORMED"):
+        pipe(few, cmd, "vcf", "vcf").collect()
+    back = pipe(
+        few, cmd, "vcf", "vcf", mode="DROPMALFORMED", undeclared_keys="keep", sampleIds=["B"]
+    )
+    found = back.selectExpr("start", "attributes.NEW", "genotypes.sampleId").collect()
+    assert found == [(0, None, ["B"]), (2, "1", ["B"])]
+    with pytest.raises(ValueError, match="mode cannot be 'skip'"):
+        pipe(few, ["false"], "vcf", "vcf", mode="skip")
 
-    def has_ended():
+
+def test_standard_error_goes_to_no_file_and_its_end_is_shown(lines):
+    script = "[ -p /dev/stderr ] || exit 2; seq 900000 >&2; exit 3"
+    with pytest.raises(Exception, match=r"(?s)exit status 3.*899999\n900000"):
+        pipe(lines, ["sh", "-c", script])
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+def have_ended(noted):
+    def has_ended(pid):
         try:
-            return ") Z" in Path(f"/proc/{noted.read_text().strip()}/stat").read_text()
+            return ") Z" in Path(f"/proc/{pid}/stat").read_text()
         except OSError:
             return True
 
+    return all(map(has_ended, noted.read_text().split()))
+
+
+# A child that holds standard input and never reads it, an orphan, and one in a group of its own.
+FAMILY = (
+    '(sleep 300 & echo $! >> "$0.new"); timeout 300 sleep 300 & echo $! $$ >> "$0.new"; '
+    'sh -c \'echo $$ >> "$0.new"; mv "$0.new" "$0"; exec sleep 300\' "$0" | cat'
+)
+
+
+def test_a_cancelled_task_ends_its_command_and_frees_its_slot(spark, tmp_path):
+    noted = tmp_path / "pids"
+
+    def cancel():
+        wait_for(noted.exists)
+        # Long enough for the task to fill the pipe and be stuck in its write.
+        time.sleep(1)
+        spark.sparkContext.cancelAllJobs()
+
     threading.Thread(target=cancel).start()
+    many = spark.range(0, 2_000_000, numPartitions=1).selectExpr("string(id)")
     with pytest.raises(Exception, match=r"(?i)cancel"):
-        pipe(lines.coalesce(1), ["sh", "-c", 'sleep 300 & echo $! > "$0"; wait', str(noted)])
-    assert wait_for(has_ended)
+        pipe(many, ["bash", "-c", FAMILY, str(noted)])
+    assert wait_for(lambda: have_ended(noted))
+    executors = spark.sparkContext._jsc.sc().statusTracker()
+    assert wait_for(lambda: not any(it.numRunningTasks() for it in executors.getExecutorInfos()))
+
+
+def test_a_command_does_not_outlive_a_killed_driver(tmp_path):
+    noted = tmp_path / "pids"
+    job = f"""
+import firesteel
+spark = firesteel.session()
+print(spark._jvm.ProcessHandle.current().pid(), flush=True)
+lines = spark.range(0, 1, numPartitions=1).selectExpr("string(id)")
+cmd = {["bash", "-c", FAMILY, str(noted)]!r}
+firesteel.transform("pipe", lines, cmd=cmd, input_formatter="text", output_formatter="text")
+"""
+    quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", job], **quiet) as driver:
+        jvm = int(driver.stdout.readline())
+        has_started = wait_for(noted.exists) and not have_ended(noted)
+        os.kill(jvm, signal.SIGKILL)
+    assert has_started and wait_for(lambda: have_ended(noted))

@@ -1,3 +1,4 @@
+import contextlib
 import gzip
 import os
 import random
@@ -162,6 +163,39 @@ def test_the_modes_of_one_file(spark, variants, tmp_path):
     save(spark.read.format("vcf").load(path).where("start >= 10"), "bigvcf", path, "overwrite")
     assert spark.read.format("vcf").load(path).count() == 20
     assert os.listdir(tmp_path / "out") == ["a.vcf.gz"]
+
+
+@pytest.mark.parametrize("mode", ["error", "ignore", "append"])
+def test_a_file_that_appears_during_the_write_is_kept(variants, tmp_path, mode):
+    path = tmp_path / "out" / "a.vcf.gz"
+
+    @F.udf("double")
+    def finish_first():
+        path.write_text("another job's")
+        Path(f"{path}.tbi").write_text("its index")
+
+    message = {"error": "already exists", "append": "cannot be appended"}.get(mode)
+    with pytest.raises(Exception, match=message) if message else contextlib.nullcontext():
+        save(variants.withColumn("qual", finish_first()), "bigvcf", path, mode, index="tbi")
+    found = {file.name: file.read_text() for file in path.parent.iterdir()}
+    assert found == {"a.vcf.gz": "another job's", "a.vcf.gz.tbi": "its index"}
+
+
+@pytest.mark.parametrize("mode", ["overwrite", "error"])
+@pytest.mark.parametrize("name", ["a.vcf.gz", "c:1-9 [x]#%41.vcf.gz"])
+def test_no_index_outlives_its_file(spark, variants, write, tmp_path, mode, name):
+    for suffix in [".tbi", ".csi", ".fai", ".gzi", ".bgi", *([""] * (mode == "overwrite"))]:
+        write(f"out/{name}{suffix}", "old")
+    path = save(variants, "bigvcf", tmp_path / "out" / name, mode, index="csi")
+    assert sorted(os.listdir(tmp_path / "out")) == [name, f"{name}.csi"]
+    assert spark.read.format("vcf").load(path).where("contigName = 'c1'").count() == 10
+
+
+@pytest.mark.parametrize("name", ["a.bcf", "a.BCF.gz", "a.bgen", "a.bed", "a.gff3"])
+def test_one_file_is_not_given_another_formats_name(variants, tmp_path, name):
+    with pytest.raises(Exception, match=r"that is the name of a \w+ file.*end it in \.vcf"):
+        save(variants, "bigvcf", tmp_path / "out" / name)
+    assert not (tmp_path / "out").exists()
 
 
 def test_the_modes_of_a_folder_are_those_of_csv(spark, variants, tmp_path):

@@ -8,6 +8,9 @@ use super::packed::WORD;
 /// The most digits of a decimal that lies in its slot.
 pub const SHORT_DECIMAL: u8 = 18;
 
+/// Set on each field whose percent escapes were decoded, so that a writer encodes it again.
+pub const DECODED_NOTE: &str = "percent_decoded";
+
 /// A field in the JSON form of Spark's `DataType`.
 #[derive(Clone, Debug, Deserialize)]
 pub struct Column {
@@ -57,6 +60,10 @@ fn yes() -> bool {
 impl Column {
     pub fn note(&self, key: &str) -> Option<&str> {
         self.metadata.get(key)?.as_str()
+    }
+
+    pub fn is_decoded(&self) -> bool {
+        self.metadata.get(DECODED_NOTE) == Some(&Value::Bool(true))
     }
 
     pub fn is_named(&self, name: &str) -> bool {

@@ -6,6 +6,8 @@ pub mod error;
 pub mod filter;
 pub mod hints;
 pub mod keys;
+pub mod name_list;
+pub mod notes;
 pub mod number;
 pub mod options;
 pub mod packed;

@@ -19,6 +19,11 @@ impl RawOptions {
             .map(|(_, value)| value.as_str())
     }
 
+    /// Each name and its value.
+    pub fn all(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
     pub fn set(&mut self, name: &str, value: &str) {
         self.0.retain(|key, _| !key.eq_ignore_ascii_case(name));
         self.0.insert(name.to_owned(), value.to_owned());

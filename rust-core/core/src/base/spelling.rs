@@ -4,9 +4,10 @@ use std::io::Write;
 
 use super::column::{Column, Kind, SHORT_DECIMAL};
 use super::error::{Error, Result, excerpt};
-use super::packed::Cells;
+use super::packed::{Cells, WORD};
 
-/// The bytes that are percent-encoded in some place: tabs, line ends and its own separators.
+/// The bytes that are percent-encoded in some place: tabs, line ends, NUL and its own separators.
+#[derive(Clone, Copy)]
 pub struct Escapes([bool; 256]);
 
 /// How the values of one place in a line are written.
@@ -14,6 +15,8 @@ pub struct Style {
     pub alone: Escapes,
     /// In a list, whose separator is escaped too.
     pub item: Escapes,
+    /// The same two, for text that was decoded when it was read.
+    pub decoded: [Escapes; 2],
     pub separator: u8,
     /// Stands for a null item, and for an empty string.
     pub missing: &'static [u8],
@@ -37,19 +40,31 @@ pub struct Spelling {
     pub atom: Atom,
     /// The width of an item, if it is a list.
     pub list: Option<usize>,
+    pub is_decoded: bool,
 }
 
 impl Escapes {
     pub const fn new(separators: &[u8], another: u8) -> Self {
-        let mut table = [false; 256];
-        (table[b'\t' as usize], table[b'\n' as usize], table[b'\r' as usize]) = (true, true, true);
-        table[another as usize] = true;
+        Self([false; 256]).and(b"\t\n\r\0").and(separators).and(&[another])
+    }
+
+    const fn and(mut self, bytes: &[u8]) -> Self {
         let mut at = 0;
-        while at < separators.len() {
-            table[separators[at] as usize] = true;
+        while at < bytes.len() {
+            self.0[bytes[at] as usize] = true;
             at += 1;
         }
-        Self(table)
+        self
+    }
+
+    /// With what no file holds bare: control characters, and a `%` that starts no escape.
+    const fn for_decoded_text(mut self) -> Self {
+        let mut byte = 0;
+        while byte < b' ' {
+            self.0[byte as usize] = true;
+            byte += 1;
+        }
+        self.and(b"%\x7f")
     }
 
     pub fn is_in(&self, text: &[u8]) -> bool {
@@ -78,7 +93,21 @@ impl Style {
         empty_list: &'static [u8],
     ) -> Self {
         let (alone, item) = (Escapes::new(outer, b'\t'), Escapes::new(outer, separator));
-        Self { alone, item, separator, missing, empty_list }
+        let decoded = [alone.for_decoded_text(), item.for_decoded_text()];
+        Self { alone, item, decoded, separator, missing, empty_list }
+    }
+
+    /// With more bytes that the format's specification has encoded in this place. Text that was
+    /// never decoded is taken to have those escapes already.
+    pub const fn reserving(mut self, bytes: &[u8]) -> Self {
+        self.decoded = [self.decoded[0].and(bytes), self.decoded[1].and(bytes)];
+        self
+    }
+
+    /// For a value that stands alone, and for an item of a list.
+    #[inline(always)]
+    pub fn escapes(&self, is_decoded: bool) -> [&Escapes; 2] {
+        if is_decoded { self.decoded.each_ref() } else { [&self.alone, &self.item] }
     }
 }
 
@@ -135,7 +164,8 @@ impl Spelling {
         };
         let wanted =
             "a string, a number, a boolean, or an array of one of those; cast it or drop it";
-        Ok(Self { ordinal, atom: Atom::of(kind).ok_or_else(|| must_be(column, wanted))?, list })
+        let atom = Atom::of(kind).ok_or_else(|| must_be(column, wanted))?;
+        Ok(Self { ordinal, atom, list, is_decoded: column.is_decoded() })
     }
 
     /// The column of this name, which must be as `fits` says and `wanted` calls it.
@@ -167,21 +197,26 @@ impl Spelling {
     /// Appends the value, or what stands for a missing one.
     #[inline(always)]
     pub fn put(&self, cells: &Cells, style: &Style, out: &mut Vec<u8>) -> Result<()> {
-        let start = out.len();
+        let (start, [alone, item]) = (out.len(), style.escapes(self.is_decoded));
         match self.list {
             _ if cells.is_null(self.ordinal) => {}
-            None => self.atom.put(cells, self.ordinal, &style.alone, out)?,
+            None => self.atom.put(cells, self.ordinal, alone, out)?,
             Some(width) => {
                 let list = Cells::list(cells.get(self.ordinal)?.unwrap_or_default(), width)?;
-                put_list(&list, style, out, |index, out| {
-                    self.atom.put(&list, index, &style.item, out)
-                })?;
+                put_list(&list, style, out, |index, out| self.atom.put(&list, index, item, out))?;
             }
         }
         if out.len() == start {
             out.extend_from_slice(style.missing);
         }
         Ok(())
+    }
+
+    /// Of a value that is not null.
+    #[inline(always)]
+    pub fn is_empty_list(&self, cells: &Cells) -> bool {
+        // Such a list is its length and nothing more.
+        self.list.is_some() && cells.place(self.ordinal).1 == WORD
     }
 
     /// Of a column of whole numbers.

@@ -50,7 +50,7 @@ impl Context<'_> {
         regions: &[Region],
     ) -> Result<Vec<IndexedRange>> {
         let index = companion(self.source.as_ref(), path)?;
-        index::ranges(index, naming, regions, self.source.size(), self.options)
+        index::ranges(index, naming, regions, self.source, self.options)
             .map_err(|error| error.in_file(path))
     }
 

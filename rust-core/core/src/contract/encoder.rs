@@ -33,6 +33,11 @@ pub trait Encoder: Send + Sized + 'static {
         Ok(None)
     }
 
+    /// Of a preview.
+    fn findings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     fn facts(&mut self) -> Self::Facts {
         Self::Facts::default()
     }

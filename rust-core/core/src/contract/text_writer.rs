@@ -37,6 +37,11 @@ struct TextFile<E> {
     joined_bytes: u64,
 }
 
+struct Preview<E> {
+    encoder: E,
+    lines: Vec<u8>,
+}
+
 #[derive(Deserialize, Serialize)]
 struct Note<F> {
     size: u64,
@@ -52,6 +57,7 @@ impl<E: Encoder> Writes for AsText<E> {
         let mut plan = Plan {
             extension: format!(".{}{suffix}", E::Format::EXTENSIONS[0]),
             index_suffix: indexing_of::<E>(request)?.map(|(kind, _)| kind.suffix()),
+            stale_suffixes: &["tbi", "csi", "fai", "gzi", "bgi"],
             ..Plan::default()
         };
         let mut request = request.clone();
@@ -64,6 +70,10 @@ impl<E: Encoder> Writes for AsText<E> {
     }
 
     fn open(request: &WriteRequest, sink: ByteSink) -> Result<Opened> {
+        if request.role == Role::Preview {
+            let encoder = E::new(request, &mut Plan::default())?;
+            return Ok(Opened::Writer(Box::new(Preview { encoder, lines: Vec::new() })));
+        }
         let (codec, _) = codec_of(request)?;
         let file = Box::new(TextFile {
             encoder: E::new(request, &mut Plan::default())?,
@@ -163,5 +173,17 @@ impl<E: Encoder> Join for TextFile<E> {
         self.write_header()?;
         self.index.shift(self.packer.finish(&[])?);
         Ok(Ending { sidecar: self.stored_index()?, tail: self.codec.ending(), settled: None })
+    }
+}
+
+impl<E: Encoder> Writer for Preview<E> {
+    fn row(&mut self, row: Cells) -> Result<()> {
+        self.lines.clear();
+        self.encoder.record(row, &mut self.lines).map(drop)
+    }
+
+    fn finish(&mut self) -> Result<Ending> {
+        let findings = serde_json::to_vec(&self.encoder.findings()).map_err(Error::request)?;
+        Ok(Ending { sidecar: Some(findings), ..Ending::default() })
     }
 }

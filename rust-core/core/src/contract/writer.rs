@@ -21,6 +21,9 @@ pub enum Role {
     Piece,
     /// What goes around the pieces of one file. It is given their notes, in place of rows.
     Join,
+    /// A look at the plan's `previewed` columns, with nothing written. Its sidecar is its findings,
+    /// as a JSON list.
+    Preview,
 }
 
 /// One write, the same for all of its files but for `path` and `role`.
@@ -39,6 +42,15 @@ pub struct WriteRequest {
     /// What a join found that all pieces must agree on, when they are written again.
     #[serde(default)]
     pub settled: Value,
+    /// What all the previews found, which a header that comes before its rows must know.
+    #[serde(default)]
+    pub findings: Vec<String>,
+    /// The columns that become `key=value` folders.
+    #[serde(default)]
+    pub folders: Vec<String>,
+    /// The host's own settings that bear on the format. Options come before them.
+    #[serde(default)]
+    pub settings: RawOptions,
     /// For a format that keeps notes of the host's.
     #[serde(default)]
     pub footer: BTreeMap<String, String>,
@@ -47,6 +59,10 @@ pub struct WriteRequest {
 impl WriteRequest {
     pub fn from_json(json: &[u8]) -> Result<Self> {
         from_json(json)
+    }
+
+    pub fn is_folder(&self, column: &str) -> bool {
+        self.folders.iter().any(|name| name.eq_ignore_ascii_case(column))
     }
 }
 
@@ -58,6 +74,10 @@ pub struct Plan {
     pub extension: String,
     /// Of the index that lies beside each file, if there is to be one.
     pub index_suffix: Option<&'static str>,
+    /// Of every index that a file may have, which replacing the file makes wrong.
+    pub stale_suffixes: &'static [&'static str],
+    /// If there are any, these columns of all the rows must be previewed first.
+    pub previewed: Vec<String>,
     /// The columns that are not written.
     pub left_out: Vec<String>,
     pub warnings: Vec<String>,
@@ -66,11 +86,20 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Leaves out the columns that are not `used`, with a warning unless a reader `made` them up.
-    pub fn leave_out(&mut self, columns: &[Column], used: impl Fn(usize) -> bool, made: &[&str]) {
-        let unused = columns.iter().enumerate().filter(|(ordinal, _)| !used(*ordinal));
+    /// Leaves out the columns that are not `used`, with a warning unless a reader `made` them up
+    /// or a folder has them.
+    pub fn leave_out(
+        &mut self,
+        request: &WriteRequest,
+        used: impl Fn(usize) -> bool,
+        made: &[&str],
+    ) {
+        let unused = request.columns.iter().enumerate().filter(|(ordinal, _)| !used(*ordinal));
         self.left_out = unused.map(|(_, column)| column.name.clone()).collect();
-        let lost = self.left_out.iter().filter(|name| !made.contains(&name.as_str()));
+        let lost = self
+            .left_out
+            .iter()
+            .filter(|name| !made.contains(&name.as_str()) && !request.is_folder(name));
         self.warnings.extend(lost.map(|name| format!("the column `{name}` is not written")));
     }
 }

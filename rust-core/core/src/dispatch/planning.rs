@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::base::column::DECODED_NOTE;
 use crate::base::filter::Cheap;
 use crate::base::options::{Mode, Options};
 use crate::base::request::Request;
@@ -65,6 +66,7 @@ pub fn answer<F: Format>(
                 "filterColumns": cheap.map(|(name, _)| *name).collect::<Vec<_>>(),
                 "indexSuffixes": filter.map(|filter| format.indexes(&filter)).unwrap_or_default(),
                 "listOfSamples": needs.list_of_samples,
+                "hasLongRecords": needs.has_long_records,
             }))
         }
         Question::Probe { path } => {
@@ -98,6 +100,24 @@ fn hinted(inferred: Inferred, request: &Request, options: &Options) -> Result<Va
     if options.mode == Mode::Permissive && !is_given && !fields.contains(&corrupt) {
         fields.push(corrupt);
     }
-    let hinted: Vec<&String> = hints.iter().filter_map(|hint| hint.path.first()).collect();
+    let mut hinted: Vec<String> = hints.iter().filter_map(|it| it.path.first().cloned()).collect();
+    for field in fields.iter_mut().filter(|_| options.percent_decode) {
+        // The host keeps a user's own field, unless it is told that the field has changed.
+        if mark_decoded(field) && is_given {
+            hinted.push(field.name.clone());
+        }
+    }
     Ok(json!({"schema": Type::Struct(fields), "warnings": inferred.warnings, "hinted": hinted}))
+}
+
+/// Notes on each field of text that it is decoded. Returns whether there is any.
+fn mark_decoded(field: &mut Field) -> bool {
+    if let Some(inner) = field.kind.inner_fields_mut() {
+        return inner.iter_mut().map(mark_decoded).filter(|is_text| *is_text).count() > 0;
+    }
+    let is_text = [Type::STRING, Type::list(Type::STRING), Type::Map].contains(&field.kind);
+    if is_text {
+        field.metadata.insert(DECODED_NOTE.into(), true.into());
+    }
+    is_text
 }

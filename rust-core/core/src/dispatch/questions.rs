@@ -6,12 +6,13 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::planning;
-use super::table::{Entry, FORMATS, Writable};
+use super::table::{Entry, FORMATS};
+use super::write::plan;
 use crate::base::column::Column;
 use crate::base::request::{Request, from_json};
 use crate::base::{ByteSource, Result, Split};
 use crate::contract::WriteRequest;
-use crate::io::{Blocks, Text, without_compression};
+use crate::io::{Blocks, Text};
 use crate::variants::cutting::Cutting;
 
 /// How much of a file's start tells its format.
@@ -25,8 +26,8 @@ enum Question {
     Formats {},
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
-    /// How to cut the values of a column to one ALT.
-    Cutting { column: Column },
+    /// How to cut each of a frame's columns to one ALT. `only` names the INFO columns to cut.
+    Cutting { columns: Vec<Column>, only: Option<Vec<String>> },
     /// Checks a write, and says what it needs. The source opens any file that an option names.
     Write(WriteRequest),
     #[serde(untagged)]
@@ -42,10 +43,10 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         Question::Detect { path } => {
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)
         }
-        Question::Cutting { column } => json!(Cutting::of_column(&column)?),
-        Question::Write(write) => {
-            json!((Writable::named(&write.format)?.plan)(&write, source.as_ref())?)
+        Question::Cutting { columns, only } => {
+            json!({"columns": Cutting::of_columns(columns, only.as_deref())?, "end": Cutting::End})
         }
+        Question::Write(request) => json!(plan(&request, source.as_ref())?),
         Question::OfFormat(question) => {
             (Entry::named(&request.format)?.answer)(request, question, &source)?
         }
@@ -58,9 +59,7 @@ fn detect(
     path: &str,
     source: Arc<dyn ByteSource>,
 ) -> Result<Option<&'static str>> {
-    let name = without_compression(path).to_ascii_lowercase();
-    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    if let Some(entry) = FORMATS.iter().find(|entry| entry.extensions.contains(&extension)) {
+    if let Some(entry) = Entry::of_path(path) {
         return Ok(Some(entry.name));
     }
     let recognised =

@@ -10,6 +10,7 @@ use crate::base::request::Request;
 use crate::base::{ByteSink, ByteSource, Error, Result};
 use crate::contract::{AsText, Context, Format, Opened, Plan, WriteRequest, Writes};
 use crate::formats;
+use crate::io::without_compression;
 
 /// Where two formats recognise a file, the earlier has it.
 pub const FORMATS: &[Entry] = &[
@@ -48,6 +49,13 @@ impl Entry {
             answer: planning::answer::<F>,
             open: batches::open::<F>,
         }
+    }
+
+    /// The format that a file's name says it has.
+    pub fn of_path(path: &str) -> Option<&'static Self> {
+        let name = without_compression(path).to_ascii_lowercase();
+        let (_, extension) = name.rsplit_once('.')?;
+        FORMATS.iter().find(|entry| entry.extensions.contains(&extension))
     }
 
     pub fn named(name: &str) -> Result<&'static Self> {

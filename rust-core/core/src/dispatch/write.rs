@@ -1,10 +1,10 @@
 //! Writing one file, a batch of the host's rows at a time.
 
-use super::table::Writable;
+use super::table::{Entry, Writable};
 use crate::base::error::Place;
 use crate::base::packed::{Cells, damaged};
-use crate::base::{ByteSink, Error, ErrorKind, Result};
-use crate::contract::{Ending, Opened, WriteRequest};
+use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result};
+use crate::contract::{Ending, Opened, Plan, Role, WriteRequest};
 
 pub struct Write {
     path: String,
@@ -12,6 +12,23 @@ pub struct Write {
     rows: u64,
     /// `None` after an error or the end, when it may be in any state.
     opened: Option<Opened>,
+}
+
+/// Checks a write, and says what it needs. `files` opens any file that an option names.
+pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
+    let writable = Writable::named(&request.format)?;
+    // Other tools go by the name, and would take the file for what it is not.
+    let by_name = Entry::of_path(&request.path).filter(|_| request.role == Role::Piece);
+    if let Some(other) = by_name.filter(|entry| entry.name != request.format) {
+        let extension = Entry::named(&request.format)?.extensions[0];
+        return Err(Error::request(format!(
+            "{}: that is the name of a {} file, and this would be {}; end it in .{extension}",
+            request.path,
+            other.name.to_uppercase(),
+            request.format.to_uppercase(),
+        )));
+    }
+    (writable.plan)(request, files)
 }
 
 impl Write {

@@ -131,6 +131,11 @@ impl Problems {
         }
     }
 
+    /// For a format whose files should have a header even if they have no rows.
+    pub fn warn_of_empty_file(&mut self) {
+        self.warn("empty file", "the file is empty, without even a header, so it may be cut short");
+    }
+
     /// `what` is the first text whose code page had to be guessed.
     pub fn warn_of_encoding(&mut self, what: impl Display) {
         let message = format_args!(

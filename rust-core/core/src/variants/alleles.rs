@@ -51,6 +51,10 @@ impl Cut {
         Self(numbers.fold(first.0, |bits, number| bits | by_number(number).0))
     }
 
+    pub fn or(self, way: Self) -> Self {
+        Self(self.0 | way.0)
+    }
+
     #[inline]
     pub fn has(self, way: Self) -> bool {
         self.0 & way.0 != 0
@@ -179,7 +183,7 @@ impl Choice {
 
 /// How many unordered genotypes there are of this many alleles.
 #[inline]
-fn genotype_count(alleles: usize, ploidy: usize) -> Option<usize> {
+pub fn genotype_count(alleles: usize, ploidy: usize) -> Option<usize> {
     match ploidy {
         1 => Some(alleles),
         2 => Some(alleles * (alleles + 1) / 2),

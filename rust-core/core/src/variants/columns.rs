@@ -92,8 +92,12 @@ pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) 
         fields.push(Field::new("info", document.clone()));
     } else {
         fields.push(
-            Field::new("attributes", Type::Map).with(COUNTS_NOTE, allele_counts(&declared.info)),
+            Field::new("attributes", Type::Map)
+                .with(COUNTS_NOTE, allele_counts(Section::Info, &declared.info)),
         );
+    }
+    if vcf.flatten_info && vcf.keep_undeclared {
+        fields.push(Field::new("attributes", Type::Map));
     }
     let old_alleles = format!("{INFO_PREFIX}{OLD_ALLELES_KEY}");
     if vcf.split_alleles
@@ -107,6 +111,7 @@ pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) 
         sample.extend([Field::new("calls", Type::list(Type::LONG)), Field::new("data", document)]);
     } else {
         sample.extend(format_fields(declared));
+        sample.extend(vcf.keep_undeclared.then(|| Field::new("otherFields", Type::Map)));
     }
     fields.push(Field::new("genotypes", Type::list(Type::Struct(sample))));
     if vcf.file_columns {
@@ -144,7 +149,7 @@ fn format_fields(declared: &Declarations) -> Vec<Field> {
     fields
 }
 
-fn key_field(section: Section, name: String, declaration: &Declaration) -> Field {
+pub fn key_field(section: Section, name: String, declaration: &Declaration) -> Field {
     let kind = match &declaration.fields {
         Some(names) => annotations::column_type(names),
         None => declaration.shape().into(),
@@ -167,10 +172,10 @@ fn described(field: Field, declaration: &Declaration) -> Field {
     if says_more { field.with(NUMBERS_NOTE, declaration.numbers.as_str()) } else { field }
 }
 
-fn allele_counts(keys: &Keys) -> Map<String, Value> {
+pub fn allele_counts(section: Section, keys: &Keys) -> Map<String, Value> {
     let matters = |found: &&Declaration| {
         let (declared, reserved) =
-            (keys.cut(Section::Info, &found.key), Cut::of(Section::Info, &found.key, None));
+            (keys.cut(section, &found.key), Cut::of(section, &found.key, None));
         declared != reserved || declared != Cut::NEVER
     };
     let counts = keys.all().iter().filter(matters);

@@ -120,6 +120,12 @@ impl Declaration {
         differs
     }
 
+    /// The header line that says just this.
+    pub fn line(&self, section: Section) -> String {
+        let number = if self.kind == Kind::Flag { "0" } else { &self.numbers };
+        declaration_line(section, &self.key, number, self.kind, &self.description)
+    }
+
     pub fn shape(&self) -> Shape {
         let scalar = match self.kind {
             Kind::Flag => Scalar::Boolean,
@@ -162,6 +168,23 @@ impl Keys {
     pub fn all(&self) -> &[Declaration] {
         &self.declarations
     }
+}
+
+pub fn declaration_line(
+    section: Section,
+    key: &str,
+    number: &str,
+    kind: Kind,
+    description: &str,
+) -> String {
+    let number = if number == UNBOUNDED { "." } else { number };
+    let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("\n", "%0A"), ("\r", "%0D")];
+    let description =
+        escapes.iter().fold(description.to_owned(), |text, (from, to)| text.replace(from, to));
+    format!(
+        "##{}=<ID={key},Number={number},Type={kind:?},Description=\"{description}\">",
+        section.name()
+    )
 }
 
 fn follows_alleles(number: &str) -> bool {

@@ -2,7 +2,11 @@
 
 use crate::base::filter::Cheap;
 use crate::base::options::RawOptions;
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, name_list};
+
+/// What a warning says of such a key.
+pub const UNDECLARED: &str =
+    "is not declared in the header. With undeclaredKeys=keep, all such keys are kept as text";
 
 #[derive(Clone, Debug)]
 pub struct VariantOptions {
@@ -15,6 +19,7 @@ pub struct VariantOptions {
     pub file_columns: bool,
     pub primary_key: bool,
     pub keep_header: bool,
+    pub keep_undeclared: bool,
 }
 
 impl VariantOptions {
@@ -24,12 +29,11 @@ impl VariantOptions {
                 "the option splitToBiallelic is gone; use splitMultiAllelics",
             ));
         }
-        let names = |list: &str| -> Vec<String> {
-            list.split(',').map(str::trim).filter(|name| !name.is_empty()).map(Into::into).collect()
-        };
+        let names =
+            |option| raw.text(option).map(|list| name_list::parse(option, list)).transpose();
         let (sample_ids, included_samples) = match raw.flag("includeSampleIds") {
             Ok(flag) => (flag.unwrap_or(true), None),
-            Err(_) => (true, raw.text("includeSampleIds").map(names)),
+            Err(_) => (true, names("includeSampleIds")?),
         };
         if included_samples.as_ref().is_some_and(Vec::is_empty) {
             return Err(Error::request(
@@ -43,11 +47,14 @@ impl VariantOptions {
             flatten_info: raw.flag("flattenInfoFields")?.unwrap_or(!bronze),
             sample_ids,
             included_samples,
-            excluded_samples: raw.text("excludeSampleIds").map(names).unwrap_or_default(),
+            excluded_samples: names("excludeSampleIds")?.unwrap_or_default(),
             split_alleles: raw.flag("splitMultiAllelics")?.unwrap_or(false),
             file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
             primary_key: raw.flag("generatePrimaryKey")?.unwrap_or(false),
             keep_header: raw.flag("includeHeader")?.unwrap_or(false),
+            keep_undeclared: raw
+                .choice("undeclaredKeys", &[("drop", false), ("keep", true)])?
+                .unwrap_or(false),
         })
     }
 
@@ -60,6 +67,7 @@ impl VariantOptions {
             ("includeFileMetadata", options.file_columns),
             ("generatePrimaryKey", options.primary_key),
             ("includeHeader", options.keep_header),
+            ("undeclaredKeys", options.keep_undeclared),
         ];
         match others.into_iter().find(|(_, is_set)| *is_set) {
             Some((name, _)) => {
@@ -67,6 +75,11 @@ impl VariantOptions {
             }
             None => Ok(options),
         }
+    }
+
+    /// Whether samples are named, which the files' headers must then be searched for.
+    pub fn lists_samples(&self) -> bool {
+        self.included_samples.is_some() || !self.excluded_samples.is_empty()
     }
 
     /// Whether the columns depend on the files' headers.

@@ -17,18 +17,22 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn select(names: Strings, vcf: &VariantOptions) -> Result<Self> {
+    /// Says whether the options keep the sample of a name.
+    pub fn chooser(vcf: &VariantOptions) -> impl Fn(&[u8]) -> bool {
         fn set_of(names: &[String]) -> HashSet<&[u8]> {
             names.iter().map(String::as_bytes).collect()
         }
         let (included, excluded) =
             (vcf.included_samples.as_deref().map(set_of), set_of(&vcf.excluded_samples));
+        move |name| included.as_ref().is_none_or(|it| it.contains(name)) && !excluded.contains(name)
+    }
+
+    pub fn select(names: Strings, vcf: &VariantOptions) -> Result<Self> {
+        let is_kept = Self::chooser(vcf);
         let mut samples =
             Self { in_file: names.len(), kept_names: Strings::default(), runs: Vec::new() };
         for (index, name) in names.iter().enumerate() {
-            if included.as_ref().is_none_or(|wanted| wanted.contains(name))
-                && !excluded.contains(name)
-            {
+            if is_kept(name) {
                 samples.kept_names.push(name)?;
                 match samples.runs.last_mut() {
                     Some(run) if run.end == index => run.end += 1,

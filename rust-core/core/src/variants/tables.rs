@@ -5,6 +5,9 @@ use crate::base::{Error, Result, Split, companion};
 use crate::contract::Context;
 use crate::io::{Line, Text};
 
+/// A line that starts with one of these is no comment, and has its place among the others.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#VALUE!", "#NAME?", "#REF!", "#NUM!", "#DIV/0!"];
+
 pub struct Table {
     pub path: String,
     pub size: u64,
@@ -27,7 +30,7 @@ impl Table {
     #[inline]
     pub fn line(&mut self) -> Result<Option<Line>> {
         while let Some(line) = self.text.line_at(0).map_err(|error| error.about(&self.path))? {
-            if !matches!(self.text.bytes(line).trim_ascii_start(), [] | [b'#', ..]) {
+            if !self.is_skipped(line) {
                 return Ok(Some(line));
             }
             self.pass(line);
@@ -35,12 +38,25 @@ impl Table {
         Ok(None)
     }
 
+    /// Whether it is blank, a comment, or a spreadsheet's empty row.
+    #[inline]
+    pub fn is_skipped(&self, line: Line) -> bool {
+        let bytes = self.text.bytes(line).trim_ascii_start();
+        let is_cell = || SPREADSHEET_ERRORS.iter().any(|cell| bytes.starts_with(cell.as_bytes()));
+        matches!(bytes, [b'#', ..] | [b'"', b'#', ..]) && !is_cell()
+            || bytes.iter().all(|byte| *byte == self.separator || byte.is_ascii_whitespace())
+    }
+
+    /// R puts each word in quotes, which are dropped.
     #[inline]
     pub fn words(&mut self, line: Line) -> Result<impl Iterator<Item = &[u8]>> {
         let separator = self.separator;
         let text = self.text.utf8(line, &mut self.decoded).map_err(|e| e.about(&self.path))?;
         let words = text.split(move |&byte| matches!(byte, b' ' | b'\t') || byte == separator);
-        Ok(words.filter(|word| !word.is_empty()))
+        Ok(words.filter(|word| !word.is_empty()).map(|word| match word {
+            [b'"', inside @ .., b'"'] => inside,
+            _ => word,
+        }))
     }
 
     #[inline]
@@ -50,10 +66,20 @@ impl Table {
 
     /// About the line at the cursor.
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::malformed(format!("{}, {}: {cause}", self.path, self.place()))
+        self.error_at(self.place(), cause)
+    }
+
+    pub fn error_at(&self, place: Place, cause: impl std::fmt::Display) -> Error {
+        Error::malformed(format!("{}, {place}: {cause}", self.path))
     }
 
     pub fn place(&self) -> Place {
         self.text.place()
     }
+}
+
+/// Whether `word` is one of `names`, in any letter case.
+#[inline]
+pub fn is_one_of(word: &[u8], names: &[&str]) -> bool {
+    names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
 }

@@ -84,7 +84,15 @@ fn a_sample_file_gives_the_ids_and_must_have_them_all() {
     assert!(
         read("ID_1 ID_2\n0 0\nf a\n").error().contains("it has 2 samples, but x.sample lists 1")
     );
-    assert!(read("ID\n0\na\nb\n").error().contains("x.sample, line 1: there is no column ID_2"));
+    assert_eq!(second(read("ID sex\n0 D\na 1\nb 2\n")), "b");
+    assert_eq!(second(read("\"ID_1\" \"ID_2\"\n0 0\n\"f\" \"a\"\n\"g\" \"b\"\n")), "b");
+    for (read, cause) in [
+        (read("ID\n0\na\nb\n").option("sampleIdColumn", "ID_2"), "line 1: there is no column ID_2"),
+        (read("ID_1 ID_2\n0 0\nf a\ng b c\n"), "line 4: the line has 3 columns"),
+        (read("ID_1,ID_2\n0,0\nf,a\ng,b\n"), "line 1: its columns must have spaces or tabs"),
+    ] {
+        assert!(read.error().contains(&format!("x.sample, {cause}")), "{}", read.error());
+    }
     assert!(
         Read::new("bgen", LAYOUT_1).option("includeSampleIds", "a").error().contains("no file has")
     );
@@ -113,4 +121,13 @@ fn a_sample_is_the_same_under_a_name_of_any_length() {
         expected["sampleId"] = json!(name);
         assert_eq!(named(&name), expected);
     }
+}
+
+#[test]
+fn either_high_bit_of_the_ploidy_marks_a_missing_sample() {
+    let at = LAYOUT_2.windows(3).position(|ploidies| ploidies == [2, 0x82, 1]).unwrap() + 1;
+    assert_eq!(
+        changed(LAYOUT_2, at, 0x42).rows().unwrap(),
+        Read::new("bgen", LAYOUT_2).rows().unwrap()
+    );
 }

@@ -166,3 +166,21 @@ fn an_index_that_names_no_contig_is_refused() {
     let read = file.read.with("filter", json!({"oneOf": {"column": "seqId", "values": ["chr1"]}}));
     assert!(read.ranges(&empty).unwrap_err().to_string().contains("names no contig"));
 }
+
+#[test]
+fn an_index_must_end_where_its_file_does() {
+    let text = generate::gff(&mut Rng::with_seed(5), 400);
+    let shorter: String = text.split_inclusive('\n').take(300).collect();
+    let (long, short) = (indexed("gff", &text), indexed("gff", &shorter));
+    let commented = indexed("gff", &format!("{shorter}###\n# the end\n"));
+    let filter = json!({"oneOf": {"column": "seqId", "values": ["chr1"]}});
+    let ranges =
+        |file: &Indexed, index| file.read.clone().with("filter", filter.clone()).ranges(index);
+    for at in 0..2 {
+        assert!(!ranges(&commented, &commented.indexes[at]).unwrap().is_empty());
+        for (file, other) in [(&long, &short), (&short, &long)] {
+            let error = ranges(file, &other.indexes[at]).unwrap_err().to_string();
+            assert!(error.contains("that of another file"), "{error}");
+        }
+    }
+}

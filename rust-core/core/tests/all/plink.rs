@@ -92,3 +92,75 @@ fn a_bad_line_is_dropped_with_its_own_calls() {
     let kept = read.option("mode", "DROPMALFORMED").rows().unwrap();
     assert_eq!(kept, Read::of_plink_set(SET).rows().unwrap()[2..]);
 }
+
+/// Of one variant, whose first sample is `0/0` and whose second is `0/1`.
+fn two_samples(bim: &str, fam: &str) -> Read {
+    Read::new("plink", [0x6c, 0x1b, 1, 0b1011]).beside(".bim", bim).beside(".fam", fam)
+}
+
+const BIM: &str = "1 rs1 0 100 C A\n";
+const FAM: &str = "F a 0 0 1 -9\nF b 0 0 2 -9\n";
+
+#[test]
+fn titles_and_quotes_in_a_fam_move_no_genotype() {
+    let expected = two_samples(BIM, FAM).rows().unwrap();
+    assert_eq!(expected[0]["genotypes"][1], json!({"sampleId": "F_b", "calls": [0, 1]}));
+    for fam in [
+        format!("FID IID PAT MAT SEX PHENO\n{FAM}"),
+        format!("#FID\tIID\tPAT\tMAT\tSEX\tPHENO1\n{FAM}"),
+        format!("fam person dad mum Gender status\n{FAM}"),
+        "\"V1\" \"V2\" \"V3\" \"V4\" \"V5\" \"V6\"\n\"F\" \"a\" 0 0 1 -9\n\"F\" \"b\" 0 0 2 -9"
+            .into(),
+    ] {
+        assert_eq!(two_samples(BIM, &fam).rows().unwrap(), expected, "{fam}");
+    }
+    let first = |fam| two_samples(BIM, fam).rows().unwrap()[0]["genotypes"][0]["sampleId"].clone();
+    assert_eq!(first("#IID SEX\na 1\nb 2\n"), "0_a");
+    assert_eq!(first("V1 V2 0 0 NA NA\nF b 0 0 2 1\n"), "V1_V2");
+}
+
+#[test]
+fn a_stray_line_in_a_fam_is_an_error_that_gives_it() {
+    for (fam, cause) in [
+        (
+            format!("Cohort report\n{FAM}"),
+            "line 1: the line has 2 columns, where others have 6: 'Cohort",
+        ),
+        (format!("{FAM}F c d 0 0 1 -9\n"), "line 3: the line has 7 columns"),
+        ("F a 0 0 1 -9\n\tb\t0\t0\t2\t-9\n".into(), "line 2: the line has 5 columns"),
+        (
+            format!("Samples of the second big batch\n{FAM}"),
+            "line 1: the line's columns are not like",
+        ),
+        (format!("0 1 2 3 4 5\n{FAM}"), "line 1: the line's columns are not like"),
+        (format!("{FAM}That is all of our samples\n"), "line 3: the line's columns are not like"),
+    ] {
+        let error = two_samples(BIM, &fam).error();
+        assert!(error.contains(&format!("input.fam, {cause}")), "{error}");
+    }
+}
+
+#[test]
+fn a_bim_may_have_titles_more_columns_or_no_centimorgans() {
+    let mut expected = two_samples(BIM, FAM).rows().unwrap();
+    for bim in ["CHR SNP CM BP A1 A2\n1 rs1 0 100 C A\n", "1 rs1 0 100 C A 0.3 x\n"] {
+        assert_eq!(two_samples(bim, FAM).rows().unwrap(), expected, "{bim}");
+    }
+    expected[0].as_object_mut().unwrap().remove("position");
+    assert_eq!(two_samples("1 rs1 100 C A\n", FAM).rows().unwrap(), expected);
+    let short = "chr id pos a1 a2\n1 a 5 C A\n1 b 9 G A\n2 c 1 G T\n";
+    assert_any_cut_gives(&Read::of_plink_set(SET).beside(".bim", short), 3);
+}
+
+#[test]
+fn a_cell_too_many_or_too_few_shifts_no_column_of_a_bim() {
+    for bim in ["1\trs 1\t0\t100\tC\tA\n", "1\trs1\t0\t100\tC\t\n"] {
+        assert!(two_samples(bim, FAM).error().contains("a number for an allele"), "{bim}");
+    }
+}
+
+#[test]
+fn a_spreadsheets_error_in_a_fam_is_no_comment() {
+    let rows = two_samples(BIM, "#N/A a 0 0 1 -9\nF b 0 0 2 -9\n").rows().unwrap();
+    assert_eq!(rows[0]["genotypes"][1], json!({"sampleId": "F_b", "calls": [0, 1]}));
+}

@@ -298,3 +298,11 @@ fn a_filters_bound_keeps_every_bit() {
         assert_eq!(column(&read, "qual"), json!([qual]));
     }
 }
+
+#[test]
+fn an_empty_file_warns_where_the_format_needs_a_header() {
+    for (format, warnings) in [("vcf", 1), ("bcf", 1), ("bgen", 1), ("gff", 0), ("fasta", 0)] {
+        let outcome = Read::new(format, "").cut_at(&[]).unwrap();
+        assert_eq!((outcome.rows.len(), outcome.warnings.len()), (0, warnings), "{format}");
+    }
+}

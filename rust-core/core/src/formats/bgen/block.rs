@@ -11,7 +11,8 @@ use crate::base::{Error, Result};
 const MOST_ZLIB_EXPANSION: usize = 1032;
 const MOST_ZSTD_EXPANSION: usize = 1 << 15;
 
-const MISSING_BIT: u8 = 0x80;
+/// The specification marks a missing sample with the top bit, and Glow's writer with the next.
+const MISSING_BITS: u8 = 0xc0;
 const MOST_PLOIDY: usize = 63;
 
 pub struct Inflater {
@@ -140,7 +141,7 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub fn is_missing(&self, sample: usize, first: usize) -> bool {
         match self.ploidies.get(sample) {
-            Some(byte) => byte & MISSING_BIT != 0,
+            Some(byte) => byte & MISSING_BITS != 0,
             None => self.numbers[2 * first..][..6] == [0; 6],
         }
     }

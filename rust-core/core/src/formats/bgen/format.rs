@@ -1,8 +1,9 @@
 //! What the dispatch asks of this format.
 
 use super::bgi;
-use super::header::{self, Header, SampleFile};
+use super::header::{self, Header};
 use super::reader::{BgenOptions, BgenParser};
+use super::sample_file::SampleFile;
 use super::schema;
 use super::variants::{Cutter, Variants};
 use crate::base::Result;
@@ -39,7 +40,7 @@ impl Format for Bgen {
                 .filter(|share| (0.0..=1.0).contains(share))
                 .ok_or_else(|| refusal("hardCallThreshold", given, "a number from 0 to 1"))
         })?;
-        let column = raw.text("sampleIdColumn").unwrap_or("ID_2").to_owned();
+        let column = raw.text("sampleIdColumn").map(str::to_owned);
         let options = BgenOptions {
             variants: VariantOptions::parse_samples_only(raw, Self::NAME)?,
             sample_file: raw
@@ -61,9 +62,8 @@ impl Format for Bgen {
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
         let BgenOptions { variants, sample_file, threshold } = &self.options;
-        declared.check_samples(variants)?;
         let has_ids = variants.sample_ids && (declared.has_samples || sample_file.is_some());
-        Ok(schema::fields(has_ids, threshold.is_some()).into())
+        declared.inferred(schema::fields(has_ids, threshold.is_some()), variants)
     }
 
     fn open<S: Sink>(
@@ -78,23 +78,19 @@ impl Format for Bgen {
         let BgenOptions { variants, sample_file, .. } = &self.options;
         let files = !has_schema && variants.sample_ids && sample_file.is_none();
         Needs {
-            survey: (!has_schema || variants.included_samples.is_some())
-                .then_some(SurveyOf::Headers),
+            survey: (!has_schema || variants.lists_samples()).then_some(SurveyOf::Headers),
             files,
             cheap_columns: CHEAP_COLUMNS.to_vec(),
             list_of_samples: Some("genotypes"),
             companions: &["bgi", "sample"],
             any_extension: self.any_extension,
+            ..Needs::default()
         }
     }
 
     fn survey(&self, context: &Context) -> Result<Declarations> {
         let ids = Header::read(context)?.sample_ids(context, self.options.sample_file.as_ref())?;
-        Ok(Declarations::of_file(
-            &context.split.path,
-            &ids.unwrap_or_default(),
-            &self.options.variants,
-        ))
+        Ok(Declarations::of_file(context, &ids.unwrap_or_default(), &self.options.variants))
     }
 
     fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {

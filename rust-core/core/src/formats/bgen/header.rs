@@ -1,11 +1,11 @@
 //! What comes before the variants, and the samples' IDs, from there or from a `.sample` file.
 
+use super::sample_file::SampleFile;
 use crate::base::code_page::CodePage;
 use crate::base::error::Place;
 use crate::base::{Error, Result, Strings};
 use crate::contract::Context;
 use crate::io::RawReader;
-use crate::variants::tables::Table;
 
 const LEAST_BYTES: u64 = 20;
 
@@ -27,12 +27,6 @@ pub struct Header {
     pub is_layout_1: bool,
     /// Where the samples' IDs start.
     pub ids_at: Option<u64>,
-}
-
-/// An Oxford `.sample` file, and which of its columns has the IDs.
-pub struct SampleFile {
-    pub path: String,
-    pub column: String,
 }
 
 pub fn recognises(head: &[u8]) -> bool {
@@ -145,26 +139,7 @@ impl Header {
     }
 
     fn ids_in(&self, file: &SampleFile, context: &Context) -> Result<Strings> {
-        let mut table = Table::open(context, file.path.clone(), None)?;
-        let (mut ids, mut lines, mut column) = (Strings::default(), 0, 0);
-        while let Some(line) = table.line()? {
-            // The first line names the columns, and the second gives their types.
-            if lines == 0 {
-                let names: Vec<_> = table.words(line)?.map(String::from_utf8_lossy).collect();
-                let found = names.iter().position(|name| name.eq_ignore_ascii_case(&file.column));
-                let cause = format!(
-                    "there is no column {}; set sampleIdColumn to one of {}",
-                    file.column,
-                    names[..names.len().min(20)].join(", ")
-                );
-                column = found.ok_or_else(|| table.error(cause))?;
-            } else if lines > 1 {
-                let id = table.words(line)?.nth(column).map(|id| ids.push(id));
-                id.ok_or_else(|| table.error(format_args!("the line has no {}", file.column)))??;
-            }
-            lines += 1;
-            table.pass(line);
-        }
+        let ids = file.ids(context)?;
         if ids.len() != self.samples {
             return Err(Error::malformed(format!(
                 "it has {} samples, but {} lists {} after its two lines of header",

@@ -6,6 +6,7 @@ mod format;
 mod genotypes;
 mod header;
 mod reader;
+mod sample_file;
 mod schema;
 mod variants;
 

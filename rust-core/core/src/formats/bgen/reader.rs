@@ -2,7 +2,8 @@
 
 use super::block::Inflater;
 use super::genotypes::Genotypes;
-use super::header::{Header, SampleFile};
+use super::header::Header;
+use super::sample_file::SampleFile;
 use super::schema::SITE_COLUMNS;
 use super::variants::Variants;
 use crate::base::Result;
@@ -38,6 +39,9 @@ impl BgenParser {
     ) -> Result<Self> {
         let Context { request, options, .. } = context;
         let header = Header::read(context)?;
+        if context.source.size() == 0 {
+            output.problems.warn_of_empty_file();
+        }
         let (columns, genotypes) = SiteColumns::plan(context, &SITE_COLUMNS, output)?;
         let genotypes = genotypes.filter(|_| header.samples > 0).map(|column| -> Result<_> {
             let samples = match header.sample_ids(context, bgen.sample_file.as_ref())? {

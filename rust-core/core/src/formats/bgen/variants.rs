@@ -1,5 +1,7 @@
 //! Going from one variant to the next by their lengths, with nothing inflated.
 
+use std::ops::Range;
+
 use super::header::{Codec, Header, cut_short, read_number, read_text};
 use crate::base::error::Place;
 use crate::base::options::Options;
@@ -35,21 +37,34 @@ impl Variants {
             None if split.is_first() && split.end >= file_size => (header.first_variant, Some(0)),
             None => return Err(Error::request("a BGEN file is only cut where a walk says")),
         };
-        let (end, options) = (split.end.min(file_size), context.options.clone());
         let skips = !reads_blocks && file_size / header.variants.max(1) > 2 * SHORT_READ as u64;
-        let read_bytes = if skips { SHORT_READ } else { options.read_bytes() };
-        Ok(Self {
-            raw: RawReader::new(context.source.clone(), end, read_bytes),
+        let read_bytes = if skips { SHORT_READ } else { context.options.read_bytes() };
+        let end = split.end.min(file_size);
+        let raw = RawReader::new(context.source.clone(), end, read_bytes);
+        Ok(Self { count, ..Self::over(raw, context, header, next..end) })
+    }
+
+    /// The contig of the variant that starts at `start`.
+    pub fn contig_at(context: &Context, header: Header, start: u64) -> Result<Vec<u8>> {
+        let expected_end = start.saturating_add(SHORT_READ as u64);
+        let raw = RawReader::new(context.source.clone(), expected_end, SHORT_READ);
+        let mut variants = Self::over(raw, context, header, start..context.source.size());
+        variants.advance()?.map(|_| variants.site.contig).ok_or_else(cut_short)
+    }
+
+    fn over(raw: RawReader, context: &Context, header: Header, bytes: Range<u64>) -> Self {
+        Self {
+            raw,
             header,
-            options,
-            next,
-            end,
-            file_size,
-            count,
+            options: context.options.clone(),
+            next: bytes.start,
+            end: bytes.end,
+            file_size: context.source.size(),
+            count: None,
             text: Vec::new(),
             site: Site::default(),
             met_legacy_text: false,
-        })
+        }
     }
 
     /// Fills `site`, and returns where the variant starts.

@@ -5,7 +5,7 @@ use super::schema;
 use crate::base::Result;
 use crate::base::options::Options;
 use crate::base::request::Request;
-use crate::contract::{Context, Format, Inferred, Lines, Parser};
+use crate::contract::{Context, Format, Inferred, Lines, Needs, Parser};
 use crate::sink::{Output, Sink};
 
 pub struct Fasta;
@@ -26,6 +26,10 @@ impl Format for Fasta {
 
     fn schema(&self, (): (), _: &Options) -> Result<Inferred> {
         Ok(schema::fields().into())
+    }
+
+    fn needs(&self, _: bool) -> Needs {
+        Needs { has_long_records: true, ..Needs::default() }
     }
 
     fn open<S: Sink>(

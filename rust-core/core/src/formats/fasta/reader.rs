@@ -8,6 +8,9 @@ use crate::io::Text;
 use crate::sink::Output;
 use crate::sink::Sink;
 
+/// The most room for a sequence that stays allocated between records.
+const KEPT_BYTES: usize = 16 << 20;
+
 pub struct FastaParser {
     name_ordinal: Option<usize>,
     sequence_ordinal: Option<usize>,
@@ -96,6 +99,9 @@ impl<S: Sink> LineParser<S> for FastaParser {
             output.sink.put_str(S::field(row, ordinal), &self.sequence)?;
         }
         output.sink.end_row(row)?;
+        // The row now has its own copy of what may be a chromosome.
+        self.sequence.clear();
+        self.sequence.shrink_to(KEPT_BYTES);
         Ok(true)
     }
 }

@@ -21,7 +21,7 @@ impl Encoder for FastaEncoder {
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
         let find = |name| Spelling::require(&request.columns, name, STRING, "FASTA");
         let (name, sequence) = (find("name")?.ordinal, find("seq")?.ordinal);
-        plan.leave_out(&request.columns, |ordinal| ordinal == name || ordinal == sequence, &[]);
+        plan.leave_out(request, |ordinal| ordinal == name || ordinal == sequence, &[]);
         Ok(Self { name, sequence })
     }
 

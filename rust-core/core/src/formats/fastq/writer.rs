@@ -18,7 +18,7 @@ impl Encoder for FastqEncoder {
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
         let find = |name| Spelling::require(&request.columns, name, STRING, "FASTQ");
         let ordinals = [find("name")?, find("seq")?, find("qual")?].map(|found| found.ordinal);
-        plan.leave_out(&request.columns, |ordinal| ordinals.contains(&ordinal), &["id", "sid"]);
+        plan.leave_out(request, |ordinal| ordinals.contains(&ordinal), &["id", "sid"]);
         Ok(Self { ordinals })
     }
 

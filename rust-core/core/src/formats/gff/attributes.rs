@@ -82,12 +82,10 @@ impl<T> Attributes<T> {
         let mut plain = Vec::new();
         with_plain_spaces(text, &mut plain)?;
         let text = plain.trim_ascii_start();
-        let key_len = text.iter().position(|byte| b" =;\"".contains(byte)).unwrap_or(text.len());
+        let key_len = key_len(text);
         let (looks_like, format) = match (&text[key_len..], self.is_gtf) {
             _ if key_len == 0 => return Ok(()),
-            ([b' ', rest @ ..], false) if rest.trim_ascii_start().starts_with(b"\"") => {
-                ("GTF or GFF2", "gtf")
-            }
+            (_, false) if has_quoted_value(text) => ("GTF or GFF2", "gtf"),
             ([b'=', ..], true) => ("GFF3", "gff"),
             _ => return Ok(()),
         };
@@ -98,10 +96,21 @@ impl<T> Attributes<T> {
     }
 }
 
+fn key_len(text: &[u8]) -> usize {
+    text.iter().position(|byte| b" =;\"".contains(byte)).unwrap_or(text.len())
+}
+
+/// Whether column 9 starts like `key "value"`.
+pub fn has_quoted_value(text: &[u8]) -> bool {
+    let text = text.trim_ascii_start();
+    let (key, rest) = text.split_at(key_len(text));
+    !key.is_empty() && rest.starts_with(b" ") && rest.trim_ascii_start().starts_with(b"\"")
+}
+
 /// Whether column 9 starts like `key value`.
 pub fn looks_like_gtf(text: &[u8]) -> bool {
     let text = text.trim_ascii();
-    let key_len = text.iter().position(|byte| b" =;\"".contains(byte)).unwrap_or(text.len());
+    let key_len = key_len(text);
     let value = text[key_len..].strip_prefix(b" ").map(<[u8]>::trim_ascii_start);
     key_len > 0 && value.is_some_and(|value| !value.starts_with(b"="))
 }

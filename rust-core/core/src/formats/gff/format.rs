@@ -47,7 +47,7 @@ impl<const IS_GTF: bool> Format for Features<IS_GTF> {
     }
 
     fn schema(&self, tags: Tags, options: &Options) -> Result<Inferred> {
-        Ok(tags.schema(options).into())
+        tags.schema(Self::NAME, options)
     }
 
     fn open<S: Sink>(

@@ -1,11 +1,13 @@
 //! GFF3 and GTF, which differ only in how column 9 is written.
 
 mod attributes;
+mod directives;
 mod format;
 mod reader;
 mod record;
 mod schema;
 mod survey;
+mod tree;
 mod writer;
 
 pub use format::{Gff, Gtf};

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use serde_json::{Map, Value};
 
 use crate::base::filter::Cheap;
+use crate::base::notes::Carried;
 use crate::base::schema::{Field, Scalar, Shape};
 
 /// In the order of the file's cells.
@@ -34,36 +35,47 @@ pub const CHEAP_COLUMNS: &[(&str, Cheap)] = &[
 pub const RENAMED_PREFIX: &str = "attr_";
 /// Field metadata: the tag, where the column's name alone could be taken for another.
 pub const TAG_NOTE: &str = "gff_tag";
+/// The file's own spelling of an official tag, which a copy keeps.
+pub const SPELLING_NOTE: &str = "gff_spelling";
+/// Of a decoded string: whether its commas were all `escaped` in the files, or all `literal`.
+pub const COMMAS_NOTE: &str = "gff_commas";
+/// Whether the rows were read from `gff` or from `gtf`.
+pub const FORMAT_NOTE: &str = "gff_read_from";
+/// Set beside that if a GTF has rows for its genes.
+pub const GENES_NOTE: &str = "gtf_has_genes";
+
+pub const DIRECTIVES: Carried =
+    Carried { key: "gff_directives", columns: ["seqId", "start", "type"], most_bytes: 4 << 20 };
 
 const ONE: Shape = Shape::One(Scalar::String);
 const MANY: Shape = Shape::List(Scalar::String);
 
-/// In lower case and without underscores.
 const OFFICIAL_TAGS: [(&str, Shape); 11] = [
-    ("id", ONE),
-    ("name", ONE),
-    ("alias", MANY),
-    ("parent", MANY),
-    ("target", ONE),
-    ("gap", ONE),
-    ("derivesfrom", ONE),
-    ("note", MANY),
-    ("dbxref", MANY),
-    ("ontologyterm", MANY),
-    ("iscircular", Shape::One(Scalar::Boolean)),
+    ("ID", ONE),
+    ("Name", ONE),
+    ("Alias", MANY),
+    ("Parent", MANY),
+    ("Target", ONE),
+    ("Gap", ONE),
+    ("Derives_from", ONE),
+    ("Note", MANY),
+    ("Dbxref", MANY),
+    ("Ontology_term", MANY),
+    ("Is_circular", Shape::One(Scalar::Boolean)),
 ];
 
 fn loosened(tag: &str) -> String {
     tag.to_lowercase().replace('_', "")
 }
 
-/// The rank and type of an official tag.
-pub fn official(tag: &str) -> Option<(usize, Shape)> {
+/// The rank, spelling and type of an official tag.
+pub fn official(tag: &str) -> Option<(usize, &'static str, Shape)> {
     let loose = loosened(tag);
-    OFFICIAL_TAGS
-        .iter()
-        .position(|(name, _)| *name == loose)
-        .map(|rank| (rank, OFFICIAL_TAGS[rank].1))
+    let is_same = |name: &str| {
+        name.bytes().filter(|&it| it != b'_').map(|it| it.to_ascii_lowercase()).eq(loose.bytes())
+    };
+    let rank = OFFICIAL_TAGS.iter().position(|(name, _)| is_same(name))?;
+    Some((rank, OFFICIAL_TAGS[rank].0, OFFICIAL_TAGS[rank].1))
 }
 
 /// Spellings with the same identity are one column.

@@ -1,15 +1,22 @@
 //! Finding every tag in a split, without building any value, and the schema that they make.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::attributes::Attributes;
-use super::record::{Row, classify};
-use super::schema::{BASE_COLUMNS, RENAMED_PREFIX, TAG_NOTE, identity, is_reserved, official};
+use super::directives::{self, Directives};
+use super::record::{Row, TYPE, classify};
+use super::schema::{
+    BASE_COLUMNS, COMMAS_NOTE, DIRECTIVES, FORMAT_NOTE, GENES_NOTE, RENAMED_PREFIX, SPELLING_NOTE,
+    TAG_NOTE, identity, is_reserved, official,
+};
+use super::tree::is_gene;
 use crate::base::Result;
 use crate::base::options::Options;
 use crate::base::schema::{Field, Type};
-use crate::contract::Context;
+use crate::contract::{Context, Inferred};
 
 /// The first spelling of each tag, in the order of the input.
 #[derive(Default, Deserialize, Serialize)]
@@ -17,31 +24,78 @@ pub struct Tags {
     spellings: Vec<String>,
     #[serde(skip)]
     seen: HashSet<String>,
+    directives: Directives,
+    commas: Commas,
+    /// Of a GTF.
+    has_genes: bool,
+}
+
+/// The tags that had a comma in each form. Once decoded, the two look the same.
+#[derive(Default, Deserialize, Serialize)]
+struct Commas {
+    literal: BTreeSet<String>,
+    escaped: BTreeSet<String>,
 }
 
 pub fn survey(context: &Context, is_gtf: bool) -> Result<Tags> {
     let mut text = context.text()?;
     let mut tags = Tags::default();
-    let mut attributes = Attributes::new(is_gtf, ());
+    let mut commas = Commas::default();
+    // A tag's meaning is its identity, if its commas are to be looked at.
+    let mut attributes = Attributes::<Option<String>>::new(is_gtf, None);
     let [mut decoded, mut unquoted, mut plain] = Default::default();
     let mut is_first_row = context.split.is_first();
     text.enter(context.split)?;
     while let Some(line) = text.owned_line()? {
+        let bytes = text.utf8(line, &mut decoded)?;
         // Bad rows are the scan's to report.
-        if let Row::Feature(feature) =
-            classify(text.utf8(line, &mut decoded)?, line.tabs, &mut unquoted)?
-        {
+        if let Row::Feature(feature) = classify(bytes, line.tabs, &mut unquoted)? {
             let cell = attributes.plain(&feature, !line.non_ascii, &mut plain)?;
             if std::mem::take(&mut is_first_row) {
                 attributes.check_dialect(cell).map_err(|error| error.at(text.place()))?;
             }
-            attributes
-                .for_each(cell, |tag| tags.add(tag, context.options), |(), _| Ok(()))
-                .map_err(|error| error.at(text.place()))?;
+            tags.has_genes |= is_gtf && is_gene(feature.cells[TYPE]);
+            let learn = |tag: &str| {
+                tags.add(tag, context.options)?;
+                Ok(context.options.percent_decode.then(|| identity(tag)))
+            };
+            let visit = |tag: &Option<String>, value: Option<_>| {
+                if let (Some(tag), Some(value)) = (tag, value) {
+                    commas.note(tag, &cell[value]);
+                }
+                Ok(())
+            };
+            attributes.for_each(cell, learn, visit).map_err(|error| error.at(text.place()))?;
+        } else if directives::is_kept(bytes, is_gtf) {
+            tags.directives.add(&String::from_utf8_lossy(bytes));
         }
         text.advance(line.next, 1);
     }
-    Ok(tags)
+    Ok(Tags { commas, ..tags })
+}
+
+impl Commas {
+    fn note(&mut self, tag: &str, value: &[u8]) {
+        let is_escape = |at| matches!(value[at..], [_, b'2', b'C' | b'c', ..]);
+        let forms = [
+            (&mut self.literal, value.contains(&b',')),
+            (&mut self.escaped, memchr::memchr_iter(b'%', value).any(is_escape)),
+        ];
+        for (tags, is_there) in forms {
+            if is_there && !tags.contains(tag) {
+                tags.insert(tag.to_owned());
+            }
+        }
+    }
+
+    fn noted_on(&self, field: Field, tag: &str) -> Field {
+        match (self.escaped.contains(&identity(tag)), self.literal.contains(&identity(tag))) {
+            _ if field.kind != Type::STRING => field,
+            (true, false) => field.with(COMMAS_NOTE, "escaped"),
+            (false, _) => field.with(COMMAS_NOTE, "literal"),
+            (true, true) => field,
+        }
+    }
 }
 
 impl Tags {
@@ -54,24 +108,44 @@ impl Tags {
 
     pub fn merge(parts: Vec<Self>, options: &Options) -> Result<Self> {
         let mut merged = Self::default();
-        parts
-            .iter()
-            .flat_map(|part| &part.spellings)
-            .try_for_each(|tag| merged.add(tag, options))?;
+        for part in parts {
+            part.spellings.iter().try_for_each(|tag| merged.add(tag, options))?;
+            part.directives.lines().for_each(|line| merged.directives.add(line));
+            merged.has_genes |= part.has_genes;
+            merged.commas.literal.extend(part.commas.literal);
+            merged.commas.escaped.extend(part.commas.escaped);
+        }
         Ok(merged)
     }
 
-    pub fn schema(&self, options: &Options) -> Vec<Field> {
-        let mut ranked: Vec<(usize, Field)> = (self.spellings.iter())
-            .map(|tag| match official(tag) {
-                Some((rank, shape)) => (rank, Field::new(tag, shape)),
+    pub fn schema(&self, format: &str, options: &Options) -> Result<Inferred> {
+        let column = |tag: &String| {
+            let (rank, field) = match official(tag) {
+                Some((rank, spelling, shape)) if spelling == tag => (rank, Field::new(tag, shape)),
+                Some((rank, _, shape)) => {
+                    (rank, Field::new(tag, shape).with(SPELLING_NOTE, tag.as_str()))
+                }
                 None => (usize::MAX, self.custom_column(tag, options)),
-            })
-            .collect();
+            };
+            (rank, if options.percent_decode { self.commas.noted_on(field, tag) } else { field })
+        };
+        let mut ranked: Vec<(usize, Field)> = self.spellings.iter().map(column).collect();
         ranked.sort_by(|a, b| (a.0, &a.1.name).cmp(&(b.0, &b.1.name)));
-        let base =
-            BASE_COLUMNS.iter().map(|(name, scalar)| Field::new(*name, Type::Scalar(*scalar)));
-        base.chain(ranked.into_iter().map(|(_, field)| field)).collect()
+        let base = BASE_COLUMNS.iter().map(|(name, scalar)| {
+            let field = Field::new(*name, Type::Scalar(*scalar));
+            match DIRECTIVES.columns.contains(name) {
+                true if self.has_genes => field.with(FORMAT_NOTE, format).with(GENES_NOTE, true),
+                true => field.with(FORMAT_NOTE, format),
+                false => field,
+            }
+        });
+        let mut fields: Vec<Field> =
+            base.chain(ranked.into_iter().map(|(_, field)| field)).collect();
+        let directives = self.directives.text();
+        let is_lost = !directives.is_empty() && !DIRECTIVES.attach(&directives, &mut fields)?;
+        let warning =
+            "the directives are too long to travel with the rows, and will not be written";
+        Ok(Inferred { fields, warnings: is_lost.then(|| warning.into()).into_iter().collect() })
     }
 
     fn custom_column(&self, tag: &str, options: &Options) -> Field {

@@ -2,8 +2,15 @@
 
 use foldhash::HashSet;
 
+use super::attributes::has_quoted_value;
+use super::directives::Directives;
 use super::format::{Gff, PRESET};
-use super::schema::{ATTRIBUTES_COLUMN, BASE_COLUMNS, identity, tag_of};
+use super::schema::{
+    ATTRIBUTES_COLUMN, BASE_COLUMNS, COMMAS_NOTE, DIRECTIVES, SPELLING_NOTE, identity, official,
+    tag_of,
+};
+use super::tree::{ID_COLUMNS, Tree};
+use crate::base::column::Column;
 use crate::base::packed::Cells;
 use crate::base::spelling::{
     Escapes, SCALAR, STRING, Spelling, Style, WHOLE, guard_cell, put_whole,
@@ -16,14 +23,34 @@ const START: usize = 3;
 const END: usize = 4;
 const CORRUPT_COLUMN: &str = "_corrupt_record";
 
+static SEQUENCE: Style = Style::new(b"", b',', b".", b".").reserving(b" ");
 static CELL: Style = Style::new(b"", b',', b".", b".");
-static VALUE: Style = Style::new(b";", b',', b"", b"");
+static VALUE: Style = Style::new(b";", b',', b"", b"").reserving(b"=&");
 static TAG: Escapes = Escapes::new(b";", b'=');
+
+struct Tag {
+    /// With its `=`.
+    prefix: Vec<u8>,
+    values: Spelling,
+    /// Only a decoded string has these.
+    commas: Option<Commas>,
+    is_target: bool,
+}
+
+/// Which commas of a decoded string were escapes. The others lay between values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Commas {
+    All,
+    None,
+    /// Where the files had both kinds, or were not looked through: those that read as prose.
+    BeforeSpace,
+}
 
 pub struct GffEncoder {
     base: [Option<Spelling>; 8],
-    /// Each with its `tag=`.
-    tags: Vec<(Vec<u8>, Spelling)>,
+    directives: Directives,
+    tree: Option<Tree>,
+    tags: Vec<Tag>,
     /// Column 9 as it was read. A tag that has a column is taken from there instead.
     attributes: Option<Spelling>,
     identities: HashSet<String>,
@@ -47,25 +74,36 @@ impl Encoder for GffEncoder {
             };
         }
         let attributes = Spelling::find(columns, ATTRIBUTES_COLUMN, STRING)?;
-        let is_used = |ordinal: usize| columns[ordinal].name != CORRUPT_COLUMN;
+        // A part keeps what it needs to be a whole file, even if its folder says the same.
+        let is_used = |ordinal: usize| {
+            let column = &columns[ordinal];
+            let is_structure = official(&column.name).is_some()
+                || ID_COLUMNS.iter().any(|name| column.is_named(name))
+                || base.iter().flatten().any(|cell| cell.ordinal == ordinal);
+            column.name != CORRUPT_COLUMN && (is_structure || !request.is_folder(&column.name))
+        };
         let (mut tags, mut identities) = (Vec::new(), HashSet::default());
         for (ordinal, column) in columns.iter().enumerate().filter(|(at, _)| is_used(*at)) {
             if base.iter().chain([&attributes]).flatten().all(|other| other.ordinal != ordinal) {
-                let (tag, mut prefix) =
-                    (tag_of(&column.name, &column.metadata, CORRUPT_COLUMN), Vec::new());
-                TAG.put(tag.as_bytes(), &mut prefix)?;
-                prefix.push(b'=');
-                tags.push((prefix, Spelling::of(ordinal, column)?));
+                let tag = tag_of(&column.name, &column.metadata, CORRUPT_COLUMN);
+                tags.push(Tag::new(tag, ordinal, column)?);
                 identities.insert(identity(tag));
             }
         }
-        plan.leave_out(columns, is_used, &[]);
-        let is_indexed = request.options.text("index").is_some();
-        Ok(Self { base, tags, attributes, identities, is_indexed })
+        plan.leave_out(request, is_used, &[]);
+        let mut directives = Directives::default();
+        for text in DIRECTIVES.texts(columns)? {
+            text.split(['\n', '\r'])
+                .filter(|line| line.starts_with('#'))
+                .for_each(|line| directives.add(line));
+        }
+        let (tree, is_indexed) = (Tree::new(columns), request.options.text("index").is_some());
+        Ok(Self { base, directives, tree, tags, attributes, identities, is_indexed })
     }
 
     fn header(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(b"##gff-version 3\n");
+        out.extend_from_slice(self.directives.text().as_bytes());
     }
 
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>> {
@@ -74,7 +112,9 @@ impl Encoder for GffEncoder {
             let start = out.len();
             match (column, position(cell)) {
                 (_, Some(from_0)) if cell == START => put_whole(from_0.saturating_add(1), out),
-                (Some(column), _) => column.put(&row, &CELL, out)?,
+                (Some(column), _) => {
+                    column.put(&row, if cell == 0 { &SEQUENCE } else { &CELL }, out)?
+                }
                 (None, _) => out.push(b'.'),
             }
             guard_cell(out, start, cell == 0);
@@ -99,19 +139,18 @@ impl Encoder for GffEncoder {
 impl GffEncoder {
     /// Each is followed by a `;`.
     fn put_tags(&self, row: &Cells, out: &mut Vec<u8>) -> Result<()> {
-        for (prefix, column) in self.tags.iter().filter(|(_, tag)| !row.is_null(tag.ordinal)) {
-            // `tag=` would read back as a list of one empty item.
-            if let Some(width) = column.list
-                && Cells::list(row.get(column.ordinal)?.unwrap_or_default(), width)?.len == 0
-            {
-                continue;
-            }
-            out.extend_from_slice(prefix);
-            column.put(row, &VALUE, out)?;
-            out.push(b';');
+        self.tree.as_ref().map_or(Ok(()), |tree| tree.put(row, out))?;
+        for tag in self.tags.iter().filter(|tag| !row.is_null(tag.values.ordinal)) {
+            tag.put(row, out)?;
         }
-        let Some(column) = self.attributes else { return Ok(()) };
-        for pair in row.get(column.ordinal)?.into_iter().flat_map(|text| items(text, b';')) {
+        let text = self.attributes.map(|column| row.get(column.ordinal)).transpose()?;
+        let Some(text) = text.flatten() else { return Ok(()) };
+        if has_quoted_value(text) {
+            return Err(Error::malformed(
+                "`attributes` is written as in GTF; read the tags as columns, and drop that one",
+            ));
+        }
+        for pair in items(text, b';') {
             let tag = items(pair, b'=').next().unwrap_or_default().trim_ascii();
             let has_column = || self.identities.contains(&identity(&String::from_utf8_lossy(tag)));
             if self.tags.is_empty() || !pair.is_empty() && !has_column() {
@@ -120,5 +159,59 @@ impl GffEncoder {
             }
         }
         Ok(())
+    }
+}
+
+impl Tag {
+    fn new(tag: &str, ordinal: usize, column: &Column) -> Result<Self> {
+        let official = official(tag).map(|(_, spelling, _)| spelling);
+        let is_as_read = column.note(SPELLING_NOTE) == Some(tag);
+        let mut prefix = Vec::new();
+        TAG.put(official.filter(|_| !is_as_read).unwrap_or(tag).as_bytes(), &mut prefix)?;
+        prefix.push(b'=');
+        let values = Spelling::of(ordinal, column)?;
+        let commas = match column.note(COMMAS_NOTE) {
+            Some("literal") => Commas::None,
+            Some(_) => Commas::All,
+            None if matches!(official, Some("ID" | "Name" | "Target")) => Commas::All,
+            None => Commas::BeforeSpace,
+        };
+        let commas = (values.is_decoded && values.list.is_none()).then_some(commas);
+        Ok(Self { prefix, values, commas, is_target: official == Some("Target") })
+    }
+
+    #[inline]
+    fn put(&self, row: &Cells, out: &mut Vec<u8>) -> Result<()> {
+        // `tag=` would read back as a list of one empty item.
+        if self.values.is_empty_list(row) {
+            return Ok(());
+        }
+        out.extend_from_slice(&self.prefix);
+        let start = out.len();
+        self.values.put(row, &VALUE, out)?;
+        if let Some(commas) = self.commas {
+            let value = out.split_off(start);
+            self.encode_rest(&value, commas, out);
+        }
+        out.push(b';');
+        Ok(())
+    }
+
+    /// Encodes the bytes of a decoded string that are escapes in some places and not in others.
+    fn encode_rest(&self, value: &[u8], commas: Commas, out: &mut Vec<u8>) {
+        // A Target is a name, a start, an end and perhaps a strand, with spaces between.
+        let numbers = 2 + usize::from(matches!(value, [.., b' ', b'+' | b'-']));
+        let is_one_target = self.is_target && (commas == Commas::All || !value.contains(&b','));
+        let name_end = is_one_target.then(|| memchr::memrchr_iter(b' ', value).nth(numbers - 1));
+        let name_end = name_end.flatten().unwrap_or(0);
+        for (at, &byte) in value.iter().enumerate() {
+            match (byte, commas, value.get(at + 1)) {
+                (b',', Commas::All, _) | (b',', Commas::BeforeSpace, Some(b' ')) => {
+                    out.extend(b"%2C")
+                }
+                (b' ', ..) if at < name_end => out.extend(b"%20"),
+                _ => out.push(byte),
+            }
+        }
     }
 }

@@ -4,11 +4,17 @@ use std::mem::take;
 
 use arrow_buffer::{BooleanBuffer, Buffer};
 use arrow_data::ArrayData;
-use arrow_schema::{DataType, Field, FieldRef};
+use arrow_schema::{DataType, Field, FieldRef, TimeUnit};
 
 use super::columns::{Builder, FEWEST_STRUCTS, Form};
 use crate::base::Result;
 use crate::base::packed::damaged;
+
+/// Room for the next batch is made ahead, but not for another chromosome.
+const MOST_RESERVED: usize = 16 << 20;
+
+const MICROS_OF_A_DAY: i64 = 86_400_000_000;
+const JULIAN_DAY_OF_1970: i64 = 2_440_588;
 
 impl Builder {
     /// Empties this into an array of `kind`, which is the column's, or of that with dictionaries.
@@ -17,7 +23,7 @@ impl Builder {
         fn drain<T>(values: &mut Vec<T>) -> Vec<T> {
             let len = values.len();
             let full = take(values);
-            values.reserve(len + len / 8);
+            values.reserve((len + len / 8).min(MOST_RESERVED));
             full
         }
         if let Some(period) = period.filter(|&period| self.repeats_every(period)) {
@@ -51,6 +57,12 @@ impl Builder {
                 let pairs = pairs.len(len).child_data(children).build()?;
                 data.data_type(DataType::Map(retyped(entries, &pairs), *is_sorted))
                     .child_data(vec![pairs])
+            }
+            DataType::FixedSizeBinary(_) => {
+                data.add_buffer(micros(&values).flat_map(int96).collect())
+            }
+            DataType::Timestamp(TimeUnit::Millisecond, _) => {
+                data.add_buffer(micros(&values).map(|micros| micros.div_euclid(1000)).collect())
             }
             _ => data.add_buffer(Buffer::from_vec(values)),
         };
@@ -98,4 +110,14 @@ impl Builder {
 
 pub fn retyped(field: &Field, data: &ArrayData) -> FieldRef {
     field.clone().with_data_type(data.data_type().clone()).into()
+}
+
+fn micros(values: &[u8]) -> impl Iterator<Item = i64> {
+    values.as_chunks().0.iter().map(|bytes| i64::from_le_bytes(*bytes))
+}
+
+/// The nanoseconds of the day, and then the Julian day.
+fn int96(micros: i64) -> impl Iterator<Item = u8> {
+    let day = (micros.div_euclid(MICROS_OF_A_DAY) + JULIAN_DAY_OF_1970) as i32;
+    (micros.rem_euclid(MICROS_OF_A_DAY) * 1000).to_le_bytes().into_iter().chain(day.to_le_bytes())
 }

@@ -43,7 +43,7 @@ impl Builder {
     pub fn new(column: &Column) -> Self {
         let each = |columns: &[Column]| columns.iter().map(Self::new).collect();
         let (form, children) = match &column.kind {
-            Kind::Boolean => (Form::Boolean, Vec::new()),
+            Kind::Boolean | Kind::Void => (Form::Boolean, Vec::new()),
             Kind::Decimal { precision, .. } => {
                 (Form::Decimal { is_long: *precision > SHORT_DECIMAL }, Vec::new())
             }

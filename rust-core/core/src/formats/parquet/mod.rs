@@ -3,6 +3,8 @@
 mod arrays;
 mod columns;
 mod schema;
+mod settings;
+mod stored;
 mod writer;
 
 pub use writer::Parquet;

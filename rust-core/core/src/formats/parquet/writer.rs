@@ -3,27 +3,28 @@
 use std::sync::Arc;
 
 use arrow_array::make_array;
-use arrow_schema::{DataType, Fields, Schema};
-use parquet::arrow::ArrowSchemaConverter;
+use arrow_schema::{Fields, Schema};
 use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
-use parquet::basic::{Compression, ZstdLevel};
+use parquet::basic::Type as Physical;
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::ParquetError;
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::metadata::{ColumnChunkMetaData, KeyValue};
+use parquet::file::properties::{EnabledStatistics, WriterPropertiesBuilder};
 use parquet::file::statistics::{Statistics, ValueStatistics};
 use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
 
 use super::arrays::retyped;
-use super::columns::Builder;
+use super::columns::{Builder, Form};
 use super::schema;
-use crate::base::options::RawOptions;
+use super::settings::Settings;
+use super::stored::Stored;
 use crate::base::packed::Cells;
 use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result};
 use crate::contract::{Ending, Opened, Plan, WriteRequest, Writer, Writes};
 
-/// A row group waits outside the host's heap, in each of its tasks, so it is smaller than Spark's.
-const GROUP_BYTES: usize = 32 << 20;
+/// A row with a longer string, such as a chromosome, is a row group of its own.
+const LONG_VALUE_BYTES: usize = 16 << 20;
 /// Of the host's rows: enough that a batch of many columns has more than a few rows.
 const BATCH_BYTES: usize = 2 << 20;
 
@@ -35,6 +36,8 @@ pub struct Parquet {
     /// One for each leaf of the row group in hand, if there is one.
     leaves: Vec<ArrowColumnWriter>,
     groups: ArrowRowGroupWriterFactory,
+    /// With no dictionary and no statistics, which would each hold more copies of a long string.
+    plain_groups: ArrowRowGroupWriterFactory,
     file: SerializedFileWriter<ByteSink>,
 }
 
@@ -49,73 +52,72 @@ impl Writes for Parquet {
 
     fn plan(request: &WriteRequest, _: &dyn ByteSource) -> Result<Plan> {
         Self::open(request, Box::new(std::io::sink()))?;
-        let extension = format!("{}.parquet", compression(&request.options)?.1);
+        let extension = format!("{}.parquet", Settings::new(request)?.suffix);
         Ok(Plan { extension, ..Plan::default() })
     }
 
     fn open(request: &WriteRequest, sink: ByteSink) -> Result<Opened> {
-        let as_stored = Schema::new(schema::fields(&request.columns, &DataType::Utf8)?);
-        let stored = ArrowSchemaConverter::new().schema_root("spark_schema").convert(&as_stored)?;
+        let settings = Settings::new(request)?;
+        let fields = schema::fields(&request.columns, settings.instants)?;
+        let root = |has_bytes_for_int96| {
+            Stored { settings: &settings, has_bytes_for_int96 }.root(&request.columns)
+        };
+        let (stored, as_encoded) = (root(false)?, root(true)?);
+        let mut properties = settings.properties.clone();
+        // No filter reaches into a list, where most of a genomics file's values lie. INT96 has no order.
+        for leaf in SchemaDescriptor::new(stored.clone()).columns() {
+            if leaf.max_rep_level() > 0 || leaf.physical_type() == Physical::INT96 {
+                properties = properties
+                    .set_column_statistics_enabled(leaf.path().clone(), EnabledStatistics::None);
+            }
+        }
+        // The crate takes a schema and properties only from a file's writer.
+        let groups = |properties: WriterPropertiesBuilder| {
+            let model = SerializedFileWriter::new(
+                std::io::sink(),
+                as_encoded.clone(),
+                Arc::new(properties.build()),
+            )?;
+            ArrowRowGroupWriterFactory::try_new(&model, Arc::new(Schema::new(fields.clone())))
+        };
+        let plain = properties
+            .clone()
+            .set_dictionary_enabled(false)
+            .set_statistics_enabled(EnabledStatistics::None);
+        let (groups, plain_groups) = (groups(properties.clone())?, groups(plain)?);
         let notes =
             request.footer.iter().map(|(key, text)| KeyValue::new(key.clone(), text.clone()));
-        let mut properties = WriterProperties::builder()
-            .set_compression(compression(&request.options)?.0)
-            .set_key_value_metadata(Some(notes.collect()));
-        // No filter reaches into a list, and there lie most of a genomics file's values.
-        for leaf in stored.columns().iter().filter(|leaf| leaf.max_rep_level() > 0) {
-            properties = properties
-                .set_column_statistics_enabled(leaf.path().clone(), EnabledStatistics::None);
-        }
-        let file = SerializedFileWriter::new(
-            sink,
-            stored.root_schema_ptr(),
-            Arc::new(properties.build()),
-        )?;
-        let fields = schema::fields(&request.columns, &DataType::Binary)?;
+        let properties = properties.set_key_value_metadata(Some(notes.collect())).build();
         Ok(Opened::Writer(Box::new(Self {
             builders: request.columns.iter().map(Builder::new).collect(),
             batch_bytes: 0,
-            group_bytes: request.options.count(
-                "parquet.block.size",
-                GROUP_BYTES,
-                i64::MAX as usize,
-            )?,
+            group_bytes: settings.group_bytes,
             leaves: Vec::new(),
-            groups: ArrowRowGroupWriterFactory::try_new(
-                &file,
-                Arc::new(Schema::new(fields.clone())),
-            )?,
+            groups,
+            plain_groups,
             fields,
-            file,
+            file: SerializedFileWriter::new(sink, stored, Arc::new(properties))?,
         })))
     }
 }
 
-/// With the suffix that Spark gives it.
-fn compression(options: &RawOptions) -> Result<(Compression, &'static str)> {
-    let zstd = Compression::ZSTD(ZstdLevel::try_new(3)?);
-    let choices = [
-        ("snappy", (Compression::SNAPPY, ".snappy")),
-        ("zstd", (zstd, ".zstd")),
-        ("gzip", (Compression::GZIP(Default::default()), ".gz")),
-        ("lz4", (Compression::LZ4, ".lz4")),
-        ("lz4_raw", (Compression::LZ4_RAW, ".lz4raw")),
-        ("lz4raw", (Compression::LZ4_RAW, ".lz4raw")),
-        ("none", (Compression::UNCOMPRESSED, "")),
-        ("uncompressed", (Compression::UNCOMPRESSED, "")),
-    ];
-    Ok(options.choice("compression", &choices)?.unwrap_or(choices[0].1))
-}
-
 impl Writer for Parquet {
     fn row(&mut self, row: Cells) -> Result<()> {
+        let is_long = row.size() > LONG_VALUE_BYTES && self.has_long_value(&row);
+        if is_long {
+            self.end_group()?;
+            self.leaves =
+                self.plain_groups.create_column_writers(self.file.flushed_row_groups().len())?;
+        }
         for (ordinal, builder) in self.builders.iter_mut().enumerate() {
             builder
                 .push(&row, ordinal)
                 .map_err(|e| e.about(format!("`{}`", self.fields[ordinal].name())))?;
         }
         self.batch_bytes += row.size();
-        if self.batch_bytes >= BATCH_BYTES.min(self.group_bytes) {
+        if is_long {
+            self.end_group()?;
+        } else if self.batch_bytes >= BATCH_BYTES.min(self.group_bytes) {
             self.encode_batch()?;
             let sizes = self.leaves.iter().map(ArrowColumnWriter::get_estimated_total_bytes);
             if sizes.sum::<usize>() >= self.group_bytes {
@@ -126,18 +128,29 @@ impl Writer for Parquet {
     }
 
     fn finish(&mut self) -> Result<Ending> {
-        if self.batch_bytes > 0 {
-            self.encode_batch()?;
-        }
-        if !self.leaves.is_empty() {
-            self.write_group()?;
-        }
+        self.end_group()?;
         self.file.finish()?;
         Ok(Ending::default())
     }
 }
 
 impl Parquet {
+    fn has_long_value(&self, row: &Cells) -> bool {
+        let is_long = |at: usize| !row.is_null(at) && row.place(at).1 > LONG_VALUE_BYTES;
+        self.builders
+            .iter()
+            .enumerate()
+            .any(|(at, builder)| builder.form == Form::Bytes && is_long(at))
+    }
+
+    /// Writes all the rows so far.
+    fn end_group(&mut self) -> Result<()> {
+        if self.batch_bytes > 0 {
+            self.encode_batch()?;
+        }
+        if self.leaves.is_empty() { Ok(()) } else { self.write_group() }
+    }
+
     fn encode_batch(&mut self) -> Result<()> {
         if self.leaves.is_empty() {
             self.leaves =
@@ -156,15 +169,35 @@ impl Parquet {
     }
 
     fn write_group(&mut self) -> Result<()> {
+        let stored = self.file.schema_descr().columns().to_vec();
         let mut group = self.file.next_row_group()?;
-        for leaf in self.leaves.drain(..) {
+        for (leaf, stored) in self.leaves.drain(..).zip(stored) {
             let mut chunk = leaf.close()?;
+            if stored.physical_type() == Physical::INT96 {
+                relabel(chunk.close_mut(), stored)?;
+            }
             bound_floats_for_spark(chunk.close_mut())?;
             chunk.append_to_row_group(&mut group)?;
         }
         group.close()?;
         Ok(())
     }
+}
+
+/// Has a chunk say that it is of another type, whose values are encoded the same way.
+fn relabel(chunk: &mut ColumnCloseResult, stored: ColumnDescPtr) -> Result<()> {
+    let encoded = &chunk.metadata;
+    chunk.metadata = ColumnChunkMetaData::builder(stored)
+        .set_compression_codec(encoded.compression_codec())
+        .set_encodings_mask(*encoded.encodings_mask())
+        .set_total_compressed_size(encoded.compressed_size())
+        .set_total_uncompressed_size(encoded.uncompressed_size())
+        .set_num_values(encoded.num_values())
+        .set_data_page_offset(encoded.data_page_offset())
+        .set_dictionary_page_offset(encoded.dictionary_page_offset())
+        .build()?;
+    chunk.column_index = None;
+    Ok(())
 }
 
 /// The crate gives floats an order that Spark's reader does not know, so their bounds go in the

@@ -1,5 +1,7 @@
 //! The three files as one: the samples, and which lines of the `.bim` go with which bytes.
 
+use super::bim::Bim;
+use super::fam;
 use crate::base::error::Place;
 use crate::base::options::{RawOptions, refusal};
 use crate::base::{Anchor, Error, Result, Strings};
@@ -35,30 +37,13 @@ impl Fileset {
         })
     }
 
-    pub fn bim(&self, context: &Context) -> Result<Table> {
-        Table::open(context, beside(&context.split.path, "bim"), self.bim_separator)
+    pub fn bim(&self, context: &Context) -> Result<Bim> {
+        Bim::new(Table::open(context, beside(&context.split.path, "bim"), self.bim_separator)?)
     }
 
     pub fn samples(&self, context: &Context) -> Result<Strings> {
-        let mut fam = Table::open(context, beside(&context.split.path, "fam"), self.fam_separator)?;
-        let (mut names, mut name) = (Strings::default(), Vec::new());
-        while let Some(line) = fam.line()? {
-            let mut words = fam.words(line)?;
-            let (Some(family), Some(individual)) = (words.next(), words.next()) else {
-                drop(words);
-                return Err(fam.error("the line needs a family's ID and an individual's"));
-            };
-            drop(words);
-            name.clear();
-            if self.merges_ids {
-                name.extend_from_slice(family);
-                name.push(b'_');
-            }
-            name.extend_from_slice(individual);
-            names.push(&name)?;
-            fam.pass(line);
-        }
-        Ok(names)
+        let table = Table::open(context, beside(&context.split.path, "fam"), self.fam_separator)?;
+        fam::samples(table, self.merges_ids)
     }
 
     /// Counts the lines of the `.bim`, and cuts the file at the first variant from each offset on.
@@ -70,13 +55,14 @@ impl Fileset {
     ) -> Result<Vec<IndexedRange>> {
         let (mut bim, stride) = (self.bim(context)?, bytes_of_a_variant(samples) as u64);
         // A task can only go to its own lines in a plain file.
-        let can_seek = bim.text.is_splittable() && !bim.text.is_blocked();
+        let can_seek = bim.table.text.is_splittable() && !bim.table.text.is_blocked();
         let mut offsets = if can_seek { offsets } else { &[] };
-        let mut anchor = Anchor { offset: 0, records: 0, size: bim.size };
+        let mut anchor = Anchor { offset: 0, records: 0, size: bim.table.size };
         let (mut start, mut end, mut pieces) = (FIRST_VARIANT, FIRST_VARIANT, Vec::new());
         let piece = |start, end, anchor| IndexedRange { start, end, first_record: 0, anchor };
         while let Some(line) = bim.line()? {
-            if let (Some(&next), Place::Byte(offset)) = (offsets.first(), bim.text.stored_place())
+            if let (Some(&next), Place::Byte(offset)) =
+                (offsets.first(), bim.table.text.stored_place())
                 && next <= end
                 && start < end
             {
@@ -86,7 +72,7 @@ impl Fileset {
             }
             anchor.records += 1;
             end += stride;
-            bim.pass(line);
+            bim.table.pass(line);
         }
         pieces.push(piece(start, end, Some(anchor)));
         if end == context.source.size() {

@@ -37,8 +37,7 @@ impl Format for Plink {
     }
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
-        declared.check_samples(&self.options)?;
-        Ok(schema::fields(self.options.sample_ids).into())
+        declared.inferred(schema::fields(self.options.sample_ids), &self.options)
     }
 
     fn open<S: Sink>(
@@ -49,9 +48,9 @@ impl Format for Plink {
         PlinkParser::open(context, &self.fileset, &self.options, output)
     }
 
-    fn needs(&self, _: bool) -> Needs {
+    fn needs(&self, has_schema: bool) -> Needs {
         Needs {
-            survey: self.options.included_samples.as_ref().map(|_| SurveyOf::Headers),
+            survey: (!has_schema || self.options.lists_samples()).then_some(SurveyOf::Headers),
             cheap_columns: CHEAP_COLUMNS.to_vec(),
             list_of_samples: Some("genotypes"),
             companions: &["bim", "fam"],
@@ -61,7 +60,7 @@ impl Format for Plink {
 
     fn survey(&self, context: &Context) -> Result<Declarations> {
         let samples = self.fileset.samples(context)?;
-        Ok(Declarations::of_file(&context.split.path, &samples, &self.options))
+        Ok(Declarations::of_file(context, &samples, &self.options))
     }
 
     fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {

@@ -1,21 +1,21 @@
 //! A line of the `.bim`, and its bytes in the `.bed`, into a row.
 
+use super::bim::Bim;
 use super::calls::Calls;
 use super::fileset::{self, FIRST_VARIANT, Fileset};
 use super::schema::SITE_COLUMNS;
-use crate::base::error::{Place, excerpt};
+use crate::base::error::Place;
 use crate::base::filter::Filter;
-use crate::base::{Error, ErrorKind, Result, Split, number};
+use crate::base::{Error, ErrorKind, Result, Split};
 use crate::contract::{Context, Parser};
-use crate::io::{Line, RawReader};
+use crate::io::RawReader;
 use crate::sink::{Output, Problems, Sink};
 use crate::variants::options::VariantOptions;
 use crate::variants::samples::Samples;
 use crate::variants::site::{CHEAP_COLUMNS, Site, SiteColumns};
-use crate::variants::tables::Table;
 
 pub struct PlinkParser<S> {
-    bim: Table,
+    bim: Bim,
     variants_left: u64,
     /// Of the next variant in the `.bed`, and the bytes that each has there.
     offset: u64,
@@ -46,7 +46,7 @@ impl<S: Sink> PlinkParser<S> {
         };
         let (mut bim, anchor) = (fileset.bim(context)?, anchor.unwrap_or_default());
         let stride = fileset::bytes_of_a_variant(names.len());
-        let is_as_walked = anchor.size == bim.size
+        let is_as_walked = anchor.size == bim.table.size
             && anchor.records.checked_mul(stride as u64)
                 == split.end.min(source.size()).checked_sub(offset);
         if !is_as_walked {
@@ -54,10 +54,10 @@ impl<S: Sink> PlinkParser<S> {
         }
         if anchor.offset > 0 {
             // The byte before a line ends the line before it.
-            bim.text.enter(&Split {
+            bim.table.text.enter(&Split {
                 start: anchor.offset - 1,
                 first_record: None,
-                ..Split::whole(&bim.path)
+                ..Split::whole(&bim.table.path)
             })?;
         }
         let genotypes = genotypes.filter(|_| stride > 0).map(|column| -> Result<_> {
@@ -79,32 +79,6 @@ impl<S: Sink> PlinkParser<S> {
             columns,
             genotypes: genotypes.transpose()?,
         })
-    }
-
-    /// Returns what is wrong with the line, if anything.
-    fn read_site(&mut self, line: Line) -> Result<Option<String>> {
-        let (mut cells, mut count) = ([&[][..]; 6], 0);
-        for word in self.bim.words(line)? {
-            cells[count.min(5)] = word;
-            count += 1;
-        }
-        let [contig, name, centimorgans, position, alt, reference] = cells;
-        if count != cells.len() {
-            return Ok(Some(format!("the line has {count} columns, and needs 6")));
-        }
-        let Some(position) = number::position(position) else {
-            return Ok(Some(format!("the position {} is not a whole number", excerpt(position))));
-        };
-        let site = &mut self.site;
-        site.start = position - 1;
-        contig.clone_into(&mut site.contig);
-        centimorgans.clone_into(&mut site.centimorgans);
-        site.names.clear();
-        site.names.push(name)?;
-        site.alleles.clear();
-        site.alleles.push(reference)?;
-        site.alleles.push(alt)?;
-        Ok(None)
     }
 
     fn put(&mut self, output: &mut Output<S>) -> Result<()> {
@@ -133,25 +107,25 @@ impl<S: Sink> Parser<S> for PlinkParser<S> {
             return Ok(false);
         }
         let line = self.bim.line()?.ok_or_else(changed)?;
-        output.problems.place = self.bim.place();
-        match self.read_site(line)? {
+        output.problems.place = self.bim.table.place();
+        match self.bim.read_site(line, &mut self.site)? {
             Some(cause) => {
-                let cause = format_args!("in {}, {cause}", self.bim.path);
-                output.bad_record(cause, self.bim.text.bytes(line))?
+                let cause = format_args!("in {}, {cause}", self.bim.table.path);
+                output.bad_record(cause, self.bim.table.text.bytes(line))?
             }
             None if self.filter.as_ref().is_none_or(|it| it.keeps(&self.site)) => {
                 self.put(output)?
             }
             None => {}
         }
-        self.bim.pass(line);
+        self.bim.table.pass(line);
         self.variants_left -= 1;
         self.offset += self.stride as u64;
         Ok(true)
     }
 
     fn review(&mut self, problems: &mut Problems, _: bool) {
-        if let Some(place) = self.bim.text.first_legacy_line.take() {
+        if let Some(place) = self.bim.table.text.first_legacy_line.take() {
             problems.warn_of_encoding(format_args!("{place} of its .bim"));
         }
     }

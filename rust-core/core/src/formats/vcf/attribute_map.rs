@@ -1,5 +1,7 @@
 //! The INFO column as one map of text.
 
+use foldhash::HashSet;
+
 use super::info::Info;
 use crate::base::schema::{Field, Type};
 use crate::base::{Result, Strings};
@@ -12,12 +14,19 @@ pub struct AttributeMap {
     keys: Strings,
     values: Strings,
     kept: Vec<u8>,
+    /// The keys that the table has in columns of their own.
+    left_out: HashSet<String>,
 }
 
 impl AttributeMap {
-    pub fn new(field: &Field) -> Result<Self> {
+    pub fn new(field: &Field, left_out: HashSet<String>) -> Result<Self> {
         field.require(&Type::Map, "a map from string to string")?;
-        Ok(Self { keys: Strings::default(), values: Strings::default(), kept: Vec::new() })
+        Ok(Self {
+            keys: Strings::default(),
+            values: Strings::default(),
+            kept: Vec::new(),
+            left_out,
+        })
     }
 
     pub fn put<S: Sink>(
@@ -32,6 +41,9 @@ impl AttributeMap {
         self.values.clear();
         for pair in &info.pairs {
             let key = &text[pair.key.clone()];
+            if !self.left_out.is_empty() && self.left_out.contains(&*String::from_utf8_lossy(key)) {
+                continue;
+            }
             let mut value = &text[pair.value.clone().unwrap_or_default()];
             let cut = || info.declared.cut(Section::Info, &String::from_utf8_lossy(key));
             if let Some(choice) = allele.and_then(|allele| allele.choice(cut())) {

@@ -9,6 +9,8 @@ use super::header::Header;
 use super::info::last_value;
 use crate::base::items;
 use crate::base::number::{self, Integer, is_missing};
+use crate::variants::alleles::Allele;
+use crate::variants::extent::{end_by_length, end_of_split_row, is_spanning};
 use crate::variants::site::characters;
 
 /// The INFO keys that can move `end`.
@@ -34,6 +36,8 @@ pub struct End<'a> {
     pub bad_text: Option<&'a [u8]>,
     /// An ALT spans more than REF, in a file whose rows should say so with END.
     pub lacks_info_end: bool,
+    /// SVLEN or LEN gave it.
+    pub is_by_lengths: bool,
 }
 
 impl EndRule {
@@ -56,8 +60,12 @@ impl EndRule {
 
     #[inline]
     pub fn end<'a>(self, cells: &[&'a [u8]; 10], start: i64) -> End<'a> {
-        let mut end =
-            End { position: start + characters(cells[REF]), bad_text: None, lacks_info_end: false };
+        let mut end = End {
+            position: start + characters(cells[REF]),
+            bad_text: None,
+            lacks_info_end: false,
+            is_by_lengths: false,
+        };
         if !self.uses_info {
             return end;
         }
@@ -76,6 +84,7 @@ impl EndRule {
         if cells[ALT].contains(&b'<') {
             let farthest = self.farthest(cells, start).filter(|&found| found > end.position);
             if self.uses_lengths {
+                end.is_by_lengths = farthest.is_some();
                 end.position = farthest.unwrap_or(end.position);
             } else if written.is_none() {
                 end.lacks_info_end = farthest.is_some() || items(cells[ALT], b',').any(is_spanning);
@@ -92,13 +101,30 @@ impl EndRule {
         written.max(by_lengths).unwrap_or(0).max(start + cells[REF].len() as i64)
     }
 
+    /// The end of the split row of one ALT, where the whole record has `whole`.
+    pub fn end_of_alt(self, cells: &[&[u8]; 10], start: i64, whole: End, allele: Allele) -> i64 {
+        if !whole.is_by_lengths {
+            return whole.position;
+        }
+        let (reference_end, ends) =
+            (start + characters(cells[REF]), self.ends_by_length(cells, start));
+        end_of_split_row(whole.position, reference_end, ends, allele.number - 1)
+    }
+
+    fn ends_by_length<'a>(
+        self,
+        cells: &[&'a [u8]; 10],
+        start: i64,
+    ) -> impl Iterator<Item = Option<i64>> + Clone + 'a {
+        let lengths = info_value(cells, &FINDERS[2]).filter(|_| self.has_svlen).unwrap_or_default();
+        let pairs = items(cells[ALT], b',').zip(items(lengths, b','));
+        pairs.map(move |(alt, length)| end_by_length(start, alt, number::position(length)))
+    }
+
     #[inline(never)]
     fn farthest(self, cells: &[&[u8]; 10], start: i64) -> Option<i64> {
         let alts = || items(cells[ALT], b',');
-        let lengths = info_value(cells, &FINDERS[2]).filter(|_| self.has_svlen).unwrap_or_default();
-        let variants = (alts().zip(items(lengths, b',')))
-            .filter(|(alt, _)| is_spanning(alt))
-            .filter_map(|(_, length)| Some(start + 1 + number::position(length)?.abs()));
+        let variants = self.ends_by_length(cells, start).flatten();
         let is_block = self.has_len && alts().any(|alt| matches!(alt, b"<*>" | b"<NON_REF>"));
         let len_at = is_block.then(|| items(cells[FORMAT], b':').position(|key| key == b"LEN"));
         let blocks = len_at.flatten().into_iter().flat_map(|at| {
@@ -112,10 +138,4 @@ impl EndRule {
 #[inline]
 fn info_value<'a>(cells: &[&'a [u8]; 10], key: &Finder) -> Option<&'a [u8]> {
     Some(cells[INFO][last_value(cells[INFO], key)?].trim_ascii()).filter(|text| !is_missing(text))
-}
-
-/// A structural variant whose SVLEN is a length on the reference.
-fn is_spanning(alt: &[u8]) -> bool {
-    let kind = alt.strip_prefix(b"<").and_then(|rest| rest.split_first_chunk());
-    matches!(kind, Some((b"DEL" | b"DUP" | b"INV" | b"CNV", [b'>' | b':', ..])))
 }

@@ -55,9 +55,8 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
     }
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
-        declared.check_samples(&self.options)?;
         let fields = columns::schema(&declared, &self.options, self.has_variant);
-        Ok(Inferred { fields, warnings: declared.conflicts.into_values().collect() })
+        declared.inferred(fields, &self.options)
     }
 
     fn open<S: Sink>(
@@ -78,9 +77,8 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
 
     fn needs(&self, has_schema: bool) -> Needs {
         let files = !has_schema && !self.options.has_fixed_schema();
-        let reads_headers = files
-            || !has_schema && self.options.keep_header
-            || self.options.included_samples.is_some();
+        let reads_headers =
+            files || !has_schema && self.options.keep_header || self.options.lists_samples();
         Needs {
             survey: reads_headers.then_some(SurveyOf::Headers),
             files,

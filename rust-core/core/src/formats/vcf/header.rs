@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::base::error::excerpt;
+use crate::base::notes::MOST_TEXT_BYTES;
 use crate::base::options::Options;
 use crate::base::{Error, Result, Strings};
 use crate::io::Text;
 use crate::variants::declaration::{Declaration, Keys};
+use crate::variants::header_lines::version_in;
 use crate::variants::section::Section;
 
 pub const FIXED_COLUMNS: [&str; 8] =
@@ -20,6 +22,8 @@ pub struct Header {
     /// Empty only in a file with no text.
     pub column_line: Vec<u8>,
     pub text: String,
+    /// Only the `##` lines, and no more of them than could travel with the rows.
+    pub meta_lines: String,
     /// From `##fileformat`, such as (4, 3).
     pub version: (u32, u32),
     /// The keys that are declared twice, with different types.
@@ -30,6 +34,7 @@ pub struct Header {
 #[derive(Clone, Copy, Default)]
 pub struct Extras {
     pub keep_text: bool,
+    pub keep_meta: bool,
     pub limit_keys: bool,
 }
 
@@ -65,6 +70,10 @@ impl Header {
             self.text.try_reserve(line.len() + 1)?;
             self.text.extend([&String::from_utf8_lossy(line), "\n"]);
         }
+        if extras.keep_meta && !is_last && self.meta_lines.len() <= MOST_TEXT_BYTES {
+            self.meta_lines.try_reserve(line.len() + 1)?;
+            self.meta_lines.extend([&String::from_utf8_lossy(line), "\n"]);
+        }
         if extras.limit_keys {
             let keys = self.info.all().len() + self.format.all().len();
             options.check_columns(keys, "INFO and FORMAT keys")?;
@@ -82,10 +91,8 @@ impl Header {
         if !line.is_empty() && !line.starts_with(b"#") {
             return Err(no_column_line(&diagnose(line)));
         }
-        if let Some(version) = line.strip_prefix(b"##fileformat=VCFv")
-            && let Some((major, minor)) = String::from_utf8_lossy(version).trim().split_once('.')
-        {
-            self.version = (major.parse().unwrap_or(0), minor.parse().unwrap_or(0));
+        if line.starts_with(b"##fileformat=") {
+            self.version = version_in(&String::from_utf8_lossy(line)).unwrap_or_default();
         }
         for (prefix, section, keys) in [
             ("##INFO=", Section::Info, &mut self.info),

@@ -16,6 +16,7 @@ use crate::variants::cast::Cast;
 use crate::variants::columns::path_of;
 use crate::variants::declaration::{Keys, Kind};
 use crate::variants::matching::Matched;
+use crate::variants::options::UNDECLARED;
 use crate::variants::section::Section;
 
 /// Up to this many keys, searching for each beats cutting up the whole column.
@@ -344,7 +345,7 @@ fn report_undeclared(
     pair: &[u8],
     key_len: usize,
 ) -> Result<()> {
-    problems.keepable(label, pair, "is not declared in the header", || {
+    problems.keepable(label, pair, UNDECLARED, || {
         let key = String::from_utf8_lossy(pair[..key_len].trim_ascii_start());
         let kind = if key_len == pair.len() { "boolean" } else { "string" };
         Some(format!("{} {kind}", path_of(Section::Info, &key))).filter(|_| !key.is_empty())

@@ -31,6 +31,9 @@ impl<S: Sink> VcfParser<S> {
     ) -> Result<Self> {
         let Context { request, options, split, .. } = context;
         let mut header = Header::read(text, options, Extras::default())?;
+        if header.column_line.is_empty() {
+            output.problems.warn_of_empty_file();
+        }
         text.enter(split)?;
         let shape = RowShape {
             samples: header.samples.len(),
@@ -54,7 +57,10 @@ impl<S: Sink> LineParser<S> for VcfParser<S> {
         match self.shape.classify(bytes, line.tabs)? {
             Row::Bad(cause) => output.bad_record(cause, bytes)?,
             Row::Record(record)
-                if self.filter.as_ref().is_none_or(|filter| filter.keeps(&record)) =>
+                if self
+                    .filter
+                    .as_ref()
+                    .is_none_or(|filter| record.passes(filter, self.builder.splits_alleles)) =>
             {
                 let info = InfoText { text: record.cells[INFO], pair_ends: None };
                 self.builder.put(&record, info, &mut &record, output)?;

@@ -2,14 +2,15 @@
 
 use std::cell::OnceCell;
 
-use super::cells::{CHROM, FORMAT, POS, SAMPLES};
+use super::cells::{ALT, CHROM, FORMAT, POS, SAMPLES};
 use super::end::{End, EndRule};
 use super::header::{FIXED_COLUMNS, is_column_line};
 use crate::base::error::excerpt;
-use crate::base::filter::{Cheap, Filtered};
+use crate::base::filter::{Cheap, Filter, Filtered};
 use crate::base::number::{self, is_missing};
 use crate::base::simd::split_cells;
 use crate::base::{Error, ErrorKind, Result};
+use crate::variants::alleles::Allele;
 
 /// What every row of a file must look like.
 pub struct RowShape {
@@ -96,6 +97,21 @@ impl<'a> Record<'a> {
 
     pub fn end(&self) -> End<'a> {
         *self.end.get_or_init(|| self.end_rule.end(&self.cells, self.start))
+    }
+
+    /// The end of the whole record, or of the split row of one ALT.
+    #[inline]
+    pub fn end_of(&self, allele: Option<Allele>) -> i64 {
+        allele.map_or(self.end().position, |allele| {
+            self.end_rule.end_of_alt(&self.cells, self.start, self.end(), allele)
+        })
+    }
+
+    /// Whether the filter may keep any of its rows. Once split, they can differ in their ends.
+    #[inline]
+    pub fn passes(&self, filter: &Filter, is_split: bool) -> bool {
+        filter.keeps(self)
+            || is_split && self.cells[ALT].contains(&b',') && self.end().is_by_lengths
     }
 }
 

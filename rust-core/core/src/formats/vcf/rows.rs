@@ -41,7 +41,7 @@ pub trait SampleData<S: Sink> {
 pub struct RowBuilder<S> {
     columns: Vec<(usize, Column<S>)>,
     pub info: Info,
-    splits_alleles: bool,
+    pub splits_alleles: bool,
     /// How many ALTs of the record in hand already have their row.
     alts_done: usize,
     /// The column that says where a split row came from.
@@ -119,7 +119,9 @@ impl<S: Sink> RowBuilder<S> {
                 }
                 "attributes" => {
                     info.list_pairs();
-                    Column::Attributes(Box::new(AttributeMap::new(field)?))
+                    let only_others = vcf.keep_undeclared && vcf.flatten_info;
+                    let left_out = if only_others { matcher.keys() } else { Default::default() };
+                    Column::Attributes(Box::new(AttributeMap::new(field, left_out)?))
                 }
                 "info" => {
                     info.list_pairs();
@@ -195,7 +197,7 @@ impl<S: Sink> RowBuilder<S> {
                 }
                 Column::Start(scalar) => output.integer(slot, *scalar, record.start, "start")?,
                 Column::End(scalar) => {
-                    let End { position, bad_text, lacks_info_end } = record.end();
+                    let End { bad_text, lacks_info_end, .. } = record.end();
                     if let Some(text) = bad_text {
                         output.problems.bad_value("INFO END", text, "is not a whole number")?;
                     }
@@ -204,14 +206,14 @@ impl<S: Sink> RowBuilder<S> {
                                        does. SVLEN and LEN count only from VCF 4.4 on";
                         output.problems.warn_here("no END", || message.into());
                     }
-                    output.integer(slot, *scalar, position, "end")?;
+                    output.integer(slot, *scalar, record.end_of(allele), "end")?;
                 }
                 Column::WasSplit(scalar) => output.boolean(slot, *scalar, allele.is_some(), "")?,
                 Column::Constant(text) => output.sink.put_str(slot, text.as_bytes())?,
                 Column::VariantId(prefix) => {
                     scratch.clear();
                     scratch.extend_from_slice(output.unescape(cells[CHROM])?);
-                    let _ = write!(scratch, "|{}|{}", record.start, record.end().position);
+                    let _ = write!(scratch, "|{}|{}", record.start, record.end_of(allele));
                     output.sink.put_str(
                         slot,
                         &hex(prefix.clone().chain_update(&scratch).finalize().into()),

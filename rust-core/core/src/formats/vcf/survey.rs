@@ -11,9 +11,13 @@ use crate::variants::section::Section;
 
 pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
     let makes_columns = !vcf.has_fixed_schema() && context.request.schema.is_empty();
-    let extras = Extras { keep_text: vcf.keep_header, limit_keys: makes_columns };
+    let extras = Extras {
+        keep_text: vcf.keep_header,
+        keep_meta: makes_columns && !vcf.bronze,
+        limit_keys: makes_columns,
+    };
     let (header, _) = Input::open(context)?.header(context, extras)?;
-    let mut declarations = Declarations::of_file(&context.split.path, &header.samples, vcf);
+    let mut declarations = Declarations::of_file(context, &header.samples, vcf);
     if makes_columns {
         declarations.counts_lengths = !vcf.bronze
             && header.info.get("END").is_some()
@@ -21,6 +25,7 @@ pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
         declarations.add_keys(Section::Info, &header.info, "");
         declarations.add_keys(Section::Format, &header.format, "");
     }
+    declarations.set_meta_lines(&header.meta_lines);
     declarations.header_text = header.text;
     Ok(declarations)
 }

@@ -107,7 +107,8 @@ impl<'a> Index<'a> {
         Ok(Self { is_csi, shift, depth, names, contigs: bytes })
     }
 
-    pub fn chunks(mut self, regions: &[Region]) -> Result<Vec<Chunk>> {
+    /// Also gives the virtual offset just past the last record of all.
+    pub fn chunks(mut self, regions: &[Region]) -> Result<(Vec<Chunk>, u64)> {
         let mut by_contig: HashMap<Option<&[u8]>, Vec<Span>> = HashMap::default();
         for region in regions {
             let (first, last) = region.span();
@@ -116,8 +117,12 @@ impl<'a> Index<'a> {
         }
         by_contig.values_mut().for_each(|spans| self.coalesce(spans));
         let (mut chunks, mut contig) = (Vec::new(), Contig { bins: Vec::new(), linear: &[] });
+        // A bin beyond these holds counts, and not chunks.
+        let (real_bins, mut past_last) = (((1 << (3 * self.depth + 3)) - 1) / 7, 0);
         for name in std::mem::take(&mut self.names) {
             self.read_contig(&mut contig)?;
+            let all = contig.bins.iter().filter(|bin| bin.number < real_bins).flat_map(Bin::chunks);
+            past_last = all.fold(past_last, |past_last, chunk| past_last.max(chunk.1));
             for spans in [None, Some(name)].iter().filter_map(|key| by_contig.get(key)) {
                 contig.bins.sort_unstable_by_key(|bin| bin.number);
                 // The cost must follow the index's size, and not contigs times regions.
@@ -127,7 +132,7 @@ impl<'a> Index<'a> {
                     .try_for_each(|some| self.query(&contig, some, &mut chunks))?;
             }
         }
-        Ok(chunks)
+        Ok((chunks, past_last))
     }
 
     fn last_position(&self) -> u64 {

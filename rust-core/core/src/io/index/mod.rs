@@ -2,6 +2,7 @@
 
 mod bins;
 mod builder;
+mod ending;
 mod regions;
 
 use std::sync::Arc;
@@ -37,18 +38,16 @@ pub fn ranges(
     index: Arc<dyn ByteSource>,
     naming: Naming,
     regions: &[Region],
-    file_size: u64,
+    file: &Arc<dyn ByteSource>,
     options: &Options,
 ) -> Result<Vec<IndexedRange>> {
     let bytes = inflate(index, options)?;
-    let mut chunks = Index::parse(&bytes, naming)?.chunks(regions)?;
+    let (mut chunks, past_last) = Index::parse(&bytes, naming)?.chunks(regions)?;
+    ending::check(file, past_last, matches!(naming, Naming::Own(_)))?;
     chunks.sort_unstable();
     let mut ranges: Vec<IndexedRange> = Vec::new();
     for (first, past_last) in chunks {
         let (start, end) = (first >> 16, (past_last >> 16) + 1);
-        if end > file_size + 1 {
-            return Err(Error::corrupt("it points past the end of the file"));
-        }
         match ranges.last_mut() {
             Some(last) if start < last.end + LEAST_GAP => last.end = last.end.max(end),
             _ => ranges.push(IndexedRange { start, end, first_record: first as u16, anchor: None }),

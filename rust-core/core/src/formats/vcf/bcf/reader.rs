@@ -70,7 +70,8 @@ impl<S: Sink> BcfParser<S> {
             }
         }
         if let Some(filter) = &self.filter
-            && !filter.keeps(&TextRecord::new(site.cells(), frame.start, self.end_rule))
+            && !TextRecord::new(site.cells(), frame.start, self.end_rule)
+                .passes(filter, self.builder.splits_alleles)
         {
             return Ok(false);
         }

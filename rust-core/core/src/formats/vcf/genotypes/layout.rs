@@ -10,6 +10,7 @@ use crate::variants::alleles::Cut;
 use crate::variants::bronze::KeyList;
 use crate::variants::columns::path_of;
 use crate::variants::genotypes::{Fields, Role};
+use crate::variants::options::UNDECLARED;
 use crate::variants::section::Section;
 
 /// How many FORMAT strings are remembered, and how long. Files alternate among a few.
@@ -87,7 +88,7 @@ impl Layout {
     pub fn report_undeclared(&self, problems: &mut Problems) -> Result<()> {
         for (label, position) in &self.undeclared {
             let key = self.keys.get(*position);
-            problems.keepable(label, key, "is not declared in the header", || {
+            problems.keepable(label, key, UNDECLARED, || {
                 Some(format!("{} string", path_of(Section::Format, &String::from_utf8_lossy(key))))
             })?;
         }

@@ -5,8 +5,8 @@ use crate::base::packed::{Cells, WORD};
 use crate::base::spelling::{Spelling, Style, must_be, put_list};
 use crate::base::{Error, Result};
 
-static FIELD: Style = Style::new(b";,|", b'&', b"", b"&");
-static FIRST_HALF: Style = Style::new(b";,|/", b'&', b"", b"");
+static FIELD: Style = Style::new(b";,|", b'&', b"", b"&").reserving(b"=");
+static FIRST_HALF: Style = Style::new(b";,|/", b'&', b"", b"").reserving(b"=");
 
 pub struct Annotations {
     ordinal: usize,

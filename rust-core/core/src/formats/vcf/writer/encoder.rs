@@ -3,41 +3,46 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::header::{self, Meta, Used};
-use super::keys::{self, Form, INFO, Key};
+use super::fixed::Fixed;
+use super::header::{self, Meta};
+use super::keys::{self, Form, Key};
+use super::maps::KeyMap;
 use super::roster::{Roster, Strangers};
 use super::samples::Genotypes;
 use super::setup;
+use super::used::Used;
 use crate::base::packed::Cells;
 use crate::base::simd::split_cells;
-use crate::base::spelling::{
-    NUMBER, SCALAR, STRING, STRINGS, Spelling, Style, WHOLE, guard_cell, put_whole,
-};
+use crate::base::spelling::{Spelling, WHOLE, put_whole};
 use crate::base::{ByteSource, Error, Result, items};
 use crate::contract::{Encoder, Plan, Role, WriteRequest};
 use crate::formats::vcf::cells;
 use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::format::{PRESET, Vcf};
 use crate::io::index::Preset;
+use crate::variants::carried;
+use crate::variants::declarations::SAMPLES;
 use crate::variants::section::Section;
 
-static COMMAS: Style = Style::new(b"", b',', b".", b".");
-static SEMICOLONS: Style = Style::new(b"", b';', b".", b".");
-
 pub struct VcfEncoder {
-    /// CHROM to FILTER.
-    fixed: [Option<Spelling>; 7],
+    fixed: Fixed,
     end: Option<Spelling>,
     info: Vec<Key>,
-    attributes: Option<usize>,
+    /// Which of those may be too wide for an Integer.
+    longs: Vec<usize>,
+    attributes: Option<KeyMap>,
     genotypes: Option<Genotypes>,
     /// The fields that the user's header lacks, and so must stay null.
     undeclared: Vec<(usize, String)>,
     meta: Meta,
     end_rules: [EndRule; 2],
     roster: Roster,
+    /// Those that were read with the rows, each before a tab, for a file that gets no row.
+    samples_as_read: String,
     used: Used,
     role: Role,
+    /// Whether the header is still to be written, so that what rows use can be added to it.
+    is_header_open: bool,
     is_indexed: bool,
     /// In a join, whether some piece has other samples than another, or than it started with.
     is_unsettled: bool,
@@ -65,17 +70,11 @@ impl Encoder for VcfEncoder {
     }
 
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
-        let columns = &request.columns;
-        let require = |name, kind| Spelling::require(columns, name, kind, "VCF").map(Some);
-        let fixed = [
-            require("contigName", SCALAR)?,
-            require("start", WHOLE)?,
-            Spelling::find(columns, "names", STRINGS)?,
-            require("referenceAllele", STRING)?,
-            Spelling::find(columns, "alternateAlleles", STRINGS)?,
-            Spelling::find(columns, "qual", NUMBER)?,
-            Spelling::find(columns, "filters", STRINGS)?,
-        ];
+        let (mut columns, read) =
+            (request.columns.clone(), carried::header_lines(&request.columns)?);
+        read.iter().for_each(|read| carried::restore_metadata(&mut columns, read));
+        let columns = &columns;
+        let fixed = Fixed::new(columns, read.is_some())?;
         let end = Spelling::find(columns, "end", WHOLE)?;
         let given = header::parse_given(&request.options)?;
         let mut info = Vec::new();
@@ -83,39 +82,66 @@ impl Encoder for VcfEncoder {
             info.extend(Key::of(Section::Info, ordinal, column, given.as_ref().map(|h| &h.info))?);
         }
         keys::check_distinct(Section::Info, &info)?;
-        let attributes = keys::find_map(columns, "attributes")?;
+        let attributes = KeyMap::find(Section::Info, columns)?;
         let genotypes = Genotypes::new(columns, given.as_ref().map(|header| &header.format))?;
 
         let mut is_used = vec![false; columns.len()];
-        let spelled = fixed.iter().chain([&end]).flatten().map(|found| found.ordinal);
-        let others = attributes.into_iter().chain(genotypes.as_ref().map(Genotypes::ordinal));
-        spelled
-            .chain(others)
-            .chain(info.iter().map(|key| key.ordinal))
+        let others = [
+            end.map(|end| end.ordinal),
+            attributes.map(|map| map.ordinal),
+            genotypes.as_ref().map(Genotypes::ordinal),
+        ];
+        let of_keys = info.iter().map(|key| key.ordinal);
+        fixed
+            .ordinals()
+            .chain(others.into_iter().flatten())
+            .chain(of_keys)
             .for_each(|at| is_used[at] = true);
-        plan.leave_out(columns, |ordinal| is_used[ordinal], &["splitFromMultiAllelic"]);
+        plan.leave_out(request, |ordinal| is_used[ordinal], &["splitFromMultiAllelic"]);
+
+        // A whole file's header comes before its rows, and must know which longs are too wide.
+        let longs: Vec<usize> =
+            (0..info.len()).filter(|&at| info[at].may_be_wide.is_some()).collect();
+        let with_longs = genotypes.as_ref().filter(|genotypes| genotypes.may_be_wide);
+        if request.role == Role::Whole && (with_longs.is_some() || !longs.is_empty()) {
+            let of_longs = longs.iter().map(|&at| info[at].ordinal);
+            let previewed =
+                fixed.required_ordinals().chain(of_longs).chain(with_longs.map(Genotypes::ordinal));
+            plan.previewed = previewed.map(|at| columns[at].name.clone()).collect();
+        }
 
         let (mut meta, undeclared) = match &given {
             Some(given) => setup::completed(given, &info, genotypes.as_ref())?,
             None => (
-                setup::inferred(columns, &info, attributes.is_some(), genotypes.as_ref())?,
+                setup::inferred(
+                    columns,
+                    &read.unwrap_or_default(),
+                    &info,
+                    attributes.is_some(),
+                    genotypes.as_ref(),
+                )?,
                 Vec::new(),
             ),
         };
         if request.role == Role::Whole && end.is_some() {
             meta.declare_end()?;
         }
+        let has_ids = genotypes.as_ref().is_some_and(Genotypes::has_sample_ids);
+        let samples_as_read = if has_ids { SAMPLES.texts(columns)? } else { Vec::new() };
         Ok(Self {
+            samples_as_read: samples_as_read.into_iter().next().unwrap_or_default(),
+            is_header_open: true,
             fixed,
             end,
             info,
+            longs,
             attributes,
             genotypes,
             undeclared,
             end_rules: meta.end_rules()?,
             meta,
             roster: setup::roster(request, given)?,
-            used: Used::default(),
+            used: Used { wide: request.findings.iter().cloned().collect(), ..Used::default() },
             role: request.role,
             is_indexed: request.options.text("index").is_some(),
             is_unsettled: false,
@@ -123,17 +149,22 @@ impl Encoder for VcfEncoder {
     }
 
     fn header(&self, out: &mut Vec<u8>) {
-        self.meta.write(&self.used, &self.roster.names, out);
+        let as_read =
+            self.samples_as_read.split_terminator('\t').filter(|_| self.roster.is_unknown());
+        let samples = self.roster.names.iter().chain(as_read.map(str::as_bytes));
+        self.meta.write(&self.used, self.role == Role::Join, samples, out);
     }
 
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>> {
-        let start = self.fixed[cells::POS].and_then(|start| start.whole(&row));
-        let start = start.filter(|start| start.unsigned_abs() < (1 << 62) - 1);
-        let start = start.ok_or_else(|| Error::malformed("`start` is null, or far too large"))?;
+        let start = self.fixed.start(&row)?;
         self.put_line(&row, start, out).map_err(|error| {
             let contig = items(out, b'\t').next().unwrap_or_default();
             error.about(format_args!("{}:{}", String::from_utf8_lossy(contig), start + 1))
         })
+    }
+
+    fn findings(&self) -> Vec<String> {
+        self.used.wide.iter().cloned().collect()
     }
 
     fn facts(&mut self) -> Facts {
@@ -148,7 +179,7 @@ impl Encoder for VcfEncoder {
         for (index, name) in samples.iter().enumerate() {
             self.is_unsettled |= self.roster.place(index, name.as_bytes())? != Some(index);
         }
-        self.roster.end_row();
+        self.roster.end_row()?;
         self.is_unsettled |=
             facts.has_grown || self.roster.has_grown || samples.len() != self.roster.names.len();
         Ok(())
@@ -167,26 +198,35 @@ impl VcfEncoder {
         start: i64,
         out: &mut Vec<u8>,
     ) -> Result<Option<(i64, i64)>> {
-        self.put_fixed(row, start, out)?;
+        let alts =
+            self.fixed.put(row, start, self.is_header_open.then_some(&mut self.used), out)?;
+        let wide_before = self.used.wide.len();
+        self.longs.iter().try_for_each(|&at| self.info[at].note_if_wide(row, &mut self.used))?;
         if let Some(genotypes) = &mut self.genotypes {
-            genotypes.place(row, &mut self.roster)?;
+            genotypes.place(row, &mut self.roster, &mut self.used)?;
             if let Some((_, key)) = self.undeclared.iter().find(|(at, _)| genotypes.has_values(*at))
             {
                 return Err(setup::undeclared(Section::Format, key));
             }
         }
-        self.roster.end_row();
-        if self.roster.has_grown {
-            // This piece will be written again, so only its samples matter now.
+        self.roster.end_row()?;
+        if self.used.wide.len() > wide_before && !self.is_header_open {
+            return Err(Error::malformed(
+                "a long does not fit 32 bits, though all did when the rows were first read",
+            ));
+        }
+        self.is_header_open &= self.role != Role::Whole;
+        if self.roster.has_grown || self.role == Role::Preview {
+            // A piece that has grown will be written again, so only its samples matter now.
             out.clear();
             return Ok(None);
         }
         let info_start = out.len();
-        self.put_info(row, out)?;
+        self.put_info(row, alts, out)?;
         let info = info_start..out.len();
         match &mut self.genotypes {
             _ if self.roster.names.len() == 0 => {}
-            Some(genotypes) => genotypes.put(row, &mut self.used.format, out)?,
+            Some(genotypes) => genotypes.put(row, alts, &mut self.used, out)?,
             None => (0..=self.roster.names.len()).for_each(|_| out.extend_from_slice(b"\t.")),
         }
         let end = self.settle_end(row, start, info, out)?;
@@ -194,59 +234,45 @@ impl VcfEncoder {
         Ok(Some((start, end)))
     }
 
-    fn put_fixed(&mut self, row: &Cells, start: i64, out: &mut Vec<u8>) -> Result<()> {
-        for (cell, column) in self.fixed.iter().enumerate() {
-            let at = out.len();
-            match (cell, column) {
-                (cells::POS, _) => put_whole(start + 1, out),
-                (cells::CHROM | cells::REF, Some(column)) if row.is_null(column.ordinal) => {
-                    return Err(Error::malformed("`contigName` or `referenceAllele` is null"));
-                }
-                (cells::ID | cells::FILTER, Some(column)) => column.put(row, &SEMICOLONS, out)?,
-                (_, Some(column)) => column.put(row, &COMMAS, out)?,
-                (_, None) => out.push(b'.'),
-            }
-            guard_cell(out, at, cell == cells::CHROM);
-            match cell {
-                _ if self.role != Role::Piece => {}
-                cells::CHROM => self.used.contigs.add(&out[at..]),
-                cells::FILTER => {
-                    items(&out[at..], b';').for_each(|name| self.used.filters.add(name))
-                }
-                _ => {}
-            }
-            out.push(b'\t');
-        }
-        Ok(())
-    }
-
-    fn put_info(&mut self, row: &Cells, out: &mut Vec<u8>) -> Result<()> {
+    fn put_info(&mut self, row: &Cells, alts: usize, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
         for key in self.info.iter().filter(|key| !row.is_null(key.ordinal)) {
-            let is_flag = matches!(key.form, Form::Flag);
+            let (pair, is_flag) = (out.len(), matches!(key.form, Form::Flag));
             if is_flag && row.fixed(key.ordinal) == [0] {
                 continue;
             }
             out.extend_from_slice(key.name.as_bytes());
             if !is_flag {
                 out.push(b'=');
-                key.put(row, out)?;
+                let value = out.len();
+                if key.is_empty_list(row) {
+                    key.dots.put(alts, 2, out)
+                } else {
+                    key.put(row, out)?
+                }
+                if out.len() == value {
+                    out.truncate(pair);
+                    continue;
+                }
             }
             out.push(b';');
         }
-        let map = self.attributes.map(|ordinal| row.get(ordinal)).transpose()?.flatten();
-        keys::for_each_entry(Section::Info, map, |name, value| {
-            let has_value = |key: &Key| key.name.as_bytes() == name && !row.is_null(key.ordinal);
-            if self.info.iter().any(has_value) {
-                return Ok(());
-            }
-            self.used.note_info(name, value.is_empty());
-            out.extend_from_slice(name);
-            out.extend((!value.is_empty()).then_some(b'='));
-            INFO.alone.put(value, out)?;
-            out.push(b';');
-            Ok(())
-        })?;
+        if let Some(map) = self.attributes {
+            map.for_each(row, |name, value| {
+                let has_value =
+                    |key: &Key| key.name.as_bytes() == name && !row.is_null(key.ordinal);
+                if self.info.iter().any(has_value) {
+                    return Ok(());
+                }
+                self.used.note_info(name, value.is_empty());
+                self.used.note_text(Section::Info, name, value);
+                out.extend_from_slice(name);
+                out.extend((!value.is_empty()).then_some(b'='));
+                map.put(value, out)?;
+                out.push(b';');
+                Ok(())
+            })?;
+        }
         if out.len() == start {
             out.push(b'.')
         } else {

@@ -1,19 +1,18 @@
 //! The header that is written: the user's own or an inferred one, and what rows add to it.
 
-use std::collections::BTreeMap;
-
 use foldhash::HashSet;
-use serde::{Deserialize, Serialize};
 
-use super::keys::{Key, declaration_line};
+use super::numbers::reserved;
+use super::used::{Ordered, Used, label};
 use crate::base::options::{Options, RawOptions};
 use crate::base::spelling::Escapes;
-use crate::base::{ByteSource, Error, MemorySource, Result, Split, Strings, companion};
+use crate::base::{ByteSource, Error, MemorySource, Result, Split, companion};
 use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::header::{Extras, FIXED_COLUMNS, Header, is_column_line};
 use crate::io::Text;
 use crate::variants::alleles::reserved_number;
-use crate::variants::declaration::{Declaration, Kind};
+use crate::variants::declaration::{Kind, declaration_line};
+use crate::variants::header_lines::{declared_by, id_in};
 use crate::variants::section::Section;
 
 pub const OPTION: &str = "vcfHeader";
@@ -22,60 +21,6 @@ const END_LINE: &str = r#"##INFO=<ID=END,Number=1,Type=Integer,Description="End 
 static SAMPLE: Escapes = Escapes::new(b"", b'\t');
 /// A name that has one of these cannot be declared.
 static NOT_IN_IDS: Escapes = Escapes::new(b",\"<", b'>');
-
-/// What rows have used, of the things that a header declares.
-#[derive(Default, Deserialize, Serialize)]
-pub struct Used {
-    pub contigs: Ordered,
-    pub filters: Ordered,
-    /// Keys from maps. An INFO key is true if it never had a value.
-    pub info: BTreeMap<String, bool>,
-    pub format: Ordered,
-    pub end: bool,
-}
-
-/// Distinct names, in the order that they came.
-#[derive(Default, Deserialize, Serialize)]
-pub struct Ordered {
-    names: Vec<Vec<u8>>,
-    #[serde(skip)]
-    seen: HashSet<Vec<u8>>,
-}
-
-impl Ordered {
-    #[inline]
-    pub fn add(&mut self, name: &[u8]) {
-        if self.names.last().is_none_or(|last| last != name) && !self.seen.contains(name) {
-            self.seen.insert(name.to_vec());
-            self.names.push(name.to_vec());
-        }
-    }
-}
-
-impl Used {
-    pub fn note_info(&mut self, key: &[u8], is_flag: bool) {
-        let key = String::from_utf8_lossy(key);
-        match self.info.get_mut(&*key) {
-            Some(was_flag) => *was_flag &= is_flag,
-            None => drop(self.info.insert(key.into(), is_flag)),
-        }
-    }
-
-    pub fn absorb(&mut self, other: Self) {
-        let pairs = [
-            (&mut self.contigs, other.contigs),
-            (&mut self.filters, other.filters),
-            (&mut self.format, other.format),
-        ];
-        for (ours, theirs) in pairs {
-            theirs.names.iter().for_each(|name| ours.add(name));
-        }
-        for (key, is_flag) in other.info {
-            self.note_info(key.as_bytes(), is_flag);
-        }
-        self.end |= other.end;
-    }
-}
 
 /// The text of the header that the option names by a path, if it does.
 pub fn fetch(options: &RawOptions, files: &dyn ByteSource) -> Result<Option<String>> {
@@ -97,7 +42,7 @@ fn given(options: &RawOptions) -> Option<&str> {
 
 fn read(source: std::sync::Arc<dyn ByteSource>, name: &str) -> Result<Header> {
     let options = Options::parse(&RawOptions::default())?;
-    let extras = Extras { keep_text: true, limit_keys: false };
+    let extras = Extras { keep_text: true, ..Extras::default() };
     match Text::open(source, &Split::whole(name), &options)
         .and_then(|mut text| Header::read(&mut text, &options, extras))
     {
@@ -117,7 +62,7 @@ pub struct Meta {
 
 impl Meta {
     /// The lines of `text` that `keeps` takes, after a first that gives the version.
-    pub fn new(text: &str, version: &str, keeps: impl Fn(&str) -> bool) -> Result<Self> {
+    pub fn new(text: &str, version: &str, mut keeps: impl FnMut(&str) -> bool) -> Result<Self> {
         let lines = || text.split(['\n', '\r']).map(str::trim_start);
         let is_version = |line: &&str| line.starts_with("##fileformat=VCF");
         let mut meta = Self { lines: Vec::new(), parsed: Header::default() };
@@ -153,29 +98,38 @@ impl Meta {
         Ok([EndRule::of(&self.parsed), EndRule::of(&with_end)])
     }
 
-    pub fn write(&self, used: &Used, samples: &Strings, out: &mut Vec<u8>) {
-        for line in self.lines.iter().chain(&self.additions(used)) {
-            out.extend_from_slice(line.as_bytes());
+    /// `is_complete` says whether `used` is of all the file's rows, and not of its first alone.
+    pub fn write<'a>(
+        &self,
+        used: &Used,
+        is_complete: bool,
+        samples: impl Iterator<Item = &'a [u8]>,
+        out: &mut Vec<u8>,
+    ) {
+        for line in self.lines.iter().chain(&self.additions(used, is_complete)) {
+            out.extend_from_slice(widened(line, used).as_ref().unwrap_or(line).as_bytes());
             out.push(b'\n');
         }
         out.extend_from_slice(FIXED_COLUMNS.join("\t").as_bytes());
-        if samples.len() > 0 {
-            out.extend_from_slice(b"\tFORMAT");
-        }
-        for sample in samples.iter() {
-            out.push(b'\t');
+        for (index, sample) in samples.enumerate() {
+            out.extend_from_slice(if index == 0 { b"\tFORMAT\t" } else { b"\t" });
             // Only a failed allocation could stop this, and the names are in memory already.
             let _ = SAMPLE.put(sample, out);
         }
         out.push(b'\n');
     }
 
-    fn additions(&self, used: &Used) -> Vec<String> {
+    fn additions(&self, used: &Used, is_complete: bool) -> Vec<String> {
+        let line_for = |section, key: &str| {
+            let is_as_reserved =
+                is_complete && !used.unlike_reserved.contains(&label(section, key));
+            let (number, kind) = (reserved(section, key.as_bytes()).filter(|_| is_as_reserved))
+                .unwrap_or((reserved_number(section, key), Kind::String));
+            declaration_line(section, key, number, kind, "")
+        };
         let undeclared = |kind: &str, names: &Ordered| -> Vec<String> {
             let lines = self.lines.iter().filter_map(|line| line.strip_prefix(kind));
-            let known: HashSet<String> = lines
-                .filter_map(|rest| Some(Declaration::parse(Section::Format, rest)?.key))
-                .collect();
+            let known: HashSet<String> = lines.filter_map(id_in).collect();
             let sound = names.names.iter().filter(|name| !NOT_IN_IDS.is_in(name) && *name != b".");
             let names = sound.map(|name| String::from_utf8_lossy(name).into_owned());
             names.filter(|name| !known.contains(name)).collect()
@@ -191,11 +145,11 @@ impl Meta {
                 ("END", _) if used.end => continue,
                 ("END", _) => END_LINE.to_owned(),
                 (_, true) => declaration_line(Section::Info, key, "0", Kind::Flag, ""),
-                _ => as_text(Section::Info, key),
+                _ => line_for(Section::Info, key),
             });
         }
         lines.extend(
-            undeclared("##FORMAT=", &used.format).iter().map(|key| as_text(Section::Format, key)),
+            undeclared("##FORMAT=", &used.format).iter().map(|key| line_for(Section::Format, key)),
         );
         let filters = undeclared("##FILTER=", &used.filters).into_iter();
         lines.extend(filters.map(|name| format!("##FILTER=<ID={name},Description=\"\">")));
@@ -205,15 +159,10 @@ impl Meta {
     }
 }
 
-/// Whether `line` declares one of `keys`, or with `all`, any key of `section`.
-pub fn declares_any(line: &str, section: Section, keys: &[Key], all: bool) -> bool {
-    let prefix = format!("##{}=", section.name());
-    let rest =
-        line.split_at_checked(prefix.len()).filter(|(head, _)| head.eq_ignore_ascii_case(&prefix));
-    let found = rest.and_then(|(_, rest)| Declaration::parse(section, rest));
-    found.is_some_and(|found| all || keys.iter().any(|key| key.name == found.key))
-}
-
-fn as_text(section: Section, key: &str) -> String {
-    declaration_line(section, key, reserved_number(section, key), Kind::String, "")
+/// The line that declares a key as a String, if `line` is that of one with numbers too wide for an
+/// Integer. htslib would drop those, and as Floats it would round them.
+fn widened(line: &str, used: &Used) -> Option<String> {
+    let (section, mut declaration) = (!used.wide.is_empty()).then(|| declared_by(line))??;
+    declaration.kind = Kind::String;
+    used.wide.contains(&label(section, &declaration.key)).then(|| declaration.line(section))
 }

@@ -3,20 +3,20 @@
 use foldhash::HashSet;
 
 use super::annotations::Annotations;
+use super::numbers::{Dots, fits_integer, number_of};
+use super::used::{Used, label};
 use crate::base::column::{Column, Kind as ColumnKind};
-use crate::base::error::excerpt;
 use crate::base::packed::{Cells, WORD};
 use crate::base::spelling::{Atom, Escapes, Spelling, Style, must_be};
 use crate::base::{Error, Result};
-use crate::variants::alleles::reserved_number;
-use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE, KEY_NOTE, key_of, numbers_in};
-use crate::variants::declaration::{Declaration, Keys, Kind};
+use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE, KEY_NOTE, key_of};
+use crate::variants::declaration::{Declaration, Keys, Kind, declaration_line};
 use crate::variants::names;
-use crate::variants::section::{Section, UNBOUNDED};
+use crate::variants::section::Section;
 
-pub static INFO: Style = Style::new(b";", b',', b".", b".,.");
-pub static FORMAT: Style = Style::new(b":", b',', b".", b".,.");
-static SAMPLE_FILTERS: Style = Style::new(b":", b';', b".", b".;.");
+static INFO: Style = Style::new(b";", b',', b".", b"").reserving(b"=,");
+static FORMAT: Style = Style::new(b":", b',', b".", b"").reserving(b"=,;");
+static SAMPLE_FILTERS: Style = Style::new(b":", b';', b".", b"");
 /// What a key cannot hold, in a row or in a header line.
 static NOT_IN_INFO_KEYS: Escapes = Escapes::new(b";=,\"", b'>');
 static NOT_IN_FORMAT_KEYS: Escapes = Escapes::new(b":,\"", b'>');
@@ -33,6 +33,9 @@ pub struct Key {
     pub ordinal: usize,
     pub form: Form,
     style: &'static Style,
+    pub dots: Dots,
+    /// Its label, if it is of longs and its type in the header is ours to choose.
+    pub may_be_wide: Option<String>,
     /// What an inferred header says of it.
     pub line: String,
 }
@@ -101,7 +104,43 @@ impl Key {
             Section::Format if name == "FT" => &SAMPLE_FILTERS,
             Section::Format => &FORMAT,
         };
-        Ok(Some(Self { name: name.to_owned(), ordinal, form, style, line }))
+        let dots = Dots::new(section, name, declared.map_or(&number, |it| &it.numbers), column);
+        // As a String, END would no longer say where a row ends.
+        let is_long = matches!(form, Form::Value(Spelling { atom: Atom::Whole(WORD), .. }));
+        let may_be_wide =
+            (is_long && given.is_none() && name != "END").then(|| label(section, name));
+        Ok(Some(Self { name: name.to_owned(), ordinal, form, style, dots, may_be_wide, line }))
+    }
+
+    /// Whether a value that is not null is a list with no items, which [`Key::dots`] writes.
+    #[inline(always)]
+    pub fn is_empty_list(&self, cells: &Cells) -> bool {
+        match &self.form {
+            Form::Value(spelling) => spelling.is_empty_list(cells),
+            Form::Annotations(_) => cells.place(self.ordinal).1 == WORD,
+            Form::Flag => false,
+        }
+    }
+
+    /// Notes it if it has a number here that VCF's Integer cannot hold.
+    #[inline]
+    pub fn note_if_wide(&self, cells: &Cells, used: &mut Used) -> Result<()> {
+        let (Some(label), Form::Value(spelling)) = (&self.may_be_wide, &self.form) else {
+            return Ok(());
+        };
+        let is_wide =
+            |cells: &Cells, at| !cells.is_null(at) && !fits_integer(cells.whole(at, WORD));
+        let found = match spelling.list {
+            Some(width) if !cells.is_null(self.ordinal) => {
+                let list = Cells::list(cells.present(self.ordinal)?, width)?;
+                (0..list.len).any(|index| is_wide(&list, index))
+            }
+            _ => is_wide(cells, self.ordinal),
+        };
+        if found && !used.wide.contains(label) {
+            used.wide.insert(label.clone());
+        }
+        Ok(())
     }
 
     /// Appends a value that is not null.
@@ -125,80 +164,6 @@ pub fn check_distinct(section: Section, keys: &[Key]) -> Result<()> {
     let mut seen = HashSet::default();
     keys.iter().find(|key| !seen.insert(&key.name)).map_or(Ok(()), |key| {
         Err(Error::request(format!("two columns would both be {} {}", section.name(), key.name)))
-    })
-}
-
-/// The ordinal of a map from keys to their text.
-pub fn find_map(columns: &[Column], name: &str) -> Result<Option<usize>> {
-    let Some(ordinal) = columns.iter().position(|column| column.is_named(name)) else {
-        return Ok(None);
-    };
-    match &columns[ordinal].kind {
-        ColumnKind::Map(pair)
-            if pair.iter().all(|half| matches!(half.kind, ColumnKind::String)) =>
-        {
-            Ok(Some(ordinal))
-        }
-        _ => Err(must_be(&columns[ordinal], "a map from string to string")),
-    }
-}
-
-/// Calls `visit` with each key of such a map that has a value.
-pub fn for_each_entry<'a>(
-    section: Section,
-    map: Option<&'a [u8]>,
-    mut visit: impl FnMut(&'a [u8], &'a [u8]) -> Result<()>,
-) -> Result<()> {
-    let Some(map) = map else { return Ok(()) };
-    let (keys, values) = Cells::halves(map)?;
-    let (keys, values) = (Cells::list(keys, WORD)?, Cells::list(values, WORD)?);
-    for index in 0..keys.len.min(values.len) {
-        if let (Some(key), Some(value)) = (keys.get(index)?, values.get(index)?) {
-            if !is_sound(section, key) {
-                let key = excerpt(key);
-                return Err(Error::malformed(format!(
-                    "{key} cannot be a key of {}",
-                    section.name()
-                )));
-            }
-            visit(key, value)?;
-        }
-    }
-    Ok(())
-}
-
-pub fn declaration_line(
-    section: Section,
-    key: &str,
-    number: &str,
-    kind: Kind,
-    description: &str,
-) -> String {
-    let number = if number == UNBOUNDED { "." } else { number };
-    let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("\n", "%0A"), ("\r", "%0D")];
-    let description =
-        escapes.iter().fold(description.to_owned(), |text, (from, to)| text.replace(from, to));
-    format!(
-        "##{}=<ID={key},Number={number},Type={kind:?},Description=\"{description}\">",
-        section.name()
-    )
-}
-
-/// The Number in the metadata, if it would read back as this column's shape.
-fn number_of(section: Section, key: &str, column: &Column, kind: Kind, is_list: bool) -> String {
-    let noted = numbers_in(&column.metadata).filter(|numbers| !numbers.contains(','));
-    let fitting = noted.or(column.note(COUNT_NOTE)).and_then(|number| {
-        let line = format!("<ID={key},Number={number},Type={kind:?}>");
-        let found = Declaration::parse(section, &line)?.with_fixed_type(section);
-        (found.is_list == is_list && found.numbers == number).then_some(found.numbers)
-    });
-    fitting.filter(|_| kind != Kind::Flag).unwrap_or_else(|| {
-        match (kind, is_list, section, key) {
-            (Kind::Flag, ..) => "0",
-            (_, false, ..) | (.., Section::Format, "FT") => "1",
-            _ => reserved_number(section, key),
-        }
-        .into()
     })
 }
 

@@ -2,10 +2,14 @@
 
 mod annotations;
 mod encoder;
+mod fixed;
 mod header;
 mod keys;
+mod maps;
+mod numbers;
 mod roster;
 mod samples;
 mod setup;
+mod used;
 
 pub use encoder::VcfEncoder;

@@ -1,6 +1,6 @@
 //! The samples of the file that is being written, and where each genotype goes among them.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet, HashSetExt};
 
 use crate::base::error::excerpt;
 use crate::base::{Error, Result, Strings};
@@ -82,11 +82,30 @@ impl Roster {
         )))
     }
 
-    pub fn end_row(&mut self) {
+    /// Other tools refuse a header that names a sample twice, or take the wrong one.
+    pub fn check_distinct(&self) -> Result<()> {
+        let mut seen = HashSet::with_capacity(self.names.len());
+        self.names.iter().find(|name| !seen.insert(*name)).map_or(Ok(()), |name| {
+            Err(Error::malformed(format!(
+                "the sample {} is named twice; rename one",
+                excerpt(name)
+            )))
+        })
+    }
+
+    /// Whether no row has yet said which samples there are, and no option either.
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.strangers, Strangers::FirstRow { .. })
+    }
+
+    #[inline]
+    pub fn end_row(&mut self) -> Result<()> {
         if let Strangers::FirstRow { collects } = self.strangers {
+            self.check_distinct()?;
             let why =
                 "is not in this part's first row; name all the samples in the option sampleIds";
             self.strangers = if collects { Strangers::Collected } else { Strangers::Refused(why) };
         }
+        Ok(())
     }
 }

@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
-use super::header::Ordered;
-use super::keys::{self, FORMAT, Key};
+use super::keys::{self, Key};
+use super::maps::KeyMap;
 use super::roster::Roster;
+use super::used::Used;
 use crate::base::column::Column;
 use crate::base::error::excerpt;
 use crate::base::packed::{Cells, WORD};
-use crate::base::spelling::{Atom, SCALAR, STRING, Spelling, must_be, put_whole};
+use crate::base::spelling::{Atom, SCALAR, STRING, Spelling, must_be, put_real, put_whole};
 use crate::base::{Error, Result};
 use crate::variants::columns::DESCRIPTION_NOTE;
-use crate::variants::declaration::{Keys, Kind};
+use crate::variants::declaration::{Keys, Kind, declaration_line};
+use crate::variants::haplotypes;
 use crate::variants::section::Section;
 
 pub struct Genotypes {
@@ -24,7 +26,11 @@ pub struct Genotypes {
     pub calls_line: Option<String>,
     /// GT comes first, if it is one of these.
     pub keys: Vec<Key>,
-    pub other_fields: Option<usize>,
+    pub other_fields: Option<KeyMap>,
+    /// The field that may have probabilities by haplotype, and the width of its items.
+    shares: Option<(usize, usize)>,
+    /// Whether any key may be too wide for an Integer.
+    pub may_be_wide: bool,
     /// Where each sample's struct lies in the list in hand. Empty for one that the row lacks.
     placed: Vec<Range<u32>>,
     /// A bit for each field that is null in every sample of that row.
@@ -49,8 +55,13 @@ impl Genotypes {
             Spelling::find(fields, "phased", (is_boolean, "a boolean"))?,
         ]
         .map(|found| found.map(|found| found.ordinal));
-        let other_fields = keys::find_map(fields, "otherFields")?;
-        let special = [sample_id, phased, calls.map(|calls| calls.ordinal), other_fields];
+        let other_fields = KeyMap::find(Section::Format, fields)?;
+        let special = [
+            sample_id,
+            phased,
+            calls.map(|calls| calls.ordinal),
+            other_fields.map(|map| map.ordinal),
+        ];
         let mut keys = Vec::new();
         for (at, field) in fields.iter().enumerate().filter(|(at, _)| !special.contains(&Some(*at)))
         {
@@ -61,9 +72,13 @@ impl Genotypes {
         keys.sort_by_key(|key| key.name != "GT");
         let calls_line = calls.map(|calls| {
             let description = fields[calls.ordinal].note(DESCRIPTION_NOTE).unwrap_or("Genotype");
-            keys::declaration_line(Section::Format, "GT", "1", Kind::String, description)
+            declaration_line(Section::Format, "GT", "1", Kind::String, description)
         });
+        let shares = fields.iter().position(haplotypes::may_be_in);
+        let shares = shares.and_then(|at| Some((at, Spelling::of(at, &fields[at]).ok()?.list?)));
         Ok(Some(Self {
+            shares,
+            may_be_wide: keys.iter().any(|key| key.may_be_wide.is_some()),
             calls_line,
             ordinal,
             fields: fields.len(),
@@ -83,6 +98,10 @@ impl Genotypes {
         self.ordinal
     }
 
+    pub fn has_sample_ids(&self) -> bool {
+        self.sample_id.is_some()
+    }
+
     /// A header in the fields' order reads back as the same struct.
     pub fn keys_before_calls(&self) -> usize {
         let is_before = |key: &&Key| self.calls.is_some_and(|calls| key.ordinal < calls.ordinal);
@@ -95,7 +114,7 @@ impl Genotypes {
     }
 
     /// Finds each genotype's sample, and the keys that the row needs.
-    pub fn place(&mut self, row: &Cells, roster: &mut Roster) -> Result<()> {
+    pub fn place(&mut self, row: &Cells, roster: &mut Roster, used: &mut Used) -> Result<()> {
         self.placed.clear();
         self.placed.resize(roster.names.len(), 0..0);
         self.unused.clear();
@@ -129,16 +148,20 @@ impl Genotypes {
             let (offset, size) = list.place(index);
             self.placed[place] = offset as u32..(offset + size) as u32;
             self.unused.iter_mut().zip(sample.null_words()).for_each(|(all, nulls)| *all &= nulls);
-            if let Some(ordinal) = self.other_fields {
-                self.note_other_keys(sample.get(ordinal)?)?;
+            if let Some(map) = self.other_fields {
+                self.note_other_keys(map, &sample, used)?;
+            }
+            if self.may_be_wide {
+                self.keys.iter().try_for_each(|key| key.note_if_wide(&sample, used))?;
             }
         }
         self.placed.resize(roster.names.len(), 0..0);
         Ok(())
     }
 
-    fn note_other_keys(&mut self, map: Option<&[u8]>) -> Result<()> {
-        keys::for_each_entry(Section::Format, map, |name, _| {
+    fn note_other_keys(&mut self, map: KeyMap, sample: &Cells, used: &mut Used) -> Result<()> {
+        map.for_each(sample, |name, text| {
+            used.note_text(Section::Format, name, text);
             let has_field = name == b"GT" && self.calls.is_some()
                 || self.keys.iter().any(|key| key.name.as_bytes() == name);
             if !has_field && !self.other_keys.iter().any(|known| known == name) {
@@ -149,10 +172,18 @@ impl Genotypes {
     }
 
     /// Appends FORMAT and the samples of the row last placed, each after its tab.
-    pub fn put(&mut self, row: &Cells, used: &mut Ordered, out: &mut Vec<u8>) -> Result<()> {
+    pub fn put(
+        &mut self,
+        row: &Cells,
+        alts: usize,
+        used: &mut Used,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         let mut in_use = std::mem::take(&mut self.in_use);
         in_use.clear();
         in_use.extend((0..self.keys.len()).filter(|&at| self.has_values(self.keys[at].ordinal)));
+        // The specification has LAA come right after GT.
+        in_use.sort_by_key(|&at| !matches!(self.keys[at].name.as_str(), "GT" | "LAA"));
         let is_bare = in_use.is_empty() && self.other_keys.is_empty();
         let calls = self.calls.filter(|calls| is_bare || self.has_values(calls.ordinal));
         let names = in_use.iter().map(|&at| self.keys[at].name.as_bytes());
@@ -165,7 +196,7 @@ impl Genotypes {
         if separator == b'\t' {
             out.extend_from_slice(b"\t.");
         }
-        self.other_keys.iter().for_each(|name| used.add(name));
+        self.other_keys.iter().for_each(|name| used.format.add(name));
 
         let list = row.get(self.ordinal)?.unwrap_or_default();
         for place in &self.placed {
@@ -180,7 +211,7 @@ impl Genotypes {
                 self.put_calls(&sample, calls, out)?;
             }
             if !is_bare || calls.is_none() {
-                self.put_values(&sample, &in_use, calls.is_some(), out)?;
+                self.put_values(&sample, alts, &in_use, calls.is_some(), out)?;
             }
         }
         self.in_use = in_use;
@@ -188,10 +219,44 @@ impl Genotypes {
     }
 
     #[inline(always)]
+    fn is_phased(&self, sample: &Cells) -> bool {
+        self.phased.is_some_and(|at| !sample.is_null(at) && sample.fixed(at) != [0])
+    }
+
+    fn ploidy(&self, sample: &Cells) -> Option<usize> {
+        let calls = self.calls?;
+        Some(Cells::list(sample.get(calls.ordinal).ok()??, calls.list?).ok()?.len)
+    }
+
+    /// GP is for each genotype. Returns false, having done nothing, unless the key's value is a
+    /// phased sample's probabilities for each haplotype.
+    #[inline(always)]
+    fn put_haplotypes(
+        &self,
+        key: &Key,
+        sample: &Cells,
+        alts: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<bool> {
+        let shares = self.shares.filter(|(at, _)| *at == key.ordinal && self.is_phased(sample));
+        let Some((ordinal, width)) = shares else { return Ok(false) };
+        let list = Cells::list(sample.present(ordinal)?, width)?;
+        if !haplotypes::is_by_haplotype(&list, width, alts + 1, self.ploidy(sample)) {
+            return Ok(false);
+        }
+        let shares: Vec<f64> = haplotypes::shares(&list, width).collect();
+        for chance in haplotypes::genotype_probabilities(&shares, alts + 1)? {
+            put_real(chance, out);
+            out.push(b',');
+        }
+        out.pop();
+        Ok(true)
+    }
+
+    #[inline(always)]
     fn put_calls(&self, sample: &Cells, calls: Spelling, out: &mut Vec<u8>) -> Result<()> {
-        let is_phased =
-            self.phased.is_some_and(|at| !sample.is_null(at) && sample.fixed(at) != [0]);
-        let (separator, width) = (if is_phased { b'|' } else { b'/' }, calls.list.unwrap_or(WORD));
+        let (separator, width) =
+            (if self.is_phased(sample) { b'|' } else { b'/' }, calls.list.unwrap_or(WORD));
         let Some(bytes) = sample.get(calls.ordinal)? else {
             out.push(b'.');
             return Ok(());
@@ -219,6 +284,7 @@ impl Genotypes {
     fn put_values(
         &self,
         sample: &Cells,
+        alts: usize,
         in_use: &[usize],
         follows: bool,
         out: &mut Vec<u8>,
@@ -228,23 +294,21 @@ impl Genotypes {
         let begin = |out: &mut Vec<u8>| out.extend((follows || out.len() > start).then_some(b':'));
         for key in in_use.iter().map(|&at| &self.keys[at]) {
             begin(out);
-            if sample.is_null(key.ordinal) {
-                out.push(b'.');
-            } else {
-                key.put(sample, out)?;
-                kept = out.len();
-            }
-        }
-        for name in &self.other_keys {
-            begin(out);
-            let (before, map) =
-                (out.len(), self.other_fields.map(|at| sample.get(at)).transpose()?);
-            keys::for_each_entry(Section::Format, map.flatten(), |key, value| {
-                if key == name && out.len() == before {
-                    FORMAT.alone.put(value, out)
-                } else {
-                    Ok(())
+            let before = out.len();
+            if !sample.is_null(key.ordinal) {
+                if key.is_empty_list(sample) {
+                    key.dots.put(alts, self.ploidy(sample).unwrap_or(2), out);
+                } else if !self.put_haplotypes(key, sample, alts, out)? {
+                    key.put(sample, out)?;
                 }
+            }
+            if out.len() == before { out.push(b'.') } else { kept = out.len() }
+        }
+        for (name, map) in self.other_keys.iter().zip(self.other_fields.iter().cycle()) {
+            begin(out);
+            let before = out.len();
+            map.for_each(sample, |key, value| {
+                if key == name && out.len() == before { map.put(value, out) } else { Ok(()) }
             })?;
             if out.len() == before { out.push(b'.') } else { kept = out.len() }
         }

@@ -1,21 +1,25 @@
 //! The header and the samples that a write starts with, from its options and its columns.
 
+use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 
-use super::header::{Meta, declares_any};
+use super::header::Meta;
 use super::keys::Key;
 use super::roster::{Roster, Strangers};
 use super::samples::Genotypes;
+use super::used::label;
 use crate::base::column::Column;
-use crate::base::{Error, Result, Strings};
+use crate::base::{Error, Result, Strings, name_list};
 use crate::contract::{Role, WriteRequest};
 use crate::formats::vcf::header::Header;
-use crate::variants::columns::{HEADER_NOTE, LENGTHS_NOTE, OLD_ALLELES_KEY};
+use crate::variants::columns::{LENGTHS_NOTE, OLD_ALLELES_KEY};
+use crate::variants::header_lines::{HeaderLines, declared_by};
 use crate::variants::section::Section;
 
 /// Declares each column, beside the other lines of any header that was read with the rows.
 pub fn inferred(
     columns: &[Column],
+    read: &HeaderLines,
     info: &[Key],
     has_attributes: bool,
     genotypes: Option<&Genotypes>,
@@ -28,22 +32,31 @@ pub fn inferred(
     };
     let needs_later = format.iter().any(is_later)
         || columns.iter().any(|column| column.metadata.contains_key(LENGTHS_NOTE));
-    let read = columns.iter().find_map(|column| column.note(HEADER_NOTE)).unwrap_or_default();
-    // A map's keys have no metadata, so their lines stay.
-    let mut meta = Meta::new(read, if needs_later { "4.5" } else { "4.2" }, |line| {
-        !declares_any(line, Section::Info, info, !has_attributes)
-            && !declares_any(line, Section::Format, format, !has_other_fields)
+    let (before, after) = format.split_at(genotypes.map_or(0, Genotypes::keys_before_calls));
+    let calls = genotypes.and_then(|genotypes| genotypes.calls_line.as_ref());
+    let line_of = |section, key: &'_ Key| (label(section, &key.name), key.line.clone());
+    let own: Vec<(String, String)> = (info.iter().map(|key| line_of(Section::Info, key)))
+        .chain(before.iter().map(|key| line_of(Section::Format, key)))
+        .chain(calls.map(|line| (label(Section::Format, "GT"), line.clone())))
+        .chain(after.iter().map(|key| line_of(Section::Format, key)))
+        .collect();
+    let labels: HashSet<&String> = own.iter().map(|(label, _)| label).collect();
+
+    // The columns' lines come last and in their order, so that they read back in that order.
+    let mut as_read = HashMap::default();
+    let mut meta = Meta::new(&read.text(), if needs_later { "4.5" } else { "4.2" }, |line| {
+        let Some((section, declaration)) = declared_by(line) else { return true };
+        let label = label(section, &declaration.key);
+        // A map may hold any key that has no column.
+        let has_map = if section == Section::Info { has_attributes } else { has_other_fields };
+        let stays = has_map && !labels.contains(&label);
+        as_read.insert(label, line.to_owned());
+        stays
     })?;
-    info.iter().try_for_each(|key| meta.add(&key.line))?;
-    if let Some(genotypes) = genotypes {
-        let (before, after) = format.split_at(genotypes.keys_before_calls());
-        before.iter().try_for_each(|key| meta.add(&key.line))?;
-        if let Some(line) =
-            genotypes.calls_line.as_ref().filter(|_| !meta.declares(Section::Format, "GT"))
-        {
-            meta.add(line)?;
-        }
-        after.iter().try_for_each(|key| meta.add(&key.line))?;
+    for (label, line) in &own {
+        // The line that was read may say more, such as Source and Version.
+        let fuller = as_read.get(label).filter(|read| read.starts_with(&line[..line.len() - 1]));
+        meta.add(fuller.unwrap_or(line))?;
     }
     Ok(meta)
 }
@@ -84,32 +97,30 @@ pub fn undeclared(section: Section, key: &str) -> Error {
 }
 
 pub fn roster(request: &WriteRequest, given: Option<Header>) -> Result<Roster> {
-    let of = |names: &mut dyn Iterator<Item = &str>, strangers| -> Result<Roster> {
-        let mut roster = Roster::new(Strings::default(), strangers);
-        for name in names {
-            if strangers == Strangers::Dropped && roster.find(name.as_bytes()).is_some() {
-                return Err(Error::request(format!("the option sampleIds names {name} twice")));
-            }
-            roster.names.push(name.as_bytes())?;
-        }
-        Ok(roster)
+    let of = |names: Vec<String>, strangers| -> Result<Roster> {
+        let mut all = Strings::default();
+        names.iter().try_for_each(|name| all.push(name.as_bytes()))?;
+        Ok(Roster::new(all, strangers))
     };
-    let settled = Option::<Vec<&str>>::deserialize(&request.settled).map_err(Error::request)?;
+    let distinct = |roster: Roster, option: &str| {
+        let twice = |error| Error::request(format!("in the option {option}, {error}"));
+        roster.check_distinct().map(|()| roster).map_err(twice)
+    };
+    let settled = Option::<Vec<String>>::deserialize(&request.settled).map_err(Error::request)?;
     match (given, request.options.text("sampleIds"), settled) {
         (Some(_), Some(_), _) => Err(Error::request(
             "the option sampleIds cannot go with a vcfHeader, which names its own",
         )),
-        (Some(header), ..) => {
-            Ok(Roster::new(header.samples, Strangers::Refused("is not in vcfHeader")))
+        (Some(header), ..) => distinct(
+            Roster::new(header.samples, Strangers::Refused("is not in vcfHeader")),
+            "vcfHeader",
+        ),
+        (_, Some(list), _) => {
+            distinct(of(name_list::parse("sampleIds", list)?, Strangers::Dropped)?, "sampleIds")
         }
-        (_, Some(list), _) => of(
-            &mut list.split(',').map(str::trim).filter(|name| !name.is_empty()),
-            Strangers::Dropped,
-        ),
-        (.., Some(names)) => of(
-            &mut names.into_iter(),
-            Strangers::Refused("was not there when the rows were first read"),
-        ),
-        _ => of(&mut [].into_iter(), Strangers::FirstRow { collects: request.role != Role::Whole }),
+        (.., Some(names)) => {
+            of(names, Strangers::Refused("was not there when the rows were first read"))
+        }
+        _ => of(Vec::new(), Strangers::FirstRow { collects: request.role != Role::Whole }),
     }
 }

@@ -13,7 +13,8 @@ object transform {
 
   /** Runs the transformer `name` on `df`. Names and options are in snake case or camel case.
     *
-    *   - `split_multiallelics` gives one row for each ALT.
+    *   - `split_multiallelics` gives one row for each ALT. `split_info_fields` names the only INFO
+    *     columns to cut.
     *   - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
     *     `replace_columns` false, it adds `normalizationResult` and changes no column.
     *   - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.

@@ -1,6 +1,6 @@
 package io.firesteel.bridge
 
-import org.apache.spark.sql.types.{StructField, StructType}
+import org.apache.spark.sql.types.StructType
 
 /** The questions to the core that are about no one read. */
 private[firesteel] object Core {
@@ -9,9 +9,15 @@ private[firesteel] object Core {
   def formats: Array[String] =
     Json.items(request.ask("formats", null)).map(_.get("name").asText).toArray
 
-  /** What `Native.cutToAlt` needs for this column, if it follows the alleles. */
-  def cutting(column: StructField): Option[Array[Byte]] = {
-    val field = Json.parse(StructType(Seq(column)).json).get("fields").get(0)
-    Some(request.ask("cutting", null, "column" -> field)).filterNot(_.isNull).map(Json.bytes)
+  /** What `Native.cutToAlt` needs for each column that follows the alleles, and for `end`.
+    *
+    * @param only
+    *   the INFO columns to cut, if not all that follow the alleles
+    */
+  def cuttings(schema: StructType, only: Option[Seq[String]]): (Seq[Option[String]], String) = {
+    val columns = Json.raw(new Fields(schema).json)
+    val answer = request.ask("cutting", null, "columns" -> columns, "only" -> only)
+    val ofColumns = Json.items(answer.get("columns")).map(Some(_).filterNot(_.isNull))
+    (ofColumns.map(_.map(_.toString)), answer.get("end").toString)
   }
 }

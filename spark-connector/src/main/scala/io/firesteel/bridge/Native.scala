@@ -64,9 +64,9 @@ private[firesteel] final class BatchBuffer {
   /** Called from native code. */
   def reserve(size: Int): Array[Byte] = {
     if (array.length < size) {
-      array = null // so that the old one can be collected to make room
-      array =
-        new Array[Byte]((size + math.min(size / 4, 1 << 20).toLong).min(Int.MaxValue - 8L).toInt)
+      array = Array.emptyByteArray // so that the old one can be collected to make room
+      val roomy = size + math.min(size / 4, 1 << 20).toLong
+      array = HeapGuard.allocate(roomy.min(Int.MaxValue - 8L).toInt)
     }
     array
   }

@@ -37,6 +37,8 @@ private[firesteel] final class NativeScan(request: Request, split: FileSplit, so
           case error: ReadException if error.getCause == null =>
             source.checkUnchanged()
             throw error
+          case error: HeapGuard.TooLong =>
+            throw new ReadException(s"${split.file.name}: ${error.getMessage}")
         }
       if (counts(3) != 0) {
         Json.items(Json.parse(Native.loaded.takeWarnings(handle))).foreach { warning =>

@@ -109,3 +109,15 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
         }
     }
 }
+
+private[firesteel] object NativeWrite {
+
+  /** Writes all of `rows` to `out`, which stays open. */
+  def all(request: WriteRequest, rows: Iterator[InternalRow], out: OutputStream): Ending = {
+    val native = new NativeWrite(request, out)
+    try {
+      rows.foreach(native.write)
+      native.finish()
+    } finally native.close()
+  }
+}

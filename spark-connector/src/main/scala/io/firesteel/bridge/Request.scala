@@ -19,7 +19,8 @@ private[firesteel] final case class Description(
     /** Of the indexes that could narrow the filter, the best first. */
     indexSuffixes: Seq[String],
     /** The column with an item for each sample, whose rows are far larger than their text. */
-    listOfSamples: Option[String]
+    listOfSamples: Option[String],
+    hasLongRecords: Boolean
 )
 
 private[firesteel] final case class Probe(
@@ -76,7 +77,8 @@ private[firesteel] final case class Request(
       answer.get("needsFiles").asBoolean,
       Json.strings(answer.get("filterColumns")).toSet,
       Json.strings(answer.get("indexSuffixes")),
-      Option(answer.get("listOfSamples").textValue)
+      Option(answer.get("listOfSamples").textValue),
+      answer.get("hasLongRecords").asBoolean
     )
   }
 

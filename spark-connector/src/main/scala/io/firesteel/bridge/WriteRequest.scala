@@ -9,11 +9,17 @@ import org.slf4j.LoggerFactory
   *   with the columns that are written, and with the text of any file that an option names
   * @param extension
   *   of a part's name
+  * @param staleSuffixes
+  *   of every index that a file may have
+  * @param previewed
+  *   the columns that must be looked through before any header is written
   */
 private[firesteel] final case class WritePlan(
     request: WriteRequest,
     extension: String,
-    indexSuffix: Option[String]
+    indexSuffix: Option[String],
+    staleSuffixes: Seq[String],
+    previewed: Seq[String]
 )
 
 /** One write, as the core sees it. Its `WriteRequest` says what each field means. */
@@ -24,6 +30,9 @@ private[firesteel] final case class WriteRequest(
     path: String,
     role: String = WriteRequest.Whole,
     settled: Option[String] = None,
+    findings: Seq[String] = Nil,
+    folders: Seq[String] = Nil,
+    settings: Map[String, String] = Map.empty,
     footer: Map[String, String] = Map.empty
 ) {
   private[bridge] def json: JsonNode = Json.obj(fields: _*)
@@ -46,7 +55,9 @@ private[firesteel] final case class WriteRequest(
         columns = StructType(columns.filterNot(c => leftOut(c.name)))
       ),
       answer.get("extension").asText,
-      Option(answer.get("indexSuffix").textValue).map("." + _)
+      Option(answer.get("indexSuffix").textValue).map("." + _),
+      Json.strings(answer.get("staleSuffixes")).map("." + _),
+      Json.strings(answer.get("previewed"))
     )
   }
 
@@ -57,6 +68,9 @@ private[firesteel] final case class WriteRequest(
     "path" -> path,
     "role" -> role,
     "settled" -> settled.map(text => Json.parse(text)),
+    "findings" -> findings,
+    "folders" -> folders,
+    "settings" -> Json.obj(settings.toSeq: _*),
     "footer" -> Json.obj(footer.toSeq: _*)
   )
 }
@@ -65,4 +79,5 @@ private[firesteel] object WriteRequest {
   val Whole = "whole"
   val Piece = "piece"
   val Join = "join"
+  val Preview = "preview"
 }

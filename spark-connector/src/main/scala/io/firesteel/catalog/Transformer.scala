@@ -27,6 +27,13 @@ private[firesteel] abstract class Transformer(val name: String, optionNames: Str
   protected def optionNamed(key: String): Option[String] =
     optionNames.find(Transformer.isSame(_, key))
 
+  /** A list, or names between commas. */
+  protected final def names(options: Map[String, String], key: String): Option[Seq[String]] =
+    options.get(key).map { text =>
+      if (text.trim.startsWith("[")) Json.strings(Json.parse(text))
+      else text.split(',').toSeq.map(_.trim).filter(_.nonEmpty)
+    }
+
   protected final def flag(options: Map[String, String], key: String): Option[Boolean] =
     options.get(key).map { text =>
       if (Seq("true", "false").exists(_.equalsIgnoreCase(text))) text.toBoolean

@@ -71,12 +71,16 @@ private[firesteel] final case class GenomicsScan(
   private def listsSamples: Option[StructField] =
     columns.find(field => format.listOfSamples.contains(field.name))
 
-  /** Spark copies a nested value out of a row whole, but out of columns an item at a time. */
+  /** Spark copies a nested value out of a row whole, but out of columns an item at a time. It can
+    * pass a row on with no copy at all, which a chromosome needs.
+    */
   private lazy val useArrow = table.options.useArrow.getOrElse {
-    columns.length <= MostArrowColumns && columns.forall(_.dataType match {
-      case ArrayType(StructType(fields), _) => fields.length == 1
-      case _ => true
-    })
+    !format.hasLongRecords && columns.length <= MostArrowColumns && columns.forall(
+      _.dataType match {
+        case ArrayType(StructType(fields), _) => fields.length == 1
+        case _ => true
+      }
+    )
   }
 
   /** Whether each row is an `UnsafeRow` just as the core built it, with no column joined on. */

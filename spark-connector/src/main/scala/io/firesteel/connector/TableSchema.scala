@@ -10,6 +10,8 @@ import io.firesteel.files.{FileSet, PartitionFolders, ReadOptions}
 
 /** A table's columns: the files', then the folders'. */
 private[firesteel] object TableSchema {
+  private val LongTexts =
+    Seq("vcf_header", "vcf_header_description", "vcf_header_lines", "vcf_samples", "gff_directives")
 
   /** As in Spark's own file sources, folder columns come last, and replace any of the same name. */
   def of(
@@ -60,7 +62,7 @@ private[firesteel] object TableSchema {
   def forTasks(schema: StructType): Fields = new Fields(
     StructType(forCore(schema).map(mapFields { field =>
       val metadata = new MetadataBuilder().withMetadata(field.metadata)
-      field.copy(metadata = metadata.remove("vcf_header").remove("vcf_header_description").build())
+      field.copy(metadata = LongTexts.foldLeft(metadata)(_ remove _).build())
     }))
   )
 

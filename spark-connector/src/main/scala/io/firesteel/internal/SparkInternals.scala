@@ -115,6 +115,13 @@ private[firesteel] object SparkInternals {
     UnsafeProjection.create(columns)
   }
 
+  def recast(from: StructType, to: StructType, timeZone: String): InternalRow => InternalRow = {
+    val columns: Seq[Expression] = from.indices.map { at =>
+      Cast(BoundReference(at, from(at).dataType, true), to(at).dataType, Some(timeZone))
+    }
+    UnsafeProjection.create(columns)
+  }
+
   /** What `input_file_name()` and its companions read. It is private to Spark. */
   object InputFileName {
     private val holder = Class.forName("org.apache.spark.rdd.InputFileBlockHolder")

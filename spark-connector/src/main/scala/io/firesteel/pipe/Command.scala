@@ -1,9 +1,8 @@
 package io.firesteel.pipe
 
-import java.io.{BufferedOutputStream, File, IOException, OutputStream, RandomAccessFile}
+import java.io.{BufferedOutputStream, File, IOException, InputStream, OutputStream}
 import java.nio.charset.StandardCharsets.UTF_8
 import java.nio.file.{Files, Paths}
-import java.util.concurrent.TimeUnit
 
 import scala.util.Try
 
@@ -20,34 +19,42 @@ private[pipe] final case class Command(words: Seq[String], environment: Map[Stri
     * that writes to a file never waits for us, whenever it chooses to read.
     */
   def run(task: TaskContext)(feed: OutputStream => Unit): File = {
-    val (output, errors) = (Command.scratchFile(task), Command.scratchFile(task))
-    val builder = new ProcessBuilder(words: _*).redirectOutput(output).redirectError(errors)
+    val output = Command.scratchFile(task)
+    val builder = new ProcessBuilder(words: _*).redirectOutput(output)
     environment.foreach { case (name, value) => builder.environment.put(name, value) }
-    val process = builder.start()
-    Command.endWith(task, process)
-    val input = new Command.Input(process.getOutputStream)
+    val family = new ProcessFamily(builder)
+    try {
+      family.endIf(task.isInterrupted())
+      val errors = new Command.Tail(family.process.getErrorStream)
+      Command.send(family.process.getOutputStream, feed)
+      val status = family.process.waitFor()
+      if (task.isInterrupted()) throw new InterruptedException(s"$this was cancelled")
+      if (status != 0) {
+        throw new CommandFailed(
+          s"$this ended with exit status $status on partition ${task.partitionId()}. " +
+            s"The end of its standard error:\n${errors.text}"
+        )
+      }
+      family.release()
+      output
+    } finally family.end()
+  }
+}
+
+private object Command {
+  private val ErrorBytesShown = 4000
+
+  private def send(to: OutputStream, feed: OutputStream => Unit): Unit = {
+    val input = new Input(to)
     try {
       val buffered = new BufferedOutputStream(input, 64 << 10)
       feed(buffered)
       buffered.close()
     } catch {
       // A command need not read everything. Its status says whether it failed.
-      case _: IOException if input.isRefused => Try(input.close())
+      case _: IOException if input.isRefused => val _ = Try(input.close())
     }
-    val status = process.waitFor()
-    if (task.isInterrupted()) throw new InterruptedException(s"$this was cancelled")
-    if (status != 0) {
-      throw new CommandFailed(
-        s"$this ended with exit status $status on partition ${task.partitionId()}. " +
-          s"The end of its standard error:\n${Command.endOf(errors)}"
-      )
-    }
-    output
   }
-}
-
-private object Command {
-  private val ErrorBytesShown = 4000
 
   private final class Input(out: OutputStream) extends OutputStream {
     var isRefused = false
@@ -76,35 +83,24 @@ private object Command {
     file
   }
 
-  /** A cancelled task's thread may be stuck in a write to the command, so another one watches. */
-  private def endWith(task: TaskContext, process: Process): Unit = {
-    val _ = task.addTaskCompletionListener[Unit](_ => end(process))
-    val watcher = new Thread(
-      () =>
-        while (!process.waitFor(50, TimeUnit.MILLISECONDS)) if (task.isInterrupted()) end(process),
-      "firesteel-pipe"
-    )
-    watcher.setDaemon(true)
-    watcher.start()
-  }
+  /** Reads a stream to its end on a thread of its own, and keeps only the last of it. */
+  private final class Tail(stream: InputStream) {
+    @volatile private var last = Array.emptyByteArray
 
-  /** Java 8 has no way to the command's own children, hence the reflection. */
-  private def end(process: Process): Unit = if (process.isAlive) {
-    val children = Try(classOf[Process].getMethod("descendants").invoke(process)).toOption.collect {
-      case found: java.util.stream.Stream[_] => found.toArray
+    private val reader = ProcessFamily.inBackground {
+      val buffer = new Array[Byte](64 << 10)
+      val counts = Iterator.continually(Try(stream.read(buffer)).getOrElse(-1))
+      try
+        counts.takeWhile(_ >= 0).foreach { count =>
+          last = (last ++ buffer.slice(count - ErrorBytesShown, count)).takeRight(ErrorBytesShown)
+        }
+      finally stream.close()
     }
-    val _ = process.destroyForcibly()
-    for (all <- children; child <- all)
-      Class.forName("java.lang.ProcessHandle").getMethod("destroyForcibly").invoke(child)
-  }
 
-  private def endOf(file: File): String = {
-    val in = new RandomAccessFile(file, "r")
-    try {
-      val bytes = new Array[Byte](in.length.min(ErrorBytesShown.toLong).toInt)
-      in.seek(in.length - bytes.length)
-      in.readFully(bytes)
-      new String(bytes, UTF_8)
-    } finally in.close()
+    /** A child that the command left behind may keep the stream open for ever. */
+    def text: String = {
+      reader.join(2000)
+      new String(last, UTF_8)
+    }
   }
 }

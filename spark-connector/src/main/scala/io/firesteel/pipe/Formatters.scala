@@ -1,6 +1,6 @@
 package io.firesteel.pipe
 
-import java.io.OutputStream
+import java.io.{ByteArrayOutputStream, OutputStream}
 import java.nio.charset.StandardCharsets.UTF_8
 
 import org.apache.hadoop.io.Text
@@ -19,6 +19,7 @@ import io.firesteel.connector.TableSchema
 import io.firesteel.files.FileSplit
 import io.firesteel.internal.{RowsRelation, SparkInternals}
 import io.firesteel.reader.WarningLog
+import io.firesteel.writer.TextRows
 
 /** How rows become a command's input, and its output becomes rows. */
 private[pipe] object Formatters {
@@ -39,18 +40,18 @@ private[pipe] object Formatters {
     }
   }
 
-  def vcfIn(df: DataFrame, header: Option[String]): Feed = {
-    val options = header.map("vcfHeader" -> _).toMap
-    val request = WriteRequest("vcf", options, df.schema, "the command's input")
+  /** `options` are the VCF writer's. */
+  def vcfIn(df: DataFrame, options: Map[String, String]): Feed = {
+    val (schema, spelled) = (df.schema, TextRows.spelled(df.schema))
+    val plan = WriteRequest("vcf", options, spelled, "the command's input")
       .plan(SparkInternals.hadoopConfiguration(df.sparkSession, Map.empty))
-      .request
-      .copy(columns = df.schema)
+    val request = TextRows.previewed(df, plan).request.copy(columns = spelled)
+    val timeZone = df.sparkSession.conf.get("spark.sql.session.timeZone")
+    // Cast here and not in the query, since the quarantine wants the same rows as they were.
+    val casts = Some(schema).filter(_ != spelled)
     (rows, out) => {
-      val native = new NativeWrite(request, out)
-      try {
-        rows.foreach(native.write)
-        val _ = native.finish()
-      } finally native.close()
+      val cast = casts.fold(rows)(from => rows.map(SparkInternals.recast(from, spelled, timeZone)))
+      val _ = NativeWrite.all(request, cast, out)
     }
   }
 
@@ -64,14 +65,29 @@ private[pipe] object Formatters {
       }
     }).toDF
 
-  /** The schema is that of the headers, merged as those of several files are. */
-  def vcfOut(spark: SparkSession, cached: RDD[Array[Byte]]): DataFrame = {
-    val request = Request("vcf", Map.empty)
-    val surveys = Output.each(cached) { output =>
-      val header = FileSplit(output.file, output.size(), output.size())
-      Iterator(output).filter(_.size() > 0).map(_ => request.survey(header, output))
+  /** The schema is that of the headers, merged as those of several files are.
+    *
+    * @param options
+    *   the VCF reader's
+    * @param input
+    *   if it is VCF. When no command wrote anything, the schema is that of its header
+    */
+  def vcfOut(
+      spark: SparkSession,
+      cached: RDD[Array[Byte]],
+      options: Map[String, String],
+      input: Option[Feed]
+  ): DataFrame = {
+    val request = Request("vcf", options)
+    val survey = (output: Output) =>
+      request.survey(FileSplit(output.file, output.size(), output.size()), output)
+    val surveys = Output.each(cached)(Iterator(_).filter(_.size() > 0).map(survey)).collect().toSeq
+    val ofInput = input.filter(_ => surveys.isEmpty).map { feed =>
+      val header = new ByteArrayOutputStream
+      feed(Iterator.empty, header)
+      survey(Output.inMemory("the command's input", header.toByteArray))
     }
-    val schema = request.inferred(surveys.collect().toSeq).schema
+    val schema = request.inferred(surveys ++ ofInput).schema
     new RowsRelation(spark, schema)({ columns =>
       val scan =
         request.copy(schema = TableSchema.forTasks(schema), columns = TableSchema.forTasks(columns))

@@ -74,6 +74,9 @@ private[pipe] object Output {
 
   def failed: Iterator[Array[Byte]] = sized(-1)
 
+  def inMemory(name: String, bytes: Array[Byte]): Output =
+    new Output(name, () => sized(bytes.length.toLong) ++ Iterator(bytes))
+
   def of(file: File, task: TaskContext): Iterator[Array[Byte]] = {
     val (in, size) = (new FileInputStream(file), file.length)
     val _ = task.addTaskCompletionListener[Unit](_ => in.close())

@@ -11,7 +11,7 @@ import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.storage.StorageLevel
 import org.slf4j.LoggerFactory
 
-import io.firesteel.bridge.Json
+import io.firesteel.bridge.{Json, Request}
 import io.firesteel.catalog.Transformer
 import io.firesteel.internal.{RowsRelation, SparkInternals}
 
@@ -29,26 +29,47 @@ private[firesteel] object Pipe
       "quarantine_flavor"
     ) {
   private val Variable = "env_"
+  private val VariableInCamelCase = "env(\\p{Lu}.*)".r
+
+  /** Those of the VCF reader that its errors and warnings advise. */
+  private val OfReader = Seq(
+    "mode",
+    "validationStringency",
+    "schemaHints",
+    "undeclaredKeys",
+    "encoding",
+    "maxRecordBytes",
+    "maxColumns"
+  )
+  private val OfWriter = Seq("vcfHeader", "sampleIds")
 
   override protected def optionNamed(key: String): Option[String] =
-    if (!key.toLowerCase(Locale.ROOT).startsWith(Variable)) super.optionNamed(key)
-    else Some(Variable + key.drop(Variable.length))
+    if (key.toLowerCase(Locale.ROOT).startsWith(Variable))
+      Some(Variable + key.drop(Variable.length))
+    else if (VariableInCamelCase.unapplySeq(key).isDefined) Some(key)
+    else super.optionNamed(key).orElse((OfReader ++ OfWriter).find(Transformer.isSame(_, key)))
 
   override protected def run(df: DataFrame, options: Map[String, String]): DataFrame = {
     val (isVcfIn, isVcfOut) =
       (isVcf(options, "input_formatter"), isVcf(options, "output_formatter"))
-    Seq(
+    val needs = Seq(
       ("in_vcf_header", isVcfIn, "input_formatter vcf"),
       ("in_header", !isVcfIn, "input_formatter text"),
       ("out_ignore_header", !isVcfOut, "output_formatter text"),
       ("quarantine_flavor", options.contains("quarantine_table"), "quarantine_table")
-    ).foreach { case (key, applies, needed) =>
+    ) ++ OfWriter.map((_, isVcfIn, "input_formatter vcf")) ++
+      OfReader.map((_, isVcfOut, "output_formatter vcf"))
+    needs.foreach { case (key, applies, needed) =>
       require(applies || !options.contains(key), s"$key needs $needed.")
     }
     val dropped = flag(options, "out_ignore_header").count(identity)
+    val among = (names: Seq[String]) => options.filter(option => names.contains(option._1))
     val feed =
-      if (isVcfIn) Formatters.vcfIn(df, options.get("in_vcf_header"))
+      if (isVcfIn)
+        Formatters.vcfIn(df, among(OfWriter) ++ options.get("in_vcf_header").map("vcfHeader" -> _))
       else Formatters.textIn(df, options.get("in_header"))
+    // A wrong value is refused before any command runs.
+    val _ = Request("vcf", among(OfReader)).describe()
     val (spark, rows) = (df.sparkSession, SparkInternals.rowsOf(df))
     val mayFail = options.contains("quarantine_table")
     val cached = outputs(rows, command(options), feed, mayFail)
@@ -60,7 +81,9 @@ private[firesteel] object Pipe
         val failed = Output.each(cached)(output => Iterator(output.hasFailed)).collect()
         if (failed.contains(true)) quarantine(df, rows, failed, options)
       }
-      if (isVcfOut) Formatters.vcfOut(spark, cached) else Formatters.textOut(spark, cached, dropped)
+      if (isVcfOut)
+        Formatters.vcfOut(spark, cached, among(OfReader), Some(feed).filter(_ => isVcfIn))
+      else Formatters.textOut(spark, cached, dropped)
     } catch {
       case error: Throwable =>
         val _ = cached.unpersist()
@@ -85,7 +108,12 @@ private[firesteel] object Pipe
       words.map(Json.items).exists(items => items.nonEmpty && items.forall(_.isTextual)),
       "pipe needs cmd, as a list or a JSON array of strings."
     )
-    val environment = options.collect {
+    // In camel case, a variable also gets the name that Glow gives it: `envAnimal` sets `animal`.
+    val inCamelCase = options.toSeq.collect { case (VariableInCamelCase(word), value) =>
+      Seq(word.replaceAll("(?<=[a-z])(?=[A-Z])", "_").toLowerCase(Locale.ROOT), word)
+        .map(_ -> value)
+    }
+    val environment = inCamelCase.flatten.toMap ++ options.collect {
       case (key, value) if key.startsWith(Variable) => key.drop(Variable.length) -> value
     }
     Command(words.toSeq.flatMap(Json.strings), environment)

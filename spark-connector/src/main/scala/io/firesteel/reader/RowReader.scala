@@ -29,6 +29,9 @@ private[reader] final class RowReader(columns: Fields, batches: TaskBatches)
 
   override def next(): Boolean = {
     if (rowsLeft == 0) {
+      // A long batch must be let go of before a longer one is made.
+      bytes = Array.emptyByteArray
+      parsed.pointTo(bytes, 0)
       rowsLeft = batches.next()
       bytes = batches.bytes
       offset = Platform.BYTE_ARRAY_OFFSET.toLong

@@ -17,20 +17,27 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
   private val fileSystem = OneFile.withoutChecksums(target.getFileSystem(access.hadoop))
   private val staging = new Path(target.getParent, s".firesteel-${UUID.randomUUID}")
 
-  def write(rows: DataFrame, mode: SaveMode, options: Map[String, String]): Unit = {
-    val exists = fileSystem.exists(target)
-    if (exists && mode == SaveMode.ErrorIfExists)
-      throw new FileAlreadyExistsException(s"$target already exists: set the mode to overwrite")
-    if (!exists || mode != SaveMode.Ignore) {
-      require(!exists || mode != SaveMode.Append, s"$target: one file cannot be appended to")
+  def write(rows: DataFrame, mode: SaveMode, options: Map[String, String]): Unit =
+    if (mode != SaveMode.Overwrite && fileSystem.exists(target)) keepExisting(mode)
+    else {
       require(
-        !exists || fileSystem.getFileStatus(target).isFile,
+        !fileSystem.exists(target) || fileSystem.getFileStatus(target).isFile,
         s"$target is a folder, which one file does not replace"
       )
-      try replace(joined(rows, options, None))
-      finally { val _ = fileSystem.delete(staging, true) }
+      val placement = new Placement(fileSystem, target, staging, plan)
+      try {
+        val file = joined(rows, options, None)
+        if (mode == SaveMode.Overwrite) placement.replace(file)
+        // Another job may have finished the same file meanwhile.
+        else if (!placement.create(file)) keepExisting(mode)
+      } finally { val _ = fileSystem.delete(staging, true) }
       rows.sparkSession.catalog.refreshByPath(target.toString)
     }
+
+  private def keepExisting(mode: SaveMode): Unit = {
+    require(mode != SaveMode.Append, s"$target: one file cannot be appended to")
+    if (mode == SaveMode.ErrorIfExists)
+      throw new FileAlreadyExistsException(s"$target already exists: set the mode to overwrite")
   }
 
   private def joined(
@@ -46,44 +53,6 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
       case (file, null) => new Path(file)
       case (_, agreed) if settled.isEmpty => joined(rows, options, Some(agreed))
       case _ => throw new IOException(s"$target: the samples changed between two reads of the rows")
-    }
-  }
-
-  /** Old files are moved aside, and come back if a step fails. An old index would be wrong. */
-  private def replace(file: Path): Unit = {
-    val checksums = Seq("", ".tbi", ".csi").map { suffix =>
-      new Path(target.getParent, new Path(null, null, s"./.${target.getName}$suffix.crc"))
-    }
-    // A local rename replaces a file in one step.
-    val occupied = if (fileSystem.getUri.getScheme == "file") Nil else Seq(target)
-    val old =
-      (Seq(".tbi", ".csi").map(target.suffix) ++ checksums ++ occupied).filter(fileSystem.exists)
-    val aside = old.zipWithIndex.map { case (path, number) =>
-      path -> staging.suffix(s"-old$number")
-    }
-    val index = plan.indexSuffix.map(suffix => file.suffix(suffix) -> target.suffix(suffix))
-    val moves = aside ++ index :+ (file -> target)
-    var done = List.empty[(Path, Path)]
-    try
-      moves.foreach { case (from, to) =>
-        if (!fileSystem.rename(from, to)) throw new IOException(s"cannot rename $from to $to")
-        done ::= from -> to
-      }
-    catch {
-      case error: Throwable =>
-        done.foreach { case (from, to) => fileSystem.rename(to, from) }
-        throw error
-    }
-    aside.foreach { case (_, path) => fileSystem.delete(path, false) }
-    // An object store dates a file from its rename, and an index must not be the older.
-    if (occupied.nonEmpty) index.foreach { case (_, path) => renew(path) }
-  }
-
-  private def renew(index: Path): Unit = {
-    val modified = fileSystem.getFileStatus(_: Path).getModificationTime
-    val parked = new Path(staging, "index")
-    if (modified(index) < modified(target) && fileSystem.rename(index, parked)) {
-      if (!fileSystem.rename(parked, index)) throw new IOException(s"cannot rename to $index")
     }
   }
 }

@@ -2,6 +2,8 @@ package io.firesteel.writer
 
 import java.util.Locale
 
+import scala.util.Try
+
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.mapreduce.Job
 import org.apache.hadoop.mapreduce.lib.output.FileOutputFormat
@@ -11,7 +13,7 @@ import org.apache.spark.sql.execution.datasources.OutputWriterFactory
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat
 import org.apache.spark.sql.types.{DataType, StructType}
 
-import io.firesteel.bridge.{SparkLine, WriteRequest}
+import io.firesteel.bridge.{HeapGuard, SparkLine, WriteRequest}
 
 /** `firesteel-parquet`: Spark's Parquet source, with the native writer. */
 private[firesteel] final class ParquetSource extends ParquetFileFormat {
@@ -49,23 +51,17 @@ private object ParquetSource {
       schema: StructType
   ): OutputWriterFactory = {
     val hadoop = job.getConfiguration
-    val named = options.map { case (name, value) => name.toLowerCase(Locale.ROOT) -> value }
-    // A session that encrypts its Parquet must not be given plain files.
-    val asked = named.keySet ++ Set("parquet.crypto.factory.class").filter(hadoop.get(_) != null)
-    (asked -- Set("parquet.block.size", "parquet.compression"))
-      .find(_.startsWith("parquet."))
-      .foreach(name => throw new IllegalArgumentException(s"firesteel-parquet does not have $name"))
-    val compression = named
-      .get("compression")
-      .orElse(named.get("parquet.compression"))
-      .getOrElse(spark.conf.get("spark.sql.parquet.compression.codec"))
-    val groupBytes =
-      named.get("parquet.block.size").orElse(Option(hadoop.get("parquet.block.size")))
+    useChosenCommitter(hadoop)
+    HeapGuard.expectCopies(spark)
+    val ofWriter = options.filter { case (name, _) =>
+      name.equalsIgnoreCase("compression") || name.toLowerCase(Locale.ROOT).startsWith("parquet.")
+    }
     val request = WriteRequest(
       "parquet",
-      Map("compression" -> compression) ++ groupBytes.map("parquet.block.size" -> _),
+      ofWriter,
       schema,
       String.valueOf(FileOutputFormat.getOutputPath(job)),
+      settings = settings(spark, hadoop),
       // Spark takes the field metadata from one, and the calendar from the other.
       footer = Map(
         "org.apache.spark.sql.parquet.row.metadata" -> schema.json,
@@ -74,4 +70,23 @@ private object ParquetSource {
     )
     new PartWriters(request.plan(hadoop))
   }
+
+  /** All that were set, and the values in force of those whose defaults differ between Sparks. */
+  private def settings(spark: SparkSession, hadoop: Configuration): Map[String, String] = {
+    val all = Map.newBuilder[String, String]
+    hadoop
+      .getValByRegex("^(spark\\.sql\\.(legacy\\.)?)?(parquet|variant)\\.")
+      .forEach(all += _ -> _)
+    Seq("compression.codec", "outputTimestampType", "variant.annotateLogicalType.enabled")
+      .map(name => s"spark.sql.parquet.$name")
+      .foreach(name => all ++= Try(name -> spark.conf.get(name)).toOption)
+    all.result()
+  }
+
+  /** As Spark's own Parquet writer does, for a cloud's committer. */
+  private def useChosenCommitter(hadoop: Configuration): Unit =
+    Option(hadoop.get("spark.sql.parquet.output.committer.class")).foreach { committer =>
+      hadoop.setIfUnset("spark.sql.sources.outputCommitterClass", committer)
+      hadoop.setIfUnset("parquet.summary.metadata.level", "NONE")
+    }
 }

@@ -9,7 +9,7 @@ import org.apache.spark.sql.{DataFrameWriter, Row, SparkSession}
 import org.apache.spark.sql.execution.datasources.OutputWriterFactory
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.bridge.WritePlan
+import io.firesteel.bridge.{HeapGuard, WritePlan}
 import io.firesteel.internal.SparkFileFormat
 
 /** Has Spark's own file writer carry out a plan, so that modes, folders and commits are Spark's. */
@@ -26,7 +26,10 @@ private[firesteel] final class PartsFormat extends SparkFileFormat {
       job: Job,
       options: Map[String, String],
       schema: StructType
-  ): OutputWriterFactory = new PartWriters(PartsFormat.plans.get(options(PartsFormat.PlanOption)))
+  ): OutputWriterFactory = {
+    HeapGuard.expectCopies(spark)
+    new PartWriters(PartsFormat.plans.get(options(PartsFormat.PlanOption)))
+  }
 
   override def toString: String = "Firesteel"
 }

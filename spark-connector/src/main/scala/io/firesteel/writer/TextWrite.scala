@@ -5,7 +5,7 @@ import java.util.Locale
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 import org.apache.spark.sql.{DataFrame, SaveMode}
-import org.apache.spark.sql.types.{StructField, StructType}
+import org.apache.spark.sql.types.StructType
 
 import io.firesteel.bridge.{Json, WriteRequest}
 import io.firesteel.catalog.Columns
@@ -35,15 +35,13 @@ private[firesteel] object TextWrite {
     val folders = options.text(Folders).toSeq.flatMap(list => Json.strings(Json.parse(list)))
     val isFolder = (name: String) => folders.exists(name.equalsIgnoreCase)
     val role = if (isOneFile) WriteRequest.Piece else WriteRequest.Whole
-    val planFor = (columns: Seq[StructField]) =>
-      WriteRequest(format, options.forCore, StructType(columns), target.toString, role).plan(hadoop)
-    // A column that the format cannot do without stays in the files too.
+    val columns = TextRows.spelled(df.schema)
     val plan =
-      try planFor(df.schema.filterNot(column => isFolder(column.name)))
-      catch { case _: IllegalArgumentException if folders.nonEmpty => planFor(df.schema) }
-    val inFiles = plan.request.columns.fieldNames.toSeq.map { name =>
-      if (isFolder(name)) Columns.named(name).as(s"__in_file_$name") else Columns.named(name)
-    }
+      WriteRequest(format, options.forCore, columns, target.toString, role, folders = folders)
+        .plan(hadoop)
+    // Spark takes the columns of folders out of the rows, so the files get copies.
+    val inFiles =
+      TextRows.columns(df, plan.request, name => if (isFolder(name)) s"__in_file_$name" else name)
     val rows = df.select(inFiles ++ folders.map(Columns.named): _*)
     val forSpark = all.filter { case (name, _) =>
       !Set("path", "vcfheader", "sampleids", Folders)(name.toLowerCase(Locale.ROOT))
@@ -58,7 +56,7 @@ private[firesteel] object TextWrite {
       if (mode == SaveMode.Overwrite) refuseToDeleteInput(df, target, hadoop)
       val writer = rows.write.mode(mode).options(forSpark)
       val inFolders = if (folders.isEmpty) writer else writer.partitionBy(folders: _*)
-      PartsFormat.save(inFolders, plan, target.toString)
+      PartsFormat.save(inFolders, TextRows.previewed(df, plan), target.toString)
     }
     rows.schema
   }

@@ -1,105 +1,20 @@
-//! Cutting values that are already in the host's packed rows to one ALT, for the transformer.
+//! One value, cut to one ALT.
 //!
 //! The host groups and joins rows by their bytes, so what comes out is laid out exactly as the host
 //! would lay it out. Whatever lies between the values that change is copied unread.
 
-use std::collections::BTreeMap;
-
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-
-use super::alleles::{Allele, Choice, Cut};
-use super::calls::Genotype;
-use super::columns::{COUNTS_NOTE, KEY_NOTE, key_of, numbers_in};
-use super::lists::{List, cut_text};
-use super::section::Section;
-use crate::base::column::{Column, Kind};
+use super::plan::{Cutting, Form, MapCuts, Member};
 use crate::base::number::{self, is_missing};
 use crate::base::packed::{Cells, WORD, bitmap_bytes, damaged};
 use crate::base::request::from_json;
-use crate::base::{Error, Result};
-
-/// What a column needs, worked out once from its name, type and metadata.
-#[derive(Deserialize, Serialize)]
-pub enum Cutting {
-    Info(Member),
-    /// The cuts that are not those of a key with no declaration.
-    Attributes(BTreeMap<String, Cut>),
-    Genotypes(Vec<Member>),
-}
-
-#[derive(Clone, Copy, Deserialize, Serialize)]
-pub struct Member(Form, Cut);
-
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
-enum Form {
-    /// All in its slot.
-    Fixed,
-    /// Of a type that is never cut.
-    Other,
-    Text,
-    Texts,
-    /// A list of whole numbers of this width.
-    Integers(usize),
-    /// A list of other items of this width.
-    FixedItems(usize),
-    /// A list of structs or lists.
-    Parts,
-}
-
-impl Cutting {
-    /// `None` for a column that does not follow the alleles.
-    pub fn of_column(column: &Column) -> Result<Option<Self>> {
-        Ok(match (&column.kind, column.kind.item_fields()) {
-            (_, Some(fields)) if column.is_named("genotypes") => {
-                let members = fields.iter().map(|field| Member::of(Section::Format, field));
-                Some(Self::Genotypes(members.collect::<Result<_>>()?))
-            }
-            (Kind::Map(pair), _) if pair.iter().all(|half| matches!(half.kind, Kind::String)) => {
-                let counts = column.metadata.get(COUNTS_NOTE).and_then(Value::as_object);
-                let cut = |key, numbers: &Value| Cut::of(Section::Info, key, numbers.as_str());
-                let cuts = counts.into_iter().flatten().map(|(key, n)| (key.clone(), cut(key, n)));
-                Some(Self::Attributes(cuts.collect()))
-            }
-            _ => Some(Member::of(Section::Info, column)?)
-                .filter(|member| member.1 != Cut::NEVER)
-                .map(Self::Info),
-        })
-    }
-}
-
-impl Member {
-    fn of(section: Section, field: &Column) -> Result<Self> {
-        let form = Form::of(&field.kind);
-        if section == Section::Format && field.is_named("calls") {
-            let cause = "split_multiallelics needs genotypes.calls to be an array of integers";
-            let Form::Integers(_) = form else { return Err(Error::request(cause)) };
-            return Ok(Self(form, Cut::CALLS));
-        }
-        let key = field.note(KEY_NOTE).or(key_of(section, &field.name));
-        let cut = key.filter(|_| !matches!(form, Form::Fixed | Form::Other));
-        let numbers = numbers_in(&field.metadata);
-        Ok(Self(form, cut.map_or(Cut::NEVER, |key| Cut::of(section, key, numbers))))
-    }
-}
-
-impl Form {
-    fn of(kind: &Kind) -> Self {
-        match kind {
-            Kind::String => Self::Text,
-            Kind::List(item) => match &item.kind {
-                Kind::String => Self::Texts,
-                Kind::Whole(width) => Self::Integers(*width),
-                other => other.fixed_width().map_or(Self::Parts, Self::FixedItems),
-            },
-            other => other.fixed_width().map_or(Self::Other, |_| Self::Fixed),
-        }
-    }
-
-    fn item_width(self) -> usize {
-        if let Self::Integers(width) | Self::FixedItems(width) = self { width } else { WORD }
-    }
-}
+use crate::base::{Error, Result, Strings};
+use crate::variants::alleles::{Allele, Choice, Cut};
+use crate::variants::calls::Genotype;
+use crate::variants::extent::{end_by_length, end_of_split_row};
+use crate::variants::haplotypes::is_by_haplotype;
+use crate::variants::lists::{List, cut_text};
+use crate::variants::section::Section;
+use crate::variants::site::characters;
 
 /// What `value` holds for ALT `number` of `alts`, or `None` if that is null.
 /// `cutting` is the answer to the question of that name.
@@ -117,12 +32,13 @@ pub fn cut_to_alt(
     match from_json(cutting)? {
         Cutting::Info(member) if !cutter.value(member, whole, value)? => return Ok(None),
         Cutting::Info(_) => {}
-        Cutting::Attributes(cuts) => cutter.attributes(&cuts, whole, value)?,
-        Cutting::Genotypes(members) => {
+        Cutting::Attributes(cuts) => cutter.map(Section::Info, &cuts, whole, value)?,
+        Cutting::End => return with_own_end(value, number - 1).map(Some),
+        Cutting::Genotypes(members, cuts) => {
             let samples = Cells::list(value, WORD)?;
             cutter.parts(0..samples.len, |cutter, index| {
                 let sample = samples.get(index)?;
-                sample.map_or(Ok(false), |sample| cutter.sample(&members, whole, sample))
+                sample.map_or(Ok(false), |sample| cutter.sample(&members, &cuts, whole, sample))
             })?
         }
     }
@@ -138,18 +54,29 @@ struct Cutter {
 }
 
 impl Cutter {
-    fn sample(&mut self, members: &[Member], mut choice: Choice, bytes: &[u8]) -> Result<bool> {
+    fn sample(
+        &mut self,
+        members: &[Member],
+        cuts: &MapCuts,
+        mut choice: Choice,
+        bytes: &[u8],
+    ) -> Result<bool> {
         let sample = Cells::record(bytes, members.len())?;
-        for (index, Member(form, cut)) in members.iter().enumerate() {
-            let is_guide = *cut == Cut::CALLS || *cut == Cut::LOCAL_ALTS;
+        let (mut is_phased, mut has_calls) = (false, false);
+        for (index, &member @ Member(form, cut)) in members.iter().enumerate() {
+            let is_guide = cut == Cut::CALLS || cut == Cut::LOCAL_ALTS || form == Form::Map;
             if is_guide && let Some(value) = sample.get(index)? {
-                choice = guided(choice, Member(*form, *cut), value)?;
+                choice = guided(choice, member, value)?;
+                has_calls |= cut == Cut::CALLS;
             }
+            is_phased |=
+                form == Form::Phased && !sample.is_null(index) && sample.fixed(index) != [0];
         }
         let (start, slots) = (self.out.len(), bitmap_bytes(members.len()));
         let mut copied = slots + members.len() * WORD;
         self.bytes(&bytes[..copied])?;
-        for (index, member) in members.iter().enumerate().filter(|(_, m)| m.0 != Form::Fixed) {
+        let is_outside_slot = |member: &Member| !matches!(member.0, Form::Fixed | Form::Phased);
+        for (index, member) in members.iter().enumerate().filter(|(_, it)| is_outside_slot(it)) {
             let (slot, (offset, size)) = (start + slots + index * WORD, sample.place(index));
             // A null decimal keeps its place.
             if offset == 0 {
@@ -163,7 +90,14 @@ impl Cutter {
                 continue;
             };
             copied += size.next_multiple_of(WORD);
-            if self.value(*member, choice, value)? {
+            let is_present = match member.0 {
+                Form::Map => self.map(Section::Format, cuts, choice, value).map(|()| true),
+                Form::Shares(_) if is_phased => {
+                    self.phased_shares(*member, choice, has_calls, value)
+                }
+                _ => self.value(*member, choice, value),
+            };
+            if is_present? {
                 self.close(slot, start, at);
             } else {
                 self.point(slot, 0, 0);
@@ -195,7 +129,10 @@ impl Cutter {
             (Form::Texts, _) if list.len > 0 && (has_own_rule || has_bars(cut, list)?) => {
                 self.texts(choice, list, bytes)
             }
-            (Form::Integers(width) | Form::FixedItems(width), Some(indexes)) => {
+            (
+                Form::Integers(width) | Form::FixedItems(width) | Form::Shares(width),
+                Some(indexes),
+            ) => {
                 let item = |at| (!list.is_null(at)).then(|| list.whole(at, width));
                 self.fixed(indexes.map(item), width)
             }
@@ -205,6 +142,24 @@ impl Cutter {
             }
             (_, None) => self.bytes(bytes),
         }
+    }
+
+    /// Each haplotype keeps its probabilities of REF and of this ALT.
+    fn phased_shares(
+        &mut self,
+        member: Member,
+        choice: Choice,
+        has_calls: bool,
+        bytes: &[u8],
+    ) -> Result<bool> {
+        let (width, alleles) = (member.0.item_width(), choice.allele.alts + 1);
+        let list = Cells::list(bytes, width)?;
+        if !is_by_haplotype(&list, width, alleles, has_calls.then_some(choice.ploidy)) {
+            return self.value(member, choice, bytes);
+        }
+        let kept =
+            (0..2 * list.len / alleles).map(|at| at / 2 * alleles + at % 2 * choice.allele.number);
+        self.fixed(kept.map(|at| (!list.is_null(at)).then(|| list.whole(at, width))), width)
     }
 
     /// Joins the items again, and cuts the text as a reader would.
@@ -223,24 +178,27 @@ impl Cutter {
         Ok(true)
     }
 
-    fn attributes(
-        &mut self,
-        cuts: &BTreeMap<String, Cut>,
-        choice: Choice,
-        map: &[u8],
-    ) -> Result<()> {
+    /// As from a reader, a sample's map has no key whose value is missing once it is cut.
+    fn map(&mut self, section: Section, cuts: &MapCuts, choice: Choice, map: &[u8]) -> Result<()> {
         let (keys, values) = Cells::halves(map)?;
-        self.bytes(&map[..WORD + keys.len()])?;
         let (keys, values) = (Cells::list(keys, WORD)?, Cells::list(values, WORD)?);
-        self.parts(0..keys.len.min(values.len), |this, index| {
-            let (Some(key), Some(text)) = (keys.get(index)?, values.get(index)?) else {
-                return Ok(false);
-            };
-            let key = String::from_utf8_lossy(key);
-            let cut = cuts.get(&*key).copied().unwrap_or(Cut::of(Section::Info, &key, None));
-            this.out.extend_from_slice(cut_text(text, Choice { cut, ..choice }, &mut this.kept)?);
-            Ok(true)
-        })
+        let (mut kept, mut texts) = (Vec::new(), Strings::default());
+        for index in 0..keys.len.min(values.len) {
+            let (key, value) = (keys.get(index)?.unwrap_or_default(), values.get(index)?);
+            let name = String::from_utf8_lossy(key);
+            let cut = cuts.get(&*name).copied().unwrap_or(Cut::of(section, &name, None));
+            let text =
+                cut_text(value.unwrap_or_default(), Choice { cut, ..choice }, &mut self.kept)?;
+            if section == Section::Info || !is_missing(text) {
+                kept.push((key, value.is_some()));
+                texts.push(text)?;
+            }
+        }
+        let start = self.out.len();
+        self.bytes(&[0; WORD])?;
+        self.parts(kept.iter(), |this, (key, _)| this.bytes(key))?;
+        self.point(start, 0, self.out.len() - start - WORD);
+        self.parts(0..kept.len(), |this, at| Ok(kept[at].1 && this.bytes(texts.get(at))?))
     }
 
     fn fixed(
@@ -312,6 +270,16 @@ impl Cutter {
 
 /// `choice`, with the ploidy that a sample's calls give, or the local ALTs that its LAA gives.
 fn guided(mut choice: Choice, Member(form, cut): Member, value: &[u8]) -> Result<Choice> {
+    if form == Form::Map {
+        let (keys, values) = Cells::halves(value)?;
+        let (keys, values) = (Cells::list(keys, WORD)?, Cells::list(values, WORD)?);
+        for index in 0..keys.len.min(values.len) {
+            if let (Some(b"LAA"), Some(text)) = (keys.get(index)?, values.get(index)?) {
+                return guided(choice, Member(Form::Text, Cut::LOCAL_ALTS), text);
+            }
+        }
+        return Ok(choice);
+    }
     if form == Form::Text {
         if cut == Cut::CALLS {
             choice.ploidy = Genotype::new(value).map_or(2, Genotype::ploidy);
@@ -341,4 +309,24 @@ fn has_bars(cut: Cut, list: Cells) -> Result<bool> {
         }
     }
     Ok(false)
+}
+
+/// The struct that [`Cutting::End`] describes, with the `end` of the ALT at `index`.
+fn with_own_end(bytes: &[u8], index: usize) -> Result<Vec<u8>> {
+    const FIELDS: usize = 5;
+    let (site, mut out) = (Cells::record(bytes, FIELDS)?, bytes.to_vec());
+    let (Some(reference), Some(alts), Some(lengths)) = (site.get(2)?, site.get(3)?, site.get(4)?)
+    else {
+        return Ok(out);
+    };
+    let (start, end) = (site.whole(0, WORD), site.whole(1, WORD));
+    let (alts, lengths) = (Cells::list(alts, WORD)?, Cells::list(lengths, WORD)?);
+    let ends = (0..alts.len.min(lengths.len)).map(|at| {
+        end_by_length(start, alts.get(at).ok()??, number::position(lengths.get(at).ok()??))
+    });
+    if !site.is_null(0) && !site.is_null(1) {
+        let own = end_of_split_row(end, start.saturating_add(characters(reference)), ends, index);
+        out[bitmap_bytes(FIELDS) + WORD..][..WORD].copy_from_slice(&own.to_le_bytes());
+    }
+    Ok(out)
 }

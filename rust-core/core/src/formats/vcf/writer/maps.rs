@@ -1,0 +1,62 @@
+//! The maps from keys to their text: `attributes` and `otherFields`.
+
+use super::keys::is_sound;
+use crate::base::column::{Column, Kind};
+use crate::base::error::excerpt;
+use crate::base::packed::{Cells, WORD};
+use crate::base::spelling::{Style, must_be};
+use crate::base::{Error, Result};
+use crate::variants::section::Section;
+
+// A value may be a list, so its commas stay.
+static INFO: Style = Style::new(b";", b',', b"", b"").reserving(b"=");
+static FORMAT: Style = Style::new(b":", b',', b"", b"").reserving(b"=;");
+
+#[derive(Clone, Copy)]
+pub struct KeyMap {
+    pub ordinal: usize,
+    section: Section,
+    is_decoded: bool,
+}
+
+impl KeyMap {
+    pub fn find(section: Section, columns: &[Column]) -> Result<Option<Self>> {
+        let name = if section == Section::Info { "attributes" } else { "otherFields" };
+        let Some(ordinal) = columns.iter().position(|column| column.is_named(name)) else {
+            return Ok(None);
+        };
+        let column = &columns[ordinal];
+        match &column.kind {
+            Kind::Map(pair) if pair.iter().all(|half| matches!(half.kind, Kind::String)) => {
+                Ok(Some(Self { ordinal, section, is_decoded: column.is_decoded() }))
+            }
+            _ => Err(must_be(column, "a map from string to string")),
+        }
+    }
+
+    /// Calls `visit` with each key that has a value. `holder` is the row or the genotype.
+    pub fn for_each<'a>(
+        self,
+        holder: &Cells<'a>,
+        mut visit: impl FnMut(&'a [u8], &'a [u8]) -> Result<()>,
+    ) -> Result<()> {
+        let Some(map) = holder.get(self.ordinal)? else { return Ok(()) };
+        let (keys, values) = Cells::halves(map)?;
+        let (keys, values) = (Cells::list(keys, WORD)?, Cells::list(values, WORD)?);
+        for index in 0..keys.len.min(values.len) {
+            if let (Some(key), Some(value)) = (keys.get(index)?, values.get(index)?) {
+                if !is_sound(self.section, key) {
+                    let (key, section) = (excerpt(key), self.section.name());
+                    return Err(Error::malformed(format!("{key} cannot be a key of {section}")));
+                }
+                visit(key, value)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn put(self, value: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        let style = if self.section == Section::Info { &INFO } else { &FORMAT };
+        style.escapes(self.is_decoded)[0].put(value, out)
+    }
+}

@@ -1,0 +1,102 @@
+//! The Number that a key is declared with, and what the specification reserves.
+
+use crate::base::column::Column;
+use crate::variants::alleles::{Cut, genotype_count, reserved_number};
+use crate::variants::carried::is_as_read;
+use crate::variants::columns::{COUNT_NOTE, numbers_in};
+use crate::variants::declaration::{Declaration, Kind};
+use crate::variants::section::{Section, UNBOUNDED};
+
+/// A list that would have more dots than this is left out.
+const MOST_DOTS: usize = 1 << 20;
+
+/// How many dots stand for a list with no items.
+#[derive(Clone, Copy)]
+pub enum Dots {
+    Fixed(usize),
+    PerAlt,
+    PerAllele,
+    PerGenotype,
+}
+
+impl Dots {
+    pub fn new(section: Section, key: &str, number: &str, column: &Column) -> Self {
+        match if number == UNBOUNDED { reserved_number(section, key) } else { number } {
+            "A" => Self::PerAlt,
+            "R" => Self::PerAllele,
+            "G" => Self::PerGenotype,
+            // The file had dots there, and the fewest that read back as an empty list are two.
+            UNBOUNDED if is_as_read(column) && !Cut::of(section, key, None).is_local() => {
+                Self::Fixed(2)
+            }
+            other => Self::Fixed(other.parse().unwrap_or(0)),
+        }
+    }
+
+    /// Appends none if the list is to be left out.
+    #[cold]
+    pub fn put(self, alts: usize, ploidy: usize, out: &mut Vec<u8>) {
+        let count = match self {
+            Self::Fixed(count) => Some(count),
+            Self::PerAlt => Some(alts),
+            Self::PerAllele => Some(alts + 1),
+            Self::PerGenotype => genotype_count(alts + 1, ploidy.max(1)),
+        };
+        for index in 0..count.filter(|&count| count <= MOST_DOTS).unwrap_or(0) {
+            out.extend_from_slice(if index == 0 { b"." } else { b",." });
+        }
+    }
+}
+
+/// The Number in the metadata, or else the reserved one, if it would read back as this column's
+/// shape. Otherwise it is the one that the shape alone gives.
+pub fn number_of(
+    section: Section,
+    key: &str,
+    column: &Column,
+    kind: Kind,
+    is_list: bool,
+) -> String {
+    let read_back = |number: &str| {
+        let line = format!("<ID={key},Number={number},Type={kind:?}>");
+        Some(Declaration::parse(section, &line)?.with_fixed_type(section))
+    };
+    let noted = numbers_in(&column.metadata).filter(|numbers| !numbers.contains(','));
+    let fits = |number: &&str| {
+        read_back(number).is_some_and(|found| found.is_list == is_list && found.numbers == *number)
+    };
+    let reserved = reserved(section, key.as_bytes()).map(|(number, _)| number);
+    let fitting = noted.or(column.note(COUNT_NOTE)).filter(fits).or(reserved.filter(fits));
+    match (kind, fitting, reserved) {
+        (Kind::Flag, ..) => "0",
+        (_, Some(number), _) => number,
+        // Such a key, as AF, reads back as a list whatever its Number.
+        (.., Some(number)) if read_back("1").is_some_and(|found| found.is_list) => number,
+        _ if is_list => reserved_number(section, key),
+        _ => "1",
+    }
+    .into()
+}
+
+/// The Number and the Type that VCF 4.3 reserves for a key that has a value.
+#[inline]
+pub fn reserved(section: Section, key: &[u8]) -> Option<(&'static str, Kind)> {
+    Some(match (section, key) {
+        (Section::Info, b"AA" | b"SVTYPE") | (Section::Format, b"FT") => ("1", Kind::String),
+        (Section::Info, b"AC") | (Section::Format, b"EC") => ("A", Kind::Integer),
+        (Section::Info, b"AF") => ("A", Kind::Float),
+        (Section::Info, b"AN" | b"DP" | b"MQ0" | b"NS")
+        | (Section::Format, b"DP" | b"GQ" | b"MQ" | b"PQ" | b"PS") => ("1", Kind::Integer),
+        (Section::Info, b"BQ" | b"MQ") => ("1", Kind::Float),
+        (_, b"AD" | b"ADF" | b"ADR") => ("R", Kind::Integer),
+        (Section::Format, b"GL" | b"GP") => ("G", Kind::Float),
+        (Section::Format, b"PL" | b"PP") => ("G", Kind::Integer),
+        (Section::Format, b"HQ") => ("2", Kind::Integer),
+        _ => return None,
+    })
+}
+
+/// Whether htslib keeps this Integer. It has 32 bits, and the eight least values mean other things.
+pub fn fits_integer(value: i64) -> bool {
+    (i64::from(i32::MIN) + 8..=i64::from(i32::MAX)).contains(&value)
+}

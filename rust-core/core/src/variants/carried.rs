@@ -1,0 +1,64 @@
+//! Reading back the header that travels with a frame's columns.
+
+use super::columns::{
+    COUNT_NOTE, COUNTS_NOTE, HEADER_NOTE, allele_counts, field_names, key_field, key_of,
+};
+use super::declaration::Keys;
+use super::declarations::HEADER_LINES;
+use super::header_lines::{HeaderLines, declared_by};
+use super::section::Section;
+use crate::base::Result;
+use crate::base::column::{Column, Kind};
+
+/// On a column whose metadata came from the header, since its values are no longer as read.
+const RESTORED_NOTE: &str = "vcf_restored";
+
+/// Whether a column of a key still holds just what a reader gave.
+pub fn is_as_read(column: &Column) -> bool {
+    column.note(COUNT_NOTE).is_some() && !column.metadata.contains_key(RESTORED_NOTE)
+}
+
+/// The `##` lines that came with these columns, if they were read from VCF or BCF.
+pub fn header_lines(columns: &[Column]) -> Result<Option<HeaderLines>> {
+    let asked_for = columns.iter().find_map(|column| column.note(HEADER_NOTE)).map(str::to_owned);
+    let texts: Vec<String> = asked_for.into_iter().chain(HEADER_LINES.texts(columns)?).collect();
+    let mut lines = HeaderLines::default();
+    texts.iter().for_each(|text| lines.add(text));
+    Ok((!texts.is_empty()).then_some(lines))
+}
+
+/// Gives each computed column and genotype field the metadata that a reader gave that name.
+pub fn restore_metadata(columns: &mut [Column], header: &HeaderLines) {
+    let (mut info, mut format) = (Keys::default(), Keys::default());
+    for (section, declaration) in header.lines().filter_map(declared_by) {
+        if section == Section::Info { &mut info } else { &mut format }.declare(declaration);
+    }
+    restore_keys(Section::Info, columns, &info);
+    for column in columns {
+        if column.is_named("genotypes")
+            && let Kind::List(item) = &mut column.kind
+            && let Kind::Struct(fields) = &mut item.kind
+        {
+            restore_keys(Section::Format, fields, &format);
+        }
+    }
+}
+
+fn restore_keys(section: Section, columns: &mut [Column], declared: &Keys) {
+    let by_name: foldhash::HashMap<_, _> = field_names(section, declared).collect();
+    for column in columns.iter_mut().filter(|column| column.note(COUNT_NOTE).is_none()) {
+        if let Kind::Map(_) = column.kind {
+            let counts = || allele_counts(section, declared).into();
+            column.metadata.entry(COUNTS_NOTE).or_insert_with(counts);
+            continue;
+        }
+        let is_calls = section == Section::Format && column.is_named("calls");
+        let key = if is_calls { Some("GT") } else { key_of(section, &column.name) };
+        let found = by_name.get(&column.name).copied().or_else(|| declared.get(key?));
+        let Some(found) = found else { continue };
+        for (name, note) in key_field(section, column.name.clone(), found).metadata {
+            column.metadata.entry(name).or_insert(note);
+        }
+        column.metadata.insert(RESTORED_NOTE.into(), true.into());
+    }
+}

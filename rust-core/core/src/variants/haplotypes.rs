@@ -1,0 +1,100 @@
+//! Probabilities that BGEN gives a phased sample: for each haplotype in turn, one for each allele.
+//!
+//! They share the field `posteriorProbabilities` with those of unphased samples, and with VCF's GP,
+//! which are for each genotype.
+
+use super::alleles::genotype_count;
+use super::columns::COUNT_NOTE;
+use crate::base::column::{Column, Kind};
+use crate::base::packed::Cells;
+use crate::base::{Error, Result};
+
+/// More than any program would read for one sample.
+const MOST_GENOTYPES: usize = 1 << 22;
+
+/// Whether this genotype field could hold them. One that a VCF header declares never does.
+pub fn may_be_in(field: &Column) -> bool {
+    field.is_named("posteriorProbabilities")
+        && field.note(COUNT_NOTE).is_none()
+        && matches!(&field.kind, Kind::List(item) if matches!(item.kind, Kind::Double | Kind::Float))
+}
+
+/// The items of a list of doubles or floats, which `width` tells apart. A null is 0.
+pub fn shares<'a>(list: &'a Cells, width: usize) -> impl Iterator<Item = f64> + Clone + 'a {
+    (0..list.len).map(move |index| match width {
+        _ if list.is_null(index) => 0.0,
+        4 => f32::from_le_bytes(list.fixed(index)).into(),
+        _ => f64::from_le_bytes(list.fixed(index)),
+    })
+}
+
+/// Whether a phased sample's list is by haplotype. `ploidy` is that of its calls, if it has any.
+pub fn is_by_haplotype(list: &Cells, width: usize, alleles: usize, ploidy: Option<usize>) -> bool {
+    let haplotypes = list.len / alleles;
+    if haplotypes < 2
+        || !list.len.is_multiple_of(alleles)
+        || ploidy.is_some_and(|it| it != haplotypes)
+    {
+        return false;
+    }
+    // A diploid of three alleles has six either way. Those of genotypes add up to 1, and these to 2.
+    genotype_count(alleles, haplotypes) != Some(list.len)
+        || (1.5..2.5).contains(&shares(list, width).sum::<f64>())
+}
+
+/// The probability of each unordered genotype, in VCF's order.
+pub fn genotype_probabilities(by_haplotype: &[f64], alleles: usize) -> Result<Vec<f64>> {
+    if genotype_count(alleles, by_haplotype.len() / alleles).is_none_or(|it| it > MOST_GENOTYPES) {
+        return Err(Error::limit("a phased sample has too many possible genotypes for GP"));
+    }
+    // Those of the haplotypes so far, each of which adds one allele to every genotype.
+    let mut known = vec![1.0];
+    for (done, haplotype) in by_haplotype.chunks_exact(alleles).enumerate() {
+        let mut next = vec![0.0; genotype_count(alleles, done + 1).unwrap_or(0)];
+        let (mut genotype, mut grown) = (vec![0; done], Vec::new());
+        for chance in known {
+            for (allele, share) in haplotype.iter().enumerate() {
+                grown.clone_from(&genotype);
+                grown.insert(genotype.partition_point(|&other| other < allele), allele);
+                next[place_of(&grown)] += chance * share;
+            }
+            advance(&mut genotype);
+        }
+        known = next;
+    }
+    Ok(known)
+}
+
+/// Of a genotype whose alleles are sorted.
+fn place_of(genotype: &[usize]) -> usize {
+    let before = |(index, &allele): (usize, &usize)| match allele {
+        0 => 0,
+        _ => genotype_count(allele, index + 1).unwrap_or(0),
+    };
+    genotype.iter().enumerate().map(before).sum()
+}
+
+/// To the next genotype in VCF's order.
+fn advance(genotype: &mut [usize]) {
+    let has_room = |&at: &usize| genotype.get(at + 1).is_none_or(|&next| genotype[at] < next);
+    if let Some(at) = (0..genotype.len()).find(has_room) {
+        genotype[at] += 1;
+        genotype[..at].fill(0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn haplotypes_multiply_into_genotypes_in_the_order_of_the_specification() {
+        let of = |shares: &[f64], alleles| genotype_probabilities(shares, alleles).unwrap();
+        assert_eq!(of(&[0.75, 0.25, 0.5, 0.5], 2), [0.375, 0.5, 0.125]);
+        // 00 01 11 02 12 22.
+        assert_eq!(of(&[0.0, 0.5, 0.5, 0.5, 0.0, 0.5], 3), [0.0, 0.25, 0.0, 0.25, 0.25, 0.25]);
+        // 000 001 011 111 002 012 112 022 122 222.
+        let certain = of(&[0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0], 3);
+        assert_eq!(certain, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0]);
+    }
+}

@@ -1,0 +1,78 @@
+package io.firesteel.bridge
+
+import scala.collection.mutable
+
+import org.apache.spark.{BarrierTaskContext, TaskContext}
+import org.apache.spark.sql.SparkSession
+
+/** Keeps very long records, such as chromosomes, from using up the heap, which would end the JVM.
+  *
+  * Tasks with such records take turns, and a record that cannot fit even alone is refused.
+  */
+private[firesteel] object HeapGuard {
+
+  /** Where Spark copies a row, it does so into a buffer of twice the size. */
+  private val RoomWhenCopied = 3
+  private val Heap = Runtime.getRuntime.maxMemory
+  private val Budget = Heap / 5 * 4
+  private val LongBatchBytes = Heap / 32
+
+  private val ExecutionProperty = "spark.sql.execution.id"
+  private val CopyingProperty = "firesteel.execution.that.copies"
+
+  /** The room that each task has claimed. It holds its buffers until it ends. */
+  private val claims = mutable.Map.empty[Long, Long]
+
+  /** Says that the query which this thread is starting needs whole rows, as a write does. */
+  def expectCopies(spark: SparkSession): Unit = {
+    val context = spark.sparkContext
+    context.setLocalProperty(CopyingProperty, context.getLocalProperty(ExecutionProperty))
+  }
+
+  /** Returns a new array, once there is room for it and for Spark's copy of it. */
+  def allocate(size: Int): Array[Byte] =
+    if (size < LongBatchBytes) new Array[Byte](size)
+    else {
+      val task = Option(TaskContext.get())
+      val needed = size.toLong * (if (task.exists(copiesRows)) RoomWhenCopied else 1)
+      if (needed > Budget) throw new TooLong(size, needed)
+      // Tasks that must all run at once cannot take turns.
+      task.filterNot(_.isInstanceOf[BarrierTaskContext]).foreach {
+        claim(_, size.toLong * RoomWhenCopied)
+      }
+      try new Array[Byte](size)
+      catch { case _: OutOfMemoryError => throw new TooLong(size, needed) }
+    }
+
+  private def copiesRows(task: TaskContext): Boolean =
+    Option(task.getLocalProperty(CopyingProperty))
+      .contains(task.getLocalProperty(ExecutionProperty))
+
+  /** A task that already has a claim goes on, since two that waited for each other never would. */
+  private def claim(task: TaskContext, room: Long): Unit = synchronized {
+    val id = task.taskAttemptId()
+    if (!claims.contains(id)) {
+      while (claims.nonEmpty && claims.values.sum + room > Budget) {
+        if (task.isInterrupted()) throw new InterruptedException("the read was cancelled")
+        wait(100)
+      }
+      claims(id) = 0
+      val _ = task.addTaskCompletionListener[Unit](_ => release(id))
+    }
+    claims(id) = claims(id).max(room)
+  }
+
+  private def release(id: Long): Unit = synchronized {
+    claims -= id
+    notifyAll()
+  }
+
+  /** It has no cause, since Spark ends the JVM on finding an `OutOfMemoryError` among the causes.
+    */
+  final class TooLong(size: Int, needed: Long)
+      extends RuntimeException(
+        s"a row of ${size >> 20} MB needs ${needed >> 20} MB of the heap, and that much of its " +
+          s"${Heap >> 20} MB is not free; raise spark.executor.memory (in local mode, " +
+          "spark.driver.memory), or select fewer columns or samples"
+      )
+}
