@@ -9,9 +9,10 @@ use crate::base::column::{Column, Kind};
 use crate::base::packed::WORD;
 use crate::base::{Error, Result};
 use crate::variants::alleles::Cut;
+use crate::variants::carried;
 use crate::variants::columns::{COUNTS_NOTE, KEY_NOTE, key_of, numbers_in};
+use crate::variants::haplotypes;
 use crate::variants::section::Section;
-use crate::variants::{carried, haplotypes};
 
 #[derive(Deserialize, Serialize)]
 pub enum Cutting {
