@@ -202,6 +202,11 @@ def test_delta_table_gives_back_what_was_ingested(spark, tmp_path):
     variants.write.format("delta").save(str(tmp_path))
     table = spark.read.format("delta").load(str(tmp_path)).orderBy("contigName", "start")
     assert table.dtypes == variants.dtypes
+    written = []
+    for name, frame in [("direct", variants), ("kept", table)]:
+        frame.write.save(str(tmp_path / f"_{name}.vcf"), "bigvcf")
+        written.append((tmp_path / f"_{name}.vcf").read_text())
+    assert written[0] == written[1]
     rows = table.collect()
     assert rows == variants.collect()
     consequence = rows[2].INFO_CSQ[0]
