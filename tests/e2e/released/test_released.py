@@ -5,6 +5,8 @@ import shutil
 from pathlib import Path
 
 import program
+import program_7e880d6
+import pytest
 
 from genomic_text import DATA, gff, without_notes
 
@@ -20,9 +22,13 @@ LATER_NOTES = [
 ]
 
 
-def test_a_program_for_26006d5_gives_what_it_gave_then(spark, tmp_path):
-    expected = json.loads(Path(__file__).with_name("26006d5.json").read_text())
-    found = program.answers(spark, tmp_path / "in")
+PROGRAMS = {"26006d5": program, "7e880d6": program_7e880d6}
+
+
+@pytest.mark.parametrize("commit", PROGRAMS)
+def test_a_program_for_a_release_gives_what_it_gave_then(spark, tmp_path, commit):
+    expected = json.loads(Path(__file__).with_name(f"{commit}.json").read_text())
+    found = PROGRAMS[commit].answers(spark, tmp_path / "in")
 
     assert [*found] == [*expected]
     for name in expected:
@@ -30,11 +36,12 @@ def test_a_program_for_26006d5_gives_what_it_gave_then(spark, tmp_path):
         assert found[name] == expected[name], name
 
 
-def test_a_checkpoint_that_26006d5_wrote_resumes(spark, write, tmp_path):
-    checkpoint = shutil.copytree(DATA / "checkpoint-26006d5", tmp_path / "checkpoint")
+@pytest.mark.parametrize(("commit", "batch"), [("26006d5", 2), ("7e880d6", 12)])
+def test_a_checkpoint_that_a_release_wrote_resumes(spark, write, tmp_path, commit, batch):
+    checkpoint = shutil.copytree(DATA / f"checkpoint-{commit}", tmp_path / "checkpoint")
     for entry in (checkpoint / "sources/0/files").iterdir():
         entry.write_text(entry.read_text().replace("@INPUT@", f"file:{tmp_path}/in"))
-    program.fill(tmp_path / "in")
+    PROGRAMS[commit].fill(tmp_path / "in")
     write("in/run=3/c.gff", gff("c"))
 
-    assert program.stream(spark, tmp_path / "in", checkpoint) == [(2, [("gene", 3)])]
+    assert program.stream(spark, tmp_path / "in", checkpoint) == [(batch, [("gene", 3)])]
