@@ -13,7 +13,7 @@ FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
 # The one left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
 SCENARIOS ?= ^(?!attributes_keep_their_declarations)
 # The files of scenarios to run.
-SUITES ?= check handoffs
+SUITES ?= check handoffs hosts
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
@@ -35,7 +35,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
-.PHONY: scenarios functions
+.PHONY: scenarios functions forks docs
 .PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
@@ -81,7 +81,7 @@ test-deploy-one: build $(VENV)/has-pyspark $(VENV)/has-deploy
 	$(PYTEST) $(or $(TESTS),tests/deploy) -m '$(SELECT)'
 
 conformance: target/installed
-	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions test-python \
+	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions forks test-python \
 		TESTS=tests/e2e/readers/test_as_csv.py PYSPARK=$(version) &&) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
@@ -89,10 +89,13 @@ conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
 	$(AS_INSTALLED) $(SHARED)/conformance/check.py '^($(FORMATS))/' $(CHECK)
 
 scenarios: target/installed $(VENV)/has-pyspark $(VENV)/has-test
-	$(foreach suite,$(SUITES),$(AS_INSTALLED) $(SHARED)/scenarios/$(suite).py '$(SCENARIOS)' &&) true
+	$(foreach suite,$(SUITES),$(AS_INSTALLED) $(SHARED)/scenarios/$(suite).py '$(SCENARIOS)' $(CHECK) &&) true
 
 functions: target/installed $(VENV)/has-pyspark
 	$(AS_INSTALLED) $(SHARED)/functions/check.py
+
+forks: target/installed $(VENV)/has-pyspark
+	$(AS_INSTALLED) $(SHARED)/forks/check.py
 
 target/installed: target/jars-built pyproject.toml $(shell find python -name '*.py') | $(VENV)/has-pip
 	rm -rf $@
@@ -111,6 +114,9 @@ format: $(VENV)/has-lint
 	cargo fmt --all
 	$(MVN) --non-recursive spotless:apply
 	$(VENV)/bin/ruff format
+
+docs:
+	WRITE_DOCS=1 cargo test --locked --workspace --quiet --test all manual
 
 release: $(VENV)/has-release
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" $(VENV)/bin/python scripts/release.py $(TARGETS)

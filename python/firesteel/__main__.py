@@ -42,30 +42,30 @@ def _arguments() -> argparse.Namespace:
 def _preview(path: str, form: str | None, options: dict[str, str]) -> list[str]:
     """Reads as `read_arrow` does, short of handing over to pyarrow, which need not be there."""
     from firesteel._reading import folders
+    from firesteel._reading.files import folder_keys
     from firesteel._reading.options import Options
-    from firesteel._reading.scan import Scan, folder_keys
+    from firesteel._reading.scan import Scan
     from firesteel._reading.table import Settings, Table
 
     table = Table(form, Options({**options, "path": path}), Settings())
-    if not (files := table.listing.files()):
-        raise table.listing.nothing_found()
-    fields, keys = table.fields(files), folder_keys(files)
+    listing = table.listing_with_files()
+    fields, keys = table.fields(listing), folder_keys(listing.files)
     columns = table.selected(fields)
     # The last column stays because it is a VCF's genotypes.
     shown = columns if len(columns) <= _COLUMNS else [*columns[: _COLUMNS - 1], columns[-1]]
     shown = sorted(shown, key=lambda field: field["name"].lower() in keys)
     scan = Scan(table, fields, shown, keys, limit=_ROWS + 1)
-    in_folders = [field["name"] for field in shown if field["name"].lower() in keys]
+    in_folders = [{**field, "type": "string"} for field in shown if field["name"].lower() in keys]
     rows = (
         [*cells[: len(shown) - len(in_folders)]]
-        + [folders.text_of(split.file, name) or "NULL" for name in in_folders]
-        for split in scan.planner().ranges(files)
+        + [text or "NULL" for text in folders.values(split.file, in_folders)]
+        for split in scan.tasks(listing, {}, is_estimate=True)[0]
         for batch in scan.native_batches(split)
         for cells in batch.as_text(_CELL_WIDTH)
     )
     first = list(islice(rows, _ROWS + 1))
     return [
-        f"{path} ({table.format})",
+        f"{path} ({table.request.format})",
         "root",
         *(line for field in columns for line in _tree(field["name"], field["type"], " |")),
         "",

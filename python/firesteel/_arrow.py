@@ -14,8 +14,7 @@ if TYPE_CHECKING:
 _Path = Union[str, "os.PathLike[str]"]
 
 # A task that is not yet the first in line is held in memory, so tasks are small.
-_TASK_TEXT_BYTES = 16 << 20
-_OPEN_COST = 1 << 20
+_SIZES = {"maxPartitionBytes": "16m", "maxPartitionText": "16m", "openCostInBytes": "1m"}
 
 
 def read_arrow(
@@ -37,27 +36,25 @@ def read_arrow(
         message = "read_arrow needs pyarrow: run `pip install pyarrow`."
         raise ModuleNotFoundError(message, name="pyarrow") from None
     from firesteel._batch_reader import BatchReader
-    from firesteel._reading import selection, threads
+    from firesteel._reading import threads
+    from firesteel._reading.files import folder_keys
     from firesteel._reading.options import Options
-    from firesteel._reading.planner import Sizes
-    from firesteel._reading.scan import Scan, folder_keys
+    from firesteel._reading.scan import Scan
     from firesteel._reading.table import Settings, Table
 
     paths = [path] if isinstance(path, (str, os.PathLike)) else path
     if not (columns is None or isinstance(columns, str)):
-        columns = [selection.quoted(name) for name in columns]
+        columns = list(columns)
     named = {
         "paths": json.dumps([os.fspath(one) for one in paths]),
         "columns": columns,
         "region": region,
     }
     table = Table(format, Options({**options, **named}), Settings())
-    if not (files := table.listing.files()):
-        raise table.listing.nothing_found()
-    fields = table.fields(files)
-    scan = Scan(table, fields, table.selected(fields), folder_keys(files))
-    most_bytes = table.options.count("maxPartitionBytes") or _TASK_TEXT_BYTES
-    tasks = scan.tasks(files, Sizes(most_bytes, _TASK_TEXT_BYTES, threads.cores(), _OPEN_COST))
+    listing = table.listing_with_files()
+    fields = table.fields(listing)
+    scan = Scan(table, fields, table.selected(fields), folder_keys(listing.files))
+    tasks = scan.tasks(listing, _SIZES)
     jobs = (partial(scan.batches, splits) for splits in tasks)
     # One more than the cores, since the first in line may end well before the others.
     size_of = pyarrow.RecordBatch.get_total_buffer_size

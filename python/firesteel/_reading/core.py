@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from firesteel import _core
-from firesteel._reading.listing import Names
 from firesteel._reading.stores import OpenFile
 
 Field = dict[str, Any]
@@ -17,10 +16,6 @@ Field = dict[str, Any]
 
 # A batch is handed over with no copy, so it can be large enough to hide Python's cost for each.
 _BATCH_BYTES = 8 << 20
-
-
-def field(name: str, kind: Any) -> Field:
-    return {"name": name, "type": kind, "nullable": True, "metadata": {}}
 
 
 @dataclass(frozen=True)
@@ -33,11 +28,15 @@ class Request:
     filter: Any = None
     limit: int | None = None
 
-    @cached_property
-    def native(self) -> _core.Request:
+    @property
+    def json(self) -> str:
         named = ("format", "options", "schema", "columns", "filter", "limit")
         fixed = {"arrow": True, "batchBytes": _BATCH_BYTES, "hasVariant": self.has_variant}
-        return _core.Request(json.dumps({name: getattr(self, name) for name in named} | fixed))
+        return json.dumps({name: getattr(self, name) for name in named} | fixed)
+
+    @cached_property
+    def native(self) -> _core.Request:
+        return _core.Request(self.json)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "native"}
@@ -45,10 +44,18 @@ class Request:
     def ask(self, question: str, file: OpenFile | None = None, **arguments: Any) -> Any:
         return json.loads(self.native.answer(json.dumps({question: arguments}), file))
 
-    def names(self) -> Names:
-        found = self.ask("describe")
-        keys = ("extensions", "compressionSuffixes", "companionSuffixes", "globsNeedExtension")
-        return Names(*(found[key] for key in keys))
+    def plan(self, step: str, host: Callable[[bytes], str] | None = None, **arguments: Any) -> Any:
+        """One of the steps in `planner/steps.rs`. One that needs no file needs no `host`."""
+        answer = json.loads(_core.plan(self.json, json.dumps({step: arguments}), host))
+        if isinstance(answer, dict) and answer.get("missing"):
+            raise FileNotFoundError(answer["missing"])
+        return answer
+
+
+@cache
+def long_notes() -> list[str]:
+    """The keys of the columns' metadata that no task needs."""
+    return list(Request("", {}).ask("longNotes"))
 
 
 def formats() -> list[str]:

@@ -1,20 +1,9 @@
-"""The options that this host acts on. The core checks the rest."""
+"""A read's options. The core checks them all."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-
-# Ignoring these would read other files than the user meant.
-_OF_SPARKS_OWN_SOURCES = (
-    "modifiedBefore",
-    "modifiedAfter",
-    "maxBytesPerTrigger",
-    "latestFirst",
-    "cleanSource",
-    "maxFileAge",
-    "fileNameOnly",
-)
 
 
 class Options:
@@ -26,13 +15,6 @@ class Options:
             for name, value in given.items()
             if value is not None
         }
-        for name in _OF_SPARKS_OWN_SOURCES:
-            if self.text(name) is not None:
-                raise ValueError(
-                    f"Firesteel does not have the option {name} of Spark's own file sources"
-                )
-        if self.flag("useArrow") is False:
-            raise ValueError("useArrow=false needs the jar: without it, rows always go as Arrow.")
 
     @property
     def paths(self) -> list[str]:
@@ -53,23 +35,12 @@ class Options:
 
     def flag(self, name: str) -> bool | None:
         given = self.text(name)
-        if given is not None and given.strip().lower() not in ("true", "false"):
-            raise self.refusal(name, "one of true, false")
         return None if given is None else given.strip().lower() == "true"
-
-    def count(self, name: str) -> int | None:
-        given = self.text(name)
-        if given is not None and not (given.strip().isdecimal() and int(given) > 0):
-            raise self.refusal(name, "a whole number from 1")
-        return None if given is None else int(given)
-
-    def refusal(self, name: str, allowed: str) -> ValueError:
-        return ValueError(f"the option {name} cannot be '{self.text(name)}': it takes {allowed}")
 
 
 def _text(name: str, value: object) -> str:
     if not isinstance(value, (list, tuple)):
         return str(value)
-    items = [str(item) for item in value]
-    # A sample's name may hold a comma.
-    return json.dumps(items) if name.lower().endswith("sampleids") else ",".join(items)
+    # A name may hold a comma.
+    is_names = name.lower().endswith("sampleids") or name.lower() == "columns"
+    return json.dumps([*map(str, value)]) if is_names else ",".join(map(str, value))

@@ -5,25 +5,15 @@ from __future__ import annotations
 import json
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from firesteel import _core
 from firesteel._reading import folders
-from firesteel._reading.core import Field
-from firesteel._reading.listing import File
-from firesteel._reading.planner import Planner, Sizes, Split
-from firesteel._reading.selection import Region
+from firesteel._reading.core import Field, long_notes
+from firesteel._reading.files import Listing, Split
 from firesteel._reading.table import Table
-
-_LONG_TEXTS = (
-    "vcf_header",
-    "vcf_header_description",
-    "vcf_header_lines",
-    "vcf_samples",
-    "gff_directives",
-)
 
 
 class Scan:
@@ -40,34 +30,25 @@ class Scan:
     ) -> None:
         """`fields` are the table's, and `filters` are the core's: they only save work."""
 
-        def is_folder(field: Field) -> bool:
-            return field["name"].lower() in folder_keys or folders.only_folders_have(field)
+        def parsed(some: Sequence[Field]) -> list[Field]:
+            return [_for_tasks(field) for field in some if field["name"].lower() not in folder_keys]
 
         self._table = table
         self._names = [field["name"] for field in columns]
-        self._region = region = _region(table)
-        by_name = {field["name"]: field for field in fields}
-        extra = [name for name in (region.columns if region else []) if name not in self._names]
-        if lacking := [name for name in extra if name not in by_name]:
-            raise ValueError(f"The option region needs the column {lacking[0]} in the schema.")
-        needed = [*columns, *(by_name[name] for name in extra)]
-        self._constants = [field for field in needed if is_folder(field)]
-        parts = [*filters, *(region.for_core() if region else [])]
+        self._constants = [field for field in columns if field["name"].lower() in folder_keys]
         self._request = replace(
             table.request,
-            schema=[_for_tasks(field) for field in fields if not is_folder(field)],
-            columns=[_for_tasks(field) for field in needed if not is_folder(field)],
-            filter={"all": parts} if parts else None,
+            schema=parsed(fields),
+            columns=parsed(columns),
+            filter={"all": list(filters)} if filters else None,
             limit=limit,
         )
         self._warned: set[tuple[str, str]] = set()
 
-    def tasks(self, files: Sequence[File], sizes: Sizes) -> list[list[Split]]:
-        planner = self.planner()
-        return planner.tasks(planner.ranges(files), sizes)
-
-    def planner(self) -> Planner:
-        return Planner(self._request, self._table.stores)
+    def tasks(
+        self, listing: Listing, sizes: Mapping[str, str], is_estimate: bool = False
+    ) -> list[list[Split]]:
+        return self._table.tasks(self._request, listing, sizes, is_estimate)
 
     def arrow_schema(self) -> Any:
         import pyarrow as pa
@@ -85,22 +66,20 @@ class Scan:
 
         zone = self._table.settings.time_zone
         for split in splits:
-            values = [(f["name"], folders.value(split.file, f, zone)) for f in self._constants]
+            found = zip(self._constants, folders.values(split.file, self._constants))
+            values = [(field["name"], folders.scalar(value, field, zone)) for field, value in found]
             for native in self.native_batches(split, stop):
                 batch = pa.record_batch(native)
                 for name, value in values:
                     batch = batch.append_column(name, pa.repeat(value, len(batch)))
-                if self._region:
-                    batch = self._region.apply(batch)
-                if len(batch):
-                    yield batch.select(self._names) if values or self._region else batch
+                yield batch.select(self._names) if values else batch
 
     def native_batches(
         self, split: Split, stop: threading.Event | None = None
     ) -> Iterator[_core.Batch]:
-        """With no folder columns, and perhaps with rows from outside the region."""
-        table, entry = self._table, split.file.entry
-        with table.unless_ignored(), table.stores.open(entry, stop) as file:
+        """With no folder columns."""
+        errands, entry = self._table.errands, split.file.entry
+        with errands.unless_ignored(), errands.stores.open(entry, stop) as file:
             scan = self._request.native.scan(json.dumps(split.for_core()), file)
             while True:
                 batch, warnings = scan.next_batch()
@@ -111,18 +90,6 @@ class Scan:
                 if batch is None:
                     return
                 yield batch
-
-
-def folder_keys(files: Sequence[File]) -> set[str]:
-    return {key.lower() for file in files for key, _ in file.folders}
-
-
-def _region(table: Table) -> Region | None:
-    if (text := table.options.text("region")) is None:
-        return None
-    if (contig_column := table.request.ask("describe")["contigColumn"]) is None:
-        raise ValueError(f"{table.format} has no positions, so it takes no region.")
-    return Region.parse(text, contig_column)
 
 
 def _for_tasks(field: Field) -> Field:
@@ -137,5 +104,5 @@ def _for_tasks(field: Field) -> Field:
             {**kind, "elementType": within(kind["elementType"])} if "elementType" in kind else kind
         )
 
-    metadata = {key: value for key, value in field["metadata"].items() if key not in _LONG_TEXTS}
+    metadata = {key: value for key, value in field["metadata"].items() if key not in long_notes()}
     return {**field, "type": within(field["type"]), "metadata": metadata}

@@ -37,9 +37,12 @@ class Entry(NamedTuple):
     modified_ms: int
     is_folder: bool = False
 
-    @property
-    def base_name(self) -> str:
-        return self.name.rpartition("/")[2]
+    @classmethod
+    def parse(cls, found: dict[str, Any]) -> Entry:
+        return cls(found["path"], found["size"], found["modified"])
+
+    def for_core(self) -> dict[str, Any]:
+        return dict(zip(("path", "size", "modified", "isFolder"), self))
 
 
 def qualified(path: str) -> str:

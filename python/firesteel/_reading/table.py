@@ -1,25 +1,17 @@
-"""A format, its options and its files, and the columns that they make."""
+"""A format and its options, and the planner's steps on them."""
 
 from __future__ import annotations
 
-import logging
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from firesteel._core import CorruptFileError
-from firesteel._reading import folders, selection, threads
-from firesteel._reading.core import Field, Request, formats
-from firesteel._reading.listing import File, Listing, Names
+from firesteel._reading import threads
+from firesteel._reading.core import Field, Request
+from firesteel._reading.errands import Errands
+from firesteel._reading.files import File, Listing, Split
 from firesteel._reading.options import Options
-from firesteel._reading.planner import WAITING_THREADS, Planner, Sizes, Split
 from firesteel._reading.stores import Stores
-
-_LOG = logging.getLogger("firesteel")
-_LEAST_SURVEYED_TEXT = 4 << 20
-_MOST_SURVEYED_TEXT = 128 << 20
 
 
 class Settings(NamedTuple):
@@ -27,93 +19,59 @@ class Settings(NamedTuple):
 
     has_variant: bool = False
     time_zone: str = "UTC"
-    infers_folder_types: bool = True
     ignores_missing: bool = False
     ignores_corrupt: bool = False
+    for_planner: Mapping[str, str] = {}
 
 
 class Table:
     def __init__(self, format: str | None, options: Options, settings: Settings) -> None:
-        self.options, self.settings, self.stores = options, settings, Stores(options)
-        self.format = format.removeprefix("firesteel-") if format else self._detect()
-        self.request = Request(self.format, options.for_core, settings.has_variant)
-        self.listing = Listing(options, self.request.names(), self.stores)
+        self.options, self.settings = options, settings
         missing, corrupt = options.flag("ignoreMissingFiles"), options.flag("ignoreCorruptFiles")
-        self.ignores_missing = settings.ignores_missing if missing is None else missing
-        self._ignores_corrupt = settings.ignores_corrupt if corrupt is None else corrupt
+        self.errands = Errands(
+            Stores(options),
+            settings.ignores_missing if missing is None else missing,
+            settings.ignores_corrupt if corrupt is None else corrupt,
+        )
+        asked = Request((format or "").removeprefix("firesteel-"), options.for_core)
+        opened = asked.plan("open", self.errands, paths=options.paths)
+        self.request = Request(opened["format"], opened["options"], settings.has_variant)
+        if options.flag("useArrow") is False:
+            raise ValueError("useArrow=false needs the jar: without it, rows always go as Arrow.")
 
-    def fields(self, files: Sequence[File], given: Sequence[Field] = ()) -> list[Field]:
-        """As in Spark's own sources, folder columns come last, and replace any of the same name."""
+    def listing(self, must_exist: bool = True) -> Listing:
+        paths = self.options.paths
+        found = self.request.plan("list", self.errands, paths=paths, mustExist=must_exist)
+        return Listing([*map(File.parse, found["files"])], found["indexes"], found["nothingFound"])
+
+    def listing_with_files(self) -> Listing:
+        if not (listing := self.listing()).files:
+            raise FileNotFoundError(listing.nothing_found)
+        return listing
+
+    def fields(self, listing: Listing, given: Sequence[Field] = ()) -> list[Field]:
         request = replace(self.request, schema=given)
-        needs = request.ask("describe")
-        if not files and needs["needsFiles"]:
-            raise self.listing.nothing_found()
-        inferred = request.ask("schema", surveys=self._surveys(request, needs["survey"], files))
-        for warning in inferred["warnings"]:
-            _LOG.warning("%s", warning)
-        in_files = inferred["schema"]["fields"]
-        hinted = {name.lower() for name in inferred["hinted"]}
-        typed = {f["name"].lower(): f for f in in_files if f["name"].lower() in hinted}
-        in_folders = folders.fields(files, self.settings.infers_folder_types)
-        keys = {field["name"].lower() for field in in_folders}
-        return [
-            *(field for field in in_files if field["name"].lower() not in keys),
-            *(typed.get(field["name"].lower(), field) for field in in_folders),
-        ]
+        fields = self._plan(request, "schema", listing.files, {}, mayBeEmpty=False)
+        if fields is None:
+            raise FileNotFoundError(listing.nothing_found)
+        return list(fields)
 
     def selected(self, fields: Sequence[Field]) -> list[Field]:
-        columns = self.options.text("columns")
-        return list(fields) if columns is None else selection.select(fields, columns)
+        if self.options.text("columns") is None:
+            return list(fields)
+        return list(replace(self.request, schema=fields).plan("select"))
 
-    @contextmanager
-    def unless_ignored(self) -> Iterator[None]:
-        """Warns, in place of a failure that the options say to ignore."""
-        try:
-            yield
-        except (FileNotFoundError, CorruptFileError) as error:
-            is_missing = isinstance(error, FileNotFoundError)
-            if not (self.ignores_missing if is_missing else self._ignores_corrupt):
-                raise
-            _LOG.warning("Skipping the rest of %s", error)
+    def tasks(
+        self, scan: Request, listing: Listing, sizes: Mapping[str, str], is_estimate: bool = False
+    ) -> list[list[Split]]:
+        """`sizes` come before the session's settings. An estimate cuts no file."""
+        files, indexes = listing.files, listing.indexes
+        found = self._plan(scan, "tasks", files, sizes, indexes=indexes, isEstimate=is_estimate)
+        return [[Split(files[one.pop("file")], one) for one in task] for task in found["tasks"]]
 
-    def _surveys(self, request: Request, kind: str | None, files: Sequence[File]) -> list[Any]:
-        if kind is None:
-            return []
-        if kind == "headers":
-            # A range that is empty, and not the first, has the core read no more than the header.
-            splits = [Split(file, file.entry.size, file.entry.size) for file in files]
-            count = max(1, len(splits) // WAITING_THREADS)
-            tasks = [splits[at : at + count] for at in range(0, len(splits), count)]
-        else:
-            most = _MOST_SURVEYED_TEXT
-            sizes = Sizes(most, most, threads.cores(), _LEAST_SURVEYED_TEXT)
-            tasks = Planner(request, self.stores).tasks([*map(Split.whole, files)], sizes)
-
-        def survey(splits: Sequence[Split], stop: threading.Event) -> Any:
-            found = []
-            for split in splits:
-                with self.unless_ignored(), self.stores.open(split.file.entry, stop) as file:
-                    file.check_cancelled()
-                    found.append(request.ask("survey", file, split=split.for_core()))
-            return request.ask("merge", surveys=found)
-
-        return threads.each(
-            survey, tasks, WAITING_THREADS if kind == "headers" else threads.cores()
-        )
-
-    def _detect(self) -> str:
-        """By the path; else by the name of a file in the folder or the glob; else by its bytes."""
-        request = Request("", self.options.for_core)
-
-        def guesses() -> Iterator[str | None]:
-            yield from (request.ask("detect", path=path) for path in self.options.paths)
-            files = Listing(self.options, Names(), self.stores).files()
-            yield from (request.ask("detect", path=file.entry.name) for file in files)
-            for file in files:
-                with self.stores.open(file.entry) as opened:
-                    yield request.ask("detect", opened, path=file.entry.name)
-
-        if found := next(filter(None, guesses()), None):
-            return found
-        paths, names = ", ".join(self.options.paths), ", ".join(formats())
-        raise ValueError(f"Cannot tell the format of {paths}: name one of {names}.")
+    def _plan(
+        self, request: Request, step: str, files: list[File], sizes: Mapping[str, str], **more: Any
+    ) -> Any:
+        settings = {"minPartitionNum": str(threads.cores()), **self.settings.for_planner, **sizes}
+        listed = [file.for_core() for file in files]
+        return request.plan(step, self.errands, files=listed, settings=settings, **more)

@@ -8,9 +8,8 @@ from typing import Any
 from pyspark.sql.datasource import DataSourceReader, InputPartition
 
 from firesteel._reading.core import Field
-from firesteel._reading.listing import File
-from firesteel._reading.planner import Sizes
-from firesteel._reading.scan import Scan, folder_keys
+from firesteel._reading.files import Listing, folder_keys
+from firesteel._reading.scan import Scan
 from firesteel._reading.table import Table
 from firesteel._source import filters
 
@@ -18,17 +17,15 @@ from firesteel._source import filters
 class Query:
     """What a batch read and a stream share. Each partition carries only its own files."""
 
-    def __init__(
-        self, table: Table, fields: Sequence[Field], columns: Sequence[Field], sizes: Sizes
-    ) -> None:
-        self.table, self._fields, self._columns, self._sizes = table, fields, columns, sizes
+    def __init__(self, table: Table, fields: Sequence[Field], columns: Sequence[Field]) -> None:
+        self.table, self._fields, self._columns = table, fields, columns
 
-    def partitions(self, files: Sequence[File], pushed: Sequence[Any] = ()) -> list[InputPartition]:
-        keys = folder_keys(files)
+    def partitions(self, listing: Listing, pushed: Sequence[Any] = ()) -> list[InputPartition]:
+        keys = folder_keys(listing.files)
         columns = self.table.request.ask("describe")["filterColumns"]
         cheap = {name for name in columns if name.lower() not in keys}
         parts = [part for one in pushed if (part := filters.for_core(one, cheap))]
-        tasks = self._scan(keys, parts).tasks(files, self._sizes)
+        tasks = self._scan(keys, parts).tasks(listing, {})
         return [InputPartition((keys, parts, splits)) for splits in tasks or [[]]]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
@@ -45,10 +42,7 @@ class Reader(DataSourceReader):
         self._pushed: list[Any] = []
 
     def partitions(self) -> list[InputPartition]:
-        listing = self._query.table.listing
-        if not (files := listing.files()):
-            raise listing.nothing_found()
-        return self._query.partitions(files, self._pushed)
+        return self._query.partitions(self._query.table.listing_with_files(), self._pushed)
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
         return self._query.read(partition)

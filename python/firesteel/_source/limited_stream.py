@@ -6,7 +6,7 @@ from typing import Any
 
 from pyspark.sql.streaming.datasource import ReadLimit, SupportsTriggerAvailableNow
 
-from firesteel._reading.listing import File
+from firesteel._reading.files import File
 from firesteel._source.stream import Offset, Stream
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 
 from pyspark.sql import SparkSession
@@ -12,7 +11,7 @@ from firesteel._reading.table import Settings
 from firesteel._source.sources import Source
 
 _ONLY_WRITTEN = ("bigvcf", "firesteel-bigvcf", "firesteel-parquet")
-_UNITS = "kmgtp"
+_SIZES = ("maxPartitionBytes", "openCostInBytes", "minPartitionNum", "maxPartitionNum")
 
 
 def add_sources(spark: SparkSession) -> None:
@@ -22,25 +21,22 @@ def add_sources(spark: SparkSession) -> None:
         except Exception:  # a managed server lets its users read only some
             return ""
 
+    for_planner = {
+        "infersFolderTypes": setting("sources.partitionColumnTypeInference.enabled"),
+        **{name: setting(f"files.{name}") for name in _SIZES},
+    }
     settings = Settings(
         has_variant=True,
         time_zone=setting("session.timeZone") or "UTC",
-        infers_folder_types=setting("sources.partitionColumnTypeInference.enabled") != "false",
         ignores_missing=setting("files.ignoreMissingFiles") == "true",
         ignores_corrupt=setting("files.ignoreCorruptFiles") == "true",
+        for_planner={name: value for name, value in for_planner.items() if value},
     )
-    sizes = {
-        name: _bytes(setting(f"files.{name}")) for name in ("maxPartitionBytes", "minPartitionNum")
-    }
-    members = {
-        "settings": settings,
-        "defaults": {name: value for name, value in sizes.items() if value},
-    }
     prefixed = [f"firesteel-{name}" for name in formats()]
     for name in (*prefixed, *formats(), *_ONLY_WRITTEN):
         try:
             spark.dataSource.register(
-                type("Firesteel", (Source,), {**members, "registered_name": name})
+                type("Firesteel", (Source,), {"settings": settings, "registered_name": name})
             )
         except Exception as error:
             if "DATA_SOURCE_ALREADY_EXISTS" not in str(error):
@@ -53,8 +49,3 @@ def add_sources(spark: SparkSession) -> None:
             warnings.warn(
                 f"Another library has the format {name}: use firesteel-{name}.", stacklevel=3
             )
-
-
-def _bytes(text: str) -> str | None:
-    found = re.fullmatch(rf"(\d+)\s*([{_UNITS}]?)b?", text.strip().lower())
-    return found and str(int(found[1]) << (10 * (_UNITS.index(found[2]) + 1) if found[2] else 0))

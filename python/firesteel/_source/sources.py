@@ -8,17 +8,11 @@ from typing import Any, ClassVar, NoReturn
 from pyspark.sql.datasource import DataSource, DataSourceReader, DataSourceStreamReader
 from pyspark.sql.types import StructType
 
-from firesteel._reading import folders, threads
 from firesteel._reading.core import Field
 from firesteel._reading.options import Options
-from firesteel._reading.planner import Sizes
-from firesteel._reading.scan import folder_keys
 from firesteel._reading.table import Settings, Table
 from firesteel._source.batch import FilteringReader, Query, Reader
 from firesteel._source.stream import StreamWithNoLimit
-
-# Keeps a task of very compressible text from running many times longer than the others.
-_MOST_EXPANSION_IN_A_TASK = 8
 
 
 class Source(DataSource):
@@ -36,7 +30,7 @@ class Source(DataSource):
 
     def schema(self) -> StructType:
         table = self._table()
-        self._fields = table.fields(table.listing.files())
+        self._fields = table.fields(table.listing())
         return StructType.fromJson({"fields": table.selected(self._fields)})
 
     def reader(self, schema: StructType) -> DataSourceReader:
@@ -69,10 +63,7 @@ class Source(DataSource):
         table, columns = self._table(), schema.jsonValue()["fields"]
         if self._fields is None:
             _check_given(table, columns)
-        most = table.options.count("maxPartitionBytes") or 128 << 20
-        least_tasks = table.options.count("minPartitionNum") or threads.cores()
-        sizes = Sizes(most, most * _MOST_EXPANSION_IN_A_TASK, least_tasks, 4 << 20)
-        return Query(table, self._fields or columns, columns, sizes)
+        return Query(table, self._fields or columns, columns)
 
 
 class VCFDataSource(Source):
@@ -89,13 +80,7 @@ def _check_given(table: Table, fields: list[Field]) -> None:
             raise ValueError(f"Without the jar, a read takes a schema or {name}, not both.")
     if _forbids_nulls(fields):
         raise ValueError("Without the jar, every field of a schema must allow nulls.")
-    files = table.listing.files(must_exist=False)
-    keys = folder_keys(files)
-    in_files = [
-        f for f in fields if not (f["name"].lower() in keys or folders.only_folders_have(f))
-    ]
-    if in_files:
-        table.fields(files, in_files)
+    table.fields(table.listing(must_exist=False), fields)
 
 
 def _forbids_nulls(part: Any) -> bool:

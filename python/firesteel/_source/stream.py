@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from pyspark.sql.datasource import DataSourceStreamReader, InputPartition
 
-from firesteel._reading.listing import File, numbered
+from firesteel._reading.files import File, Listing, numbered
 from firesteel._source.batch import Query
 
 _VERSION = 1
@@ -50,7 +50,7 @@ class Offset(NamedTuple):
 class Stream(DataSourceStreamReader):
     def __init__(self, query: Query) -> None:
         self._query = query
-        self._most_files = query.table.options.count("maxFilesPerTrigger")
+        self._most_files = int(query.table.options.text("maxFilesPerTrigger") or 0) or None
 
     def initialOffset(self) -> dict[str, Any]:
         return Offset(frozenset(), 0).stored()
@@ -58,14 +58,14 @@ class Stream(DataSourceStreamReader):
     def partitions(self, start: dict[str, Any], end: dict[str, Any]) -> list[InputPartition]:
         before, listed = Offset.parse(start), self._list()
         new = Offset.parse(end).marks - before.marks
-        if not (new <= listed.keys() or self._query.table.ignores_missing):
+        if not (new <= listed.keys() or self._query.table.errands.ignores_missing):
             raise FileNotFoundError(
                 f"{len(new - listed.keys())} of this batch's files are gone from "
                 f"{', '.join(self._query.table.options.paths)}; put them back, or set "
                 "ignoreMissingFiles"
             )
         files = [file for mark, file in listed.items() if mark in new]
-        return self._query.partitions(numbered(files, before.bytes_read))
+        return self._query.partitions(Listing(numbered(files, before.bytes_read), {}, ""))
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
         return self._query.read(partition)
@@ -80,7 +80,7 @@ class Stream(DataSourceStreamReader):
     def _list(self) -> dict[bytes, File]:
         """The oldest first. Leaving an empty file out lets its writer fill it."""
         listed: dict[bytes, File] = {}
-        files = self._query.table.listing.files(must_exist=False)
+        files = self._query.table.listing(must_exist=False).files
         for file in sorted((f for f in files if f.entry.size), key=lambda f: f.entry.modified_ms):
             name = file.entry.name
             if (other := listed.setdefault(mark_of(name), file)) is not file:

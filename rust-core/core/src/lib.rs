@@ -1,7 +1,7 @@
 //! Reads and writes genomics files for a host, such as Spark, that owns all I/O.
 //!
-//! The host hands in a [`ByteSource`]. It plans with [`answer`], then runs one [`Scan`] for each
-//! [`Split`], or one [`Write`] for each file.
+//! The host hands in a [`ByteSource`]. It has the core [`plan`] a read, then runs one [`Scan`] for
+//! each [`Split`], or one [`Write`] for each file.
 //!
 //! This crate is internal to Firesteel: its API may change at any time.
 
@@ -20,11 +20,15 @@ mod formats;
 
 mod dispatch;
 
+mod planner;
+
 pub use base::error::panic_message;
+pub use base::option_table::GROUPS as OPTION_GROUPS;
 pub use base::request::Request;
 pub use base::{ByteSink, ByteSource, Error, ErrorKind, MemorySource, Result, Split};
 pub use contract::{Ending, WriteRequest};
 pub use dispatch::{Scan, Write, answer};
 pub use formats::fasta::reference;
+pub use planner::{Host, plan};
 pub use sink::{Batch, Warning, arrow_schema};
 pub use variants::cutting::cut_to_alt;

@@ -4,6 +4,7 @@ mod alleles;
 mod guard;
 mod handle;
 mod memory;
+mod plan;
 mod reference;
 mod scan;
 mod source;

@@ -13,7 +13,7 @@ use crate::source::JavaSource;
 /// Returns the names as lines of UTF-8, four numbers for each sequence (its length first), and two
 /// for each BGZF block. `fai` and `gzi` may be null.
 #[unsafe(no_mangle)]
-pub extern "system" fn Java_io_firesteel_normalize_NativeReference_index<'a>(
+pub extern "system" fn Java_io_firesteel_internal_normalize_NativeReference_index<'a>(
     mut env: JNIEnv<'a>,
     _: JObject,
     source: JObject,
@@ -45,7 +45,7 @@ pub extern "system" fn Java_io_firesteel_normalize_NativeReference_index<'a>(
 
 /// Returns `count` bases from `start`, or as many as the sequence has.
 #[unsafe(no_mangle)]
-pub extern "system" fn Java_io_firesteel_normalize_NativeReference_fetch<'a>(
+pub extern "system" fn Java_io_firesteel_internal_normalize_NativeReference_fetch<'a>(
     mut env: JNIEnv<'a>,
     _: JObject,
     source: JObject,

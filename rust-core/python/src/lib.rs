@@ -2,6 +2,7 @@
 
 mod batch;
 mod guard;
+mod plan;
 mod scan;
 mod source;
 mod text;
@@ -12,6 +13,8 @@ mod _core {
     use crate::batch::Batch;
     #[pymodule_export]
     use crate::guard::{CorruptFileError, ReadError, panic_for_test};
+    #[pymodule_export]
+    use crate::plan::plan;
     #[pymodule_export]
     use crate::scan::{Request, Scan};
 }

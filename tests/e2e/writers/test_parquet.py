@@ -202,3 +202,11 @@ def test_a_table(spark):
     frame.write.format("firesteel-parquet").partitionBy("odd").saveAsTable("native_parquet")
     assert rows(spark.table("native_parquet")) == rows(frame)
     spark.sql("DROP TABLE native_parquet")
+
+
+def test_a_scan_through_this_name_is_sparks_own(spark, tmp_path):
+    frame = spark.range(3).selectExpr("struct(id a, id + 1 b) pair")
+    frame.write.save(str(tmp_path / "a"), "firesteel-parquet")
+    read = spark.read.load(str(tmp_path / "a"), "firesteel-parquet").select("pair.b")
+    assert sorted(row.b for row in read.collect()) == [1, 2, 3]
+    assert "struct<pair:struct<b:bigint>>" in read._jdf.queryExecution().executedPlan().toString()

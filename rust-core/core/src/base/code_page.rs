@@ -55,3 +55,33 @@ impl CodePage {
         }
     }
 }
+
+/// A `%` that two hex digits do not follow stays as it is.
+pub fn percent_decoded<'a>(
+    text: &'a [u8],
+    code_page: CodePage,
+    bytes: &mut Vec<u8>,
+    utf8: &'a mut Vec<u8>,
+) -> Result<&'a [u8]> {
+    if memchr::memchr(b'%', text).is_none() {
+        return Ok(text);
+    }
+    let hex = |at: usize| char::from(*text.get(at)?).to_digit(16);
+    utf8.clear();
+    let mut at = 0;
+    while at < text.len() {
+        // Each run of escapes is decoded alone, so that one bad byte leaves its neighbours as they are.
+        bytes.clear();
+        while let (Some(b'%'), Some(high), Some(low)) = (text.get(at), hex(at + 1), hex(at + 2)) {
+            bytes.push((high * 16 + low) as u8);
+            at += 3;
+        }
+        if bytes.is_empty() {
+            utf8.push(text[at]);
+            at += 1;
+        } else {
+            code_page.append_as_utf8(bytes, utf8)?;
+        }
+    }
+    Ok(utf8)
+}

@@ -137,6 +137,10 @@ impl From<std::collections::TryReserveError> for Error {
     }
 }
 
+pub fn refusal(option: &str, given: &str, allowed: &str) -> Error {
+    Error::request(format!("the option {option} cannot be '{given}': it takes {allowed}"))
+}
+
 /// The start of some input, quoted and safe to print.
 pub fn excerpt(text: &[u8]) -> String {
     const SHOWN_BYTES: usize = 100;

@@ -1,10 +1,12 @@
 //! Filters on the cheap columns, tried before the rest of a record is parsed.
 //!
 //! A filter here may keep a row that the host's exact filter drops, never the reverse. So bounds
-//! are inclusive, and a condition that cannot be tested keeps every row.
+//! are inclusive, and a condition that cannot be tested keeps every row. Only the filter of the
+//! option `region` is exact, since no host applies that again.
 
 use serde::Deserialize;
 
+use super::code_page::{CodePage, percent_decoded};
 use super::options::Options;
 use super::schema::{Field, Scalar, Type};
 
@@ -44,6 +46,8 @@ pub enum Filter {
     /// Sorted values, and whether a row must be among them or must not.
     Among(Cheap, Vec<String>, bool),
     StartsWith(Cheap, String),
+    /// The contig has this name once its percent escapes are decoded.
+    DecodedContig(String, CodePage),
     /// Sorted ranges that do not overlap.
     Within(Cheap, Vec<(f64, f64)>),
 }
@@ -73,6 +77,21 @@ impl Filter {
             comparable.then_some(*column)
         };
         Self::compile(predicate, &resolve).filter(|_| options.use_filter)
+    }
+
+    /// The option `region`, if it is set.
+    pub fn of_region(options: &Options) -> Option<Self> {
+        let region = options.region.as_ref()?;
+        let mut parts = vec![if options.percent_decode {
+            Self::DecodedContig(region.contig.clone(), options.code_page)
+        } else {
+            Self::Among(Cheap::Contig, vec![region.contig.clone()], true)
+        }];
+        if let Some((first, last)) = region.span {
+            parts.push(Self::Within(Cheap::Start, vec![(f64::MIN, last as f64 - 1.0)]));
+            parts.push(Self::Within(Cheap::End, vec![(first as f64, f64::MAX)]));
+        }
+        Some(Self::All(parts))
     }
 
     fn compile(
@@ -124,6 +143,12 @@ impl Filter {
             }),
             Self::StartsWith(column, prefix) => {
                 record.text(*column).is_some_and(|text| text.starts_with(prefix.as_bytes()))
+            }
+            Self::DecodedContig(name, code_page) => {
+                record.text(Cheap::Contig).is_some_and(|text| {
+                    percent_decoded(text, *code_page, &mut Vec::new(), &mut Vec::new())
+                        .is_ok_and(|decoded| decoded == name.as_bytes())
+                })
             }
             Self::Within(column, ranges) => record.number(*column).is_some_and(|value| {
                 let first_reaching = ranges.partition_point(|range| range.1 < value);

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::code_page::CodePage;
+pub use super::error::refusal;
 use super::error::{Error, Result};
+use super::option_table::{self, Entry, Kind};
+use super::region::Region;
 
 /// The options as the user gave them. Names are compared ignoring case.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct RawOptions(BTreeMap<String, String>);
 
 impl RawOptions {
@@ -50,10 +53,49 @@ impl RawOptions {
             .filter(|count| (1..=most).contains(count))
             .ok_or_else(|| refusal(name, given, &format!("a whole number from 1 to {most}")))
     }
+
+    /// As Spark spells a size, such as `4096`, `128m` or `1GB`.
+    pub fn bytes(&self, name: &str, least: u64) -> Result<Option<u64>> {
+        let Some(given) = self.text(name) else { return Ok(None) };
+        let text = given.trim().to_ascii_lowercase();
+        let text = text.strip_suffix('b').unwrap_or(&text);
+        let unit = text.chars().last().and_then(|unit| "kmgtp".find(unit));
+        let digits = if unit.is_some() { &text[..text.len() - 1] } else { text };
+        let shift = unit.map_or(0, |unit| 10 * (unit + 1));
+        let size = digits.trim().parse::<u64>().ok().and_then(|it| it.checked_mul(1 << shift));
+        let refused = || refusal(name, given, "a whole number of bytes, such as 4096 or 128m");
+        size.filter(|size| *size >= least).map(Some).ok_or_else(refused)
+    }
+
+    /// Its text, or else the table's default.
+    pub fn or_default(&self, name: &str) -> &str {
+        self.text(name).unwrap_or(entry(name).default)
+    }
+
+    pub fn is_on(&self, name: &str) -> Result<bool> {
+        Ok(self.flag(name)?.unwrap_or(entry(name).default == "true"))
+    }
+
+    /// One of the table's choices, as the table spells it.
+    pub fn word(&self, name: &str) -> Result<&'static str> {
+        let Entry { kind: Kind::Choice(words), default, .. } = entry(name) else {
+            unreachable!("{name} is not a choice")
+        };
+        let choices: Vec<_> = words.iter().map(|word| (*word, *word)).collect();
+        Ok(self.choice(name, &choices)?.unwrap_or(default))
+    }
+
+    pub fn number(&self, name: &str) -> Result<usize> {
+        let Entry { kind: Kind::Count(most), default, .. } = entry(name) else {
+            unreachable!("{name} is not a count")
+        };
+        self.count(name, default.parse().unwrap_or(*most), *most)
+    }
 }
 
-pub fn refusal(name: &str, given: &str, allowed: &str) -> Error {
-    Error::request(format!("the option {name} cannot be '{given}': it takes {allowed}"))
+fn entry(name: &str) -> &'static Entry {
+    let Some((_, entry)) = option_table::find(name) else { unreachable!("no option {name}") };
+    entry
 }
 
 /// What becomes of a bad record.
@@ -80,6 +122,7 @@ pub struct Options {
     pub corrupt_column: String,
     pub percent_decode: bool,
     pub code_page: CodePage,
+    pub region: Option<Region>,
     pub use_index: bool,
     pub use_filter: bool,
     pub batch_rows: usize,
@@ -90,17 +133,6 @@ pub struct Options {
 
 impl Options {
     pub fn parse(raw: &RawOptions) -> Result<Self> {
-        const JVM_ARRAY: usize = i32::MAX as usize;
-        let modes = [
-            ("FAILFAST", Mode::FailFast),
-            ("DROPMALFORMED", Mode::DropMalformed),
-            ("PERMISSIVE", Mode::Permissive),
-        ];
-        let stringencies = [
-            ("lenient", Stringency::Lenient),
-            ("silent", Stringency::Silent),
-            ("strict", Stringency::Strict),
-        ];
         let code_page = raw.text("encoding").map(|label| {
             let allowed = "the name of a code page, such as windows-1251, ISO-8859-2, KOI8-R, \
                            Shift_JIS, GBK, Big5, EUC-KR or UTF-16LE";
@@ -108,21 +140,25 @@ impl Options {
         });
         Ok(Self {
             code_page: code_page.transpose()?.unwrap_or_default(),
-            mode: raw.choice("mode", &modes)?.unwrap_or(Mode::FailFast),
-            stringency: raw
-                .choice("validationStringency", &stringencies)?
-                .unwrap_or(Stringency::Lenient),
-            corrupt_column: raw
-                .text("columnNameOfCorruptRecord")
-                .unwrap_or("_corrupt_record")
-                .into(),
-            percent_decode: raw.flag("percentDecode")?.unwrap_or(false),
-            use_index: raw.flag("useTabixIndex")?.unwrap_or(true),
-            use_filter: raw.flag("useFilterParser")?.unwrap_or(true),
-            batch_rows: raw.count("batchSize", 10_000, JVM_ARRAY)?,
-            buffer_bytes: raw.count("streamChunkSize", 64 << 20, i64::MAX as usize)?,
-            max_record_bytes: raw.count("maxRecordBytes", 1 << 30, JVM_ARRAY)?,
-            max_columns: raw.count("maxColumns", 20_480, JVM_ARRAY)?,
+            mode: match raw.word("mode")? {
+                "DROPMALFORMED" => Mode::DropMalformed,
+                "PERMISSIVE" => Mode::Permissive,
+                _ => Mode::FailFast,
+            },
+            stringency: match raw.word("validationStringency")? {
+                "silent" => Stringency::Silent,
+                "strict" => Stringency::Strict,
+                _ => Stringency::Lenient,
+            },
+            corrupt_column: raw.or_default("columnNameOfCorruptRecord").into(),
+            percent_decode: raw.is_on("percentDecode")?,
+            region: raw.text("region").map(Region::parse).transpose()?,
+            use_index: raw.is_on("useTabixIndex")?,
+            use_filter: raw.is_on("useFilterParser")?,
+            batch_rows: raw.number("batchSize")?,
+            buffer_bytes: raw.number("streamChunkSize")?,
+            max_record_bytes: raw.number("maxRecordBytes")?,
+            max_columns: raw.number("maxColumns")?,
         })
     }
 

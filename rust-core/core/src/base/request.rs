@@ -45,9 +45,14 @@ impl Request {
         Options::parse(&self.options)
     }
 
-    /// As much of the filter as a format's `cheap` columns can test.
+    /// As much of the filter as a format's `cheap` columns can test, and the option `region`.
     pub fn filter_on(&self, cheap: &[(&str, Cheap)], options: &Options) -> Option<Filter> {
-        Filter::new(self.filter.as_ref()?, &self.schema, options, cheap)
+        let pushed =
+            self.filter.as_ref().and_then(|it| Filter::new(it, &self.schema, options, cheap));
+        match (pushed, Filter::of_region(options)) {
+            (Some(pushed), Some(region)) => Some(Filter::All(vec![region, pushed])),
+            (pushed, region) => pushed.or(region),
+        }
     }
 }
 

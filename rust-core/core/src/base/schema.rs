@@ -171,6 +171,13 @@ impl TryFrom<Value> for Type {
             Some("map") if json["keyType"] == "string" && json["valueType"] == "string" => {
                 Ok(Self::Map)
             }
+            // Spark itself pads and checks these.
+            None if json
+                .as_str()
+                .is_some_and(|it| it.trim_start_matches("var").starts_with("char(")) =>
+            {
+                Ok(Self::STRING)
+            }
             None if json == "variant" => Ok(Self::Variant),
             _ => Err(format!(
                 "the type {json} cannot be read; read the field as a string and cast it"

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::base::options::Options;
 use crate::base::request::Request;
@@ -22,7 +22,7 @@ pub struct Context<'a> {
     pub source: &'a Arc<dyn ByteSource>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub struct Probe {
     pub splittable: bool,
     /// Whether it can only be cut where `Format::cuts` says.

@@ -1,7 +1,7 @@
 //! The one contract of a file format.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use super::context::{Context, Probe};
 use super::parser::Parser;
@@ -14,7 +14,7 @@ use crate::io::index::IndexedRange;
 use crate::sink::{Output, Sink};
 
 /// What must be read of every file before a scan.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum SurveyOf {
     Headers,

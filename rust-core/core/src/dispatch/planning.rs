@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::description::Description;
 use crate::base::column::DECODED_NOTE;
 use crate::base::filter::Cheap;
 use crate::base::options::{Mode, Options};
@@ -42,7 +43,8 @@ pub fn answer<F: Format>(
 ) -> Result<Value> {
     let (options, format) = (&request.common_options()?, F::new(request)?);
     let needs = format.needs(!request.schema.is_empty());
-    let filter = request.filter_on(&needs.cheap_columns, options).filter(|_| options.use_index);
+    let uses_index = options.use_index && options.use_filter;
+    let filter = request.filter_on(&needs.cheap_columns, options).filter(|_| uses_index);
     let look_at = |split: &Split, look: &dyn Fn(&Context) -> Result<Value>| {
         look(&Context { request, options, split, source }).map_err(|e| e.in_file(&split.path))
     };
@@ -51,22 +53,26 @@ pub fn answer<F: Format>(
     };
     match question {
         Question::Describe {} => {
-            let cheap = needs.cheap_columns.iter().filter(|_| options.use_filter);
-            let contig = needs.cheap_columns.iter().find(|(_, cheap)| *cheap == Cheap::Contig);
+            let has_contig = needs.cheap_columns.iter().any(|(_, cheap)| *cheap == Cheap::Contig);
+            if options.region.is_some() && !has_contig {
+                let cause = format!("{} has no positions, so it takes no region", F::NAME);
+                return Err(Error::request(cause));
+            }
+            let pushes = options.use_filter && request.options.flag("pushFilters")? != Some(false);
+            let cheap = needs.cheap_columns.iter().filter(|_| pushes);
             let is_alone = needs.companions.is_empty();
-            let companions = [INDEXES_AND_CHECKSUMS, needs.companions].concat();
-            Ok(json!({
-                "extensions": if needs.any_extension { &[] } else { F::EXTENSIONS },
-                "compressionSuffixes": if is_alone { COMPRESSION_SUFFIXES } else { &[] },
-                "companionSuffixes": companions,
-                "globsNeedExtension": !is_alone,
-                "survey": needs.survey,
-                "needsFiles": needs.files,
-                "contigColumn": contig.map(|(name, _)| *name),
-                "filterColumns": cheap.map(|(name, _)| *name).collect::<Vec<_>>(),
-                "indexSuffixes": filter.map(|filter| format.indexes(&filter)).unwrap_or_default(),
-                "listOfSamples": needs.list_of_samples,
-                "hasLongRecords": needs.has_long_records,
+            let owned = |names: &[&str]| names.iter().map(|name| (*name).to_owned()).collect();
+            Ok(json!(Description {
+                extensions: owned(if needs.any_extension { &[] } else { F::EXTENSIONS }),
+                compression_suffixes: owned(if is_alone { COMPRESSION_SUFFIXES } else { &[] }),
+                companion_suffixes: owned(&[INDEXES_AND_CHECKSUMS, needs.companions].concat()),
+                globs_need_extension: !is_alone,
+                survey: needs.survey,
+                needs_files: needs.files,
+                filter_columns: cheap.map(|(name, _)| (*name).to_owned()).collect(),
+                index_suffixes: owned(filter.map(|it| format.indexes(&it)).unwrap_or_default()),
+                list_of_samples: needs.list_of_samples.map(Into::into),
+                has_long_records: needs.has_long_records,
             }))
         }
         Question::Probe { path } => {

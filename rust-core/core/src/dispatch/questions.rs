@@ -9,11 +9,13 @@ use super::planning;
 use super::table::{Entry, FORMATS};
 use super::write::plan;
 use crate::base::column::Column;
+use crate::base::notes::LONG_NOTES;
 use crate::base::request::{Request, from_json};
 use crate::base::{ByteSource, Result, Split};
 use crate::contract::WriteRequest;
 use crate::io::{Blocks, Text};
 use crate::variants::cutting::Cutting;
+use crate::variants::sample_lists;
 
 /// How much of a file's start tells its format.
 const HEAD_BYTES: usize = 1 << 16;
@@ -24,6 +26,10 @@ const HEAD_BYTES: usize = 1 << 16;
 enum Question {
     /// Each format's name and extensions.
     Formats {},
+    /// The keys of the metadata that a scan can do without.
+    LongNotes {},
+    /// The samples that the source lists.
+    Samples { path: String },
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
     /// How to cut each of a frame's columns to one ALT. `only` names the INFO columns to cut.
@@ -40,6 +46,11 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
             .iter()
             .map(|entry| json!({"name": entry.name, "extensions": entry.extensions}))
             .collect(),
+        Question::LongNotes {} => json!(LONG_NOTES),
+        Question::Samples { path } => {
+            let samples = sample_lists::read(source, &path, &request.common_options()?);
+            json!(samples.map_err(|error| error.in_file(&path))?)
+        }
         Question::Detect { path } => {
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)
         }

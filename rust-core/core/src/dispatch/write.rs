@@ -3,7 +3,7 @@
 use super::table::{Entry, Writable};
 use crate::base::error::Place;
 use crate::base::packed::{Cells, damaged};
-use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result};
+use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result, option_check};
 use crate::contract::{Ending, Opened, Plan, Role, WriteRequest};
 
 pub struct Write {
@@ -28,7 +28,10 @@ pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
             request.format.to_uppercase(),
         )));
     }
-    (writable.plan)(request, files)
+    let mut warnings = option_check::check(&request.options, &request.format, true)?;
+    let mut plan = (writable.plan)(request, files)?;
+    plan.warnings.append(&mut warnings);
+    Ok(plan)
 }
 
 impl Write {

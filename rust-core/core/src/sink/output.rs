@@ -6,7 +6,7 @@ use std::io::Write;
 use super::contract::Sink;
 use super::problems::Problems;
 use crate::base::Result;
-use crate::base::code_page::CodePage;
+use crate::base::code_page::{CodePage, percent_decoded};
 use crate::base::number::{self, Integer, is_missing};
 use crate::base::options::Options;
 use crate::base::schema::{Field, Scalar, Shape, Type};
@@ -19,6 +19,7 @@ pub struct Output<S> {
     pub spare: Vec<u8>,
     corrupt_ordinal: Option<usize>,
     percent_decode: bool,
+    has_region: bool,
     code_page: CodePage,
     unescaped: Vec<u8>,
     scratch: Vec<u8>,
@@ -37,6 +38,7 @@ impl<S: Sink> Output<S> {
             corrupt_ordinal,
             code_page: options.code_page,
             percent_decode: options.percent_decode,
+            has_region: options.region.is_some(),
             unescaped: Vec::new(),
             scratch: Vec::new(),
         })
@@ -45,7 +47,8 @@ impl<S: Sink> Output<S> {
     /// Fails, drops the record, or adds it as a row of nulls, as the mode says.
     #[cold]
     pub fn bad_record(&mut self, cause: impl Display, text: &[u8]) -> Result<()> {
-        if !self.problems.bad_record(cause, text)? {
+        // A row of nulls lies in no region.
+        if !self.problems.bad_record(cause, text)? || self.has_region {
             return Ok(());
         }
         let row = self.sink.begin_row()?;
@@ -232,34 +235,4 @@ impl<S: Sink> Output<S> {
     fn misfit(&mut self, scalar: Scalar, text: &[u8], key: &str) -> Result<()> {
         self.problems.misfit(key, text, format_args!("does not fit the type {}", scalar.name()))
     }
-}
-
-/// A `%` that two hex digits do not follow stays as it is.
-fn percent_decoded<'a>(
-    text: &'a [u8],
-    code_page: CodePage,
-    bytes: &mut Vec<u8>,
-    utf8: &'a mut Vec<u8>,
-) -> Result<&'a [u8]> {
-    if memchr::memchr(b'%', text).is_none() {
-        return Ok(text);
-    }
-    let hex = |at: usize| char::from(*text.get(at)?).to_digit(16);
-    utf8.clear();
-    let mut at = 0;
-    while at < text.len() {
-        // Each run of escapes is decoded alone, so that one bad byte leaves its neighbours as they are.
-        bytes.clear();
-        while let (Some(b'%'), Some(high), Some(low)) = (text.get(at), hex(at + 1), hex(at + 2)) {
-            bytes.push((high * 16 + low) as u8);
-            at += 3;
-        }
-        if bytes.is_empty() {
-            utf8.push(text[at]);
-            at += 1;
-        } else {
-            code_page.append_as_utf8(bytes, utf8)?;
-        }
-    }
-    Ok(utf8)
 }

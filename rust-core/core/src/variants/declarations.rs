@@ -54,17 +54,15 @@ pub struct Declarations {
 impl Declarations {
     /// Of one file, with no keys yet.
     pub fn of_file(context: &Context, samples: &Strings, vcf: &VariantOptions) -> Self {
-        let named = vcf.included_samples.iter().flatten().chain(&vcf.excluded_samples);
-        let named: HashSet<&[u8]> = named.map(String::as_bytes).collect();
-        let found = samples.iter().filter(|sample| named.contains(sample));
+        let found = vcf.sample_lists.iter().flat_map(|list| list.found_in(samples));
         let mut declarations = Self {
             has_samples: samples.len() > 0,
-            found_samples: found.map(|sample| String::from_utf8_lossy(sample).into()).collect(),
+            found_samples: found.map(String::from).collect(),
             path: context.split.path.clone(),
             ..Self::default()
         };
         if vcf.sample_ids && context.request.schema.is_empty() {
-            let is_kept = Samples::chooser(vcf);
+            let is_kept = Samples::chooser(samples, vcf);
             for name in samples.iter().filter(|name| is_kept(name)) {
                 declarations.add_sample(&String::from_utf8_lossy(name).replace('\t', "%09"));
             }
@@ -170,23 +168,25 @@ impl Declarations {
         Ok(Inferred { fields, warnings })
     }
 
-    /// Returns any warning.
-    fn check_samples(&self, vcf: &VariantOptions) -> Result<Option<String>> {
-        let is_missing = |name: &&String| !self.found_samples.contains(*name);
-        let about = |names: &[String]| {
-            let missing = names.iter().filter(is_missing).map(String::as_str).take(20);
-            let missing = missing.collect::<Vec<_>>().join(", ");
-            format!("samples that no file has: {missing}. The first file is {}", self.path)
-        };
-        let (included, excluded) =
-            (vcf.included_samples.as_deref().unwrap_or_default(), &vcf.excluded_samples);
-        if self.path.is_empty() {
-            return Ok(None);
+    /// Returns any warnings.
+    fn check_samples(&self, vcf: &VariantOptions) -> Result<Vec<String>> {
+        let is_found =
+            |names: &[String]| names.iter().any(|name| self.found_samples.contains(name));
+        let mut warnings = Vec::new();
+        for list in vcf.sample_lists.iter().filter(|_| !self.path.is_empty()) {
+            let missing = list.samples.iter().filter(|names| !is_found(names));
+            let missing: Vec<&str> =
+                missing.flat_map(|names| names.first()).map(|it| &**it).collect();
+            let shown = missing[..missing.len().min(20)].join(", ");
+            let about =
+                format!("samples that no file has: {shown}. The first file is {}", self.path);
+            if list.keeps && !missing.is_empty() {
+                return Err(Error::request(format!("{} names {about}", list.option)));
+            }
+            if missing.len() == list.samples.len() {
+                warnings.push(format!("{} names only {about}", list.option));
+            }
         }
-        if included.iter().any(|name| is_missing(&name)) {
-            return Err(Error::request(format!("includeSampleIds names {}", about(included))));
-        }
-        let excludes_none = !excluded.is_empty() && excluded.iter().all(|name| is_missing(&name));
-        Ok(excludes_none.then(|| format!("excludeSampleIds names only {}", about(excluded))))
+        Ok(warnings)
     }
 }

@@ -19,6 +19,7 @@ pub mod lists;
 pub mod matching;
 pub mod names;
 pub mod options;
+pub mod sample_lists;
 pub mod samples;
 pub mod section;
 pub mod site;

@@ -1,8 +1,9 @@
 //! The options that the variant formats take.
 
+use super::sample_lists::SampleList;
 use crate::base::filter::Cheap;
 use crate::base::options::RawOptions;
-use crate::base::{Error, Result, name_list};
+use crate::base::{Error, Result};
 
 /// What a warning says of such a key.
 pub const UNDECLARED: &str =
@@ -13,8 +14,7 @@ pub struct VariantOptions {
     pub bronze: bool,
     pub flatten_info: bool,
     pub sample_ids: bool,
-    pub included_samples: Option<Vec<String>>,
-    pub excluded_samples: Vec<String>,
+    pub sample_lists: Vec<SampleList>,
     pub split_alleles: bool,
     pub file_columns: bool,
     pub primary_key: bool,
@@ -29,32 +29,17 @@ impl VariantOptions {
                 "the option splitToBiallelic is gone; use splitMultiAllelics",
             ));
         }
-        let names =
-            |option| raw.text(option).map(|list| name_list::parse(option, list)).transpose();
-        let (sample_ids, included_samples) = match raw.flag("includeSampleIds") {
-            Ok(flag) => (flag.unwrap_or(true), None),
-            Err(_) => (true, names("includeSampleIds")?),
-        };
-        if included_samples.as_ref().is_some_and(Vec::is_empty) {
-            return Err(Error::request(
-                "the option includeSampleIds names no sample: it takes true, false, or a \
-                 comma-separated list of samples",
-            ));
-        }
-        let bronze = raw.choice("layout", &[("glow", false), ("bronze", true)])?.unwrap_or(false);
+        let bronze = raw.word("layout")? == "bronze";
         Ok(Self {
             bronze,
             flatten_info: raw.flag("flattenInfoFields")?.unwrap_or(!bronze),
-            sample_ids,
-            included_samples,
-            excluded_samples: names("excludeSampleIds")?.unwrap_or_default(),
-            split_alleles: raw.flag("splitMultiAllelics")?.unwrap_or(false),
+            sample_ids: !matches!(raw.flag("includeSampleIds"), Ok(Some(false))),
+            sample_lists: SampleList::all(raw)?,
+            split_alleles: raw.is_on("splitMultiAllelics")?,
             file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
-            primary_key: raw.flag("generatePrimaryKey")?.unwrap_or(false),
-            keep_header: raw.flag("includeHeader")?.unwrap_or(false),
-            keep_undeclared: raw
-                .choice("undeclaredKeys", &[("drop", false), ("keep", true)])?
-                .unwrap_or(false),
+            primary_key: raw.is_on("generatePrimaryKey")?,
+            keep_header: raw.is_on("includeHeader")?,
+            keep_undeclared: raw.word("undeclaredKeys")? == "keep",
         })
     }
 
@@ -79,7 +64,7 @@ impl VariantOptions {
 
     /// Whether samples are named, which the files' headers must then be searched for.
     pub fn lists_samples(&self) -> bool {
-        self.included_samples.is_some() || !self.excluded_samples.is_empty()
+        !self.sample_lists.is_empty()
     }
 
     /// Whether the columns depend on the files' headers.

@@ -17,18 +17,22 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// Says whether the options keep the sample of a name.
-    pub fn chooser(vcf: &VariantOptions) -> impl Fn(&[u8]) -> bool {
-        fn set_of(names: &[String]) -> HashSet<&[u8]> {
-            names.iter().map(String::as_bytes).collect()
+    /// Says whether the options keep a sample, of a file whose samples have these names.
+    pub fn chooser<'a>(
+        names: &Strings,
+        vcf: &'a VariantOptions,
+    ) -> impl Fn(&[u8]) -> bool + use<'a> {
+        let lists: Vec<_> =
+            vcf.sample_lists.iter().map(|it| (it.keeps, it.found_in(names))).collect();
+        move |name| {
+            let is_in =
+                |found: &HashSet<&str>| str::from_utf8(name).is_ok_and(|it| found.contains(it));
+            lists.iter().all(|(keeps, found)| is_in(found) == *keeps)
         }
-        let (included, excluded) =
-            (vcf.included_samples.as_deref().map(set_of), set_of(&vcf.excluded_samples));
-        move |name| included.as_ref().is_none_or(|it| it.contains(name)) && !excluded.contains(name)
     }
 
     pub fn select(names: Strings, vcf: &VariantOptions) -> Result<Self> {
-        let is_kept = Self::chooser(vcf);
+        let is_kept = Self::chooser(&names, vcf);
         let mut samples =
             Self { in_file: names.len(), kept_names: Strings::default(), runs: Vec::new() };
         for (index, name) in names.iter().enumerate() {
@@ -45,7 +49,8 @@ impl Samples {
 
     /// Of a file that gives no names, so that no list can name any of them.
     pub fn unnamed(in_file: usize, vcf: &VariantOptions) -> Self {
-        let runs = vcf.included_samples.is_none().then_some(0..in_file).into_iter().collect();
+        let keeps_all = vcf.sample_lists.iter().all(|list| !list.keeps);
+        let runs = keeps_all.then_some(0..in_file).into_iter().collect();
         Self { in_file, kept_names: Strings::default(), runs }
     }
 

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 7] = ["base", "io", "sink", "contract", "variants", "formats", "dispatch"];
+const LAYERS: [&str; 8] =
+    ["base", "io", "sink", "contract", "variants", "formats", "dispatch", "planner"];
 
 type Module = Vec<String>;
 

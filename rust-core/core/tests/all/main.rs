@@ -10,6 +10,7 @@ mod gff;
 mod index;
 mod layers;
 mod limits;
+mod manual;
 mod mutations;
 mod plink;
 mod second_opinions;

@@ -35,25 +35,20 @@ impl Format for Bgen {
 
     fn new(request: &Request) -> Result<Self> {
         let raw = &request.options;
-        let threshold = raw.text("hardCallThreshold").map_or(Ok(0.9), |given| {
-            (given.trim().parse().ok())
-                .filter(|share| (0.0..=1.0).contains(share))
-                .ok_or_else(|| refusal("hardCallThreshold", given, "a number from 0 to 1"))
-        })?;
+        let given = raw.or_default("hardCallThreshold");
+        let threshold = (given.trim().parse().ok())
+            .filter(|share| (0.0..=1.0).contains(share))
+            .ok_or_else(|| refusal("hardCallThreshold", given, "a number from 0 to 1"))?;
         let column = raw.text("sampleIdColumn").map(str::to_owned);
         let options = BgenOptions {
             variants: VariantOptions::parse_samples_only(raw, Self::NAME)?,
             sample_file: raw
                 .text("sampleFilePath")
                 .map(|path| SampleFile { path: path.into(), column }),
-            threshold: raw.flag("emitHardCalls")?.unwrap_or(true).then_some(threshold),
+            threshold: raw.is_on("emitHardCalls")?.then_some(threshold),
         };
-        let uses_index = raw.flag("useBgenIndex")?.unwrap_or(true);
-        Ok(Self {
-            options,
-            uses_index,
-            any_extension: raw.flag("ignoreExtension")?.unwrap_or(false),
-        })
+        let uses_index = raw.is_on("useBgenIndex")?;
+        Ok(Self { options, uses_index, any_extension: raw.is_on("ignoreExtension")? })
     }
 
     fn recognises(head: &[u8]) -> bool {

@@ -31,7 +31,7 @@ impl Fileset {
             Some((given, _)) => Err(refusal(name, given, "one ASCII character")),
         };
         Ok(Self {
-            merges_ids: raw.flag("mergeFidIid")?.unwrap_or(true),
+            merges_ids: raw.is_on("mergeFidIid")?,
             bim_separator: separator("bimDelimiter")?,
             fam_separator: separator("famDelimiter")?,
         })

@@ -129,3 +129,20 @@ impl Filtered for Record<'_> {
         }
     }
 }
+
+/// The row of one ALT, which may end before its record does.
+pub struct SplitRow<'a, 'b>(pub &'a Record<'b>, pub Option<Allele>);
+
+impl Filtered for SplitRow<'_, '_> {
+    fn text(&self, column: Cheap) -> Option<&[u8]> {
+        self.0.text(column)
+    }
+
+    fn number(&self, column: Cheap) -> Option<f64> {
+        if column == Cheap::End {
+            Some(self.0.end_of(self.1) as f64)
+        } else {
+            self.0.number(column)
+        }
+    }
+}

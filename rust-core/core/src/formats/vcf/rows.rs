@@ -11,8 +11,9 @@ use super::end::End;
 use super::genotypes::{DiploidRows, Genotypes};
 use super::header::Header;
 use super::info::{Info, InfoText};
-use super::record::Record;
+use super::record::{Record, SplitRow};
 use crate::base::Result;
+use crate::base::filter::Filter;
 use crate::base::options::Stringency;
 use crate::base::schema::{Scalar, Type};
 use crate::contract::Context;
@@ -44,6 +45,8 @@ pub struct RowBuilder<S> {
     pub splits_alleles: bool,
     /// How many ALTs of the record in hand already have their row.
     alts_done: usize,
+    /// The option `region`, which some rows of a split record may miss while others overlap it.
+    region: Option<Filter>,
     /// The column that says where a split row came from.
     old_alleles: Option<(usize, Cast)>,
     scratch: Vec<u8>,
@@ -155,7 +158,8 @@ impl<S: Sink> RowBuilder<S> {
             info.check_every_key();
         }
         let (splits_alleles, scratch) = (vcf.split_alleles, Vec::new());
-        Ok(Self { columns, info, splits_alleles, alts_done: 0, old_alleles, scratch })
+        let region = Filter::of_region(options).filter(|_| splits_alleles);
+        Ok(Self { columns, info, splits_alleles, alts_done: 0, region, old_alleles, scratch })
     }
 
     pub fn has_genotypes(&self) -> bool {
@@ -176,7 +180,7 @@ impl<S: Sink> RowBuilder<S> {
         samples: &mut impl SampleData<S>,
         output: &mut Output<S>,
     ) -> Result<()> {
-        let Self { columns, info, splits_alleles, alts_done, old_alleles, scratch } = self;
+        let Self { columns, info, splits_alleles, alts_done, region, old_alleles, scratch } = self;
         let cells = &record.cells;
         let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
         let allele = (split.filter(|alts| alts.len > 1))
@@ -185,6 +189,9 @@ impl<S: Sink> RowBuilder<S> {
             info.index(info_text, &mut output.problems)?;
         }
         *alts_done = allele.map_or(0, |allele| allele.number % allele.alts);
+        if region.as_ref().is_some_and(|region| !region.keeps(&SplitRow(record, allele))) {
+            return Ok(());
+        }
         let row = output.sink.begin_row()?;
         for (ordinal, column) in columns {
             let slot = S::field(row, *ordinal);

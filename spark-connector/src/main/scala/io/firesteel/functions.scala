@@ -2,11 +2,11 @@ package io.firesteel
 
 import org.apache.spark.sql.{Column, SparkSession, functions => F}
 
-import io.firesteel.arrays._
-import io.firesteel.extension.ExpandStruct
-import io.firesteel.genotypes._
-import io.firesteel.normalize.NormalizeVariant
-import io.firesteel.structs._
+import io.firesteel.internal.arrays._
+import io.firesteel.internal.rules.ExpandStruct
+import io.firesteel.internal.genotypes._
+import io.firesteel.internal.normalize.NormalizeVariant
+import io.firesteel.internal.structs._
 
 /** Column functions. docs/functions.md describes each. */
 object functions {

@@ -5,7 +5,7 @@ import java.util.{Locale, Properties}
 import org.apache.spark.sql.{Column, DataFrame, functions => F}
 import org.apache.spark.sql.types.{ByteType, IntegerType, LongType, ShortType}
 
-import io.firesteel.catalog.Columns
+import io.firesteel.frames.Columns
 
 /** A join on overlapping intervals, as an equi-join on the bins of `overlap_join.properties`. */
 object overlapJoin {

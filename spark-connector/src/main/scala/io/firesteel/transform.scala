@@ -2,14 +2,10 @@ package io.firesteel
 
 import org.apache.spark.sql.DataFrame
 
-import io.firesteel.catalog.{FunctionTable, Transformer}
-import io.firesteel.normalize.NormalizeVariants
-import io.firesteel.pipe.{Pipe, PipeCleanup}
-import io.firesteel.split.SplitMultiallelics
+import io.firesteel.internal.registry.TransformerTable
 
 /** Transformers of variants in the `vcf` reader's schema. */
 object transform {
-  private val all: Seq[Transformer] = Seq(Pipe, PipeCleanup, SplitMultiallelics, NormalizeVariants)
 
   /** Runs the transformer `name` on `df`. Names and options are in snake case or camel case.
     *
@@ -19,13 +15,6 @@ object transform {
     *     `replace_columns` false, it adds `normalizationResult` and changes no column.
     *   - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
     */
-  def apply(name: String, df: DataFrame, options: Map[String, Any] = Map.empty): DataFrame = {
-    val transformer = all.find(known => Transformer.isSame(known.name, name)).getOrElse {
-      throw new IllegalArgumentException(
-        s"Unknown transformer '$name': use ${Transformer.listed(all.map(_.name), "or")}."
-      )
-    }
-    FunctionTable.register(df.sparkSession)
-    transformer(df, options)
-  }
+  def apply(name: String, df: DataFrame, options: Map[String, Any] = Map.empty): DataFrame =
+    TransformerTable.run(name, df, options)
 }

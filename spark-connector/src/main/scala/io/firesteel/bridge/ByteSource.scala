@@ -5,8 +5,6 @@ import java.io.{FileNotFoundException, IOException, InterruptedIOException}
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.{FSDataInputStream, FileStatus, StreamCapabilities}
 
-import io.firesteel.files.InputFile
-
 /** One file, opened through Hadoop, for native code to read.
   *
   * @param known

@@ -9,6 +9,9 @@ private[firesteel] object Core {
   def formats: Array[String] =
     Json.items(request.ask("formats", null)).map(_.get("name").asText).toArray
 
+  /** The keys of the columns' metadata that no task needs. */
+  lazy val longNotes: Seq[String] = Json.strings(request.ask("longNotes", null))
+
   /** What `Native.cutToAlt` needs for each column that follows the alleles, and for `end`.
     *
     * @param only

@@ -1,6 +1,6 @@
 package io.firesteel.bridge
 
-import org.apache.spark.sql.types.{DataType, StructType}
+import org.apache.spark.sql.types._
 
 /** Columns as the core takes them. Their JSON is written once, and is all that travels to a task:
   * with hundreds of columns, Spark's objects cost more than a small read.
@@ -25,4 +25,31 @@ private[firesteel] final class Fields(@transient private val original: StructTyp
 
 private[firesteel] object Fields {
   val none: Fields = new Fields(new StructType)
+
+  /** With no long texts in the metadata, and strings for CHAR and VARCHAR, which Spark checks. */
+  def forTasks(schema: StructType): Fields = {
+    val shorten = (field: StructField) => {
+      val metadata = new MetadataBuilder().withMetadata(field.metadata)
+      field.copy(metadata = Core.longNotes.foldLeft(metadata)(_ remove _).build())
+    }
+    new Fields(changed(schema, shorten, { case _: CharType | _: VarcharType => StringType }))
+  }
+
+  /** Any value may be missing from a file, whatever a user's schema says. */
+  def nullable(schema: StructType): StructType =
+    changed(schema, _.copy(nullable = true), PartialFunction.empty)
+
+  private def changed(
+      schema: StructType,
+      change: StructField => StructField,
+      retype: PartialFunction[DataType, DataType]
+  ): StructType = {
+    def within(kind: DataType): DataType = kind match {
+      case inner: StructType => changed(inner, change, retype)
+      case ArrayType(item, _) => ArrayType(within(item))
+      case MapType(key, value, _) => MapType(within(key), within(value))
+      case other => retype.lift(other).getOrElse(other)
+    }
+    StructType(schema.map(field => change(field.copy(dataType = within(field.dataType)))))
+  }
 }

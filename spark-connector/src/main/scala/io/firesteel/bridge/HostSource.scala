@@ -11,8 +11,6 @@ import org.apache.hadoop.fs.Path
 import org.apache.hadoop.security.AccessControlException
 import org.apache.spark.TaskContext
 
-import io.firesteel.files.{FileListing, InputFile}
-
 /** Bytes for native code to read, and the way to any other file that it asks for.
   *
   * The methods that native code calls never throw. They keep the failure, and [[explain]] makes it
@@ -54,7 +52,7 @@ private[firesteel] abstract class HostSource(
   final def openCompanion(pathText: Array[Byte]): Int = keepingFailure {
     val path = new Path(new String(pathText, UTF_8))
     val found = known.find(_.path == path).orElse {
-      FileListing.ifPresent(InputFile.of(path.getFileSystem(hadoop).getFileStatus(path)))
+      InputFile.ifPresent(InputFile.of(path.getFileSystem(hadoop).getFileStatus(path)))
     }
     companions :::= found.map(new ByteSource(_, hadoop, ByteSource.newBuffer())).toList
     found.size

@@ -35,6 +35,8 @@ private[firesteel] object Json {
 
   def list(texts: Iterable[String]): String = of(texts).toString
 
+  def text(value: Any): String = mapper.writeValueAsString(of(value))
+
   private def of(value: Any): JsonNode = {
     val nodes = mapper.getNodeFactory
     value match {

@@ -5,6 +5,7 @@ import java.io.IOException
 /** The entry points of `rust-core/jni`. Requests, splits, questions and answers are UTF-8 JSON. */
 private[firesteel] final class Native {
   @native def answer(request: Array[Byte], question: Array[Byte], source: HostSource): Array[Byte]
+  @native def plan(request: Array[Byte], step: Array[Byte], host: Host): Array[Byte]
   @native def open(request: Array[Byte], split: Array[Byte], source: HostSource): Long
   @native def next(handle: Long, receiver: BatchBuffer, counts: Array[Long]): Int
   @native def takeWarnings(handle: Long): Array[Byte]
@@ -40,6 +41,11 @@ private[firesteel] object Native {
 
   /** Native memory held by all open scans and writes in this JVM. */
   def liveBytes: Long = loaded.liveBytes()
+}
+
+/** Runs the planner's errands, which `planner/host.rs` lists. What it throws reaches the caller. */
+private[firesteel] abstract class Host {
+  def run(errand: Array[Byte]): Array[Byte]
 }
 
 /** A read that cannot go on. The message names the file, the place and the cause. */

@@ -2,8 +2,6 @@ package io.firesteel.bridge
 
 import java.io.Closeable
 
-import io.firesteel.files.FileSplit
-
 /** The native scan of one split. It owns `source`.
   *
   * Calls are serialised: on Spark 3.5 a Python UDF's thread may be reading when the task ends.

@@ -4,8 +4,10 @@ import java.io.{Closeable, IOException, OutputStream}
 import java.nio.charset.StandardCharsets.UTF_8
 
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{UnsafeProjection, UnsafeRow}
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow
 import org.apache.spark.unsafe.Platform
+
+import io.firesteel.internal.SparkInternals
 
 /** The core's `Ending`. */
 private[firesteel] final case class Ending(
@@ -35,7 +37,7 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
   private[this] var batched = 0
   private[this] var peak = 0L
   private[this] var handle = 0L
-  private lazy val pack = UnsafeProjection.create(request.columns)
+  private lazy val pack = SparkInternals.packer(request.columns)
 
   handle = explain(native.openWrite(Json.bytes(request.json), sink, sink.buffer))
 

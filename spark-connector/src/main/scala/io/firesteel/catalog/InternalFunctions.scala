@@ -1,12 +1,13 @@
 package io.firesteel.catalog
 
 import org.apache.spark.sql.SparkSession
-import org.apache.spark.sql.catalyst.analysis.NoSuchFunctionException
 import org.apache.spark.sql.connector.catalog.{FunctionCatalog, Identifier}
 import org.apache.spark.sql.connector.catalog.functions.UnboundFunction
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
 import io.firesteel.bridge.SparkLine
+import io.firesteel.internal.SparkInternals
+import io.firesteel.internal.registry.FunctionTable
 
 /** Listing this catalog's functions adds the [[FunctionTable]] to the session.
   *
@@ -23,5 +24,6 @@ private[firesteel] final class InternalFunctions extends FunctionCatalog {
     Array.empty
   }
 
-  override def loadFunction(id: Identifier): UnboundFunction = throw new NoSuchFunctionException(id)
+  override def loadFunction(id: Identifier): UnboundFunction =
+    throw SparkInternals.noSuchFunction(id)
 }

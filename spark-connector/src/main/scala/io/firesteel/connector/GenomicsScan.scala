@@ -2,6 +2,8 @@ package io.firesteel.connector
 
 import java.util.OptionalLong
 
+import org.apache.spark.SPARK_VERSION
+import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.connector.expressions.{Expressions, NamedReference}
 import org.apache.spark.sql.connector.metric.CustomMetric
 import org.apache.spark.sql.connector.read._
@@ -9,12 +11,11 @@ import org.apache.spark.sql.connector.read.streaming.MicroBatchStream
 import org.apache.spark.sql.sources.Filter
 import org.apache.spark.sql.types._
 
-import io.firesteel.bridge.Fields
-import io.firesteel.catalog.Columns
+import io.firesteel.bridge.{Fields, FileSplit, InputFile}
 import io.firesteel.files._
-import io.firesteel.internal.SparkInternals
+import io.firesteel.frames.Columns
 import io.firesteel.reader.{FileMetadata, ReaderFactory, ScanMetrics, ScanTask}
-import io.firesteel.stream.FileStream
+import io.firesteel.stream.{FileStream, StreamedScan}
 
 /** A query's read of a table. Equal scans let Spark reuse an exchange.
   *
@@ -29,41 +30,34 @@ private[firesteel] final case class GenomicsScan(
     limit: Option[Int]
 ) extends Scan
     with Batch
+    with StreamedScan
     with SupportsReportStatistics
     with SupportsRuntimeFiltering {
   import GenomicsScan._
+
+  override def spark: SparkSession = table.spark
+  override def tableName: String = table.name()
+  override def maxFilesPerTrigger: Option[Int] = table.options.maxFilesPerTrigger
 
   /** With the session's settings as they are now. */
   lazy val access: FileAccess = table.options.access(table.spark)
 
   private val columns = selected.getOrElse(table.fullSchema)
-  private val hasMetadata = !table.fullSchema.exists(_.name == FileMetadata.name())
-  private lazy val folders = TableSchema.folders(table.spark)
-  private lazy val (inFolders, inFile) = {
-    val (constant, parsed) = table.request.schema.struct.partition { field =>
-      fileSet.isFolder(field.name) || PartitionFolders.onlyFoldersHave(field)
-    }
-    (
-      constant.filter(f => fileSet.isFolder(f.name)),
-      if (constant.isEmpty) table.request
-      else table.request.copy(schema = new Fields(StructType(parsed)))
-    )
-  }
-  private lazy val format = inFile.describe()
+  private val hasMetadata = !table.allColumns.exists(_.name == FileMetadata.name())
+  private lazy val folders = new FolderValues(spark.conf.get("spark.sql.session.timeZone"))
+  private lazy val inFolders = table.fields.struct.filter(field => fileSet.isFolder(field.name))
+  private def format = fileSet.description
   private lazy val coreFilters = new CoreFilters(format.filterColumns -- inFolders.map(_.name))
   private lazy val filter = coreFilters.all(filters).map(_.toString)
   private lazy val fileFilter = new FileFilter(
-    inFolders.map(column => column.name -> (folders.value(_: InputFile, column))).toMap ++
+    inFolders.map(column => column.name -> (folders(_: InputFile, column))).toMap ++
       FileMetadata.byPath.filter(_ => hasMetadata)
   )
 
-  private lazy val ranges: Seq[FileSplit] = {
-    val chosen = fileSet.files.filter(fileFilter.mayMatch(filters))
-    if (filter.isDefined) fileSet.planner.narrowed(chosen, inFile.copy(filter = filter))
-    else chosen.map(_.whole)
-  }
-
-  private lazy val partitions = tasks(fileSet.planner, ranges, fileSet.folderKeys)
+  private lazy val request = fileSet.request.copy(schema = table.fields, filter = filter)
+  private lazy val chosen = fileSet.files.filter(fileFilter.mayMatch(filters))
+  private lazy val partitions =
+    placed(fileSet.tasks(request, chosen), fileSet.folderKeys)
 
   /** Spark may share a scan between two places in a plan, so these serve only its next batch. */
   private val runtimeFilters = ThreadLocal.withInitial[Seq[Filter]](() => Nil)
@@ -91,30 +85,25 @@ private[firesteel] final case class GenomicsScan(
   def usedFilters: Seq[Filter] =
     filters.filter(pushed => coreFilters.all(Seq(pushed)).isDefined || fileFilter.uses(pushed))
 
-  def estimatedBytes: Long = {
+  lazy val estimatedBytes: Long = {
     val growth = if (listsSamples.isDefined) GrowthOfGenotypes else GrowthOfText
-    (ranges.map(fileSet.planner.textBytes).sum * growth).toLong.max(1)
+    (fileSet.textBytes(request, chosen).toDouble * growth).toLong.max(1)
   }
 
-  /** The tasks of one batch of a stream. */
-  def tasksFor(files: Seq[InputFile]): Array[InputPartition] = {
-    val planner = fileSet.plannerFor(files)
-    tasks(planner, files.map(_.whole), fileSet.folderKeys ++ PartitionFolders.keys(files))
-  }
+  override def tasksFor(files: Vector[InputFile]): Array[InputPartition] =
+    placed(fileSet.tasksOfBatch(request, files), fileSet.folderKeys ++ FileSet.folderKeys(files))
 
   /** Spark 4.0 and 4.1 expect `_metadata` after a stream's columns if the query uses it, and never
     * say whether it does. They pass over a last column that they do not expect.
     */
   def streamReaders: PartitionReaderFactory =
-    if (selected.isEmpty && hasMetadata && SparkInternals.hasMetadataInStreams)
+    if (selected.isEmpty && hasMetadata && !SPARK_VERSION.startsWith("3."))
       readers(columns.add(FileMetadata.name(), FileMetadata.dataType()))
     else readers(columns)
 
   private def readers(wanted: StructType): PartitionReaderFactory = new ReaderFactory(
-    table.request.copy(
-      columns =
-        if (wanted == table.fullSchema) table.request.schema else TableSchema.forTasks(wanted),
-      filter = filter,
+    request.copy(
+      columns = if (wanted == table.allColumns) table.fields else Fields.forTasks(wanted),
       limit = limit,
       arrow = useArrow
     ),
@@ -122,17 +111,11 @@ private[firesteel] final case class GenomicsScan(
     folders
   )
 
-  private def tasks(
-      planner: SplitPlanner,
-      splits: Seq[FileSplit],
-      folderKeys: Seq[String]
-  ): Array[InputPartition] = {
-    val tasks = planner.tasks(splits, SparkInternals.splitSettings(table.spark))
-    val hosts =
-      if (SparkInternals.ignoresLocality(table.spark)) tasks.map(_ => Nil)
-      else Locality.hosts(tasks, access.hadoop)
-    tasks.zip(hosts).map(task => ScanTask(task._1, folderKeys, task._2): InputPartition).toArray
-  }
+  private def placed(tasks: Seq[Seq[FileSplit]], folderKeys: Seq[String]): Array[InputPartition] =
+    tasks
+      .zip(Locality.hosts(spark, tasks, access))
+      .map(task => ScanTask(task._1, folderKeys, task._2): InputPartition)
+      .toArray
 
   override def readSchema(): StructType = columns
 
@@ -159,7 +142,7 @@ private[firesteel] final case class GenomicsScan(
 
   override def toBatch: Batch = {
     // Only now is it known that this is no stream, which may start before its files arrive.
-    if (fileSet.files.isEmpty) throw fileSet.listing.nothingFound
+    if (fileSet.files.isEmpty) throw fileSet.nothingFound
     val found = runtimeFilters.get
     runtimeFilters.remove()
     if (found.isEmpty) this else copy(filters = filters ++ found)

@@ -64,7 +64,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     inferred = None
     isLoading = false
     // Spark does not pass REFRESH on to a connector.
-    if (SparkInternals.isCreatingView(spark)) table.listingForEachQuery else table
+    if (SparkInternals.isCreatingView) table.listingForEachQuery else table
   }
 
   override def createRelation(context: SQLContext, parameters: Map[String, String]): BaseRelation =
@@ -87,9 +87,9 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
   ): BaseRelation = {
     SparkLine.check()
     // Spark would not tell us the table's partition columns.
-    if (SparkInternals.isCreatingTable(context.sparkSession)) throw onlyBySave
+    if (SparkInternals.isCreatingTable) throw onlyBySave
     val options = SparkInternals.withOriginalCase(parameters)
-    val written = TextWrite.run(format, df, mode, options, name.endsWith("bigvcf"))
+    val written = GenomicsSource.write(format, name, df, mode, options)
     new BaseRelation {
       override def sqlContext: SQLContext = context
       override def schema: StructType = written
@@ -119,6 +119,22 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
   * format, work on collections stays out of the class itself.
   */
 private object GenomicsSource {
+  private def write(
+      format: String,
+      name: String,
+      df: DataFrame,
+      mode: SaveMode,
+      options: Map[String, String]
+  ): StructType = {
+    def tablesRead = SparkInternals.tablesRead(df).collect {
+      case table: GenomicsTable => table
+      case CatalogRelation(table) => table
+    }
+    TextWrite.run(format, df, mode, options, name.endsWith("bigvcf"))(
+      tablesRead.flatMap(_.fileSet.files)
+    )
+  }
+
   private def relation(
       format: String,
       name: String,

@@ -8,13 +8,15 @@ import org.apache.spark.sql.connector.read.ScanBuilder
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
-import io.firesteel.bridge.Request
+import io.firesteel.bridge.Fields
 import io.firesteel.files.{FileSet, ReadOptions}
 import io.firesteel.reader.FileMetadata
 
 /** A format, its options and a schema. Equal tables give equal rows, which is how Spark finds a
   * cached one again.
   *
+  * @param allColumns
+  *   before the option `columns` picks among them
   * @param loaded
   *   the files of a `load()`. With none, each query lists them anew
   */
@@ -22,22 +24,24 @@ private[firesteel] final class GenomicsTable private (
     val spark: SparkSession,
     val format: String,
     val options: ReadOptions,
-    val fullSchema: StructType,
+    val allColumns: StructType,
     @volatile private var loaded: Option[FileSet]
 ) extends Table
     with SupportsRead
     with SupportsMetadataColumns
     with Supplier[Iterator[Any]] {
 
-  /** Every task gets this. */
-  lazy val request: Request = Request(format, options.forCore, TableSchema.forTasks(fullSchema))
+  val fullSchema: StructType = FileSet.selected(allColumns, options)
 
-  def fileSet: FileSet = loaded.getOrElse(GenomicsTable.list(spark, format, options))
+  /** Every task gets these. */
+  lazy val fields: Fields = Fields.forTasks(allColumns)
 
-  def refresh(): Unit = loaded = loaded.map(_ => GenomicsTable.list(spark, format, options))
+  def fileSet: FileSet = loaded.getOrElse(new FileSet(spark, format, options))
+
+  def refresh(): Unit = loaded = loaded.map(_ => new FileSet(spark, format, options))
 
   def listingForEachQuery: GenomicsTable =
-    new GenomicsTable(spark, format, options, fullSchema, None)
+    new GenomicsTable(spark, format, options, allColumns, None)
 
   def scan: GenomicsScan = GenomicsScan(this, fileSet, None, Nil, None)
 
@@ -53,7 +57,7 @@ private[firesteel] final class GenomicsTable private (
   override def newScanBuilder(queryOptions: CaseInsensitiveStringMap): ScanBuilder = {
     val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))
     val table =
-      if (all eq options) this else new GenomicsTable(spark, format, all, fullSchema, None)
+      if (all eq options) this else new GenomicsTable(spark, format, all, allColumns, None)
     new GenomicsScanBuilder(table.scan)
   }
 
@@ -70,7 +74,7 @@ private[firesteel] final class GenomicsTable private (
   /** What `equals` compares, in types that are not this jar's. Files are listed only if reached. */
   override def get(): Iterator[Any] =
     Iterator[Any](format, options.all, fullSchema) ++
-      loaded.iterator.map(_.files.map(_.productIterator.toList))
+      loaded.iterator.map(set => set.request.options -> set.files.map(_.productIterator.toList))
 
   override def hashCode: Int = (format, options.paths).hashCode
 
@@ -91,20 +95,18 @@ private[firesteel] object GenomicsTable {
       schema: StructType = new StructType,
       mayBeGone: Boolean = false
   ): GenomicsTable = {
-    val found = list(spark, format, options)
-    val fullSchema = TableSchema.of(spark, format, options, found, schema, mayBeGone)
-    new GenomicsTable(spark, format, options, fullSchema, Some(found))
+    val found = new FileSet(spark, format, options)
+    new GenomicsTable(spark, format, options, found.schema(schema, mayBeGone), Some(found))
   }
 
-  /** A table whose schema a catalog holds. Nothing is listed until it is scanned. */
+  /** A table whose schema a catalog holds. Nothing is checked or listed until it is scanned: Spark
+    * also asks for a table of the rows that it is saving.
+    */
   def stored(
       spark: SparkSession,
       format: String,
       options: ReadOptions,
       schema: StructType
   ): GenomicsTable =
-    new GenomicsTable(spark, format, options, TableSchema.stored(schema), None)
-
-  private def list(spark: SparkSession, format: String, options: ReadOptions): FileSet =
-    new FileSet(options, Request(format, options.forCore), options.access(spark))
+    new GenomicsTable(spark, format, options, Fields.nullable(schema), None)
 }

@@ -1,10 +1,12 @@
 package io.firesteel.files
 
+import java.time.{Instant, LocalDate, LocalDateTime, ZoneOffset}
+
 import org.apache.spark.sql.sources._
 import org.apache.spark.sql.types.Decimal
 import org.apache.spark.unsafe.types.{ByteArray, UTF8String}
 
-import io.firesteel.internal.SparkInternals
+import io.firesteel.bridge.InputFile
 
 /** Tries Spark's filters on what is the same for all of a file's rows.
   *
@@ -48,20 +50,36 @@ private[firesteel] final class FileFilter(constants: Map[String, InputFile => An
     file => constants.get(name).forall(value => Option(value(file)).exists(test))
 
   private def compares(name: String, other: Any)(test: Int => Boolean): InputFile => Boolean = {
-    val value = SparkInternals.toRowValue(other)
+    val value = toRowValue(other)
     holds(name)(compare(_, value).forall(test))
   }
 
   private def among(name: String, others: Seq[Any], wanted: Boolean): InputFile => Boolean = {
-    val values = others.filter(_ != null).map(SparkInternals.toRowValue)
+    val values = others.filter(_ != null).map(toRowValue)
     val keys = values.map(keyOf).toSet
+    val oneOfEachType = values.groupBy(_.getClass).values.map(_.head)
     holds(name) { found =>
-      values.headOption.exists(compare(found, _).isEmpty) || keys(keyOf(found)) == wanted
+      oneOfEachType.exists(compare(found, _).isEmpty) || keys(keyOf(found)) == wanted
     }
   }
 }
 
 private object FileFilter {
+
+  /** A filter's value as a row holds it. One that is left as it is compares with nothing. */
+  private def toRowValue(value: Any): Any = value match {
+    case text: String => UTF8String.fromString(text)
+    case number: java.math.BigDecimal => Decimal(number)
+    case day: LocalDate => day.toEpochDay.toInt
+    case day: java.sql.Date if day.getTime > FirstModernMillis => toRowValue(day.toLocalDate)
+    case time: Instant => time.getEpochSecond * 1000000 + time.getNano / 1000
+    case time: LocalDateTime => toRowValue(time.toInstant(ZoneOffset.UTC))
+    case time: java.sql.Timestamp if time.getTime > FirstModernMillis => toRowValue(time.toInstant)
+    case other => other
+  }
+
+  /** 1901. Before it, `java.sql`'s calendar and zones can differ from Spark's. */
+  private val FirstModernMillis = -2177452800000L
 
   /** `None` for the types whose order is best left to Spark. */
   private def compare(found: Any, other: Any): Option[Int] = (found, other) match {

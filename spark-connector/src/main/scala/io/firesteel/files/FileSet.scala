@@ -1,29 +1,149 @@
 package io.firesteel.files
 
-import io.firesteel.bridge.Request
+import java.io.FileNotFoundException
 
-/** The files that a read's paths named at one moment: when they were first asked for. */
-private[firesteel] final class FileSet(options: ReadOptions, request: Request, access: FileAccess) {
-  private val names = request.describe().names
-  private val companions = new Companions(names)
+import scala.util.Try
 
-  val listing = new FileListing(options, names, access.hadoop)
+import com.fasterxml.jackson.databind.JsonNode
+import org.apache.spark.sql.SparkSession
+import org.apache.spark.sql.types.{DataType, StructType}
 
-  lazy val files: Vector[InputFile] =
-    InputFile.numbered(listing.list(mustExist = true, companions), 0)
-  lazy val folderKeys: Seq[String] = PartitionFolders.keys(files)
-  lazy val planner = new SplitPlanner(files, request, access, companions)
+import io.firesteel.bridge._
 
-  /** For the files of one batch of a stream. */
-  def plannerFor(batch: Seq[InputFile]): SplitPlanner =
-    new SplitPlanner(batch, request, access, new Companions(names))
+/** The files that a read's paths named when they were first asked for, and the planner's steps. */
+private[firesteel] final class FileSet(spark: SparkSession, format: String, options: ReadOptions) {
+  private val access = options.access(spark)
+  private val errands = new Errands(spark, access)
+
+  /** With the options checked, and with the contents of any file that one names. */
+  val request: Request = {
+    val opened = present(
+      Request(format, options.forCore).plan("open", errands, "paths" -> options.paths)
+    )
+    Request(format, Json.texts(opened.get("options")))
+  }
+
+  lazy val description: Description = request.describe()
+
+  private lazy val listing = list(mustExist = true)
+
+  lazy val files: Vector[InputFile] = filesOf(listing)
+
+  lazy val folderKeys: Seq[String] = FileSet.folderKeys(files)
 
   def isFolder(column: String): Boolean = folderKeys.exists(_.equalsIgnoreCase(column))
 
+  /** What is there now, for a stream. */
+  def latestFiles(): Vector[InputFile] = filesOf(list(mustExist = false))
+
+  def nothingFound: Exception = new FileNotFoundException(listing.get("nothingFound").asText)
+
+  /** The table's columns, given the user's if there are any.
+    *
+    * @param mayBeGone
+    *   whether finding nothing fails only a scan, so that a table can be described or moved
+    */
+  def schema(named: StructType, mayBeGone: Boolean): StructType = {
+    val found =
+      try files
+      catch { case _: FileNotFoundException if mayBeGone => Vector.empty }
+    val arguments =
+      Seq("files" -> json(found), "settings" -> settings, "mayBeEmpty" -> mayBeGone)
+    val fields = request.copy(schema = new Fields(named)).plan("schema", errands, arguments: _*)
+    if (fields.isNull) throw nothingFound
+    FileSet.struct(fields)
+  }
+
+  def tasks(scan: Request, chosen: Vector[InputFile]): Seq[Seq[FileSplit]] =
+    splits(chosen, planned(scan, chosen, errands, listing.get("indexes"), isEstimate = false))
+
+  /** For a stream, whose files and indexes are new in each batch. */
+  def tasksOfBatch(scan: Request, batch: Vector[InputFile]): Seq[Seq[FileSplit]] =
+    splits(batch, planned(scan, batch, new Errands(spark, access), Json.obj(), isEstimate = false))
+
+  /** How much text a scan of these files will parse. */
+  def textBytes(scan: Request, chosen: Vector[InputFile]): Long =
+    planned(scan, chosen, errands, listing.get("indexes"), isEstimate = true)
+      .get("textBytes")
+      .asLong
+
   override def equals(other: Any): Boolean = other match {
-    case other: FileSet => (other eq this) || other.files == files
+    case other: FileSet => (other eq this) || other.request == request && other.files == files
     case _ => false
   }
 
   override def hashCode: Int = options.paths.hashCode
+
+  private def planned(
+      scan: Request,
+      chosen: Vector[InputFile],
+      host: Host,
+      indexes: JsonNode,
+      isEstimate: Boolean
+  ): JsonNode = scan.plan(
+    "tasks",
+    host,
+    "files" -> json(chosen),
+    "indexes" -> indexes,
+    "settings" -> settings,
+    "isEstimate" -> isEstimate
+  )
+
+  private def splits(chosen: Vector[InputFile], answer: JsonNode): Seq[Seq[FileSplit]] =
+    Json
+      .items(answer.get("tasks"))
+      .map(Json.items(_).map { piece =>
+        FileSplit(
+          chosen(piece.get("file").asInt),
+          piece.get("start").asLong,
+          piece.get("end").asLong,
+          Option(piece.get("firstRecord")).map(_.asInt),
+          Option(piece.get("anchor")).map(_.toString)
+        )
+      })
+
+  private def list(mustExist: Boolean): JsonNode =
+    present(request.plan("list", errands, "paths" -> options.paths, "mustExist" -> mustExist))
+
+  /** Most steps are about all of the files, so their JSON is written once. */
+  private def json(some: Vector[InputFile]): JsonNode =
+    Json.raw(if (some.nonEmpty && some == files) allAsJson else Json.text(some.map(_.json)))
+
+  private lazy val allAsJson = Json.text(listing.get("files"))
+
+  private def filesOf(listed: JsonNode) = Json.items(listed.get("files")).map(InputFile.parse)
+
+  private def present(answer: JsonNode): JsonNode =
+    if (answer.hasNonNull("missing")) throw new FileNotFoundException(answer.get("missing").asText)
+    else answer
+
+  /** The session's, as they are now. */
+  private def settings: JsonNode = {
+    val setting = (name: String) =>
+      Try(spark.conf.get(s"spark.sql.$name")).toOption.flatMap(Option(_))
+    val parallelism =
+      setting("leafNodeDefaultParallelism").getOrElse(
+        spark.sparkContext.defaultParallelism.toString
+      )
+    val ofFiles = Seq("maxPartitionBytes", "openCostInBytes", "minPartitionNum", "maxPartitionNum")
+      .flatMap(name => setting(s"files.$name").map(name -> _))
+    val infers =
+      setting("sources.partitionColumnTypeInference.enabled").map("infersFolderTypes" -> _)
+    Json.obj(Seq("minPartitionNum" -> parallelism) ++ ofFiles ++ infers: _*)
+  }
+}
+
+private[firesteel] object FileSet {
+  def folderKeys(files: Seq[InputFile]): Seq[String] = files.flatMap(_.folders.map(_._1)).distinct
+
+  /** What the option `columns` keeps. */
+  def selected(schema: StructType, options: ReadOptions): StructType =
+    options.text("columns").fold(schema) { names =>
+      struct(Request("", Map("columns" -> names), new Fields(schema)).plan("select", null))
+    }
+
+  private def struct(fields: JsonNode): StructType = {
+    val json = Json.text(Json.obj("type" -> "struct", "fields" -> fields))
+    Fields.nullable(DataType.fromJson(json).asInstanceOf[StructType])
+  }
 }

@@ -15,8 +15,6 @@ import org.apache.spark.unsafe.Platform
 import org.apache.spark.unsafe.types.UTF8String
 
 import io.firesteel.bridge._
-import io.firesteel.connector.TableSchema
-import io.firesteel.files.FileSplit
 import io.firesteel.internal.{RowsRelation, SparkInternals}
 import io.firesteel.reader.WarningLog
 import io.firesteel.writer.TextRows
@@ -87,10 +85,10 @@ private[pipe] object Formatters {
       feed(Iterator.empty, header)
       survey(Output.inMemory("the command's input", header.toByteArray))
     }
-    val schema = request.inferred(surveys ++ ofInput).schema
+    val schema = request.schemaOf(surveys ++ ofInput)
     new RowsRelation(spark, schema)({ columns =>
       val scan =
-        request.copy(schema = TableSchema.forTasks(schema), columns = TableSchema.forTasks(columns))
+        request.copy(schema = Fields.forTasks(schema), columns = Fields.forTasks(columns))
       val log = new WarningLog(java.util.UUID.randomUUID)
       Output.each(cached)(output =>
         if (output.size() > 0) parse(scan, output, log) else Iterator.empty

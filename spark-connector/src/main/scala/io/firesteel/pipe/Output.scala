@@ -1,7 +1,6 @@
 package io.firesteel.pipe
 
 import java.io.{File, FileInputStream, IOException, InputStream}
-import java.net.URI
 import java.nio.ByteBuffer
 
 import scala.reflect.ClassTag
@@ -10,8 +9,7 @@ import org.apache.hadoop.conf.Configuration
 import org.apache.spark.{Partition, TaskContext}
 import org.apache.spark.rdd.RDD
 
-import io.firesteel.bridge.HostSource
-import io.firesteel.files.InputFile
+import io.firesteel.bridge.{HostSource, InputFile}
 
 /** What a command wrote for one partition, as Spark caches it: its size, then chunks of its bytes.
   *
@@ -28,7 +26,7 @@ private[pipe] final class Output(name: String, chunks: () => Iterator[Array[Byte
 
   def hasFailed: Boolean = statedSize < 0
 
-  def file: InputFile = InputFile(new URI(null, null, name, null), size(), 0)
+  def file: InputFile = InputFile(name, size(), 0)
 
   override def size(): Long = statedSize.max(0)
 

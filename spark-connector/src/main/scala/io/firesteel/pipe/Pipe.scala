@@ -12,8 +12,9 @@ import org.apache.spark.storage.StorageLevel
 import org.slf4j.LoggerFactory
 
 import io.firesteel.bridge.{Json, Request}
-import io.firesteel.catalog.Transformer
+import io.firesteel.frames.Transformer
 import io.firesteel.internal.{RowsRelation, SparkInternals}
+import io.firesteel.reader.JoinedRow
 
 /** Runs a command on each partition, now and once, and caches what it writes on the executors. */
 private[firesteel] object Pipe
@@ -145,8 +146,11 @@ private[firesteel] object Pipe
     val schema = df.schema
     val writer = new RowsRelation(df.sparkSession, schema)({ columns =>
       rows.mapPartitionsWithIndex { (index, partition) =>
-        if (failed(index)) partition.map(SparkInternals.reorder(schema, columns))
-        else Iterator.empty
+        val picked = new JoinedRow(columns, schema.fieldNames, Array.empty)
+        (if (failed(index)) partition else Iterator.empty).map[InternalRow] { row =>
+          picked.first = row
+          picked
+        }
       }
     }).toDF.write.mode("append")
     options

@@ -5,7 +5,7 @@ import org.apache.spark.sql.connector.catalog.MetadataColumn
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.types.UTF8String
 
-import io.firesteel.files.{FileSplit, InputFile}
+import io.firesteel.bridge.{FileSplit, InputFile}
 
 /** The hidden `_metadata` column, with the fields that Spark's own file sources give it. */
 private[firesteel] object FileMetadata extends MetadataColumn {

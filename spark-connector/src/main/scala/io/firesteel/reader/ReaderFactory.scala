@@ -7,8 +7,8 @@ import org.apache.spark.sql.connector.read.{InputPartition, PartitionReader, Par
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.vectorized.ColumnarBatch
 
-import io.firesteel.bridge.Request
-import io.firesteel.files.{FileAccess, FileSplit, PartitionFolders}
+import io.firesteel.bridge.{FileSplit, Request}
+import io.firesteel.files.{FileAccess, FolderValues}
 
 /** @param folderKeys
   *   here, and not in the schema, since a stream may meet a partition folder after it has started
@@ -24,7 +24,7 @@ private[firesteel] final case class ScanTask(
 private[firesteel] final class ReaderFactory(
     request: Request,
     access: FileAccess,
-    folders: PartitionFolders
+    folders: FolderValues
 ) extends PartitionReaderFactory {
   private val scanId = UUID.randomUUID()
 
@@ -46,7 +46,7 @@ private[firesteel] final class ReaderFactory(
       else request.columns.struct.filter(field => isConstant(field.name))
     val constants = (split: FileSplit) =>
       InternalRow.fromSeq(constant.map {
-        case field if isFolder(field.name) => folders.value(split.file, field)
+        case field if isFolder(field.name) => folders(split.file, field)
         case field => FileMetadata.value(split, field.dataType.asInstanceOf[StructType])
       })
     val native = request.copy(

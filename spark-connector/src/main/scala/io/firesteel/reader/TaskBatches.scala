@@ -5,8 +5,8 @@ import java.io.Closeable
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.bridge.{BatchBuffer, ByteSource, Fields, NativeScan, Request}
-import io.firesteel.files.{FileAccess, FileSplit}
+import io.firesteel.bridge.{BatchBuffer, ByteSource, Fields, FileSplit, NativeScan, Request}
+import io.firesteel.files.FileAccess
 import io.firesteel.internal.SparkInternals.InputFileName
 
 /** The batches of a task's splits, one after another.

@@ -10,8 +10,7 @@ import com.fasterxml.jackson.databind.JsonNode
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 
-import io.firesteel.bridge.Json
-import io.firesteel.files.{FileListing, InputFile, Parallel}
+import io.firesteel.bridge.{InputFile, Json}
 
 /** Which files each batch of a stream holds. docs/streaming.md gives the stored format.
   *
@@ -25,7 +24,7 @@ private[stream] final class FileLog(checkpoint: String, hadoop: Configuration) {
   private val fileSystem = folder.getFileSystem(hadoop)
 
   /** A crash may have left a joined file beside some of its pieces. */
-  private var stored: Set[Segment] = FileListing
+  private var stored: Set[Segment] = InputFile
     .ifPresent(fileSystem.listStatus(folder).toSeq)
     .getOrElse(Nil)
     .flatMap(status => Segment.named(status.getPath.getName))
@@ -34,8 +33,8 @@ private[stream] final class FileLog(checkpoint: String, hadoop: Configuration) {
   def entries: Long = synchronized(stored.foldLeft(0L)(_ max _.until))
 
   def read(from: Long, until: Long): Vector[InputFile] = synchronized {
-    Parallel
-      .map(covering(from, until)) { segment =>
+    covering(from, until)
+      .map { segment =>
         parse(segment).slice((from - segment.from).max(0).toInt, (until - segment.from).toInt)
       }
       .flatMap(_.flatten)
@@ -60,7 +59,7 @@ private[stream] final class FileLog(checkpoint: String, hadoop: Configuration) {
         covering(from, whole.until).foreach(parse(_).foreach(writeEntry(out, _)))
       }
       val pieces = stored.filter(piece => piece != whole && whole.holds(piece))
-      Parallel.map(pieces.toSeq)(piece => fileSystem.delete(pathOf(piece), false))
+      pieces.foreach(piece => fileSystem.delete(pathOf(piece), false))
       stored --= pieces
     }
   }
@@ -162,11 +161,6 @@ private[stream] object FileLog {
     }
   }
 
-  private def fileOf(line: JsonNode): InputFile = InputFile(
-    new URI(line.get("uri").asText),
-    line.get("size").asLong,
-    line.get("modified").asLong,
-    Json.items(line.get("folders")).map(pair => pair.get(0).asText -> pair.get(1).asText),
-    line.get("bytesBefore").asLong
-  )
+  private def fileOf(line: JsonNode): InputFile =
+    InputFile.named(new Path(new URI(line.get("uri").asText)).toString, line)
 }

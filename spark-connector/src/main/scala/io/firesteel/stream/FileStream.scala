@@ -1,15 +1,26 @@
 package io.firesteel.stream
 
-import java.net.URI
-
 import scala.collection.mutable
 
+import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.connector.read.{InputPartition, PartitionReaderFactory}
 import org.apache.spark.sql.connector.read.streaming._
 
-import io.firesteel.bridge.Json
-import io.firesteel.connector.GenomicsScan
-import io.firesteel.files.{FileListing, InputFile, Parallel}
+import io.firesteel.bridge.{InputFile, Json}
+import io.firesteel.files.{FileAccess, FileSet, Spread}
+
+/** What a stream needs of its query's scan. */
+private[firesteel] trait StreamedScan {
+  def spark: SparkSession
+  def tableName: String
+  def fileSet: FileSet
+  def access: FileAccess
+  def maxFilesPerTrigger: Option[Int]
+
+  /** The tasks of one batch. */
+  def tasksFor(files: Vector[InputFile]): Array[InputPartition]
+  def streamReaders: PartitionReaderFactory
+}
 
 /** How many entries of the [[FileLog]] have been handed to Spark. */
 private[stream] final class LogOffset(val entries: Long) extends Offset {
@@ -18,12 +29,11 @@ private[stream] final class LogOffset(val entries: Long) extends Offset {
 }
 
 /** Reads each file once. A file is new if its path is not in the log, whatever its timestamp. */
-private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String)
+private[firesteel] final class FileStream(scan: StreamedScan, checkpoint: String)
     extends MicroBatchStream
     with SupportsTriggerAvailableNow {
-  private val table = scan.table
   private val log = new FileLog(checkpoint, scan.access.hadoop)
-  private val seen = mutable.HashSet.empty[URI]
+  private val seen = mutable.HashSet.empty[String]
   private var bytesSeen = 0L
 
   /** Listed and not yet logged. Working it off saves a listing for each trigger. */
@@ -41,7 +51,7 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
   }
 
   override def getDefaultReadLimit: ReadLimit =
-    table.options.maxFilesPerTrigger.fold(ReadLimit.allAvailable)(ReadLimit.maxFiles)
+    scan.maxFilesPerTrigger.fold(ReadLimit.allAvailable)(ReadLimit.maxFiles)
 
   override def prepareForTriggerAvailableNow(): Unit = synchronized {
     backlog = newFiles()
@@ -69,14 +79,15 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
 
   override def planInputPartitions(start: Offset, end: Offset): Array[InputPartition] = {
     // A file may have been mended since it failed this batch, and must not fail it for ever.
-    val files = Parallel.map(log.read(entriesAt(start), entriesAt(end))) { file =>
-      FileListing
-        .ifPresent(file.fileSystem(scan.access.hadoop).getFileStatus(file.path))
-        .fold(file) { now =>
-          file.copy(size = now.getLen, modified = now.getModificationTime)
-        }
+    val (logged, access) = (log.read(entriesAt(start), entriesAt(end)), scan.access)
+    val now = Spread.map(scan.spark, logged, Spread.areManyToList(logged.map(_.name))) { file =>
+      InputFile
+        .ifPresent(file.fileSystem(access.hadoop).getFileStatus(file.path))
+        .fold((file.size, file.modified))(status => (status.getLen, status.getModificationTime))
     }
-    scan.tasksFor(files)
+    scan.tasksFor(logged.zip(now).map { case (file, (size, modified)) =>
+      file.copy(size = size, modified = modified)
+    })
   }
 
   override def createReaderFactory(): PartitionReaderFactory = scan.streamReaders
@@ -86,7 +97,7 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
 
   override def stop(): Unit = ()
 
-  override def toString: String = s"Firesteel ${table.name()}"
+  override def toString: String = s"Firesteel ${scan.tableName}"
 
   private def admit(most: Int): Long = {
     if (backlog.isEmpty && mayList) backlog = newFiles()
@@ -101,13 +112,13 @@ private[firesteel] final class FileStream(scan: GenomicsScan, checkpoint: String
 
   /** An empty file has no rows yet. Leaving it unseen lets its writer fill it. */
   private def newFiles(): Vector[InputFile] =
-    scan.fileSet.listing
-      .list(mustExist = false)
-      .filter(file => file.size > 0 && !seen(file.uri))
+    scan.fileSet
+      .latestFiles()
+      .filter(file => file.size > 0 && !seen(file.name))
       .sortBy(_.modified)
 
   private def remember(file: InputFile): Unit = {
-    seen += file.uri
+    seen += file.name
     bytesSeen = file.bytesBefore + file.size
   }
 

@@ -11,6 +11,8 @@ import org.apache.spark.sql.{DataFrame, SaveMode}
 import io.firesteel.bridge.{NativeWrite, WritePlan, WriteRequest}
 import io.firesteel.files.FileAccess
 import io.firesteel.internal.TaskRDD
+import io.firesteel.internal.writing.{PartWriters, PartsFormat}
+import io.firesteel.internal.writing.PartWriters.NoteSuffix
 
 /** Writes pieces to a hidden folder, has one task join them, and only then touches `target`. */
 private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileAccess) {
@@ -58,7 +60,6 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
 }
 
 private[writer] object OneFile {
-  val NoteSuffix = ".note"
 
   /** A checksum beside the file would make it unreadable once another tool had replaced it. */
   private def withoutChecksums(fileSystem: FileSystem): FileSystem = fileSystem match {

@@ -5,7 +5,7 @@ import org.apache.spark.sql.{Column, DataFrame}
 import org.apache.spark.sql.types._
 
 import io.firesteel.bridge.{Json, NativeWrite, WritePlan, WriteRequest}
-import io.firesteel.catalog.Columns
+import io.firesteel.frames.Columns
 import io.firesteel.internal.SparkInternals
 
 /** Makes a DataFrame ready for the writer of a text format. */

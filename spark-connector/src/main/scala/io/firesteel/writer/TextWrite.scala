@@ -7,31 +7,29 @@ import org.apache.hadoop.fs.Path
 import org.apache.spark.sql.{DataFrame, SaveMode}
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.bridge.{Json, WriteRequest}
-import io.firesteel.catalog.Columns
-import io.firesteel.connector.{CatalogRelation, GenomicsTable}
+import io.firesteel.bridge.{InputFile, Json, WriteRequest}
+import io.firesteel.frames.Columns
 import io.firesteel.files.ReadOptions
-import io.firesteel.internal.SparkInternals
+import io.firesteel.internal.writing.PartsFormat
 
 /** One `save()` of a text format. All that can be checked is, before anything is deleted. */
 private[firesteel] object TextWrite {
   private val Folders = "__partition_columns"
 
-  /** Returns the columns that were written. */
+  /** Returns the columns that were written. `filesRead` are those that `df` reads through us. */
   def run(
       format: String,
       df: DataFrame,
       mode: SaveMode,
       all: Map[String, String],
       isAlwaysOneFile: Boolean
-  ): StructType = {
+  )(filesRead: => Seq[InputFile]): StructType = {
     val options = new ReadOptions(all)
     require(options.paths.length == 1, s"writing $format takes one path")
     val access = options.access(df.sparkSession)
     val hadoop = access.hadoop
     val target = qualified(options.paths.head, hadoop)
     val isOneFile = options.flag("singleFile").getOrElse(isAlwaysOneFile)
-    require(isOneFile || !isAlwaysOneFile, "bigvcf writes one file: use vcf for parts")
     val folders = options.text(Folders).toSeq.flatMap(list => Json.strings(Json.parse(list)))
     val isFolder = (name: String) => folders.exists(name.equalsIgnoreCase)
     val role = if (isOneFile) WriteRequest.Piece else WriteRequest.Whole
@@ -39,6 +37,7 @@ private[firesteel] object TextWrite {
     val plan =
       WriteRequest(format, options.forCore, columns, target.toString, role, folders = folders)
         .plan(hadoop)
+    require(isOneFile || !isAlwaysOneFile, "bigvcf writes one file: use vcf for parts")
     // Spark takes the columns of folders out of the rows, so the files get copies.
     val inFiles =
       TextRows.columns(df, plan.request, name => if (isFolder(name)) s"__in_file_$name" else name)
@@ -53,7 +52,8 @@ private[firesteel] object TextWrite {
       )
       new OneFile(plan, target, access).write(rows, mode, forSpark)
     } else {
-      if (mode == SaveMode.Overwrite) refuseToDeleteInput(df, target, hadoop)
+      if (mode == SaveMode.Overwrite && target.getFileSystem(hadoop).exists(target))
+        refuseToDeleteInput(filesRead, target)
       val writer = rows.write.mode(mode).options(forSpark)
       val inFolders = if (folders.isEmpty) writer else writer.partitionBy(folders: _*)
       PartsFormat.save(inFolders, TextRows.previewed(df, plan), target.toString)
@@ -62,14 +62,10 @@ private[firesteel] object TextWrite {
   }
 
   /** Spark empties the folder before it reads a row, and guards only its own sources. */
-  private def refuseToDeleteInput(df: DataFrame, folder: Path, hadoop: Configuration): Unit = {
-    val ours = SparkInternals.tablesRead(df).collect {
-      case table: GenomicsTable => table
-      case CatalogRelation(table) => table
-    }
+  private def refuseToDeleteInput(files: Seq[InputFile], folder: Path): Unit = {
     val isInside = (file: Path) =>
       Iterator.iterate(file)(_.getParent).takeWhile(_ != null).contains(folder)
-    if (ours.exists(_.fileSet.files.map(_.path).exists(isInside)))
+    if (files.map(_.path).exists(isInside))
       throw new IllegalArgumentException(
         s"$folder: cannot overwrite a path that is also being read"
       )

@@ -3,7 +3,7 @@ package io.firesteel.reader
 import java.net.URI
 import java.util.concurrent.atomic.{AtomicInteger, AtomicLong}
 
-import org.apache.hadoop.fs.{FSDataInputStream, FSInputStream, Path, RawLocalFileSystem}
+import org.apache.hadoop.fs.{FSDataInputStream, FSInputStream, FileStatus, Path, RawLocalFileSystem}
 
 /** Local files under the scheme `faulty`, read through [[FaultyFileSystem.fault]]. */
 final class FaultyFileSystem extends RawLocalFileSystem {
@@ -13,7 +13,18 @@ final class FaultyFileSystem extends RawLocalFileSystem {
 
   override def getScheme: String = "faulty"
 
+  override def getFileStatus(path: Path): FileStatus = {
+    checkCaller()
+    super.getFileStatus(path)
+  }
+
+  override def listStatus(path: Path): Array[FileStatus] = {
+    checkCaller()
+    super.listStatus(path)
+  }
+
   override def open(path: Path, bufferSize: Int): FSDataInputStream = {
+    checkCaller()
     val real = super.open(path, bufferSize)
     openStreams.incrementAndGet()
     new FSDataInputStream(new FSInputStream {
@@ -43,6 +54,9 @@ object FaultyFileSystem {
 
   val Sound: Fault = (_, length, read) => read(length)
   @volatile var fault: Fault = Sound
+
+  /** Runs before each file is opened, looked up or listed, and may throw. */
+  @volatile var checkCaller: () => Unit = () => ()
   val openStreams = new AtomicInteger
   val bytesRead = new AtomicLong
 }

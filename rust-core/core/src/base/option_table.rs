@@ -1,0 +1,199 @@
+//! The one table of options. The checks, the defaults and the manual's tables all come from it.
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Flag,
+    Choice(&'static [&'static str]),
+    /// From 1 to this.
+    Count(usize),
+    /// A number of bytes, as Spark spells it: `4096` or `128m`.
+    Bytes,
+    /// Whoever uses it checks it. This says what it is.
+    Other(&'static str),
+}
+
+pub struct Entry {
+    pub name: &'static str,
+    pub kind: Kind,
+    /// Empty if there is none, or if it depends on something else, which the help then says.
+    pub default: &'static str,
+    pub help: &'static str,
+}
+
+/// The options that one table of the manual shows.
+pub struct Group {
+    pub name: &'static str,
+    pub is_for_writing: bool,
+    /// None means every format.
+    pub formats: &'static [&'static str],
+    pub entries: &'static [Entry],
+}
+
+use Kind::{Bytes, Choice, Count, Flag, Other};
+
+const INT: Kind = Count(i32::MAX as usize);
+const PATH: Kind = Other("a path");
+const NAME: Kind = Other("a name");
+const NAMES: Kind = Other("names");
+
+const fn option(
+    name: &'static str,
+    kind: Kind,
+    default: &'static str,
+    help: &'static str,
+) -> Entry {
+    Entry { name, kind, default, help }
+}
+
+const fn reading(
+    name: &'static str,
+    formats: &'static [&'static str],
+    entries: &'static [Entry],
+) -> Group {
+    Group { name, is_for_writing: false, formats, entries }
+}
+
+#[rustfmt::skip]
+pub const GROUPS: &[Group] = &[
+    reading("paths", &[], &[
+        option("recursiveFileLookup", Flag, "", "false keeps to a folder's top level; true turns partition folders off"),
+        option("pathGlobFilter", Other("a glob"), "", "only names that match; in a folder it replaces the format's extensions"),
+        option("basePath", PATH, "", "where partition folders begin"),
+        option("ignoreMissingFiles", Flag, "", "skip a file that is gone. By default, as the session says"),
+        option("ignoreCorruptFiles", Flag, "", "skip the rest of a split that is damaged, of another format, or whose read fails with an I/O error. By default, as the session says"),
+        option("maxFilesPerTrigger", INT, "", "most files in a batch of a stream"),
+    ]),
+    reading("part", &[], &[
+        option("columns", NAMES, "", "the columns to keep, in order, between commas. `genotypes.calls` picks a field inside a struct"),
+        option("region", Other("a region"), "", "the rows that overlap `chr1`, `chr1:100`, `chr1:100-` or `chr1:100-200`, counted from 1 with both ends included"),
+    ]),
+    reading("samples", &["vcf", "bcf", "bgen", "plink"], &[
+        option("includeSampleIds", Other("true, false or names"), "true", "false drops `sampleId`. A list keeps those samples, in file order; one that no file has is an error"),
+        option("excludeSampleIds", NAMES, "", "samples to leave out; if no file has any of them, that is a warning"),
+        option("samplesFile", PATH, "", "as `includeSampleIds`, from a file"),
+        option("excludeSamplesFile", PATH, "", "as `excludeSampleIds`, from a file"),
+    ]),
+    reading("input", &[], &[
+        option("mode", Choice(&["FAILFAST", "DROPMALFORMED", "PERMISSIVE"]), "FAILFAST", "for a bad record: fail, drop it, or give a row of nulls with its text in `_corrupt_record`"),
+        option("columnNameOfCorruptRecord", NAME, "_corrupt_record", "of the column with that text"),
+        option("validationStringency", Choice(&["lenient", "silent", "strict"]), "lenient", "for a bad value: make it null and warn, make it null, or fail"),
+        option("percentDecode", Flag, "false", "decode `%2C` and the like in values, after lists are split"),
+        option("encoding", Other("a code page"), "", "of lines that are not UTF-8. By default Windows-1252, with a warning"),
+        option("schemaHints", Other("DDL"), "", "retypes or adds a few columns"),
+    ]),
+    reading("tuning", &[], &[
+        option("useArrow", Flag, "", "true hands Spark columns, and false rows; `explain()` shows which. By default it is chosen for each scan. The answers are the same"),
+        option("pushFilters", Flag, "", "whether a query's filters are taken. By default they are with the jar, and are not [without it](no-jar.md#a-python-data-source)"),
+        option("useFilterParser", Flag, "true", "false leaves a query's filters to Spark, and uses no index"),
+        option("useTabixIndex", Flag, "true", "false uses no index"),
+        option("maxPartitionBytes", Bytes, "", "in place of the session's `spark.sql.files.maxPartitionBytes`"),
+        option("minPartitionNum", INT, "", "in place of the session's `spark.sql.files.minPartitionNum`"),
+        option("batchSize", INT, "10000", "most rows in a batch"),
+        option("streamChunkSize", Count(i64::MAX as usize), "67108864", "most bytes that a task buffers. Buffers stay far smaller, to fit the cache; a task always holds one record and about 256 KiB for inflating"),
+        option("maxRecordBytes", INT, "1073741824", "a longer record or header is refused"),
+        option("maxColumns", INT, "20480", "more tags or keys than this are refused, unless you give a schema"),
+    ]),
+    reading("vcf", &["vcf", "bcf"], &[
+        option("flattenInfoFields", Flag, "true", "false gives one map, `attributes`, of every key's text as written; a flag's is `\"\"`. In the bronze layout it is false by default"),
+        option("undeclaredKeys", Choice(&["drop", "keep"]), "drop", "`keep` adds the maps `attributes` and `genotypes.otherFields`, with the text of each key that has no column, so that a copy loses nothing"),
+        option("splitMultiAllelics", Flag, "false", "one row for each ALT, as [`split_multiallelics`](functions.md) gives. It adds `INFO_OLD_MULTIALLELIC`, and `splitFromMultiAllelic` to the bronze layout"),
+        option("layout", Choice(&["glow", "bronze"]), "glow", "Glow's columns, or [the bronze layout](#the-bronze-layout)"),
+        option("includeFileMetadata", Flag, "false", "adds `file_path` and `file_name`. In the bronze layout it is true by default"),
+        option("generatePrimaryKey", Flag, "false", "adds `variant_id`, the hex SHA-256 of `file_path|file_name|contig|start|end`. Rows at the same place share it"),
+        option("includeHeader", Flag, "false", "puts the first file's header in the contig column's metadata, as `vcf_header`. [Writing](writing.md#the-header) does not need it"),
+    ]),
+    reading("bgen", &["bgen"], &[
+        option("hardCallThreshold", Other("0 to 1"), "0.9", "the least probability that makes a call"),
+        option("emitHardCalls", Flag, "true", "false drops `calls`"),
+        option("sampleFilePath", PATH, "", "an Oxford `.sample` file, whose IDs come before the file's own. It must list every sample, each with as many columns as there are titles"),
+        option("sampleIdColumn", NAME, "", "of that file. By default `ID_2`, or else the first"),
+        option("useBgenIndex", Flag, "true", "false uses no `.bgi`"),
+        option("ignoreExtension", Flag, "false", "true reads every file in a folder but `.bgi` and `.sample` files"),
+    ]),
+    reading("plink", &["plink"], &[
+        option("mergeFidIid", Flag, "true", "`sampleId` is `FID_IID`; false gives the IID alone"),
+        option("bimDelimiter", Other("a character"), "", "one more that separates the columns of the `.bim`"),
+        option("famDelimiter", Other("a character"), "", "the same for the `.fam`"),
+    ]),
+    reading("fastq", &["fastq"], &[
+        option("sampleId", NAME, "", "the value of `sid`. By default, the file's name without its format and compression extensions"),
+    ]),
+    Group { name: "writing", is_for_writing: true, formats: &[], entries: &[
+        option("singleFile", Flag, "false", "write one file, and not a folder of parts"),
+        option("compression", Other("a codec"), "", "`bgzf`, `gzip` (written as BGZF) or `zstd`. Glow's codec class names work. By default none; for one file, by its extension"),
+        option("index", Other("`tbi`, `csi`"), "", "beside each BGZF VCF or GFF3. Rows out of order are an error that names the first"),
+        option("vcfHeader", Other("text or a path"), "infer", "or a header's text, or the path of a VCF"),
+        option("sampleIds", NAMES, "", "the [samples](options.md#lists-of-samples) to write, in this order, for an inferred header"),
+    ]},
+];
+
+/// Spark's file sources have these. Ignoring them would read other files than the user meant.
+pub const REFUSED: &[&str] = &[
+    "modifiedBefore",
+    "modifiedAfter",
+    "maxBytesPerTrigger",
+    "latestFirst",
+    "cleanSource",
+    "maxFileAge",
+    "fileNameOnly",
+];
+
+/// Spark acts on these itself, or its own sources take them.
+pub const OF_SPARK: &[&str] = &[
+    "path",
+    "paths",
+    "timeZone",
+    "checkpointLocation",
+    "queryName",
+    "maxRecordsPerFile",
+    "partitionOverwriteMode",
+    "maxCachedFiles",
+    "discardCachedInputRatio",
+    "mergeSchema",
+    "inferSchema",
+    "header",
+    "comment",
+    "sep",
+    "delimiter",
+    "__partition_columns",
+    // A catalog passes these on with a table's options.
+    "provider",
+    "location",
+    "owner",
+    "external",
+    "is_managed_location",
+];
+
+pub fn entries() -> impl Iterator<Item = (&'static Group, &'static Entry)> {
+    GROUPS.iter().flat_map(|group| group.entries.iter().map(move |entry| (group, entry)))
+}
+
+pub fn find(name: &str) -> Option<(&'static Group, &'static Entry)> {
+    entries().find(|(_, entry)| entry.name.eq_ignore_ascii_case(name))
+}
+
+impl Group {
+    pub fn serves(&self, format: &str, is_writing: bool) -> bool {
+        self.is_for_writing == is_writing
+            && (self.formats.is_empty() || self.formats.contains(&format))
+    }
+
+    /// As the manual shows it.
+    pub fn markdown(&self) -> String {
+        let rows = self.entries.iter().map(|Entry { name, kind, default, help }| {
+            let takes = match kind {
+                Flag => "true, false".into(),
+                Choice(words) => format!("`{}`", words.join("`, `")),
+                Count(_) => "a number".into(),
+                Bytes => "bytes".into(),
+                Other(what) => (*what).to_owned(),
+            };
+            let default = if default.is_empty() { String::new() } else { format!("`{default}` ") };
+            format!("| `{name}` | {takes} | {default}| {} |\n", help.replace('|', "\\|"))
+        });
+        format!(
+            "| Option | Takes | Default | |\n| --- | --- | --- | --- |\n{}",
+            String::from_iter(rows)
+        )
+    }
+}

@@ -1,0 +1,134 @@
+//! Columns that come from `key=value` folders, typed as Spark's own sources type them.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::host::Entry;
+use super::literals::{Moment, Number};
+use super::read::is_same_name;
+use crate::base::{Error, Result};
+
+const NULL_FOLDER: &str = "__HIVE_DEFAULT_PARTITION__";
+const MOST_DIGITS: i64 = 38;
+
+/// A file of a read.
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct File {
+    #[serde(flatten)]
+    pub entry: Entry,
+    /// The keys and values of the folders above it, outermost first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub folders: Vec<(String, String)>,
+    /// The size of the files before it in the read.
+    pub bytes_before: u64,
+}
+
+impl File {
+    /// `None` is null.
+    pub fn folder(&self, key: &str) -> Option<&str> {
+        let (_, text) = self.folders.iter().rev().find(|(name, _)| is_same_name(name, key))?;
+        Some(text.as_str()).filter(|text| !text.is_empty() && *text != NULL_FOLDER)
+    }
+}
+
+/// The `key=value` folders from `base` down to `file`.
+pub fn between(base: &str, file: &Entry) -> Result<Vec<(String, String)>> {
+    let below = file.parent().strip_prefix(base.trim_end_matches('/'));
+    let below = below
+        .filter(|rest| rest.starts_with('/'))
+        .ok_or_else(|| Error::request(format!("{} is not under the basePath {base}", file.path)))?;
+    let pairs = below.split('/').filter_map(|folder| folder.split_once('='));
+    Ok(pairs
+        .filter(|(key, _)| !key.is_empty())
+        .map(|(k, v)| (unescaped(k), unescaped(v)))
+        .collect())
+}
+
+/// As in Spark, each escape is one character, and not a byte of UTF-8.
+fn unescaped(name: &str) -> String {
+    let mut parts = name.split('%');
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| {
+        let digits = part.get(..2).filter(|it| it.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        match digits.and_then(|it| u8::from_str_radix(it, 16).ok()) {
+            Some(code) => format!("{text}{}{}", char::from(code), &part[2..]),
+            None => format!("{text}%{part}"),
+        }
+    })
+}
+
+/// Each key once, as it is first spelled.
+pub fn keys(files: &[File]) -> Vec<&str> {
+    let mut keys: Vec<&str> = Vec::new();
+    for (key, _) in files.iter().flat_map(|file| &file.folders) {
+        if !keys.iter().any(|known| is_same_name(known, key)) {
+            keys.push(key);
+        }
+    }
+    keys
+}
+
+pub fn columns(files: &[File], infers_types: bool) -> Vec<Value> {
+    let column = |key: &str| {
+        let texts = files.iter().filter(|_| infers_types).filter_map(|file| file.folder(key));
+        let kinds: BTreeSet<Kind> = BTreeSet::from_iter(texts).into_iter().map(kind_of).collect();
+        let name = match kinds.into_iter().reduce(wider).unwrap_or(Kind::String) {
+            Kind::Decimal(digits) => format!("decimal({digits},0)"),
+            other => format!("{other:?}").to_lowercase(),
+        };
+        json!({"name": key, "type": name, "nullable": true, "metadata": {}})
+    };
+    keys(files).into_iter().map(column).collect()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Integer,
+    Long,
+    /// A whole number of so many digits.
+    Decimal(i64),
+    Double,
+    Date,
+    Timestamp,
+    String,
+}
+
+fn kind_of(text: &str) -> Kind {
+    let shape = text.replace(|it: char| it.is_ascii_digit(), "0");
+    if text.parse::<i32>().is_ok() {
+        Kind::Integer
+    } else if text.parse::<i64>().is_ok() {
+        Kind::Long
+    } else if let Some(number) = Number::parse(text) {
+        let digits = number.digits.len() as i64 + number.exponent;
+        let is_whole = number.exponent >= 0 && digits <= MOST_DIGITS;
+        if is_whole { Kind::Decimal(digits) } else { Kind::Double }
+    } else if shape == "0000-00-00" && Moment::parse(text).is_some() {
+        Kind::Date
+    } else if shape.strip_prefix("0000-00-00 00:00:00").is_some_and(is_fraction)
+        && Moment::parse(text).is_some()
+    {
+        Kind::Timestamp
+    } else {
+        Kind::String
+    }
+}
+
+fn is_fraction(shape: &str) -> bool {
+    shape.is_empty()
+        || shape.strip_prefix(".0").is_some_and(|rest| rest.bytes().all(|it| it == b'0'))
+}
+
+/// A type that would change some value gives way to string. `first` is the earlier kind.
+fn wider(first: Kind, second: Kind) -> Kind {
+    match (first, second) {
+        (Kind::Integer, Kind::Long | Kind::Double) | (Kind::Date, Kind::Timestamp) => second,
+        (Kind::Integer, Kind::Decimal(digits)) => Kind::Decimal(digits.max(10)),
+        (Kind::Long, Kind::Decimal(digits)) => Kind::Decimal(digits.max(20)),
+        (Kind::Decimal(these), Kind::Decimal(those)) => Kind::Decimal(these.max(those)),
+        _ => Kind::String,
+    }
+}

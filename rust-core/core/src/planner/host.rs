@@ -1,0 +1,148 @@
+//! What the planner asks of its host. Each errand is a batch, so that a host can spread it out.
+
+use std::io;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::read::Read;
+use crate::base::request::from_json;
+use crate::base::{Error, ErrorKind, Result};
+
+pub trait Host {
+    /// Takes one errand as JSON, and gives its answer likewise.
+    fn run(&mut self, errand: &[u8]) -> io::Result<Vec<u8>>;
+}
+
+/// A file or a folder, as it was when listed.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Entry {
+    pub path: String,
+    pub size: u64,
+    /// In milliseconds.
+    pub modified: i64,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_folder: bool,
+}
+
+impl Entry {
+    pub fn name(&self) -> &str {
+        self.path.rsplit('/').next().unwrap_or_default()
+    }
+
+    /// With its last `/`, which a root needs.
+    pub fn parent(&self) -> &str {
+        &self.path[..self.path.len() - self.name().len()]
+    }
+}
+
+/// A question for [`crate::answer`], with one file as its source.
+#[derive(Serialize)]
+pub struct Look<'a> {
+    file: &'a Entry,
+    /// The question will ask for this, and it need not be looked up again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    index: Option<&'a Entry>,
+    question: String,
+}
+
+impl<'a> Look<'a> {
+    pub fn new(file: &'a Entry, index: Option<&'a Entry>, question: &Value) -> Self {
+        Self { file, index, question: question.to_string() }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Outcome<T> {
+    Answer(T),
+    /// The file could not be read.
+    Failure(String),
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
+enum Errand<'a> {
+    /// The entry of each path as it is written, under its full name; or null.
+    Find {
+        paths: &'a [String],
+    },
+    /// The entries of each folder; none if it is gone. If it `may_fail`, null for any failure.
+    List {
+        paths: &'a [String],
+        may_fail: bool,
+    },
+    /// Each look's [`Outcome`]. If it `is_lasting`, it holds for every query on that file.
+    Look {
+        request: String,
+        looks: &'a [Look<'a>],
+        is_heavy: bool,
+        is_lasting: bool,
+    },
+    /// For each group, the answers of its looks, merged. Failures follow the host's options.
+    Survey {
+        request: String,
+        groups: &'a [Vec<Look<'a>>],
+        is_heavy: bool,
+    },
+    Warn {
+        message: &'a str,
+    },
+}
+
+/// How a host is to treat a batch of looks.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    /// Each reads much of its file.
+    pub is_heavy: bool,
+    pub is_lasting: bool,
+}
+
+pub struct Errands<'a>(pub &'a mut dyn Host);
+
+impl Errands<'_> {
+    pub fn find(&mut self, paths: &[String]) -> Result<Vec<Option<Entry>>> {
+        self.each(paths.len(), &Errand::Find { paths })
+    }
+
+    pub fn list(&mut self, paths: &[String], may_fail: bool) -> Result<Vec<Option<Vec<Entry>>>> {
+        self.each(paths.len(), &Errand::List { paths, may_fail })
+    }
+
+    pub fn look<T: DeserializeOwned>(
+        &mut self,
+        read: &Read,
+        looks: &[Look],
+        Effort { is_heavy, is_lasting }: Effort,
+    ) -> Result<Vec<Outcome<T>>> {
+        self.each(looks.len(), &Errand::Look { request: read.json(), looks, is_heavy, is_lasting })
+    }
+
+    pub fn survey(
+        &mut self,
+        read: &Read,
+        groups: &[Vec<Look>],
+        is_heavy: bool,
+    ) -> Result<Vec<Value>> {
+        self.each(groups.len(), &Errand::Survey { request: read.json(), groups, is_heavy })
+    }
+
+    pub fn warn(&mut self, message: &str) -> Result<()> {
+        self.each::<Value>(1, &Errand::Warn { message }).map(drop)
+    }
+
+    fn each<T: DeserializeOwned>(&mut self, count: usize, errand: &Errand) -> Result<Vec<T>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        let answer = self.0.run(&serde_json::to_vec(errand).map_err(Error::request)?);
+        let answers: Vec<T> =
+            from_json(&answer.map_err(|error| Error::new(ErrorKind::Source, error))?)?;
+        // Pairing a short answer with its files would lose some in silence.
+        (answers.len() == count)
+            .then_some(answers)
+            .ok_or_else(|| Error::request("an errand was cut short"))
+    }
+}

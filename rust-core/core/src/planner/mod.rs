@@ -1,0 +1,21 @@
+//! Plans a read: which files count, their folders' values, the schema, and the tasks.
+//!
+//! It touches no file. It sends the host on errands, which the host may run in any place.
+
+mod folder_values;
+mod folders;
+mod glob;
+mod host;
+mod listing;
+mod literals;
+mod narrowing;
+mod opening;
+mod piece;
+mod read;
+mod schema;
+mod selection;
+mod steps;
+mod tasks;
+
+pub use host::Host;
+pub use steps::plan;

@@ -1,0 +1,116 @@
+//! A table's columns: those of its files, and then those of its folders.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::folders::{self, File};
+use super::host::{Errands, Look};
+use super::piece::Piece;
+use super::read::{Read, is_same_name, name_of};
+use super::tasks::{Planner, Sizes};
+use crate::base::Result;
+use crate::base::options::RawOptions;
+use crate::contract::SurveyOf;
+
+/// With less text than this, one thread is done before a job would have started.
+const LEAST_HEAVY_TEXT: f64 = (8 << 20) as f64;
+const MOST_HEADERS_IN_A_GROUP: usize = 256;
+
+#[derive(Deserialize)]
+struct Inferred {
+    schema: Value,
+    /// The columns that the options have changed.
+    hinted: Vec<String>,
+    warnings: Vec<String>,
+}
+
+/// The read's schema is the user's, or empty. `None` if files are needed and there are none.
+pub fn of(
+    read: &Read,
+    files: &[File],
+    settings: &RawOptions,
+    may_be_empty: bool,
+    host: &mut Errands,
+) -> Result<Option<Vec<Value>>> {
+    let given = &read.schema;
+    // A stream may start before its first folder is there.
+    let read = &read.with_schema(in_files(given, files, files.is_empty()));
+    let needs = read.describe()?;
+    if files.is_empty() && needs.needs_files && !may_be_empty {
+        return Ok(None);
+    }
+    let surveys = match needs.survey {
+        Some(kind) => survey(read, kind, files, &Sizes::new(&read.options, settings)?, host)?,
+        None => Vec::new(),
+    };
+    let mut inferred: Inferred = read.ask(&json!({"schema": {"surveys": surveys}}))?;
+    inferred.warnings.iter().try_for_each(|warning| host.warn(warning))?;
+
+    let mut all: Vec<Value> =
+        serde_json::from_value(inferred.schema["fields"].take()).unwrap_or_default();
+    let is_hinted =
+        |column: &&Value| inferred.hinted.iter().any(|it| is_same_name(it, name_of(column)));
+    let mut typed: Vec<Value> = all.iter().filter(is_hinted).cloned().collect();
+    if !given.is_empty() {
+        let added = typed.iter().filter(|column| find(given, column).is_none());
+        all = given
+            .iter()
+            .map(|own| find(&typed, own).unwrap_or(own))
+            .chain(added)
+            .cloned()
+            .collect();
+        typed = all.clone();
+    }
+    // As in Spark's own sources, folder columns come last, and replace any of the same name.
+    let in_folders = folders::columns(files, settings.flag("infersFolderTypes")? != Some(false));
+    all.retain(|column| find(&in_folders, column).is_none());
+    all.extend(in_folders.iter().map(|column| find(&typed, column).unwrap_or(column).clone()));
+    Ok(Some(all))
+}
+
+/// The columns that no folder fills. If more folders `may_come`, a column of a type that only a
+/// folder can fill is taken to be theirs.
+pub fn in_files(columns: &[Value], files: &[File], may_come: bool) -> Vec<Value> {
+    let keys = folders::keys(files);
+    let is_folder = |column: &Value| {
+        let kind = column["type"].as_str().unwrap_or_default();
+        keys.iter().any(|key| is_same_name(key, name_of(column)))
+            || may_come && ["date", "timestamp", "decimal"].iter().any(|it| kind.starts_with(it))
+    };
+    columns.iter().filter(|column| !is_folder(column)).cloned().collect()
+}
+
+fn find<'a>(columns: &'a [Value], wanted: &Value) -> Option<&'a Value> {
+    columns.iter().find(|column| is_same_name(name_of(column), name_of(wanted)))
+}
+
+fn survey(
+    read: &Read,
+    kind: SurveyOf,
+    files: &[File],
+    sizes: &Sizes,
+    host: &mut Errands,
+) -> Result<Vec<Value>> {
+    let whole = Piece::wholes(files);
+    let (groups, is_heavy) = match kind {
+        SurveyOf::Headers => {
+            // A range that is empty, and not the first, reads no more than the header.
+            let headers: Vec<Piece> =
+                whole.iter().map(|it| Piece { start: it.end, ..*it }).collect();
+            let count = (files.len() / sizes.least_tasks).clamp(1, MOST_HEADERS_IN_A_GROUP);
+            (headers.chunks(count).map(<[Piece]>::to_vec).collect(), false)
+        }
+        SurveyOf::Records => {
+            let mut planner = Planner::new(read, files, host)?;
+            let is_heavy = planner.text_bytes(&whole) > LEAST_HEAVY_TEXT;
+            (planner.tasks(whole, sizes)?, is_heavy)
+        }
+    };
+    let look = |piece: &Piece| {
+        let question = json!({"survey": {"split": piece.split(files)}});
+        Look::new(&files[piece.file].entry, None, &question)
+    };
+    let groups: Vec<Vec<Look>> =
+        groups.iter().map(|group| group.iter().map(look).collect()).collect();
+    host.survey(read, &groups, is_heavy)
+}

@@ -1,0 +1,64 @@
+//! The steps of planning that a host asks for. Each is JSON in and JSON out.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::folder_values;
+use super::folders::File;
+use super::host::{Errands, Host};
+use super::listing::{self, Indexes};
+use super::opening;
+use super::read::Read;
+use super::schema;
+use super::selection;
+use super::tasks::{Planner, Sizes};
+use crate::base::Result;
+use crate::base::options::RawOptions;
+use crate::base::request::from_json;
+
+/// `settings` are the session's, under the names of Spark's `spark.sql.files` settings.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
+enum Step {
+    /// The format, and the options as the other steps and the scans take them.
+    Open { paths: Vec<String> },
+    /// The files that the paths name. Unless they `must_exist`, finding nothing is no error.
+    List { paths: Vec<String>, must_exist: bool },
+    /// The table's columns. Null if they need files, and there are none.
+    Schema { files: Vec<File>, settings: RawOptions, may_be_empty: bool },
+    /// What the option `columns` keeps of the request's schema.
+    Select {},
+    /// Each task's splits, and the text that they unpack to. An `estimate` leaves files uncut.
+    Tasks { files: Vec<File>, indexes: Indexes, settings: RawOptions, is_estimate: bool },
+    /// What a file's folders give for each column of the request's schema.
+    FolderValues { file: File },
+}
+
+/// `request` is a [`crate::Request`], except that its schema may have the columns of folders.
+pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>> {
+    let (read, host) = (from_json::<Read>(request)?, &mut Errands(host));
+    let answer = match from_json(step)? {
+        Step::Open { paths } => opening::open(read, &paths, host)?,
+        Step::List { paths, must_exist } => {
+            let names = read.bare().describe()?;
+            let listing = listing::list(&paths, must_exist, &read.options, &names, host)?;
+            return Ok(serde_json::to_vec(&listing).unwrap_or_default());
+        }
+        Step::Schema { files, settings, may_be_empty } => {
+            json!(schema::of(&read, &files, &settings, may_be_empty, host)?)
+        }
+        Step::Select {} => Value::Array(selection::of(read.schema, &read.options)?),
+        Step::Tasks { files, indexes, settings, is_estimate } => {
+            let sizes = Sizes::new(&read.options, &settings)?;
+            let read = read.with_schema(schema::in_files(&read.schema, &files, true));
+            let mut planner = Planner::new(&read, &files, host)?;
+            let ranges = planner.ranges(&indexes)?;
+            let text_bytes = planner.text_bytes(&ranges);
+            let tasks = if is_estimate { vec![ranges] } else { planner.tasks(ranges, &sizes)? };
+            let tasks = serde_json::to_string(&tasks).unwrap_or_default();
+            return Ok(format!(r#"{{"textBytes":{text_bytes:.0},"tasks":{tasks}}}"#).into_bytes());
+        }
+        Step::FolderValues { file } => json!(folder_values::of(&file, &read.schema)?),
+    };
+    Ok(answer.to_string().into_bytes())
+}

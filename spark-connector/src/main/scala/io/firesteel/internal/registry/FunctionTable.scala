@@ -1,0 +1,36 @@
+package io.firesteel.internal.registry
+
+import org.apache.spark.sql.SparkSession
+
+import io.firesteel.internal.arrays._
+import io.firesteel.internal.expressions.Definition
+import io.firesteel.internal.genotypes._
+import io.firesteel.internal.normalize.NormalizeVariant
+import io.firesteel.internal.split.CutToAlt
+import io.firesteel.internal.structs._
+
+/** Every SQL function. A new one is a [[Definition]] and a line here. */
+private[firesteel] object FunctionTable {
+  val all: Seq[Definition] = Seq(
+    GenotypeStates,
+    HardCalls,
+    CallSummaryStats,
+    HardyWeinberg,
+    DpSummaryStats,
+    GqSummaryStats,
+    SampleCallSummaryStats,
+    SampleDpSummaryStats,
+    SampleGqSummaryStats,
+    ArraySummaryStats,
+    ArrayQuantile,
+    MeanSubstitute,
+    AddStructFields,
+    SubsetStruct,
+    AssertTrueOrError,
+    NormalizeVariant,
+    CutToAlt,
+    TransformView
+  )
+
+  def register(spark: SparkSession): Unit = all.foreach(_.addTo(spark))
+}

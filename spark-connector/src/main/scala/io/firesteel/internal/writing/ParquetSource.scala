@@ -1,0 +1,137 @@
+package io.firesteel.internal.writing
+
+import java.util.Locale
+
+import scala.util.Try
+
+import org.apache.hadoop.conf.Configuration
+import org.apache.hadoop.fs.{FileStatus, Path}
+import org.apache.hadoop.mapreduce.Job
+import org.apache.hadoop.mapreduce.lib.output.FileOutputFormat
+import org.apache.spark.SPARK_VERSION
+import org.apache.spark.sql.SparkSession
+import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.execution.datasources.{OutputWriterFactory, PartitionedFile}
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat
+import org.apache.spark.sql.sources.{DataSourceRegister, Filter}
+import org.apache.spark.sql.types.{DataType, StructType}
+
+import io.firesteel.bridge.{HeapGuard, SparkLine, WriteRequest}
+import io.firesteel.internal.{Guard, SparkFileFormat}
+
+/** `firesteel-parquet`: the native writer. Spark's own Parquet source reads what it has written. */
+private[firesteel] final class ParquetSource extends SparkFileFormat with DataSourceRegister {
+  import ParquetSource.asSpark
+
+  override def shortName(): String = "firesteel-parquet"
+
+  override def toString: String = "Parquet"
+
+  override def equals(other: Any): Boolean = other.isInstanceOf[ParquetSource]
+
+  override def hashCode: Int = getClass.hashCode
+
+  /** Spark asks this before it deletes anything. */
+  override def supportDataType(kind: DataType): Boolean = {
+    SparkLine.check()
+    ParquetSource.canWrite(kind)
+  }
+
+  override def inferSchema(
+      spark: SparkSession,
+      options: Map[String, String],
+      files: Seq[FileStatus]
+  ): Option[StructType] = asSpark(_.inferSchema(spark, options, files))
+
+  override def isSplitable(spark: SparkSession, options: Map[String, String], path: Path): Boolean =
+    true
+
+  override def supportBatch(spark: SparkSession, schema: StructType): Boolean =
+    asSpark(_.supportBatch(spark, schema))
+
+  override def buildReaderWithPartitionValues(
+      spark: SparkSession,
+      inFiles: StructType,
+      inFolders: StructType,
+      wanted: StructType,
+      filters: Seq[Filter],
+      options: Map[String, String],
+      hadoop: Configuration
+  ): PartitionedFile => Iterator[InternalRow] = asSpark(
+    _.buildReaderWithPartitionValues(spark, inFiles, inFolders, wanted, filters, options, hadoop)
+  )
+
+  override def prepareWrite(
+      spark: SparkSession,
+      job: Job,
+      options: Map[String, String],
+      schema: StructType
+  ): OutputWriterFactory = {
+    SparkLine.check()
+    ParquetSource.writers(spark, job, options, schema)
+  }
+}
+
+/** Apart from the class for the same reason as `GenomicsSource`'s companion. */
+private object ParquetSource {
+  private def asSpark[T](read: ParquetFileFormat => T): T =
+    Guard.feature("read through firesteel-parquet", "Read the same files as parquet.") {
+      read(new ParquetFileFormat)
+    }
+
+  private def canWrite(kind: DataType): Boolean = {
+    val suitsSpark =
+      Guard.optional("Spark's own check of types")(new ParquetFileFormat().supportDataType(kind))(
+        true
+      )
+    val request = WriteRequest("parquet", Map.empty, new StructType().add("value", kind), "")
+    try suitsSpark && request.plan(new Configuration(false)).request.columns.nonEmpty
+    catch { case _: IllegalArgumentException => false }
+  }
+
+  private def writers(
+      spark: SparkSession,
+      job: Job,
+      options: Map[String, String],
+      schema: StructType
+  ): OutputWriterFactory = {
+    val hadoop = job.getConfiguration
+    useChosenCommitter(hadoop)
+    HeapGuard.expectCopies(spark)
+    val ofWriter = options.filter { case (name, _) =>
+      name.equalsIgnoreCase("compression") || name.toLowerCase(Locale.ROOT).startsWith("parquet.")
+    }
+    val request = WriteRequest(
+      "parquet",
+      ofWriter,
+      schema,
+      String.valueOf(FileOutputFormat.getOutputPath(job)),
+      settings = settings(spark, hadoop),
+      // Spark takes the field metadata from one, and the calendar from the other.
+      footer = Map(
+        "org.apache.spark.sql.parquet.row.metadata" -> schema.json,
+        "org.apache.spark.version" -> SPARK_VERSION
+      )
+    )
+    new PartWriters(request.plan(hadoop))
+  }
+
+  /** All that were set, and the values in force of those whose defaults differ between Sparks. */
+  private def settings(spark: SparkSession, hadoop: Configuration): Map[String, String] = {
+    val all = Map.newBuilder[String, String]
+    hadoop
+      .getValByRegex("^(spark\\.sql\\.(legacy\\.)?)?(parquet|variant)\\.")
+      .forEach(all += _ -> _)
+    Seq("compression.codec", "outputTimestampType", "variant.annotateLogicalType.enabled")
+      .map(name => s"spark.sql.parquet.$name")
+      .foreach(name => all ++= Try(name -> spark.conf.get(name)).toOption)
+    all.result()
+  }
+
+  /** As Spark's own Parquet writer does, for a cloud's committer. */
+  private def useChosenCommitter(hadoop: Configuration): Unit =
+    Option(hadoop.get("spark.sql.parquet.output.committer.class")).foreach { committer =>
+      hadoop.setIfUnset("spark.sql.sources.outputCommitterClass", committer)
+      hadoop.setIfUnset("parquet.summary.metadata.level", "NONE")
+    }
+}

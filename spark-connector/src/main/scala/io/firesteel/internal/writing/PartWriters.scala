@@ -1,0 +1,66 @@
+package io.firesteel.internal.writing
+
+import java.io.OutputStream
+
+import org.apache.hadoop.fs.{FileSystem, Path}
+import org.apache.hadoop.mapreduce.TaskAttemptContext
+import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.execution.datasources.{OutputWriter, OutputWriterFactory}
+import org.apache.spark.sql.types.StructType
+
+import io.firesteel.bridge.{NativeWrite, WritePlan, WriteRequest}
+import io.firesteel.internal.SparkInternals
+
+/** Makes the writer of each file that Spark's commit protocol asks for. */
+private[writing] final class PartWriters(plan: WritePlan) extends OutputWriterFactory {
+
+  override def getFileExtension(context: TaskAttemptContext): String = plan.extension
+
+  override def newInstance(
+      name: String,
+      schema: StructType,
+      context: TaskAttemptContext
+  ): OutputWriter = new OutputWriter {
+    private val file = new Path(name)
+    private val fileSystem = file.getFileSystem(context.getConfiguration)
+    private val isPiece = plan.request.role == WriteRequest.Piece
+    private val out = fileSystem.create(file, false)
+    private val native =
+      try {
+        // An error names the file where the user will look for it.
+        val shown = if (isPiece) plan.request.path else s"${plan.request.path}/${file.getName}"
+        new NativeWrite(plan.request.copy(path = shown), out)
+      } catch {
+        case error: Throwable =>
+          out.close()
+          throw error
+      }
+
+    override def path(): String = name
+
+    override def write(row: InternalRow): Unit = native.write(row)
+
+    /** Spark calls this after a failure too, and then discards the files. */
+    override def close(): Unit = {
+      val ending =
+        try if (native.isOpen) Some(native.finish()) else None
+        finally out.close()
+      SparkInternals.reportPeakMemory(native.peakMemory)
+      val suffix = if (isPiece) Some(PartWriters.NoteSuffix) else plan.indexSuffix
+      for (bytes <- ending.flatMap(_.sidecar); suffix <- suffix)
+        PartWriters.create(fileSystem, file.suffix(suffix))(_.write(bytes))
+    }
+  }
+}
+
+private[firesteel] object PartWriters {
+
+  /** Of the file beside a piece that says what is in it. */
+  val NoteSuffix = ".note"
+
+  def create[T](fileSystem: FileSystem, path: Path)(write: OutputStream => T): T = {
+    val out = fileSystem.create(path, false)
+    try write(out)
+    finally out.close()
+  }
+}

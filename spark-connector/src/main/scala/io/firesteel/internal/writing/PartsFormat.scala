@@ -1,0 +1,52 @@
+package io.firesteel.internal.writing
+
+import java.util.UUID
+import java.util.concurrent.ConcurrentHashMap
+
+import org.apache.hadoop.fs.FileStatus
+import org.apache.hadoop.mapreduce.Job
+import org.apache.spark.sql.{DataFrameWriter, Row, SparkSession}
+import org.apache.spark.sql.execution.datasources.OutputWriterFactory
+import org.apache.spark.sql.types.StructType
+
+import io.firesteel.bridge.{HeapGuard, WritePlan}
+import io.firesteel.internal.{Guard, SparkFileFormat}
+
+/** Has Spark's own file writer carry out a plan, so that modes, folders and commits are Spark's. */
+private[firesteel] final class PartsFormat extends SparkFileFormat {
+
+  override def inferSchema(
+      spark: SparkSession,
+      options: Map[String, String],
+      files: Seq[FileStatus]
+  ): Option[StructType] = None
+
+  override def prepareWrite(
+      spark: SparkSession,
+      job: Job,
+      options: Map[String, String],
+      schema: StructType
+  ): OutputWriterFactory = {
+    HeapGuard.expectCopies(spark)
+    new PartWriters(PartsFormat.plans.get(options(PartsFormat.PlanOption)))
+  }
+
+  override def toString: String = "Firesteel"
+}
+
+private[firesteel] object PartsFormat {
+  private val PlanOption = "firesteel.plan"
+
+  /** Spark passes a format only text, which it also shows in every plan. A header can be large. */
+  private val plans = new ConcurrentHashMap[String, WritePlan]
+
+  def save(writer: DataFrameWriter[Row], plan: WritePlan, folder: String): Unit = {
+    val key = UUID.randomUUID.toString
+    val _ = plans.put(key, plan)
+    try
+      Guard.feature(s"write ${plan.request.format}", "Write the rows as Parquet.") {
+        writer.format(classOf[PartsFormat].getName).option(PlanOption, key).save(folder)
+      }
+    finally { val _ = plans.remove(key) }
+  }
+}
