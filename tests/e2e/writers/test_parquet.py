@@ -210,3 +210,14 @@ def test_a_scan_through_this_name_is_sparks_own(spark, tmp_path):
     read = spark.read.load(str(tmp_path / "a"), "firesteel-parquet").select("pair.b")
     assert sorted(row.b for row in read.collect()) == [1, 2, 3]
     assert "struct<pair:struct<b:bigint>>" in read._jdf.queryExecution().executedPlan().toString()
+
+
+@pytest.mark.parametrize("width", [2, 150])
+def test_this_name_reads_with_no_extension(spark, settings, tmp_path, width):
+    """Past 100 columns, Spark asks its reader for rows and not for batches."""
+    settings("spark.sql.optimizer.excludedRules", "io.firesteel.internal.rules.ReadAsParquet")
+    frame = spark.range(4).selectExpr(*(f"id + {n} c{n}" for n in range(width)), "int(id % 2) odd")
+    frame.write.partitionBy("odd").save(str(tmp_path / "a"), "firesteel-parquet")
+    read = spark.read.load(str(tmp_path / "a"), "firesteel-parquet")
+    assert sorted(read.collect()) == frame.collect()
+    assert {row[0] for row in read.select("_metadata.row_index").collect()} >= {0}

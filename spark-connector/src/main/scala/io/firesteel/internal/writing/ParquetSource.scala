@@ -14,10 +14,10 @@ import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.execution.datasources.{OutputWriterFactory, PartitionedFile}
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat
 import org.apache.spark.sql.sources.{DataSourceRegister, Filter}
-import org.apache.spark.sql.types.{DataType, StructType}
+import org.apache.spark.sql.types.{DataType, StructField, StructType}
 
 import io.firesteel.bridge.{HeapGuard, SparkLine, WriteRequest}
-import io.firesteel.internal.{Guard, SparkFileFormat}
+import io.firesteel.internal.{Guard, SparkFileFormat, SparkInternals}
 
 /** `firesteel-parquet`: the native writer. Spark's own Parquet source reads what it has written. */
 private[firesteel] final class ParquetSource extends SparkFileFormat with DataSourceRegister {
@@ -57,9 +57,17 @@ private[firesteel] final class ParquetSource extends SparkFileFormat with DataSo
       filters: Seq[Filter],
       options: Map[String, String],
       hadoop: Configuration
-  ): PartitionedFile => Iterator[InternalRow] = asSpark(
-    _.buildReaderWithPartitionValues(spark, inFiles, inFolders, wanted, filters, options, hadoop)
-  )
+  ): PartitionedFile => Iterator[InternalRow] = {
+    val read = asSpark(
+      _.buildReaderWithPartitionValues(spark, inFiles, inFolders, wanted, filters, options, hadoop)
+    )
+    ParquetSource.packed(read, wanted, inFolders, options)
+  }
+
+  override def metadataSchemaFields: Seq[StructField] =
+    Guard.optional("_metadata in firesteel-parquet")(new ParquetFileFormat().metadataSchemaFields)(
+      Nil
+    )
 
   override def prepareWrite(
       spark: SparkSession,
@@ -78,6 +86,18 @@ private object ParquetSource {
     Guard.feature("read through firesteel-parquet", "Read the same files as parquet.") {
       read(new ParquetFileFormat)
     }
+
+  /** Unless it gives batches, the reader gives views of one, and Spark packs those into rows only
+    * for its own source.
+    */
+  private def packed(
+      read: PartitionedFile => Iterator[InternalRow],
+      wanted: StructType,
+      inFolders: StructType,
+      options: Map[String, String]
+  ): PartitionedFile => Iterator[InternalRow] =
+    if (options.get("returning_batch").contains("true")) read
+    else read.andThen(_.map(SparkInternals.packer(StructType(wanted ++ inFolders))))
 
   private def canWrite(kind: DataType): Boolean = {
     val suitsSpark =
