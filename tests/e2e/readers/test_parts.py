@@ -141,6 +141,11 @@ def test_folders_fill_the_types_of_a_users_schema_as_they_do_for_csv(
     assert ours[0].a == decimal.Decimal("1.25")
 
 
+def test_a_glob_may_be_relative_from_its_first_name(read):
+    for pattern in ("test-dat[a]/variants.vc?", "./{none,test-data}/../test-data/variants.v*f"):
+        assert read(pattern, "vcf") == read(DATA / "variants.vcf", "vcf")
+
+
 def test_a_table_keeps_its_part(spark, write):
     path = write("a.vcf", vcf(6))
     spark.sql(f"CREATE TABLE part USING vcf OPTIONS (path '{path}', region 'c1', columns 'start')")

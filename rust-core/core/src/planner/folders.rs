@@ -36,7 +36,7 @@ impl File {
 
 /// The `key=value` folders from `base` down to `file`.
 pub fn between(base: &str, file: &Entry) -> Result<Vec<(String, String)>> {
-    let below = file.parent().strip_prefix(base.trim_end_matches('/'));
+    let below = within_store(file.parent()).strip_prefix(within_store(base).trim_end_matches('/'));
     let below = below
         .filter(|rest| rest.starts_with('/'))
         .ok_or_else(|| Error::request(format!("{} is not under the basePath {base}", file.path)))?;
@@ -45,6 +45,17 @@ pub fn between(base: &str, file: &Entry) -> Result<Vec<(String, String)>> {
         .filter(|(key, _)| !key.is_empty())
         .map(|(k, v)| (unescaped(k), unescaped(v)))
         .collect())
+}
+
+/// Without its scheme and its host, which one store may spell in several ways.
+fn within_store(path: &str) -> &str {
+    match path.split_once(":/").filter(|(scheme, _)| !scheme.contains('/')) {
+        None => path,
+        Some((scheme, rest)) => match rest.strip_prefix('/') {
+            Some(host_and_path) => host_and_path.find('/').map_or("", |at| &host_and_path[at..]),
+            None => &path[scheme.len() + 1..],
+        },
+    }
 }
 
 /// As in Spark, each escape is one character, and not a byte of UTF-8.
@@ -130,5 +141,21 @@ fn wider(first: Kind, second: Kind) -> Kind {
         (Kind::Long, Kind::Decimal(digits)) => Kind::Decimal(digits.max(20)),
         (Kind::Decimal(these), Kind::Decimal(those)) => Kind::Decimal(these.max(those)),
         _ => Kind::String,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folders_count_from_the_base_however_its_store_is_spelled() {
+        let file =
+            Entry { path: "hdfs://host:8020/a=0/t/k%3D=1%/x/f=2".into(), ..Entry::default() };
+        for base in ["hdfs://host/a=0/t", "hdfs:/a=0/t/", "hdfs:///a=0/t", "/a=0/t"] {
+            assert_eq!(between(base, &file).unwrap(), [("k=".into(), "1%".into())], "{base}");
+        }
+        assert_eq!(between("hdfs://host", &file).unwrap().len(), 2);
+        assert!(between("hdfs://host/a=0/t/k", &file).is_err());
     }
 }
