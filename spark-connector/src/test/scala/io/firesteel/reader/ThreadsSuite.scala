@@ -4,6 +4,7 @@ import java.nio.file.Files
 import java.util.concurrent.ConcurrentLinkedQueue
 
 import org.apache.spark.TaskContext
+import org.scalatest.Assertion
 
 /** Some clusters keep credentials by thread, so only the query's own and its tasks may open files.
   */
@@ -11,7 +12,7 @@ class ThreadsSuite extends ReaderSuite {
   private val Header = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
 
   /** An error might be taken for a bad file and passed over, so each refusal is also kept. */
-  private def onlyOnThisThreadOrInTasks(job: => Any): Unit = {
+  private def onlyOnThisThreadOrInTasks(job: => Assertion): Assertion = {
     val (own, refused) = (Thread.currentThread, new ConcurrentLinkedQueue[String])
     FaultyFileSystem.checkCaller = () => {
       val thread = Thread.currentThread
@@ -19,10 +20,9 @@ class ThreadsSuite extends ReaderSuite {
       if (!isOwn && TaskContext.get() == null && refused.add(thread.getName))
         throw new SecurityException(s"${thread.getName} has no credentials")
     }
-    val _ =
-      try job
-      finally FaultyFileSystem.checkCaller = () => ()
-    val _ = assert(refused.isEmpty, refused)
+    try job
+    finally FaultyFileSystem.checkCaller = () => ()
+    assert(refused.isEmpty, refused)
   }
 
   for (count <- Seq(3, 40))
