@@ -129,7 +129,8 @@ def test_region_query_on_s3_fetches_only_its_ranges(spark, s3, large_vcf):
     assert rows_of(region) == [row for row in large_vcf.rows if 1_500_000 <= row[0] < 1_510_000]
     print(f"{s3.summary()} of {file.stat().st_size}")
     assert s3.bytes_served() < file.stat().st_size / 16 + PREFETCHED, s3.requests
-    assert len(s3.requests) <= 12, s3.requests
+    # Two of them read the file's end, to check that the index is of this file.
+    assert len(s3.requests) <= 14, s3.requests
 
 
 def test_the_first_rows_of_a_large_object_fetch_little_of_it(spark, s3, large_vcf, tmp_path):
