@@ -33,8 +33,6 @@ private[firesteel] object Json {
     all.result()
   }
 
-  def list(texts: Iterable[String]): String = of(texts).toString
-
   def text(value: Any): String = mapper.writeValueAsString(of(value))
 
   private def of(value: Any): JsonNode = {

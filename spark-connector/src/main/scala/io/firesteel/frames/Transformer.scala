@@ -17,8 +17,8 @@ private[firesteel] abstract class Transformer(val name: String, optionNames: Str
         val choices = if (optionNames.isEmpty) "none" else Transformer.listed(optionNames, "and")
         throw new IllegalArgumentException(s"Unknown option '$key': $name takes $choices.")
       } -> (value match {
-        case items: Iterable[_] => Json.list(items.map(_.toString))
-        case items: Array[_] => Json.list(items.toSeq.map(_.toString))
+        case items: Iterable[_] => Json.text(items.map(_.toString))
+        case items: Array[_] => Json.text(items.toSeq.map(_.toString))
         case other => other.toString
       })
     }
