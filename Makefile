@@ -10,10 +10,11 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
 FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
-# The one left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations)
+# The first left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file. The
+# others are of features that are not built yet.
+SCENARIOS ?= ^(?!attributes_keep_their_declarations|edit/|write/|bed/|liftover/)
 # The files of scenarios to run.
-SUITES ?= check handoffs hosts
+SUITES ?= check handoffs hosts cohort
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.

@@ -27,10 +27,12 @@ if _TYPE_CHECKING:
         hardy_weinberg,
         mean_substitute,
         normalize_variant,
+        pack_genotypes,
         sample_call_summary_stats,
         sample_dp_summary_stats,
         sample_gq_summary_stats,
         subset_struct,
+        unpack_genotypes,
     )
 
 __all__ = [
@@ -52,6 +54,7 @@ __all__ = [
     "mean_substitute",
     "normalize_variant",
     "overlap_join",
+    "pack_genotypes",
     "read_arrow",
     "register",
     "sample_call_summary_stats",
@@ -60,6 +63,7 @@ __all__ = [
     "session",
     "subset_struct",
     "transform",
+    "unpack_genotypes",
 ]
 
 # All but `read_arrow` need PySpark, so each is imported when it is first asked for.

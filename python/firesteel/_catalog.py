@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from pyspark.sql import SparkSession
+from pyspark.sql import Column, SparkSession
+from pyspark.sql import functions as F
 
 _CATALOG = "firesteel_internal"
 _CLASS = "io.firesteel.catalog.InternalFunctions"
@@ -14,6 +15,8 @@ _NO_JAR = (
     "start the server with the jar."
 )
 _MARK = "_has_firesteel_functions"
+# The functions that the catalog itself lists, as it does only on a vendor's Spark.
+_LISTED = "_firesteel_catalog_functions"
 
 
 def do_without_jar(spark: SparkSession) -> None:
@@ -35,7 +38,7 @@ def _add_functions(spark: SparkSession) -> str | None:
     if not getattr(spark, _MARK, False):
         spark.conf.set(f"spark.sql.catalog.{_CATALOG}", _CLASS)
         try:
-            spark.sql(f"SHOW USER FUNCTIONS IN {_CATALOG}")
+            listed = spark.sql(f"SHOW USER FUNCTIONS IN {_CATALOG}").collect()
         except Exception as error:
             refusal = _REFUSAL.search(str(error))
             if not refusal and _CLASS not in str(error):
@@ -43,6 +46,7 @@ def _add_functions(spark: SparkSession) -> str | None:
             # Left in place, the setting would break every later listing of catalogs.
             spark.conf.unset(f"spark.sql.catalog.{_CATALOG}")
             return refusal[0] if refusal else _NO_JAR
+        setattr(spark, _LISTED, {row[0] for row in listed if row[0].startswith(f"{_CATALOG}.")})
         setattr(spark, _MARK, True)
     return None
 
@@ -52,3 +56,23 @@ def require_functions(spark: SparkSession) -> None:
         raise RuntimeError("This function needs Firesteel's jar, which this session lacks.")
     if refusal := _add_functions(spark):
         raise RuntimeError(refusal)
+
+
+def full_name(spark: SparkSession, function: str) -> str:
+    """The name to call it by in this session."""
+    require_functions(spark)
+    listed = getattr(spark, _LISTED)
+    if f"{_CATALOG}.{function}" in listed:
+        return f"{_CATALOG}.{function}"
+    if listed:
+        raise RuntimeError(
+            f"Firesteel cannot run {function} on this Spark, whose internals differ from Apache "
+            "Spark's. Use Spark's own functions."
+        )
+    return f"firesteel_{function}"
+
+
+def text(spark: SparkSession, value: str) -> Column:
+    """A constant argument. A catalog's function sees only types, so there it is a field's name."""
+    require_functions(spark)
+    return F.struct(F.lit(True).alias(value)) if getattr(spark, _LISTED) else F.lit(value)

@@ -28,6 +28,7 @@ def transform(
       columns to cut.
     - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
       `replace_columns=False`, it adds `normalizationResult` and changes no column.
+    - `sample_qc` gives one row for each sample, with its counts and summaries.
     - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
 
     Names and options are in snake case or camel case. Options are keywords, or one dictionary.

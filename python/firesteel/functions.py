@@ -8,8 +8,9 @@ from pyspark.sql import Column, SparkSession
 from pyspark.sql import functions as _F
 
 from firesteel import _no_jar
+from firesteel._catalog import full_name as _full_name
 from firesteel._catalog import has_functions as _has_functions
-from firesteel._catalog import require_functions as _require_functions
+from firesteel._catalog import text as _text
 
 __all__ = [
     "add_struct_fields",
@@ -25,10 +26,12 @@ __all__ = [
     "hardy_weinberg",
     "mean_substitute",
     "normalize_variant",
+    "pack_genotypes",
     "sample_call_summary_stats",
     "sample_dp_summary_stats",
     "sample_gq_summary_stats",
     "subset_struct",
+    "unpack_genotypes",
 ]
 
 _EXPAND_STRUCT = "firesteel_expand_struct"
@@ -67,6 +70,16 @@ def mean_substitute(
     if _has_functions(SparkSession.active()):
         return _call("mean_substitute", *arguments).alias("mean_substitute")
     return _no_jar.mean_substitute(*arguments).alias("mean_substitute")
+
+
+def pack_genotypes(genotypes: Column | str) -> Column:
+    """The genotypes in the packed layout, where each field is one string of bytes."""
+    return _call("pack_genotypes", genotypes)
+
+
+def unpack_genotypes(genotypes: Column | str) -> Column:
+    """The genotypes in Glow's layout, where each sample has a struct."""
+    return _call("unpack_genotypes", genotypes)
 
 
 def genotype_states(genotypes: Column | str) -> Column:
@@ -144,7 +157,7 @@ def normalize_variant(
     refGenomePathString: str,
 ) -> Column:
     """The `normalizationResult` of the `normalize_variants` transformer."""
-    path = _F.lit(str(refGenomePathString))
+    path = _text(SparkSession.active(), str(refGenomePathString))
     return _call("normalize_variant", contigName, start, end, refAllele, altAlleles, path)
 
 
@@ -164,8 +177,7 @@ def assert_true_or_error(condition: Column | str, errMsg: str) -> Column:
 
 
 def _call(name: str, *arguments: Column | str | float) -> Column:
-    _require_functions(SparkSession.active())
-    return _F.call_function(f"firesteel_{name}", *map(_column, arguments))
+    return _F.call_function(_full_name(SparkSession.active(), name), *map(_column, arguments))
 
 
 def _column(value: Column | str | float) -> Column:

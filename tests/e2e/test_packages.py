@@ -8,9 +8,10 @@ SOURCES = Path(__file__).parents[2] / "spark-connector/src/main"
 PRIVATE = re.compile(
     r"org\.apache\.spark\.sql\.(?:catalyst|execution|internal)\.[\w.]*(\{[^}]*\})?"
 )
-# The rows of the connector API; and two types that are named, and never called.
+# The rows of the connector API, and their values; and two types that are named, and never called.
 ALLOWED = {
-    *("InternalRow", "GenericInternalRow", "UnsafeRow", "ArrayData"),
+    *("InternalRow", "GenericInternalRow", "UnsafeRow", "SpecializedGetters"),
+    *("ArrayData", "MapData", "UnsafeArrayData", "UnsafeMapData"),
     *("FileRelation", "OutputWriterFactory"),
 }
 
@@ -31,7 +32,7 @@ def test_no_packages_import_each_other_in_a_ring():
         return name if name in code else package_of(name.rpartition(".")[0])
 
     imports = {
-        name: {package_of(used) for used in re.findall(r"io\.firesteel[\w.]*", text)} - {name}
+        name: {package_of(used) for used in re.findall(r'(?<!")io\.firesteel[\w.]*', text)} - {name}
         for name, text in code.items()
     }
     assert sum(map(len, imports.values())) > 40

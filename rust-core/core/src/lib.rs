@@ -1,7 +1,7 @@
 //! Reads and writes genomics files for a host, such as Spark, that owns all I/O.
 //!
 //! The host hands in a [`ByteSource`]. It has the core [`plan`] a read, then runs one [`Scan`] for
-//! each [`Split`], or one [`Write`] for each file.
+//! each [`Split`], or one [`Write`] for each file. A function is a [`Kernel`].
 //!
 //! This crate is internal to Firesteel: its API may change at any time.
 
@@ -18,6 +18,8 @@ mod variants;
 
 mod formats;
 
+mod kernels;
+
 mod dispatch;
 
 mod planner;
@@ -29,6 +31,6 @@ pub use base::{ByteSink, ByteSource, Error, ErrorKind, MemorySource, Result, Spl
 pub use contract::{Ending, WriteRequest};
 pub use dispatch::{Scan, Write, answer};
 pub use formats::fasta::reference;
+pub use kernels::Kernel;
 pub use planner::{Host, plan};
 pub use sink::{Batch, Warning, arrow_schema};
-pub use variants::cutting::cut_to_alt;

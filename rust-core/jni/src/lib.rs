@@ -1,8 +1,8 @@
 //! The native methods of `io.firesteel.bridge.Native`.
 
-mod alleles;
 mod guard;
 mod handle;
+mod kernel;
 mod memory;
 mod plan;
 mod reference;

@@ -50,6 +50,7 @@ fn arrow_type(kind: &Value) -> DataType {
         "float" => DataType::Float32,
         "double" => DataType::Float64,
         "string" => DataType::Utf8,
+        "binary" => DataType::Binary,
         "array" => DataType::new_list(arrow_type(&kind["elementType"]), true),
         "struct" => DataType::Struct(arrow_fields(&kind["fields"])),
         "map" => DataType::new_list(pair(DataType::Utf8), true),
@@ -72,6 +73,7 @@ fn value(array: &ArrayRef, at: usize, kind: &Value) -> Value {
         "float" => number(array.as_primitive::<Float32Type>().value(at).into()),
         "double" => number(array.as_primitive::<Float64Type>().value(at)),
         "string" => json!(array.as_string::<i32>().value(at)),
+        "binary" => json!(array.as_binary::<i32>().value(at)),
         "array" => list(&array.as_list::<i32>().value(at), &kind["elementType"]),
         "struct" => {
             record(&kind["fields"], |index, kind| value(array.as_struct().column(index), at, kind))

@@ -24,14 +24,14 @@ pub fn check_format(format: &str, data: &[u8]) {
         .with("hasVariant", flag(7));
     let Ok(read) = read.planned() else { return };
     let cut = 1 + u64::from(u16::from_le_bytes([low, high])) % (file.len() as u64 + 1);
-    // Decoding takes several times as long as reading, so most runs compare packed rows.
+    // Decoding takes several times as long as reading, so most runs compare host rows.
     let verdict = if (low ^ high).is_multiple_of(8) {
         let Ok(whole) = read.rows() else { return };
         read.with("arrow", true).cut_at(&[cut]).map(|outcome| assert_eq!(outcome.rows, whole))
     } else {
         let Ok(request) = read.parsed() else { return };
-        let Ok(whole) = read.packed(&request, &[]) else { return };
-        read.packed(&request, &[cut]).map(|rows| assert_eq!(rows, whole))
+        let Ok(whole) = read.row_bytes(&request, &[]) else { return };
+        read.row_bytes(&request, &[cut]).map(|rows| assert_eq!(rows, whole))
     };
     if let Err(error) = verdict {
         assert!(error.to_string().contains("cannot be split"), "{error}");

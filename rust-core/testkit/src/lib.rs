@@ -104,7 +104,7 @@ impl Read {
     }
 
     /// The same, as the bytes of the rows.
-    pub fn packed(&self, request: &Request, cuts: &[u64]) -> Result<Vec<u8>> {
+    pub fn row_bytes(&self, request: &Request, cuts: &[u64]) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         for split in self.between(cuts)? {
             let mut scan = Scan::open(request, &split, self.source.clone())?;

@@ -1,4 +1,4 @@
-//! Decodes packed rows, checking that null slots and padding are zero.
+//! Decodes host rows, checking that null slots and padding are zero.
 
 use serde_json::{Value, json};
 
@@ -59,6 +59,7 @@ fn value(parent: &[u8], null_bit: usize, slot: &[u8], kind: &Value) -> Value {
         "float" => number(f32::from_bits(bits as u32).into()),
         "double" => number(f64::from_bits(bits)),
         "string" => json!(str::from_utf8(target()).unwrap()),
+        "binary" => json!(target()),
         "array" => list(target(), &kind["elementType"]),
         "struct" => structure(target(), &kind["fields"]),
         "map" => {

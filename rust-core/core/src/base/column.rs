@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::packed::WORD;
+use super::host_rows::WORD;
 
 /// The most digits of a decimal that lies in its slot.
 pub const SHORT_DECIMAL: u8 = 18;

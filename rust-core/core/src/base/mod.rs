@@ -5,6 +5,7 @@ pub mod column;
 pub mod error;
 pub mod filter;
 pub mod hints;
+pub mod host_rows;
 pub mod keys;
 pub mod name_list;
 pub mod notes;
@@ -12,7 +13,7 @@ pub mod number;
 pub mod option_check;
 pub mod option_table;
 pub mod options;
-pub mod packed;
+
 pub mod region;
 pub mod request;
 pub mod schema;

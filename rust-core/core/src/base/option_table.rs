@@ -68,6 +68,7 @@ pub const GROUPS: &[Group] = &[
         option("region", Other("a region"), "", "the rows that overlap `chr1`, `chr1:100`, `chr1:100-` or `chr1:100-200`, counted from 1 with both ends included"),
     ]),
     reading("samples", &["vcf", "bcf", "bgen", "plink"], &[
+        option("layout", Choice(&["glow", "packed", "bronze"]), "glow", "Glow's columns; the same with [`genotypes` packed](cohorts.md); or, in `vcf` and `bcf`, [the bronze layout](vcf.md#the-bronze-layout)"),
         option("includeSampleIds", Other("true, false or names"), "true", "false drops `sampleId`. A list keeps those samples, in file order; one that no file has is an error"),
         option("excludeSampleIds", NAMES, "", "samples to leave out; if no file has any of them, that is a warning"),
         option("samplesFile", PATH, "", "as `includeSampleIds`, from a file"),
@@ -97,7 +98,6 @@ pub const GROUPS: &[Group] = &[
         option("flattenInfoFields", Flag, "true", "false gives one map, `attributes`, of every key's text as written; a flag's is `\"\"`. In the bronze layout it is false by default"),
         option("undeclaredKeys", Choice(&["drop", "keep"]), "drop", "`keep` adds the maps `attributes` and `genotypes.otherFields`, with the text of each key that has no column, so that a copy loses nothing"),
         option("splitMultiAllelics", Flag, "false", "one row for each ALT, as [`split_multiallelics`](functions.md) gives. It adds `INFO_OLD_MULTIALLELIC`, and `splitFromMultiAllelic` to the bronze layout"),
-        option("layout", Choice(&["glow", "bronze"]), "glow", "Glow's columns, or [the bronze layout](#the-bronze-layout)"),
         option("includeFileMetadata", Flag, "false", "adds `file_path` and `file_name`. In the bronze layout it is true by default"),
         option("generatePrimaryKey", Flag, "false", "adds `variant_id`, the hex SHA-256 of `file_path|file_name|contig|start|end`. Rows at the same place share it"),
         option("includeHeader", Flag, "false", "puts the first file's header in the contig column's metadata, as `vcf_header`. [Writing](writing.md#the-header) does not need it"),

@@ -26,7 +26,7 @@ pub struct Request {
     pub filter: Option<Predicate>,
     /// The host expects to stop after this many rows.
     pub limit: Option<usize>,
-    /// Arrow IPC messages, rather than packed rows.
+    /// Arrow IPC messages, rather than host rows.
     #[serde(default)]
     pub arrow: bool,
     /// For a host that takes a batch with no copy, and so wants large ones.

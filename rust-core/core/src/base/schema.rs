@@ -58,6 +58,8 @@ pub enum Type {
     /// From string to string.
     Map,
     Variant,
+    /// Only a field of packed genotypes is.
+    Binary,
 }
 
 impl Type {
@@ -179,6 +181,7 @@ impl TryFrom<Value> for Type {
                 Ok(Self::STRING)
             }
             None if json == "variant" => Ok(Self::Variant),
+            None if json == "binary" => Ok(Self::Binary),
             _ => Err(format!(
                 "the type {json} cannot be read; read the field as a string and cast it"
             )),
@@ -191,6 +194,7 @@ impl From<Type> for Value {
         match kind {
             Type::Scalar(scalar) => scalar.name().into(),
             Type::Variant => "variant".into(),
+            Type::Binary => "binary".into(),
             Type::List(item) => json!({"type": "array", "elementType": item, "containsNull": true}),
             Type::Map => json!({
                 "type": "map", "keyType": "string", "valueType": "string", "valueContainsNull": true

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::column::{Column, Kind, SHORT_DECIMAL};
 use super::error::{Error, Result, excerpt};
-use super::packed::{Cells, WORD};
+use super::host_rows::{Cells, WORD};
 
 /// The bytes that are percent-encoded in some place: tabs, line ends, NUL and its own separators.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use super::error::Result;
 use super::keys::starts_with;
 
 /// Many strings in one allocation.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Strings {
     bytes: Vec<u8>,
     ends: Vec<usize>,
@@ -24,6 +24,17 @@ impl Strings {
         Ok(())
     }
 
+    /// Makes room for this many more that are empty.
+    pub fn reserve(&mut self, count: usize) -> Result<()> {
+        Ok(self.ends.try_reserve(count)?)
+    }
+
+    /// The bytes of all.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }

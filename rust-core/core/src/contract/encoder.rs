@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::format::Format;
 use super::writer::{Plan, WriteRequest};
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::{ByteSource, Result};
 use crate::io::index::Preset;
 

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::base::column::Column;
+use crate::base::host_rows::Cells;
 use crate::base::options::RawOptions;
-use crate::base::packed::Cells;
 use crate::base::request::from_json;
 use crate::base::{ByteSink, ByteSource, Result};
 

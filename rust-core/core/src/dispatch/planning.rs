@@ -14,6 +14,7 @@ use crate::base::schema::{Field, Type};
 use crate::base::{ByteSource, Error, Result, Split, hints};
 use crate::contract::{Context, Format, Inferred};
 use crate::io::COMPRESSION_SUFFIXES;
+use crate::variants::packed;
 
 const INDEXES_AND_CHECKSUMS: &[&str] = &["tbi", "csi", "gzi", "fai", "crc", "md5"];
 
@@ -86,7 +87,8 @@ pub fn answer<F: Format>(
         }
         Question::Merge { surveys } => Ok(json!(merged(surveys)?)),
         Question::Schema { surveys } => {
-            hinted(format.schema(merged(surveys)?, options)?, request, options)
+            let inferred = format.schema(merged(surveys)?, options)?;
+            hinted(inferred, request, options, needs.list_of_samples)
         }
         Question::Ranges { path, index } => {
             let filter = filter.ok_or_else(|| Error::request("the filter names no region"))?;
@@ -97,9 +99,23 @@ pub fn answer<F: Format>(
     }
 }
 
-fn hinted(inferred: Inferred, request: &Request, options: &Options) -> Result<Value> {
+fn hinted(
+    inferred: Inferred,
+    request: &Request,
+    options: &Options,
+    genotypes: Option<&str>,
+) -> Result<Value> {
     let is_given = !request.schema.is_empty();
     let mut fields = if is_given { request.schema.clone() } else { inferred.fields };
+    // Hints speak of a genotype's own types, so they are applied in Glow's layout.
+    let is_genotypes =
+        |field: &&mut Field| genotypes.is_some_and(|it| field.name.eq_ignore_ascii_case(it));
+    let mut was_packed = false;
+    for field in fields.iter_mut().filter(is_genotypes) {
+        if let Some(unpacked) = packed::columns::unpacked(field) {
+            (*field, was_packed) = (unpacked, true);
+        }
+    }
     let hints = hints::parse(request.options.text("schemaHints").unwrap_or_default())?;
     hints.iter().try_for_each(|hint| hint.apply(&mut fields))?;
     let corrupt = Field::new(&options.corrupt_column, Type::STRING);
@@ -111,6 +127,12 @@ fn hinted(inferred: Inferred, request: &Request, options: &Options) -> Result<Va
         // The host keeps a user's own field, unless it is told that the field has changed.
         if mark_decoded(field) && is_given {
             hinted.push(field.name.clone());
+        }
+    }
+    for field in fields.iter_mut().filter(is_genotypes) {
+        if was_packed || request.options.word("layout")? == "packed" {
+            packed::columns::pack(field)?;
+            hinted.extend((is_given && !was_packed).then(|| field.name.clone()));
         }
     }
     Ok(json!({"schema": Type::Struct(fields), "warnings": inferred.warnings, "hinted": hinted}))

@@ -14,6 +14,7 @@ use crate::base::request::{Request, from_json};
 use crate::base::{ByteSource, Result, Split};
 use crate::contract::WriteRequest;
 use crate::io::{Blocks, Text};
+use crate::kernels::{Kernel, Spec};
 use crate::variants::cutting::Cutting;
 use crate::variants::sample_lists;
 
@@ -34,6 +35,8 @@ enum Question {
     Detect { path: String },
     /// How to cut each of a frame's columns to one ALT. `only` names the INFO columns to cut.
     Cutting { columns: Vec<Column>, only: Option<Vec<String>> },
+    /// Checks a kernel, and gives the type of its result, or null for that of its first argument.
+    Kernel { spec: Spec },
     /// Checks a write, and says what it needs. The source opens any file that an option names.
     Write(WriteRequest),
     #[serde(untagged)]
@@ -57,6 +60,7 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         Question::Cutting { columns, only } => {
             json!({"columns": Cutting::of_columns(columns, only.as_deref())?, "end": Cutting::End})
         }
+        Question::Kernel { spec } => json!(Kernel::new(spec)?.result()),
         Question::Write(request) => json!(plan(&request, source.as_ref())?),
         Question::OfFormat(question) => {
             (Entry::named(&request.format)?.answer)(request, question, &source)?

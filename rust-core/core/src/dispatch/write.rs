@@ -2,7 +2,7 @@
 
 use super::table::{Entry, Writable};
 use crate::base::error::Place;
-use crate::base::packed::{Cells, damaged};
+use crate::base::host_rows::{Cells, damaged};
 use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result, option_check};
 use crate::contract::{Ending, Opened, Plan, Role, WriteRequest};
 
@@ -41,7 +41,7 @@ impl Write {
         Ok(Self { path, fields, rows: 0, opened: Some(opened) })
     }
 
-    /// Packed rows, each after its length in 8 bytes. For a join, the notes of pieces likewise.
+    /// The host's rows, each after its length in 8 bytes. For a join, the notes of pieces likewise.
     pub fn batch(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
             let (size, rest) = bytes.split_first_chunk().ok_or_else(damaged)?;

@@ -56,7 +56,7 @@ pub trait Sink: Send + Sized + 'static {
 
     /// A number in little-endian bytes, or a boolean as 0 or 1.
     fn put_fixed<const N: usize>(&mut self, slot: Self::Slot, bytes: [u8; N]);
-    /// `text` must be valid UTF-8.
+    /// `text` must be valid UTF-8, unless the slot is binary.
     fn put_str(&mut self, slot: Self::Slot, text: &[u8]) -> Result<()>;
     /// A list of 1 to 64 ints. `nulls` has a bit for each, and a null's value must be 0.
     fn put_ints(&mut self, slot: Self::Slot, values: &[i32], nulls: u64) -> Result<()>;

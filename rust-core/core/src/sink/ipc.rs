@@ -139,6 +139,7 @@ fn arrow_type(kind: &Type) -> DataType {
         Type::Scalar(Scalar::Float) => DataType::Float32,
         Type::Scalar(Scalar::Double) => DataType::Float64,
         Type::Scalar(Scalar::String) => DataType::Utf8,
+        Type::Binary => DataType::Binary,
         Type::List(item) => DataType::new_list(arrow_type(item), true),
         Type::Struct(fields) => DataType::Struct(arrow_fields(fields)),
         Type::Map => {

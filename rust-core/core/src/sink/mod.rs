@@ -1,4 +1,4 @@
-//! Where parsed values go, as Arrow columns or packed rows, and what becomes of bad ones.
+//! Where parsed values go, as Arrow columns or host rows, and what becomes of bad ones.
 
 mod arrow;
 mod contract;
@@ -14,4 +14,4 @@ pub use contract::{Batch, Draft, Sink};
 pub use ipc::arrow_schema;
 pub use output::Output;
 pub use problems::{Problems, Warning};
-pub use rows::RowSink;
+pub use rows::{RowSink, Slot as RowSlot};

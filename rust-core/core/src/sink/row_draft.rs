@@ -1,7 +1,7 @@
-//! Small values into a packed struct, with its nulls and its length held in registers.
+//! Small values into a struct of a row, with its nulls and its length held in registers.
 
 use super::contract::Draft;
-use crate::base::packed::WORD;
+use crate::base::host_rows::WORD;
 
 /// A window of fixed size needs few checks of bounds.
 pub const WINDOW_WORDS: usize = 128;

@@ -1,4 +1,4 @@
-//! Packed rows, laid out as Spark's `UnsafeRow`, each after its length in 8 bytes.
+//! The host's rows, laid out as Spark's `UnsafeRow`, each after its length in 8 bytes.
 //!
 //! A struct is a null bitmap, an 8-byte slot for each field, then the variable parts. A list is its
 //! length, a null bitmap, the items, then the variable parts. The slot of a variable part holds its
@@ -7,7 +7,7 @@
 
 use super::contract::{Batch, Sink, check_size};
 use super::row_draft::{RowDraft, WINDOW_WORDS, copy_short, write_ints};
-use crate::base::packed::{WORD, bitmap_bytes};
+use crate::base::host_rows::{WORD, bitmap_bytes};
 use crate::base::schema::{Field, REFERENCE_WIDTH};
 use crate::base::{Result, Strings};
 
@@ -131,12 +131,57 @@ impl RowSink {
         Ok(list)
     }
 
-    fn new_strings(&mut self, strings: &Strings) -> Result<()> {
-        let list = self.new_list(strings.len(), REFERENCE_WIDTH)?;
-        strings
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, text)| self.put_str(list.slot(index), text))
+    /// A map is the size of its list of keys, that list, and the list of values. `text` gives the
+    /// key, as half 0, or the value of an entry.
+    pub fn put_pairs<'a>(
+        &mut self,
+        slot: Slot,
+        len: usize,
+        text: impl Fn(usize, usize) -> Option<&'a [u8]>,
+    ) -> Result<()> {
+        let start = self.allocate(WORD)?;
+        for half in 0..2 {
+            self.set_word(start, (self.used - start - WORD) as u64);
+            let list = self.new_list(len, REFERENCE_WIDTH)?;
+            for index in 0..len {
+                text(index, half).map_or(Ok(()), |text| self.put_str(list.slot(index), text))?;
+            }
+        }
+        self.point(slot, start, self.used - start);
+        Ok(())
+    }
+
+    /// A list with no nulls, whose items can then be overwritten in any order.
+    pub fn put_zeros(&mut self, slot: Slot, len: usize, width: usize) -> Result<Parent> {
+        let list = Parent::list(self.allocate(WORD + bitmap_bytes(len) + len * width)?, len, width);
+        self.set_word(list.start, len as u64);
+        self.end_list(slot, list);
+        Ok(list)
+    }
+
+    /// For a caller that builds one string, list, map or struct at a time, and no batch.
+    pub fn of_one_value() -> Self {
+        Self { buffer: Vec::new(), used: 0, rows: 0, fields: 1 }
+    }
+
+    /// The bytes of what `put` puts, in place of the last such value. `None` if it puts nothing.
+    pub fn one_value(
+        &mut self,
+        put: impl FnOnce(&mut Self, Slot) -> Result<()>,
+    ) -> Result<Option<&[u8]>> {
+        self.buffer[..self.used].fill(0);
+        self.used = 0;
+        let row = self.begin_row()?;
+        put(self, row.slot(0))?;
+        Ok(self.only_value())
+    }
+
+    /// What [`RowSink::one_value`] gave last.
+    pub fn only_value(&self) -> Option<&[u8]> {
+        let row = Parent::record(WORD, 1);
+        let (start, size) =
+            (self.used > 0 && self.word(row.nulls) == 0).then(|| self.follow(row.slot(0)))?;
+        Some(&self.buffer[start..start + size])
     }
 }
 
@@ -255,14 +300,8 @@ impl Sink for RowSink {
         Ok(())
     }
 
-    /// A map is the size of its list of keys, that list, and the list of values.
     fn put_map(&mut self, slot: Slot, keys: &Strings, values: &Strings) -> Result<()> {
-        let start = self.allocate(WORD)?;
-        self.new_strings(keys)?;
-        self.set_word(start, (self.used - start - WORD) as u64);
-        self.new_strings(values)?;
-        self.point(slot, start, self.used - start);
-        Ok(())
+        self.put_pairs(slot, keys.len(), |index, half| Some([keys, values][half].get(index)))
     }
 
     /// A variant is the size of its value in 4 bytes, the value, and the metadata.

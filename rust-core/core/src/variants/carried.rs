@@ -6,6 +6,8 @@ use super::columns::{
 use super::declaration::Keys;
 use super::declarations::HEADER_LINES;
 use super::header_lines::{HeaderLines, declared_by};
+use super::packed::columns::packed_field;
+use super::record::Form;
 use super::section::Section;
 use crate::base::Result;
 use crate::base::column::{Column, Kind};
@@ -34,11 +36,13 @@ pub fn restore_metadata(columns: &mut [Column], header: &HeaderLines) {
         if section == Section::Info { &mut info } else { &mut format }.declare(declaration);
     }
     restore_keys(Section::Info, columns, &info);
-    for column in columns {
-        if column.is_named("genotypes")
-            && let Kind::List(item) = &mut column.kind
-            && let Kind::Struct(fields) = &mut item.kind
-        {
+    for column in columns.iter_mut().filter(|column| column.is_named("genotypes")) {
+        // A packed column is itself the struct.
+        let genotype = match &mut column.kind {
+            Kind::List(item) => &mut item.kind,
+            other => other,
+        };
+        if let Kind::Struct(fields) = genotype {
             restore_keys(Section::Format, fields, &format);
         }
     }
@@ -47,7 +51,8 @@ pub fn restore_metadata(columns: &mut [Column], header: &HeaderLines) {
 fn restore_keys(section: Section, columns: &mut [Column], declared: &Keys) {
     let by_name: foldhash::HashMap<_, _> = field_names(section, declared).collect();
     for column in columns.iter_mut().filter(|column| column.note(COUNT_NOTE).is_none()) {
-        if let Kind::Map(_) = column.kind {
+        let is_packed = matches!(column.kind, Kind::Binary);
+        if matches!(column.kind, Kind::Map(_)) || is_packed && column.is_named("otherFields") {
             let counts = || allele_counts(section, declared).into();
             column.metadata.entry(COUNTS_NOTE).or_insert_with(counts);
             continue;
@@ -56,7 +61,11 @@ fn restore_keys(section: Section, columns: &mut [Column], declared: &Keys) {
         let key = if is_calls { Some("GT") } else { key_of(section, &column.name) };
         let found = by_name.get(&column.name).copied().or_else(|| declared.get(key?));
         let Some(found) = found else { continue };
-        for (name, note) in key_field(section, column.name.clone(), found).metadata {
+        let mut field = key_field(section, column.name.clone(), found);
+        if let Some(form) = Form::of_field(&field).ok().filter(|_| is_packed && !is_calls) {
+            field = packed_field(&field.name, form, &field.metadata);
+        }
+        for (name, note) in field.metadata {
             column.metadata.entry(name).or_insert(note);
         }
         column.metadata.insert(RESTORED_NOTE.into(), true.into());

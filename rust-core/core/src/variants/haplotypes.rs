@@ -6,7 +6,7 @@
 use super::alleles::genotype_count;
 use super::columns::COUNT_NOTE;
 use crate::base::column::{Column, Kind};
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::{Error, Result};
 
 /// More than any program would read for one sample.

@@ -1,5 +1,5 @@
 //! What the variant formats share, whatever their bytes: declared keys, columns, sample lists,
-//! genotype fields, the bronze layout's documents, and splitting.
+//! the genotype record and its packed bytes, the bronze layout's documents, and splitting.
 
 pub mod alleles;
 pub mod annotations;
@@ -15,10 +15,13 @@ pub mod extent;
 pub mod genotypes;
 pub mod haplotypes;
 pub mod header_lines;
+pub mod likeliest;
 pub mod lists;
 pub mod matching;
 pub mod names;
 pub mod options;
+pub mod packed;
+pub mod record;
 pub mod sample_lists;
 pub mod samples;
 pub mod section;

@@ -47,7 +47,7 @@ impl VariantOptions {
     pub fn parse_samples_only(raw: &RawOptions, format: &str) -> Result<Self> {
         let options = Self::parse(raw)?;
         let others = [
-            ("layout", options.bronze),
+            ("layout=bronze", options.bronze),
             ("splitMultiAllelics", options.split_alleles),
             ("includeFileMetadata", options.file_columns),
             ("generatePrimaryKey", options.primary_key),

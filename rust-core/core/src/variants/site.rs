@@ -2,6 +2,7 @@
 
 use super::declaration::Keys;
 use super::genotypes::Fields;
+use super::packed::Packer;
 use crate::base::filter::{Cheap, Filtered};
 use crate::base::schema::{Field, Scalar, Shape, Type};
 use crate::base::{Result, Strings};
@@ -76,6 +77,8 @@ pub struct GenotypeColumn {
     pub ordinal: usize,
     pub field: Field,
     pub fields: Fields,
+    /// If the column is packed. `field` is as Glow's layout has it either way.
+    pub packer: Option<Box<Packer>>,
 }
 
 pub struct SiteColumns(Vec<(usize, String, Column)>);
@@ -102,16 +105,18 @@ impl SiteColumns {
                 Some("alternateAlleles") => Column::Alts(field.shape()?),
                 Some("position") => Column::Centimorgans(field.scalar()?),
                 _ if field.name.eq_ignore_ascii_case("genotypes") => {
+                    let packer = Packer::of(field, &request.schema, context.options)?;
+                    let field = packer.as_ref().map_or(field, |packer| &packer.column).clone();
                     let fields = Fields::of_column(
-                        field,
+                        &field,
                         &request.schema,
                         Keys::default(),
                         false,
                         problems,
                     )?;
-                    let column = GenotypeColumn { ordinal, field: field.clone(), fields };
-                    if genotypes.replace(column).is_some() {
-                        return Err(field.must_be("there only once"));
+                    let column = GenotypeColumn { ordinal, field, fields, packer };
+                    if let Some(first) = genotypes.replace(column) {
+                        return Err(first.field.must_be("there only once"));
                     }
                     continue;
                 }

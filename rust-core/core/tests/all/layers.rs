@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 8] =
-    ["base", "io", "sink", "contract", "variants", "formats", "dispatch", "planner"];
+const LAYERS: [&str; 9] =
+    ["base", "io", "sink", "contract", "variants", "formats", "kernels", "dispatch", "planner"];
 
 type Module = Vec<String>;
 

@@ -12,6 +12,7 @@ use crate::base::filter::Filter;
 use crate::contract::{Context, Parser};
 use crate::sink::{Output, Problems, Sink};
 use crate::variants::options::VariantOptions;
+use crate::variants::packed::Packer;
 use crate::variants::samples::Samples;
 use crate::variants::site::{CHEAP_COLUMNS, SiteColumns};
 
@@ -27,7 +28,7 @@ pub struct BgenParser {
     filter: Option<Filter>,
     columns: SiteColumns,
     /// Without these, no block is inflated.
-    genotypes: Option<(Genotypes, Inflater)>,
+    genotypes: Option<(Genotypes, Inflater, Option<Box<Packer>>)>,
     guesses_code_page: bool,
 }
 
@@ -48,7 +49,8 @@ impl BgenParser {
                 Some(names) => Samples::select(names, &bgen.variants)?,
                 None => Samples::unnamed(header.samples, &bgen.variants),
             };
-            Ok((Genotypes::new(&column, samples, bgen.threshold)?, Inflater::new(header, options)))
+            let genotypes = Genotypes::new(&column, samples, bgen.threshold)?;
+            Ok((genotypes, Inflater::new(header, options), column.packer))
         });
         Ok(Self {
             variants: Variants::open(context, header, genotypes.is_some())?,
@@ -68,7 +70,7 @@ impl<S: Sink> Parser<S> for BgenParser {
         if self.filter.as_ref().is_some_and(|filter| !filter.keeps(&self.variants.site)) {
             return Ok(true);
         }
-        let Some((genotypes, inflater)) = &mut self.genotypes else {
+        let Some((genotypes, inflater, packer)) = &mut self.genotypes else {
             let row = output.sink.begin_row()?;
             self.columns.put(&self.variants.site, output, row)?;
             return output.sink.end_row(row).map(|()| true);
@@ -77,7 +79,13 @@ impl<S: Sink> Parser<S> for BgenParser {
         let block = inflater.block(stored, site.alleles.len()).map_err(|error| error.at(place))?;
         let row = output.sink.begin_row()?;
         self.columns.put(site, output, row)?;
-        genotypes.put(&block, output, S::field(row, genotypes.ordinal))?;
+        let slot = S::field(row, genotypes.ordinal);
+        match packer {
+            None => genotypes.put(&block, output, slot),
+            Some(packer) => {
+                packer.put(output, slot, |record, slot| genotypes.put(&block, record, slot))
+            }
+        }?;
         output.sink.end_row(row).map(|()| true)
     }
 

@@ -2,7 +2,7 @@
 
 use super::format::Fasta;
 use super::reader::starts_comment;
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::spelling::{STRING, Spelling, one_line};
 use crate::base::{Error, Result};
 use crate::contract::{Encoder, Plan, WriteRequest};

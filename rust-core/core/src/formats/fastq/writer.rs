@@ -1,7 +1,7 @@
 //! Rows into four-line records. FASTQ has no escapes, so what it cannot hold is an error.
 
 use super::format::Fastq;
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::spelling::{STRING, Spelling, one_line};
 use crate::base::{Error, Result, simd};
 use crate::contract::{Encoder, Plan, WriteRequest};

@@ -3,7 +3,7 @@
 use super::schema::{DIRECTIVES, FORMAT_NOTE, GENES_NOTE, identity};
 use crate::base::Result;
 use crate::base::column::Column;
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::spelling::{STRING, Spelling, Style};
 
 pub const ID_COLUMNS: [&str; 2] = ["gene_id", "transcript_id"];

@@ -11,7 +11,7 @@ use super::schema::{
 };
 use super::tree::{ID_COLUMNS, Tree};
 use crate::base::column::Column;
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::spelling::{
     Escapes, SCALAR, STRING, Spelling, Style, WHOLE, guard_cell, put_whole,
 };

@@ -8,7 +8,7 @@ use arrow_schema::{DataType, Field, FieldRef, TimeUnit};
 
 use super::columns::{Builder, FEWEST_STRUCTS, Form};
 use crate::base::Result;
-use crate::base::packed::damaged;
+use crate::base::host_rows::damaged;
 
 /// Room for the next batch is made ahead, but not for another chromosome.
 const MOST_RESERVED: usize = 16 << 20;

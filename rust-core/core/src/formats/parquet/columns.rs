@@ -5,7 +5,7 @@ use std::mem::take;
 use arrow_buffer::NullBufferBuilder;
 
 use crate::base::column::{Column, Kind, SHORT_DECIMAL};
-use crate::base::packed::{Cells, damaged};
+use crate::base::host_rows::{Cells, damaged};
 use crate::base::{Error, Result};
 
 /// A long list of structs is taken a field at a time, this many items at once: so each loop knows

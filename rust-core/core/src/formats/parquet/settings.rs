@@ -71,6 +71,7 @@ pub struct Settings {
     /// What Spark puts in a part's name for the compression.
     pub suffix: &'static str,
     pub group_bytes: usize,
+    pub is_group_size_given: bool,
     pub instants: Instants,
     /// Lists, maps and decimals as Spark 1.4 wrote them, for old Hive and Impala.
     pub is_legacy: bool,
@@ -100,6 +101,7 @@ impl Settings {
                 .set_data_page_row_count_limit(size("parquet.page.row.count.limit", PAGE_ROWS)?),
             suffix,
             group_bytes: all.count("parquet.block.size", GROUP_BYTES, i64::MAX as usize)?,
+            is_group_size_given: all.text("parquet.block.size").is_some(),
             instants: all
                 .choice("spark.sql.parquet.outputTimestampType", &instants)?
                 .unwrap_or(Instants::Int96),

@@ -19,7 +19,7 @@ use super::columns::{Builder, Form};
 use super::schema;
 use super::settings::Settings;
 use super::stored::Stored;
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result};
 use crate::contract::{Ending, Opened, Plan, WriteRequest, Writer, Writes};
 
@@ -27,12 +27,19 @@ use crate::contract::{Ending, Opened, Plan, WriteRequest, Writer, Writes};
 const LONG_VALUE_BYTES: usize = 16 << 20;
 /// Of the host's rows: enough that a batch of many columns has more than a few rows.
 const BATCH_BYTES: usize = 2 << 20;
+/// Spark reads this many rows of a row group at a time, however wide they are, and needs several
+/// times their bytes of heap. So a group ends before so many rows pass this size.
+const ROWS_READ_AT_ONCE: usize = 4096;
+const MOST_BYTES_READ_AT_ONCE: usize = 32 << 20;
 
 pub struct Parquet {
     fields: Fields,
     builders: Vec<Builder>,
     batch_bytes: usize,
     group_bytes: usize,
+    /// The rows and bytes of the last run that Spark will read at once.
+    run: (usize, usize),
+    most_run_bytes: usize,
     /// One for each leaf of the row group in hand, if there is one.
     leaves: Vec<ArrowColumnWriter>,
     groups: ArrowRowGroupWriterFactory,
@@ -92,6 +99,12 @@ impl Writes for Parquet {
             builders: request.columns.iter().map(Builder::new).collect(),
             batch_bytes: 0,
             group_bytes: settings.group_bytes,
+            run: (0, 0),
+            most_run_bytes: if settings.is_group_size_given {
+                usize::MAX
+            } else {
+                MOST_BYTES_READ_AT_ONCE
+            },
             leaves: Vec::new(),
             groups,
             plain_groups,
@@ -115,7 +128,9 @@ impl Writer for Parquet {
                 .map_err(|e| e.about(format!("`{}`", self.fields[ordinal].name())))?;
         }
         self.batch_bytes += row.size();
-        if is_long {
+        let (rows, bytes) = if self.run.0 < ROWS_READ_AT_ONCE { self.run } else { (0, 0) };
+        self.run = (rows + 1, bytes + row.size());
+        if is_long || self.run.1 > self.most_run_bytes {
             self.end_group()?;
         } else if self.batch_bytes >= BATCH_BYTES.min(self.group_bytes) {
             self.encode_batch()?;
@@ -180,6 +195,7 @@ impl Parquet {
             chunk.append_to_row_group(&mut group)?;
         }
         group.close()?;
+        self.run = (0, 0);
         Ok(())
     }
 }

@@ -6,6 +6,8 @@ use crate::base::schema::REFERENCE_WIDTH;
 use crate::sink::{Output, Sink};
 use crate::variants::calls::put_numbers;
 use crate::variants::genotypes::{Fields, Moulds, Role};
+use crate::variants::packed::Packer;
+use crate::variants::record::RecordSink;
 use crate::variants::samples::Samples;
 use crate::variants::site::GenotypeColumn;
 
@@ -16,39 +18,63 @@ pub struct Calls<S> {
     pub ordinal: usize,
     fields: Fields,
     samples: Samples,
-    moulds: Option<Moulds<S>>,
+    layout: Layout<S>,
+}
+
+enum Layout<S> {
+    Glow(Option<Moulds<S>>),
+    Packed(Option<Moulds<RecordSink>>, Box<Packer>),
 }
 
 impl<S: Sink> Calls<S> {
     pub fn new(column: GenotypeColumn, samples: Samples, options: &Options) -> Self {
-        let GenotypeColumn { ordinal, field, fields } = column;
-        Self { ordinal, moulds: Moulds::new(&field, &fields, &samples, options), fields, samples }
+        let GenotypeColumn { ordinal, field, fields, packer } = column;
+        let layout = match packer {
+            None => Layout::Glow(Moulds::new(&field, &fields, &samples, options)),
+            Some(packer) => Layout::Packed(Moulds::new(&field, &fields, &samples, options), packer),
+        };
+        Self { ordinal, fields, samples, layout }
     }
 
     pub fn put(&mut self, codes: &[u8], output: &mut Output<S>, slot: S::Slot) -> Result<()> {
-        let Self { fields, samples, moulds, .. } = self;
-        let calls_of =
-            |sample: usize| CALLS[usize::from(codes[sample / 4] >> (sample % 4 * 2) & 3)];
-        let Some(moulds) = moulds else { return put_each(fields, samples, calls_of, output, slot) };
-        let sink = &mut output.sink;
-        let list = moulds.put_reference(sink, slot, false, |blank, slot| {
-            put_each(fields, samples, |_| [0, 0], blank, slot)
-        })?;
-        for (index, chunk) in codes.chunks(8).enumerate() {
-            let mut word = [u8::MAX; 8];
-            word[..chunk.len()].copy_from_slice(chunk);
-            let word = u64::from_le_bytes(word);
-            let mut differing = !(word & word >> 1) & 0x5555_5555_5555_5555;
-            while differing != 0 {
-                let sample = index * 32 + differing.trailing_zeros() as usize / 2;
-                if sample < samples.in_file {
-                    moulds.change(sink, list, fields, sample, (calls_of(sample), false));
-                }
-                differing &= differing - 1;
-            }
+        let Self { fields, samples, layout, .. } = self;
+        match layout {
+            Layout::Glow(moulds) => put_all(fields, samples, moulds, codes, output, slot),
+            Layout::Packed(moulds, packer) => packer.put(output, slot, |record, slot| {
+                put_all(fields, samples, moulds, codes, record, slot)
+            }),
         }
-        Ok(())
     }
+}
+
+fn put_all<S: Sink>(
+    fields: &Fields,
+    samples: &Samples,
+    moulds: &mut Option<Moulds<S>>,
+    codes: &[u8],
+    output: &mut Output<S>,
+    slot: S::Slot,
+) -> Result<()> {
+    let calls_of = |sample: usize| CALLS[usize::from(codes[sample / 4] >> (sample % 4 * 2) & 3)];
+    let Some(moulds) = moulds else { return put_each(fields, samples, calls_of, output, slot) };
+    let sink = &mut output.sink;
+    let list = moulds.put_reference(sink, slot, false, |blank, slot| {
+        put_each(fields, samples, |_| [0, 0], blank, slot)
+    })?;
+    for (index, chunk) in codes.chunks(8).enumerate() {
+        let mut word = [u8::MAX; 8];
+        word[..chunk.len()].copy_from_slice(chunk);
+        let word = u64::from_le_bytes(word);
+        let mut differing = !(word & word >> 1) & 0x5555_5555_5555_5555;
+        while differing != 0 {
+            let sample = index * 32 + differing.trailing_zeros() as usize / 2;
+            if sample < samples.in_file {
+                moulds.change(sink, list, fields, sample, (calls_of(sample), false));
+            }
+            differing &= differing - 1;
+        }
+    }
+    Ok(())
 }
 
 fn put_each<S: Sink>(

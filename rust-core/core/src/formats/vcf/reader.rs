@@ -75,8 +75,8 @@ impl<S: Sink> LineParser<S> for VcfParser<S> {
     }
 }
 
-impl<S: Sink> SampleData<S> for &Record<'_> {
-    fn put(
+impl SampleData for &Record<'_> {
+    fn put<S: Sink>(
         &mut self,
         (genotypes, diploid): (&mut Genotypes, Option<&mut DiploidRows<S>>),
         output: &mut Output<S>,

@@ -25,12 +25,14 @@ use crate::variants::genotypes::Fields;
 use crate::variants::lists::List;
 use crate::variants::matching::KeyMatcher;
 use crate::variants::options::VariantOptions;
+use crate::variants::packed::Packer;
+use crate::variants::record::RecordSink;
 use crate::variants::samples::Samples;
 use crate::variants::section::Section;
 
 /// A record's samples, in whatever form its file has them.
-pub trait SampleData<S: Sink> {
-    fn put(
+pub trait SampleData {
+    fn put<S: Sink>(
         &mut self,
         column: (&mut Genotypes, Option<&mut DiploidRows<S>>),
         output: &mut Output<S>,
@@ -64,6 +66,7 @@ enum Column<S> {
     Attributes(Box<AttributeMap>),
     InfoDocument(Box<InfoDocument>),
     Genotypes(Box<Genotypes>, Option<Box<DiploidRows<S>>>),
+    Packed(Box<Genotypes>, Option<Box<DiploidRows<RecordSink>>>, Box<Packer>),
 }
 
 impl<S: Sink> RowBuilder<S> {
@@ -134,13 +137,24 @@ impl<S: Sink> RowBuilder<S> {
                     let (declared, names) =
                         samples.take().ok_or_else(|| field.must_be("there only once"))?;
                     let (schema, problems) = (&request.schema, &mut output.problems);
+                    let packer = Packer::of(field, schema, options)?.filter(|_| !vcf.bronze);
+                    let field = packer.as_ref().map_or(field, |packer| &packer.column);
                     let fields = Fields::of_column(field, schema, declared, vcf.bronze, problems)?;
                     if names.len() == 0 {
                         continue;
                     }
                     let genotypes = Genotypes::new(fields, Samples::select(names, vcf)?);
-                    let diploid = DiploidRows::new(field, &genotypes, options).map(Box::new);
-                    Column::Genotypes(Box::new(genotypes), diploid)
+                    match packer {
+                        None => {
+                            let diploid =
+                                DiploidRows::new(&request.columns[ordinal], &genotypes, options);
+                            Column::Genotypes(Box::new(genotypes), diploid.map(Box::new))
+                        }
+                        Some(packer) => {
+                            let diploid = DiploidRows::new(&packer.column, &genotypes, options);
+                            Column::Packed(Box::new(genotypes), diploid.map(Box::new), packer)
+                        }
+                    }
                 }
                 _ => {
                     let message = format_args!(
@@ -163,7 +177,9 @@ impl<S: Sink> RowBuilder<S> {
     }
 
     pub fn has_genotypes(&self) -> bool {
-        self.columns.iter().any(|(_, column)| matches!(column, Column::Genotypes(..)))
+        self.columns
+            .iter()
+            .any(|(_, column)| matches!(column, Column::Genotypes(..) | Column::Packed(..)))
     }
 
     /// Whether the last record that was put has more rows to give, and must be put again.
@@ -177,7 +193,7 @@ impl<S: Sink> RowBuilder<S> {
         &mut self,
         record: &Record,
         info_text: InfoText,
-        samples: &mut impl SampleData<S>,
+        samples: &mut impl SampleData,
         output: &mut Output<S>,
     ) -> Result<()> {
         let Self { columns, info, splits_alleles, alts_done, region, old_alleles, scratch } = self;
@@ -232,6 +248,11 @@ impl<S: Sink> RowBuilder<S> {
                 }
                 Column::Genotypes(genotypes, diploid) => {
                     samples.put((genotypes, diploid.as_deref_mut()), output, slot, allele)?
+                }
+                Column::Packed(genotypes, diploid, packer) => {
+                    packer.put(output, slot, |record, slot| {
+                        samples.put((genotypes, diploid.as_deref_mut()), record, slot, allele)
+                    })?
                 }
             }
         }

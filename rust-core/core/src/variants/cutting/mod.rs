@@ -1,7 +1,9 @@
-//! Cutting values that are already in the host's packed rows to one ALT, for the transformer.
+//! Cutting values that are already in the host's rows to one ALT, for the transformer.
 
+mod packed;
 mod plan;
 mod values;
 
+pub use packed::PackedCutter;
 pub use plan::Cutting;
 pub use values::cut_to_alt;

@@ -3,15 +3,18 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 
 use crate::base::column::{Column, Kind};
-use crate::base::packed::WORD;
+use crate::base::host_rows::WORD;
 use crate::base::{Error, Result};
 use crate::variants::alleles::Cut;
 use crate::variants::carried;
-use crate::variants::columns::{COUNTS_NOTE, KEY_NOTE, key_of, numbers_in};
+use crate::variants::columns::{
+    COUNT_NOTE, COUNTS_NOTE, KEY_NOTE, NUMBERS_NOTE, key_of, numbers_in,
+};
 use crate::variants::haplotypes;
+use crate::variants::packed;
 use crate::variants::section::Section;
 
 #[derive(Deserialize, Serialize)]
@@ -20,8 +23,43 @@ pub enum Cutting {
     Attributes(MapCuts),
     /// Each field, and the cuts of `otherFields`.
     Genotypes(Vec<Member>, MapCuts),
+    /// The genotypes of the packed layout, whose types only their values tell for sure.
+    Packed(Vec<PackedField>),
     /// Of a struct of `start`, `end`, REF, the ALTs, and the items of SVLEN as strings.
     End,
+}
+
+/// A field's name, and those of its notes that bear on its cut.
+#[derive(Deserialize, Serialize)]
+pub struct PackedField {
+    pub name: String,
+    notes: Map<String, Value>,
+}
+
+impl PackedField {
+    fn of(field: &Column) -> Self {
+        let mut notes = field.metadata.clone();
+        notes.retain(|key, _| {
+            [COUNT_NOTE, COUNTS_NOTE, KEY_NOTE, NUMBERS_NOTE].contains(&key.as_str())
+        });
+        Self { name: field.name.clone(), notes }
+    }
+
+    /// Of a type that is never cut, until a value says otherwise.
+    pub fn column(&self) -> Column {
+        let is_calls = self.name.eq_ignore_ascii_case("calls");
+        let kind = if is_calls {
+            json!({"type": "array", "elementType": "integer"})
+        } else {
+            json!("long")
+        };
+        Column {
+            name: self.name.clone(),
+            kind: kind.into(),
+            nullable: true,
+            metadata: self.notes.clone(),
+        }
+    }
 }
 
 /// The cuts that are not those of a key with no declaration.
@@ -75,6 +113,8 @@ impl Cutting {
             (_, Some(fields)) if column.is_named("genotypes") => {
                 Self::of_genotypes(fields).map(Some)
             }
+            _ if column.is_named("genotypes") => Ok(packed::columns::unpacked_fields(column)
+                .map(|fields| Self::Packed(fields.iter().map(PackedField::of).collect()))),
             (None, _) if is_info(column) => Self::of_info(column, Cut::NEVER),
             (Some(names), _) if names.iter().any(|name| column.is_named(name)) => {
                 Self::of_info(column, Cut::PER_ALT)
@@ -94,7 +134,7 @@ impl Cutting {
         })
     }
 
-    fn of_genotypes(fields: &[Column]) -> Result<Self> {
+    pub fn of_genotypes(fields: &[Column]) -> Result<Self> {
         let members = fields.iter().map(|field| Member::of(Section::Format, field));
         let others = fields.iter().find(|field| field.is_named("otherFields"));
         let cuts = others.map(|field| map_cuts(Section::Format, field)).unwrap_or_default();

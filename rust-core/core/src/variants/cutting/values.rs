@@ -4,9 +4,8 @@
 //! would lay it out. Whatever lies between the values that change is copied unread.
 
 use super::plan::{Cutting, Form, MapCuts, Member};
+use crate::base::host_rows::{Cells, WORD, bitmap_bytes, damaged};
 use crate::base::number::{self, is_missing};
-use crate::base::packed::{Cells, WORD, bitmap_bytes, damaged};
-use crate::base::request::from_json;
 use crate::base::{Error, Result, Strings};
 use crate::variants::alleles::{Allele, Choice, Cut};
 use crate::variants::calls::Genotype;
@@ -16,29 +15,23 @@ use crate::variants::lists::{List, cut_text};
 use crate::variants::section::Section;
 use crate::variants::site::characters;
 
-/// What `value` holds for ALT `number` of `alts`, or `None` if that is null.
-/// `cutting` is the answer to the question of that name.
-pub fn cut_to_alt(
-    cutting: &[u8],
-    value: &[u8],
-    number: usize,
-    alts: usize,
-) -> Result<Option<Vec<u8>>> {
-    if !(1..=alts).contains(&number) {
-        return Err(Error::request(format!("there is no ALT {number} of {alts}")));
-    }
-    let whole = Choice::whole(Allele { number, alts }, Cut::ANY);
+/// What `value` holds for one ALT, or `None` if that is null.
+pub fn cut_to_alt(cutting: &Cutting, value: &[u8], allele: Allele) -> Result<Option<Vec<u8>>> {
+    let whole = Choice::whole(allele, Cut::ANY);
     let mut cutter = Cutter::default();
-    match from_json(cutting)? {
-        Cutting::Info(member) if !cutter.value(member, whole, value)? => return Ok(None),
+    match cutting {
+        Cutting::Info(member) if !cutter.value(*member, whole, value)? => return Ok(None),
         Cutting::Info(_) => {}
-        Cutting::Attributes(cuts) => cutter.map(Section::Info, &cuts, whole, value)?,
-        Cutting::End => return with_own_end(value, number - 1).map(Some),
+        Cutting::Attributes(cuts) => cutter.map(Section::Info, cuts, whole, value)?,
+        Cutting::End => return with_own_end(value, allele.number - 1).map(Some),
+        Cutting::Packed(_) => {
+            return Err(Error::request("packed genotypes have a cutter of their own"));
+        }
         Cutting::Genotypes(members, cuts) => {
             let samples = Cells::list(value, WORD)?;
             cutter.parts(0..samples.len, |cutter, index| {
                 let sample = samples.get(index)?;
-                sample.map_or(Ok(false), |sample| cutter.sample(&members, &cuts, whole, sample))
+                sample.map_or(Ok(false), |sample| cutter.sample(members, cuts, whole, sample))
             })?
         }
     }

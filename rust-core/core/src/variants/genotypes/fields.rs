@@ -11,6 +11,7 @@ use crate::variants::cast::Cast;
 use crate::variants::columns::SAMPLE_PARENT;
 use crate::variants::declaration::Keys;
 use crate::variants::matching::KeyMatcher;
+use crate::variants::packed;
 use crate::variants::section::Section;
 
 pub enum Role {
@@ -42,9 +43,11 @@ impl Fields {
         problems: &mut Problems,
     ) -> Result<Self> {
         let whole = schema.iter().find(|field| field.name.eq_ignore_ascii_case(&column.name));
+        let unpacked = whole.and_then(packed::columns::unpacked);
+        let whole = unpacked.as_ref().or(whole);
         let (selected, table) = (column.kind.item_fields())
             .zip(whole.and_then(|whole| whole.kind.item_fields()))
-            .ok_or_else(|| column.must_be("an array of structs"))?;
+            .ok_or_else(|| column.must_be("an array of structs, or a struct of binary fields"))?;
         let fields = Self::new(selected, table, declared, bronze)?;
         for (role, field) in fields.roles.iter().zip(selected) {
             if let Role::Value { cast, .. } = role {

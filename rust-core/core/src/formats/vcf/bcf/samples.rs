@@ -48,8 +48,8 @@ pub struct Samples<'a> {
     pub speller: &'a mut Speller,
 }
 
-impl<S: Sink> SampleData<S> for Samples<'_> {
-    fn put(
+impl SampleData for Samples<'_> {
+    fn put<S: Sink>(
         &mut self,
         (genotypes, diploid): (&mut Genotypes, Option<&mut DiploidRows<S>>),
         output: &mut Output<S>,

@@ -1,7 +1,7 @@
 //! CSQ and ANN structs back into their `|`-separated text.
 
 use crate::base::column::{Column, Kind};
-use crate::base::packed::{Cells, WORD};
+use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Spelling, Style, must_be, put_list};
 use crate::base::{Error, Result};
 

@@ -11,7 +11,7 @@ use super::roster::{Roster, Strangers};
 use super::samples::Genotypes;
 use super::setup;
 use super::used::Used;
-use crate::base::packed::Cells;
+use crate::base::host_rows::Cells;
 use crate::base::simd::split_cells;
 use crate::base::spelling::{Spelling, WHOLE, put_whole};
 use crate::base::{ByteSource, Error, Result, items};

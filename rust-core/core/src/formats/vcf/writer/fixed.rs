@@ -2,7 +2,7 @@
 
 use super::used::Used;
 use crate::base::column::Column;
-use crate::base::packed::{Cells, WORD};
+use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{
     NUMBER, SCALAR, STRING, STRINGS, Spelling, Style, WHOLE, guard_cell, put_whole,
 };

@@ -6,12 +6,13 @@ use super::annotations::Annotations;
 use super::numbers::{Dots, fits_integer, number_of};
 use super::used::{Used, label};
 use crate::base::column::{Column, Kind as ColumnKind};
-use crate::base::packed::{Cells, WORD};
-use crate::base::spelling::{Atom, Escapes, Spelling, Style, must_be};
+use crate::base::host_rows::{Cells, WORD};
+use crate::base::spelling::{Atom, Escapes, Spelling, Style, must_be, put_whole};
 use crate::base::{Error, Result};
 use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE, KEY_NOTE, key_of};
 use crate::variants::declaration::{Declaration, Keys, Kind, declaration_line};
 use crate::variants::names;
+use crate::variants::record::{Series, Span};
 use crate::variants::section::Section;
 
 static INFO: Style = Style::new(b";", b',', b".", b"").reserving(b"=,");
@@ -150,6 +151,34 @@ impl Key {
             Form::Value(spelling) => spelling.put(cells, self.style, out)?,
             Form::Flag => out.push(b'0' + u8::from(cells.fixed(self.ordinal) != [0])),
             Form::Annotations(annotations) => annotations.put(cells, self.style, out)?,
+        }
+        Ok(())
+    }
+
+    /// The same, from a record, for a value that has items.
+    #[inline(always)]
+    pub fn put_items(&self, series: &Series, span: Span, out: &mut Vec<u8>) -> Result<()> {
+        let Form::Value(spelling) = &self.form else {
+            out.push(b'0' + u8::from(series.numbers[span.start] != 0));
+            return Ok(());
+        };
+        for item in span.items() {
+            if item > span.start {
+                out.push(self.style.separator);
+            }
+            match spelling.atom {
+                _ if series.is_null(item) => out.extend_from_slice(self.style.missing),
+                Atom::Whole(_) => put_whole(series.numbers[item], out),
+                Atom::Text if series.texts.get(item).is_empty() => {
+                    out.extend_from_slice(self.style.missing)
+                }
+                Atom::Text => {
+                    let escapes = self.style.escapes(spelling.is_decoded);
+                    escapes[usize::from(spelling.list.is_some())]
+                        .put(series.texts.get(item), out)?;
+                }
+                _ => series.spell(item, out),
+            }
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::keys::is_sound;
 use crate::base::column::{Column, Kind};
 use crate::base::error::excerpt;
-use crate::base::packed::{Cells, WORD};
+use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Style, must_be};
 use crate::base::{Error, Result};
 use crate::variants::section::Section;

@@ -7,6 +7,7 @@ mod header;
 mod keys;
 mod maps;
 mod numbers;
+mod packed;
 mod roster;
 mod samples;
 mod setup;

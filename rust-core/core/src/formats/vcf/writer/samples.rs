@@ -4,16 +4,18 @@ use std::ops::Range;
 
 use super::keys::{self, Key};
 use super::maps::KeyMap;
+use super::packed::PackedRow;
 use super::roster::Roster;
 use super::used::Used;
 use crate::base::column::Column;
 use crate::base::error::excerpt;
-use crate::base::packed::{Cells, WORD};
+use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Atom, SCALAR, STRING, Spelling, must_be, put_real, put_whole};
 use crate::base::{Error, Result};
 use crate::variants::columns::DESCRIPTION_NOTE;
 use crate::variants::declaration::{Keys, Kind, declaration_line};
 use crate::variants::haplotypes;
+use crate::variants::packed;
 use crate::variants::section::Section;
 
 pub struct Genotypes {
@@ -37,6 +39,8 @@ pub struct Genotypes {
     unused: Vec<u64>,
     in_use: Vec<usize>,
     other_keys: Vec<Vec<u8>>,
+    /// The row in hand, if the column is packed.
+    packed: Option<Box<PackedRow>>,
 }
 
 impl Genotypes {
@@ -44,8 +48,10 @@ impl Genotypes {
         let Some(ordinal) = columns.iter().position(|column| column.is_named("genotypes")) else {
             return Ok(None);
         };
-        let fields = columns[ordinal].kind.item_fields();
-        let fields = fields.ok_or_else(|| must_be(&columns[ordinal], "an array of structs"))?;
+        let unpacked = packed::columns::unpacked_fields(&columns[ordinal]);
+        let fields = unpacked.as_deref().or(columns[ordinal].kind.item_fields());
+        let fields =
+            fields.ok_or_else(|| must_be(&columns[ordinal], "an array of structs, or packed"))?;
         let is_calls =
             |found: &Spelling| matches!(found.atom, Atom::Whole(_)) && found.list.is_some();
         let is_boolean = |found: &Spelling| found.atom == Atom::Boolean && SCALAR.0(found);
@@ -91,6 +97,7 @@ impl Genotypes {
             unused: Vec::new(),
             in_use: Vec::new(),
             other_keys: Vec::new(),
+            packed: unpacked.as_deref().map(PackedRow::new).transpose()?.map(Box::new),
         }))
     }
 
@@ -115,12 +122,47 @@ impl Genotypes {
 
     /// Finds each genotype's sample, and the keys that the row needs.
     pub fn place(&mut self, row: &Cells, roster: &mut Roster, used: &mut Used) -> Result<()> {
-        self.placed.clear();
-        self.placed.resize(roster.names.len(), 0..0);
         self.unused.clear();
         self.unused.resize(self.fields.div_ceil(64), u64::MAX);
         self.other_keys.clear();
-        let Some(bytes) = row.get(self.ordinal)? else { return Ok(()) };
+        let Some(mut packed) = self.packed.take() else {
+            return self.place_structs(row.get(self.ordinal)?, roster, used);
+        };
+        packed.load(row.get(self.ordinal)?)?;
+        packed.is_direct = packed.follows(roster, self.sample_id) && self.has_plain_values(&packed);
+        if packed.is_direct {
+            for ordinal in (0..self.fields).filter(|&at| packed.with_values(at).is_some()) {
+                self.unused[ordinal / 64] &= !(1 << (ordinal % 64));
+            }
+        } else {
+            packed.unpack()?;
+            self.place_structs(packed.structs(), roster, used)?;
+        }
+        self.packed = Some(packed);
+        Ok(())
+    }
+
+    /// Whether no value needs more than to be spelled.
+    fn has_plain_values(&self, packed: &PackedRow) -> bool {
+        let values = |ordinal: Option<usize>| packed.with_values(ordinal?);
+        let may_be_by_haplotype = values(self.shares.map(|(at, _)| at)).is_some()
+            && values(self.phased).is_some_and(|phased| phased.numbers.contains(&1));
+        let may_be_wide =
+            |key: &Key| key.may_be_wide.is_some() && packed.with_values(key.ordinal).is_some();
+        !may_be_by_haplotype
+            && values(self.other_fields.map(|map| map.ordinal)).is_none()
+            && !self.keys.iter().any(may_be_wide)
+    }
+
+    fn place_structs(
+        &mut self,
+        list: Option<&[u8]>,
+        roster: &mut Roster,
+        used: &mut Used,
+    ) -> Result<()> {
+        self.placed.clear();
+        self.placed.resize(roster.names.len(), 0..0);
+        let Some(bytes) = list else { return Ok(()) };
         let list = Cells::list(bytes, WORD)?;
         if self.sample_id.is_none() {
             roster.fit(list.len)?;
@@ -198,7 +240,28 @@ impl Genotypes {
         }
         self.other_keys.iter().for_each(|name| used.format.add(name));
 
-        let list = row.get(self.ordinal)?.unwrap_or_default();
+        match &self.packed {
+            Some(packed) if packed.is_direct => {
+                let keys: Vec<&Key> = in_use.iter().map(|&at| &self.keys[at]).collect();
+                packed.put((calls.map(|calls| calls.ordinal), self.phased), &keys, alts, out)
+            }
+            Some(packed) => self.put_structs(packed.structs(), calls, &in_use, alts, out),
+            None => self.put_structs(row.get(self.ordinal)?, calls, &in_use, alts, out),
+        }?;
+        self.in_use = in_use;
+        Ok(())
+    }
+
+    fn put_structs(
+        &self,
+        list: Option<&[u8]>,
+        calls: Option<Spelling>,
+        in_use: &[usize],
+        alts: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let (list, is_bare) =
+            (list.unwrap_or_default(), in_use.is_empty() && self.other_keys.is_empty());
         for place in &self.placed {
             out.push(b'\t');
             if place.end == 0 {
@@ -211,10 +274,9 @@ impl Genotypes {
                 self.put_calls(&sample, calls, out)?;
             }
             if !is_bare || calls.is_none() {
-                self.put_values(&sample, alts, &in_use, calls.is_some(), out)?;
+                self.put_values(&sample, alts, in_use, calls.is_some(), out)?;
             }
         }
-        self.in_use = in_use;
         Ok(())
     }
 

@@ -3,6 +3,7 @@ package io.firesteel
 import org.apache.spark.sql.{Column, SparkSession, functions => F}
 
 import io.firesteel.internal.arrays._
+import io.firesteel.internal.expressions.Portable
 import io.firesteel.internal.rules.ExpandStruct
 import io.firesteel.internal.genotypes._
 import io.firesteel.internal.normalize.NormalizeVariant
@@ -33,6 +34,10 @@ object functions {
     mean_substitute(array, F.lit(missingValue))
 
   def mean_substitute(array: Column): Column = mean_substitute(array, -1.0)
+
+  def pack_genotypes(genotypes: Column): Column = PackGenotypes(genotypes)
+
+  def unpack_genotypes(genotypes: Column): Column = UnpackGenotypes(genotypes)
 
   def genotype_states(genotypes: Column): Column = GenotypeStates(genotypes)
 
@@ -81,7 +86,14 @@ object functions {
       altAlleles: Column,
       refGenomePathString: String
   ): Column =
-    NormalizeVariant(contigName, start, end, refAllele, altAlleles, F.lit(refGenomePathString))
+    NormalizeVariant(
+      contigName,
+      start,
+      end,
+      refAllele,
+      altAlleles,
+      Portable.text(refGenomePathString)
+    )
 
   def add_struct_fields(struct: Column, fields: Column*): Column = AddStructFields(
     struct +: fields: _*

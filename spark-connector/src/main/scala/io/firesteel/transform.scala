@@ -13,6 +13,7 @@ object transform {
     *     columns to cut.
     *   - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
     *     `replace_columns` false, it adds `normalizationResult` and changes no column.
+    *   - `sample_qc` gives one row for each sample, with its counts and summaries.
     *   - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
     */
   def apply(name: String, df: DataFrame, options: Map[String, Any] = Map.empty): DataFrame =

@@ -1,6 +1,7 @@
 package io.firesteel.bridge
 
-import org.apache.spark.sql.types.StructType
+import com.fasterxml.jackson.databind.JsonNode
+import org.apache.spark.sql.types.{DataType, StructType}
 
 /** The questions to the core that are about no one read. */
 private[firesteel] object Core {
@@ -12,14 +13,28 @@ private[firesteel] object Core {
   /** The keys of the columns' metadata that no task needs. */
   lazy val longNotes: Seq[String] = Json.strings(request.ask("longNotes", null))
 
-  /** What `Native.cutToAlt` needs for each column that follows the alleles, and for `end`.
+  /** Names a kernel and its settings, as `kernels/table.rs` has them. */
+  def spec(kernel: String, settings: (String, Any)*): String =
+    Json.text(Json.obj(kernel -> Json.obj(settings: _*)))
+
+  def columns(schema: StructType): JsonNode = Json.parse(schema.json).get("fields")
+
+  def column(name: String, kind: DataType): JsonNode =
+    columns(new StructType().add(name, kind)).get(0)
+
+  /** Checks a kernel's settings. `None` if its result has the type of its first argument. */
+  def resultOf(spec: String): Option[DataType] =
+    Some(request.ask("kernel", null, "spec" -> Json.raw(spec)))
+      .filterNot(_.isNull)
+      .map(kind => DataType.fromJson(kind.toString))
+
+  /** What `cut_to_alt` needs for each column that follows the alleles, and for `end`.
     *
     * @param only
     *   the INFO columns to cut, if not all that follow the alleles
     */
   def cuttings(schema: StructType, only: Option[Seq[String]]): (Seq[Option[String]], String) = {
-    val columns = Json.raw(new Fields(schema).json)
-    val answer = request.ask("cutting", null, "columns" -> columns, "only" -> only)
+    val answer = request.ask("cutting", null, "columns" -> columns(schema), "only" -> only)
     val ofColumns = Json.items(answer.get("columns")).map(Some(_).filterNot(_.isNull))
     (ofColumns.map(_.map(_.toString)), answer.get("end").toString)
   }

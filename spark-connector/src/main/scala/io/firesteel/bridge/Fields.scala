@@ -26,6 +26,12 @@ private[firesteel] final class Fields(@transient private val original: StructTyp
 private[firesteel] object Fields {
   val none: Fields = new Fields(new StructType)
 
+  /** Whether it is the type of `genotypes` in the packed layout. */
+  def isPacked(kind: DataType): Boolean = kind match {
+    case StructType(fields) => fields.nonEmpty && fields.forall(_.dataType == BinaryType)
+    case _ => false
+  }
+
   /** With no long texts in the metadata, and strings for CHAR and VARCHAR, which Spark checks. */
   def forTasks(schema: StructType): Fields = {
     val shorten = (field: StructField) => {

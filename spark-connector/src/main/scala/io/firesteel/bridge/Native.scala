@@ -21,14 +21,23 @@ private[firesteel] final class Native {
   @native def finishWrite(handle: Long): Array[Array[Byte]]
   @native def closeWrite(handle: Long): Unit
   @native def liveBytes(): Long
-  @native def cutToAlt(
-      cutting: Array[Byte],
+  @native def openKernel(spec: Array[Byte]): Long
+  @native def callKernel(
+      handle: Long,
       array: Array[Byte],
       offset: Int,
       size: Int,
-      number: Int,
-      alts: Int
+      others: Array[Byte],
+      othersSize: Int
   ): Array[Byte]
+  @native def updateState(
+      handle: Long,
+      state: Array[Byte],
+      input: Array[Byte],
+      size: Int,
+      isMerge: Boolean
+  ): Array[Byte]
+  @native def closeKernel(handle: Long): Unit
 }
 
 private[firesteel] object Native {
@@ -39,7 +48,7 @@ private[firesteel] object Native {
     methods
   }
 
-  /** Native memory held by all open scans and writes in this JVM. */
+  /** Native memory held by all open scans, writes and kernels in this JVM. */
   def liveBytes: Long = loaded.liveBytes()
 }
 

@@ -46,28 +46,28 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
   def peakMemory: Long = peak
 
   def write(row: InternalRow): Unit = {
-    val packed = row match {
-      case packed: UnsafeRow => packed
+    val unsafe = row match {
+      case unsafe: UnsafeRow => unsafe
       case other => pack(other)
     }
-    val size = packed.getSizeInBytes
+    val size = unsafe.getSizeInBytes
     if (size < batch.length / 8) {
       if (batched + 8 + size > batch.length) flush()
       val offset = Platform.BYTE_ARRAY_OFFSET.toLong + batched
       Platform.putLong(batch, offset, size.toLong)
-      packed.writeToMemory(batch, offset + 8)
+      unsafe.writeToMemory(batch, offset + 8)
       batched += 8 + size
     } else {
       flush()
-      packed.getBaseObject match {
+      unsafe.getBaseObject match {
         case bytes: Array[Byte] =>
           send(
             bytes,
-            (packed.getBaseOffset - Platform.BYTE_ARRAY_OFFSET).toInt,
+            (unsafe.getBaseOffset - Platform.BYTE_ARRAY_OFFSET).toInt,
             size,
             isBatch = false
           )
-        case _ => send(packed.getBytes, 0, size, isBatch = false)
+        case _ => send(unsafe.getBytes, 0, size, isBatch = false)
       }
     }
   }

@@ -64,7 +64,7 @@ private[firesteel] final case class WriteRequest(
   private def fields: Seq[(String, Any)] = Seq(
     "format" -> format,
     "options" -> Json.obj(options.toSeq: _*),
-    "columns" -> Json.parse(columns.json).get("fields"),
+    "columns" -> Core.columns(columns),
     "path" -> path,
     "role" -> role,
     "settled" -> settled.map(text => Json.parse(text)),

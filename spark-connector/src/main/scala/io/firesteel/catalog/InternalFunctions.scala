@@ -7,23 +7,28 @@ import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
 import io.firesteel.bridge.SparkLine
 import io.firesteel.internal.SparkInternals
+import io.firesteel.internal.expressions.Portable
 import io.firesteel.internal.registry.FunctionTable
 
 /** Listing this catalog's functions adds the [[FunctionTable]] to the session.
   *
   * A catalog, unlike an extension, can be added to a running session, and by a Spark Connect
-  * client. Its own kind of function cannot ask for just one field of a struct, so it holds none.
+  * client. Its own kind of function cannot ask for just one field of a struct, so it lists them
+  * only on a Spark where the others do not link.
   */
 private[firesteel] final class InternalFunctions extends FunctionCatalog {
   override def initialize(name: String, options: CaseInsensitiveStringMap): Unit = SparkLine.check()
 
-  override def name(): String = "firesteel_internal"
+  override def name(): String = Portable.Catalog
 
   override def listFunctions(namespace: Array[String]): Array[Identifier] = {
     FunctionTable.register(SparkSession.active)
-    Array.empty
+    val listed = if (Portable.canLower) Nil else FunctionTable.portable
+    listed.map(function => Identifier.of(namespace, function.name)).toArray
   }
 
   override def loadFunction(id: Identifier): UnboundFunction =
-    throw SparkInternals.noSuchFunction(id)
+    FunctionTable.portable
+      .find(_.name == id.name)
+      .fold(throw SparkInternals.noSuchFunction(id))(_.unbound)
 }

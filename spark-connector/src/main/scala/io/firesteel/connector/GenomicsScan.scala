@@ -63,7 +63,7 @@ private[firesteel] final case class GenomicsScan(
   private val runtimeFilters = ThreadLocal.withInitial[Seq[Filter]](() => Nil)
 
   private def listsSamples: Option[StructField] =
-    columns.find(field => format.listOfSamples.contains(field.name))
+    columns.find(it => format.listOfSamples.contains(it.name) && !Fields.isPacked(it.dataType))
 
   /** Spark copies a nested value out of a row whole, but out of columns an item at a time. It can
     * pass a row on with no copy at all, which a chromosome needs.
@@ -78,7 +78,7 @@ private[firesteel] final case class GenomicsScan(
   }
 
   /** Whether each row is an `UnsafeRow` just as the core built it, with no column joined on. */
-  def givesPackedRows: Boolean = !useArrow && !columns.fieldNames.exists { name =>
+  def givesUnsafeRows: Boolean = !useArrow && !columns.fieldNames.exists { name =>
     fileSet.isFolder(name) || name == FileMetadata.name()
   }
 

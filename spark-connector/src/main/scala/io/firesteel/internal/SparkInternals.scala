@@ -98,10 +98,15 @@ private[firesteel] object SparkInternals {
 
   /** Turns any row into the bytes that the core reads. */
   def packer(schema: StructType): InternalRow => UnsafeRow =
-    Guard.feature("write these rows", "Repartition them first.") {
-      val projection = UnsafeProjection.create(schema)
-      projection.apply(_)
-    }
+    Guard.feature("write these rows", "Repartition them first.")(projection(schema))
+
+  def optionalPacker(schema: StructType): Option[InternalRow => UnsafeRow] =
+    Guard.optional("generated code for a function's arguments")(Option(projection(schema)))(None)
+
+  private def projection(schema: StructType): InternalRow => UnsafeRow = {
+    val generated = UnsafeProjection.create(schema)
+    generated.apply(_)
+  }
 
   def recast(from: StructType, to: StructType, timeZone: String): InternalRow => InternalRow =
     Guard.feature("spell dates and times for a command", "Cast those columns to strings first.") {

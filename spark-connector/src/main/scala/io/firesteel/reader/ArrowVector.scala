@@ -72,6 +72,9 @@ private[firesteel] final class ArrowVector(kind: DataType) extends ColumnVector(
   private def bit(bitmap: Int, row: Int): Boolean =
     (bytes(bitmap + (row >> 3)) >> (row & 7) & 1) != 0
 
+  def copyInts(row: Int, count: Int, to: Array[Byte], at: Int): Unit =
+    System.arraycopy(bytes, values + 4 * row, to, at, 4 * count)
+
   /** Of a list, among the items of its child. */
   def start(row: Int): Int = Platform.getInt(bytes, Base + offsets + 4L * row)
   private def length(row: Int): Int = start(row + 1) - start(row)

@@ -4,7 +4,7 @@ import org.apache.hadoop.io.IOUtils
 import org.apache.spark.sql.{Column, DataFrame}
 import org.apache.spark.sql.types._
 
-import io.firesteel.bridge.{Json, NativeWrite, WritePlan, WriteRequest}
+import io.firesteel.bridge.{Fields, Json, NativeWrite, WritePlan, WriteRequest}
 import io.firesteel.frames.Columns
 import io.firesteel.internal.SparkInternals
 
@@ -13,7 +13,10 @@ private[firesteel] object TextRows {
 
   /** With strings for dates, times and the like, whose text is Spark's to spell. */
   def spelled(schema: StructType): StructType =
-    StructType(schema.map(field => field.copy(dataType = spelled(field.dataType))))
+    StructType(schema.map { field =>
+      val isPacked = field.name.equalsIgnoreCase("genotypes") && Fields.isPacked(field.dataType)
+      if (isPacked) field else field.copy(dataType = spelled(field.dataType))
+    })
 
   /** The columns that `plan` writes, each under the name that `rename` gives it. */
   def columns(df: DataFrame, plan: WriteRequest, rename: String => String = identity): Seq[Column] =

@@ -1,23 +1,24 @@
 package io.firesteel.internal.arrays
 
-import org.apache.spark.sql.catalyst.expressions.{Expression, Literal, UnsafeArrayData}
+import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData
 import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.sql.types.{ArrayType, DoubleType}
 
-import io.firesteel.internal.expressions.{Arguments, Compiled, Definition, Kernel}
+import io.firesteel.internal.expressions.Portable
+import io.firesteel.routines.{Routine, Signature, Term}
 
 /** An array as doubles, with the mean of the others in place of null, NaN and `missingValue`. */
 private[firesteel] object MeanSubstitute
-    extends Definition("mean_substitute", "array", "missingValue?") {
+    extends Portable("mean_substitute", "array", "missingValue?") {
 
-  override protected def build(arguments: Arguments): Expression = {
+  override protected def plan(arguments: Signature): Term = {
     val array = arguments.numbers(0)
-    val missing = if (arguments.all.length > 1) arguments.as(1, DoubleType) else Literal(-1.0)
-    Compiled(name, ArrayType(DoubleType), Fill(Numbers(array.dataType)), Seq(array, missing))
+    val missing = arguments.orElse(1, -1.0, DoubleType)
+    Term.Call(ArrayType(DoubleType), Fill(Numbers(array.dataType)), Seq(array, missing))
   }
 
-  private final case class Fill(numbers: Numbers) extends Kernel {
-    override def apply(arguments: Array[AnyRef]): AnyRef = {
+  private final case class Fill(numbers: Numbers) extends Routine {
+    override protected def run(arguments: Array[AnyRef]): AnyRef = {
       val (array, hasMissing) = (arguments(0).asInstanceOf[ArrayData], arguments(1) != null)
       val missing = if (hasMissing) arguments(1).asInstanceOf[Double] else Double.NaN
       val length = array.numElements()

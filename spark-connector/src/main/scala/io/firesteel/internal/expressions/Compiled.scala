@@ -6,28 +6,33 @@ import org.apache.spark.sql.catalyst.expressions.codegen.{CodeGenerator, Codegen
 import org.apache.spark.sql.catalyst.expressions.codegen.Block.BlockHelper
 import org.apache.spark.sql.types.DataType
 
-/** A function's work on one row: a plain loop over values as rows hold them. */
-private[firesteel] abstract class Kernel extends (Array[AnyRef] => AnyRef) with Serializable
+import io.firesteel.routines.Routine
 
-/** Calls a kernel from the query's generated code. A null first argument gives null. */
+/** Calls a routine from the query's generated code.
+  *
+  * @param written
+  *   the arguments as the column's name has them, if not as `children` are
+  */
 private[firesteel] final case class Compiled(
     override val prettyName: String,
     dataType: DataType,
-    kernel: Kernel,
-    children: Seq[Expression]
+    routine: Routine,
+    children: Seq[Expression],
+    written: Option[String] = None
 ) extends Expression {
   override def nullable: Boolean = true
 
   override def toString: String = children.mkString(s"$prettyName(", ", ", ")")
 
-  override def eval(input: InternalRow): Any = {
-    val arguments = children.map(_.eval(input).asInstanceOf[AnyRef]).toArray
-    if (arguments(0) == null) null else kernel(arguments)
-  }
+  override def sql: String =
+    s"$prettyName(${written.getOrElse(children.map(_.sql).mkString(", "))})"
+
+  override def eval(input: InternalRow): Any =
+    routine(children.map(_.eval(input).asInstanceOf[AnyRef]).toArray)
 
   override protected def doGenCode(context: CodegenContext, result: ExprCode): ExprCode = {
     // The code names no class of ours: Spark 3.5 shares it between sessions' class loaders.
-    val work = context.addReferenceObj("kernel", kernel, "scala.Function1")
+    val work = context.addReferenceObj("routine", routine, "scala.Function1")
     val (arguments, value) = (context.freshName("arguments"), context.freshName("value"))
     val filled = children.zipWithIndex.map { case (child, index) =>
       val argument = child.genCode(context)
@@ -38,7 +43,7 @@ private[firesteel] final case class Compiled(
     result.copy(code = code"""
       Object[] $arguments = new Object[${children.length}];
       ${filled.mkString("\n")}
-      Object $value = $arguments[0] == null ? null : $work.apply($arguments);
+      Object $value = $work.apply($arguments);
       boolean ${result.isNull} = $value == null;
       $plain ${result.value} = ${CodeGenerator.defaultValue(dataType)};
       if (!${result.isNull}) ${result.value} = ($boxed) $value;""")

@@ -11,39 +11,33 @@ import io.firesteel.internal.Guard
   *   their names; one that may be left off ends in `?`, and one that may repeat in `*`
   */
 private[firesteel] abstract class Definition(val name: String, parameters: String*) {
+  protected final val parameterNames: Seq[String] = parameters.map(_.filter(_.isLetter))
 
   /** Whether SQL may call it by its plain name. */
   def isPublic: Boolean = true
 
   protected def build(arguments: Arguments): Expression
 
+  /** What to use on a Spark where [[build]] does not link. */
+  protected def remedy: String = "Use Spark's own functions."
+
   /** Nobody else's function has this name, even beside Glow. */
   final def prefixedName: String = s"firesteel_$name"
 
   final def builder: Seq[Expression] => Expression = { given =>
-    val least = parameters.count(_.last.isLetter)
-    if (given.length < least || given.length > parameters.length && parameters.last.last != '*') {
-      throw new IllegalArgumentException(
-        s"$name takes (${parameters.mkString(", ")}), not ${given.length} arguments."
-      )
-    }
-    Guard.feature(
-      s"run $name",
-      "Read the file with its reader's options, and use Spark's own functions."
-    ) {
-      build(new Arguments(name, parameters.map(_.filter(_.isLetter)), given))
-    }
+    checkCount(given.length)
+    Guard.feature(s"run $name", remedy)(build(new Arguments(name, parameterNames, given)))
   }
 
   /** For a session that may have only the jar. */
-  final def apply(arguments: Column*): Column = {
-    SparkSession.getActiveSession.orElse(SparkSession.getDefaultSession).foreach(addTo)
+  def apply(arguments: Column*): Column = {
+    session.foreach(addTo)
     F.call_function(prefixedName, arguments: _*)
   }
 
   /** A function of the user's own keeps its name. */
   final def addTo(spark: SparkSession): Unit =
-    Guard.feature("add its functions to a running session", "Start it with the extension.") {
+    Guard.feature(s"add $name to a running session", remedy) {
       try {
         val registry = spark.sessionState.functionRegistry
         val taken = registry.listFunction().map(_.funcName)
@@ -54,4 +48,16 @@ private[firesteel] abstract class Definition(val name: String, parameters: Strin
     }
 
   final def names: Seq[String] = if (isPublic) Seq(prefixedName, name) else Seq(prefixedName)
+
+  protected final def session: Option[SparkSession] =
+    SparkSession.getActiveSession.orElse(SparkSession.getDefaultSession)
+
+  protected final def checkCount(count: Int): Unit = {
+    val least = parameters.count(_.last.isLetter)
+    if (count < least || count > parameters.length && parameters.last.last != '*') {
+      throw new IllegalArgumentException(
+        s"$name takes (${parameters.mkString(", ")}), not $count arguments."
+      )
+    }
+  }
 }

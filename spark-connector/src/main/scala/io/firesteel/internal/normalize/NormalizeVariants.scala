@@ -6,6 +6,7 @@ import org.apache.spark.sql.{Column, DataFrame, functions => F}
 import org.apache.spark.sql.types.{NumericType, StructField}
 
 import io.firesteel.frames.{Columns, Transformer}
+import io.firesteel.internal.expressions.Portable
 
 /** Trims and left-aligns alleles. */
 private[firesteel] object NormalizeVariants
@@ -20,7 +21,7 @@ private[firesteel] object NormalizeVariants
     }
     val replacesColumns = flag(options, "replace_columns").getOrElse(true)
     Columns.require(variants, name, Inputs)
-    val call = NormalizeVariant(Inputs.map(F.col) :+ F.lit(path): _*)
+    val call = NormalizeVariant(Inputs.map(F.col) :+ Portable.text(path): _*)
     if (!replacesColumns) variants.withColumn("normalizationResult", call)
     else
       variants

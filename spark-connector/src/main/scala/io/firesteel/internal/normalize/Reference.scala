@@ -4,6 +4,7 @@ import java.io.{ByteArrayInputStream, ByteArrayOutputStream, ObjectInputStream, 
 
 import org.apache.spark.broadcast.Broadcast
 import org.apache.spark.sql.SparkSession
+import org.apache.spark.unsafe.types.UTF8String
 
 import io.firesteel.files.{FileAccess, ReadOptions}
 
@@ -26,28 +27,36 @@ private[firesteel] final case class Reference(files: ReferenceFiles)(
 
   private def access: FileAccess = received._2
 
-  /** Saves a look in the shared cache for each base. */
+  /** Saves a look in the shared cache for each row. */
   @transient private var last: Window = _
 
-  def path: String = files.fasta.name
+  @transient lazy val firstContig: UTF8String = UTF8String.fromString(index.names.head)
 
-  private[normalize] def contig(name: String): Either[String, Contig] =
-    index.numbers
-      .get(name)
-      .map(new IndexedContig(_))
-      .toRight(s"The reference has no such contig; its first is ${index.names.head}")
+  def contig(name: String): Option[Contig] = index.numbers.get(name).map(new Contig(_))
 
-  private final class IndexedContig(contig: Int) extends Contig {
-    override val length: Long = index.length(contig)
+  final class Contig(contig: Int) {
+    val length: Long = index.length(contig)
 
-    override def apply(position: Long): Char = {
-      val number = position / WindowBases
-      var window = last
-      if (window == null || window.contig != contig || window.number != number) {
-        window = windows.get((files, contig, number)).getOrElse(load(contig, number))
-        last = window
+    /** Each is one of A, C, G, T and N. */
+    def bases(from: Long, until: Long): Array[Byte] = {
+      val bases = new Array[Byte](Math.toIntExact(until - from))
+      var done = 0
+      while (done < bases.length) {
+        val (held, at) = (window((from + done) / WindowBases), ((from + done) % WindowBases).toInt)
+        val count = (WindowBases - at).min(bases.length - done)
+        System.arraycopy(held.bases, at, bases, done, count)
+        done += count
       }
-      window.bases((position % WindowBases).toInt).toChar
+      bases
+    }
+
+    private def window(number: Long): Window = {
+      val window = Option(last)
+        .filter(it => it.contig == contig && it.number == number)
+        .orElse(windows.get((files, contig, number)))
+        .getOrElse(load(contig, number))
+      last = window
+      window
     }
   }
 

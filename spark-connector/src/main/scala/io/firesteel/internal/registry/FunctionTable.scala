@@ -3,7 +3,7 @@ package io.firesteel.internal.registry
 import org.apache.spark.sql.SparkSession
 
 import io.firesteel.internal.arrays._
-import io.firesteel.internal.expressions.Definition
+import io.firesteel.internal.expressions.{Definition, Portable}
 import io.firesteel.internal.genotypes._
 import io.firesteel.internal.normalize.NormalizeVariant
 import io.firesteel.internal.split.CutToAlt
@@ -12,6 +12,8 @@ import io.firesteel.internal.structs._
 /** Every SQL function. A new one is a [[Definition]] and a line here. */
 private[firesteel] object FunctionTable {
   val all: Seq[Definition] = Seq(
+    PackGenotypes,
+    UnpackGenotypes,
     GenotypeStates,
     HardCalls,
     CallSummaryStats,
@@ -21,6 +23,7 @@ private[firesteel] object FunctionTable {
     SampleCallSummaryStats,
     SampleDpSummaryStats,
     SampleGqSummaryStats,
+    AllSampleStats,
     ArraySummaryStats,
     ArrayQuantile,
     MeanSubstitute,
@@ -32,5 +35,7 @@ private[firesteel] object FunctionTable {
     TransformView
   )
 
-  def register(spark: SparkSession): Unit = all.foreach(_.addTo(spark))
+  val portable: Seq[Portable] = all.collect { case function: Portable => function }
+
+  def register(spark: SparkSession): Unit = if (Portable.canLower) all.foreach(_.addTo(spark))
 }

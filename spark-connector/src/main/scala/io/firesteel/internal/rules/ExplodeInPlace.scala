@@ -9,10 +9,10 @@ import org.apache.spark.sql.types.DataType
 import org.apache.spark.sql.vectorized.ColumnarArray
 
 import io.firesteel.internal.Guard
-import io.firesteel.internal.expressions.{Compiled, Kernel}
+import io.firesteel.internal.expressions.{Compiled, OverFields}
 import io.firesteel.connector.GenomicsScan
-import io.firesteel.internal.genotypes.OverFields
 import io.firesteel.reader.ArrowVector
+import io.firesteel.routines.Routine
 
 /** Before it explodes one field of `genotypes`, Spark gathers that field into objects three times
   * over. In a scan's columns it lies gathered already.
@@ -46,8 +46,8 @@ private[firesteel] object ExplodeInPlace extends ColumnarRule {
 
   private val FewestItemsForAView = 8
 
-  private final case class FieldOfItems(ordinal: Int, fields: Int, kind: DataType) extends Kernel {
-    override def apply(arguments: Array[AnyRef]): AnyRef = {
+  private final case class FieldOfItems(ordinal: Int, fields: Int, kind: DataType) extends Routine {
+    override protected def run(arguments: Array[AnyRef]): AnyRef = {
       val list = arguments(0).asInstanceOf[ArrayData]
       val length = list.numElements()
       (if (length < FewestItemsForAView) None else ArrowVector.behind(list)) match {

@@ -17,7 +17,7 @@ private[firesteel] object SkipRowCopy extends ColumnarRule {
       Guard.optional("a scan that copies no rows")(rewrite(plan))(plan)
 
     private def rewrite(plan: SparkPlan): SparkPlan = plan.transformUp {
-      case copy: ProjectExec if isPacked(copy.child) && changesNothing(copy) => copy.child
+      case copy: ProjectExec if isUnsafe(copy.child) && changesNothing(copy) => copy.child
     }
   }
 
@@ -27,10 +27,10 @@ private[firesteel] object SkipRowCopy extends ColumnarRule {
       wanted == found || wanted == found.withNullability(true)
     }
 
-  private def isPacked(plan: SparkPlan): Boolean = plan match {
-    case filter: FilterExec => isPacked(filter.child)
+  private def isUnsafe(plan: SparkPlan): Boolean = plan match {
+    case filter: FilterExec => isUnsafe(filter.child)
     case batch: BatchScanExec =>
-      Some(batch.scan).collect { case scan: GenomicsScan => scan }.exists(_.givesPackedRows)
+      Some(batch.scan).collect { case scan: GenomicsScan => scan }.exists(_.givesUnsafeRows)
     case _ => false
   }
 }

@@ -7,6 +7,7 @@ import org.apache.spark.sql.types._
 
 import io.firesteel.bridge.Core
 import io.firesteel.frames.{Columns, Transformer}
+import io.firesteel.internal.expressions.Portable
 
 /** One row for each ALT. */
 private[firesteel] object SplitMultiallelics
@@ -18,7 +19,7 @@ private[firesteel] object SplitMultiallelics
   private val altIndex = F.col("_firesteel_alt_index")
   private val alt = F.col("_firesteel_alt")
   // Compiled code would hold a copy of the whole row for every ALT at once. This is never compiled.
-  private def oneByOne = CutToAlt(alts, F.lit(""), F.lit(0), F.lit(0))
+  private def oneByOne = CutToAlt(alts, Portable.text("null"), F.lit(0), F.lit(0))
   private val isSplit = F.coalesce(F.size(alts) > 1, F.lit(false))
 
   override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
@@ -62,7 +63,7 @@ private[firesteel] object SplitMultiallelics
   }
 
   private def cut(value: Column, cutting: String): Column =
-    CutToAlt(value, F.lit(cutting), F.size(alts), altIndex)
+    CutToAlt(value, Portable.text(cutting), F.size(alts), altIndex)
 
   /** Where SVLEN may have given `end`, each ALT has its own. */
   private def ownEnd(fields: StructType, cutting: String): Option[Column] = {

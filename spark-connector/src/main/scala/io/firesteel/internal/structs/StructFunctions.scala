@@ -3,7 +3,8 @@ package io.firesteel.internal.structs
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.types._
 
-import io.firesteel.internal.expressions.{Arguments, Compiled, Definition, Kernel}
+import io.firesteel.internal.expressions.{Arguments, Compiled, Definition}
+import io.firesteel.routines.Routine
 
 private object Fields {
   def of(arguments: Arguments): Seq[NamedExpression] = arguments(0).dataType match {
@@ -34,7 +35,7 @@ private[firesteel] object SubsetStruct extends Definition("subset_struct", "stru
     // As in Glow, an array of structs gives a struct of arrays.
     val all = arguments(0).dataType match {
       case ArrayType(StructType(fields), _) =>
-        fields.toSeq.map(field => Alias(arguments.field(0, field.name), field.name)())
+        fields.indices.map(i => Alias(Arguments.fieldOfItems(arguments(0), i), fields(i).name)())
       case _ => Fields.of(arguments)
     }
     Fields.struct(arguments.all.indices.tail.map(arguments.text).map { wanted =>
@@ -54,8 +55,8 @@ private[firesteel] object AssertTrueOrError
     If(arguments.as(0, BooleanType), Literal(null), Compiled(name, NullType, Fail, Seq(message)))
   }
 
-  private case object Fail extends Kernel {
-    override def apply(arguments: Array[AnyRef]): AnyRef = throw new RuntimeException(
+  private case object Fail extends Routine {
+    override protected def run(arguments: Array[AnyRef]): AnyRef = throw new RuntimeException(
       arguments(0).toString
     )
   }

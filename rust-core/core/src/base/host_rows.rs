@@ -1,4 +1,4 @@
-//! Reading the host's packed rows. `sink/rows.rs` describes the layout.
+//! Reading the host's rows. `sink/rows.rs` describes the layout.
 //!
 //! Every count and offset is checked against the bytes that it lies in.
 

@@ -1,10 +1,8 @@
-package io.firesteel.internal.genotypes
+package io.firesteel.internal.expressions
 
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.codegen.{CodegenContext, ExprCode}
-
-import io.firesteel.internal.expressions.Compiled
 
 /** Its children are such as `genotypes.calls`, so that Spark prunes the scan to those fields.
   * Running one would make objects for each sample, so what is compiled reads the genotypes
@@ -32,7 +30,7 @@ private[firesteel] abstract class OverFields
     compiled.genCode(context)
 }
 
-private[genotypes] object OverFields {
+private[expressions] object OverFields {
 
   /** Spark moves each nested field that a query uses into a projection far below, which copies it
     * an item at a time. This has the work on `fields` look like a nested field itself, so that the

@@ -1,0 +1,20 @@
+//! The work of the functions and transformers, on one row at a time. Every host calls these.
+//!
+//! A kernel of genotypes takes packed values. A host packs the fields that it needs from Glow's
+//! layout with the kernels in `layouts`, so both layouts get the same answer from the same code.
+
+mod calls;
+mod exact_test;
+mod hard_calls;
+mod layouts;
+mod moments;
+mod normalize;
+mod per_sample;
+mod sample_counts;
+mod sample_state;
+mod site;
+mod split;
+mod table;
+mod work;
+
+pub use table::{Kernel, Spec};

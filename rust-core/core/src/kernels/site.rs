@@ -1,0 +1,111 @@
+//! The functions of one site's calls.
+
+use super::calls::{SiteCounts, for_each_other};
+use super::exact_test::ExactTest;
+use super::work::{DOUBLE, INT, Work, fields, put_list};
+use crate::base::schema::Type;
+use crate::base::{Error, Result};
+use crate::sink::{RowSink, RowSlot, Sink};
+use crate::variants::packed::Decoded;
+use crate::variants::record::Series;
+
+#[derive(Clone, Copy)]
+pub enum SiteFunction {
+    States,
+    Summary,
+    HardyWeinberg,
+}
+
+pub struct OfCalls {
+    function: SiteFunction,
+    calls: Decoded,
+    counts: SiteCounts,
+}
+
+impl OfCalls {
+    pub fn new(function: SiteFunction) -> Self {
+        Self { function, calls: Decoded::new("calls", None), counts: SiteCounts::default() }
+    }
+}
+
+impl Work for OfCalls {
+    fn result(&self) -> Option<Type> {
+        let ints = Type::list(INT);
+        Some(match self.function {
+            SiteFunction::States => ints,
+            SiteFunction::HardyWeinberg => {
+                Type::Struct(fields(&DOUBLE, &["hetFreqHwe", "pValueHwe"]))
+            }
+            SiteFunction::Summary => Type::Struct(
+                [
+                    fields(&DOUBLE, &["callRate"]),
+                    fields(&INT, &["nCalled", "nUncalled", "nHet"]),
+                    fields(&ints, &["nHomozygous"]),
+                    fields(&INT, &["nNonRef", "nAllelesCalled"]),
+                    fields(&ints, &["alleleCounts"]),
+                    fields(&Type::list(DOUBLE), &["alleleFrequencies"]),
+                ]
+                .concat(),
+            ),
+        })
+    }
+
+    fn call(&mut self, calls: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        self.calls.load(Some(calls))?;
+        let Some(calls) = self.calls.series() else { return Ok(()) };
+        match self.function {
+            SiteFunction::States => put_states(calls, sink, slot),
+            SiteFunction::Summary => {
+                self.counts.count(calls, false)?;
+                put_summary(&self.counts, sink, slot)
+            }
+            SiteFunction::HardyWeinberg => {
+                self.counts.count(calls, true)?;
+                put_hardy_weinberg(&self.counts, sink, slot)
+            }
+        }
+    }
+}
+
+/// Each sample's sum of calls, or -1 if any is missing.
+fn put_states(calls: &Series, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+    let (list, mut fits) = (sink.put_zeros(slot, calls.samples, 4)?, true);
+    for_each_other(calls, |sample, alleles| {
+        let called = alleles.filter(|all| !all.is_empty() && all.iter().all(|&it| it >= 0));
+        let sum =
+            called.map_or(-1, |all| all.iter().fold(0, |sum: i64, &it| sum.saturating_add(it)));
+        fits &= sum <= i32::MAX.into();
+        sink.overwrite_fixed(RowSink::item(list, sample), (sum as i32).to_le_bytes());
+    })?;
+    if fits { Ok(()) } else { Err(Error::malformed("calls has an allele that no site has")) }
+}
+
+fn put_summary(site: &SiteCounts, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+    let summary = sink.begin_struct(slot, 9)?;
+    let field = |ordinal| RowSink::field(summary, ordinal);
+    let total: i32 = site.alleles.iter().sum();
+    let carriers = site.heterozygotes + site.homozygotes.iter().skip(1).sum::<i32>();
+    sink.put_fixed(field(0), (f64::from(site.called) / f64::from(site.samples)).to_le_bytes());
+    let counts = [site.called, site.samples - site.called, site.heterozygotes, carriers, total];
+    for (ordinal, count) in [1, 2, 3, 5, 6].into_iter().zip(counts) {
+        sink.put_fixed(field(ordinal), count.to_le_bytes());
+    }
+    put_list(site.homozygotes.iter().map(|it| it.to_le_bytes()), sink, field(4))?;
+    put_list(site.alleles.iter().map(|it| it.to_le_bytes()), sink, field(7))?;
+    let frequencies = site.alleles.iter().map(|&it| f64::from(it) / f64::from(total));
+    put_list(frequencies.map(f64::to_le_bytes), sink, field(8))?;
+    sink.end_struct(slot, summary);
+    Ok(())
+}
+
+fn put_hardy_weinberg(site: &SiteCounts, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+    let homozygotes = [0, 1].map(|allele| site.homozygotes.get(allele).copied().unwrap_or(0));
+    let test = ExactTest::new(site.heterozygotes, homozygotes);
+    let result = sink.begin_struct(slot, 2)?;
+    let values = [test.expected_heterozygotes() / f64::from(site.called), test.mid_p()];
+    for (ordinal, value) in values.into_iter().enumerate() {
+        sink.put_fixed(RowSink::field(result, ordinal), value.to_le_bytes());
+    }
+    sink.end_struct(slot, result);
+    Ok(())
+}

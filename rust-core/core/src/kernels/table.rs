@@ -1,0 +1,90 @@
+//! Every kernel. A new one is a module, and a line in each list here.
+
+use serde::Deserialize;
+
+use super::hard_calls::HardCalls;
+use super::layouts::{Pack, PackInts, Unpack};
+use super::moments::{ArraySummary, FieldSummary};
+use super::normalize::Normalize;
+use super::per_sample::PerSample;
+use super::site::{OfCalls, SiteFunction};
+use super::split::CutToAlt;
+use super::work::Work;
+use crate::base::Result;
+use crate::base::column::Column;
+use crate::base::request::from_json;
+use crate::base::schema::Type;
+use crate::sink::RowSink;
+use crate::variants::cutting::Cutting;
+use crate::variants::packed::FieldPacker;
+use crate::variants::record::structs::Member;
+
+/// A kernel's name, and all that is known of its arguments before a query runs.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum Spec {
+    Pack { fields: Vec<Column> },
+    PackField { field: Column, member: Option<Member> },
+    PackInts { are_lists: bool },
+    Unpack { column: Column },
+    GenotypeStates {},
+    CallSummaryStats {},
+    HardyWeinberg {},
+    FieldSummary { name: String },
+    ArraySummary { item: Column },
+    PerSample { has_ids: bool, has_calls: bool, summaries: Vec<String> },
+    HardCalls {},
+    Normalize {},
+    CutToAlt { cutting: Cutting },
+}
+
+/// Made once for a task, and called for each row.
+pub struct Kernel {
+    work: Box<dyn Work>,
+    sink: RowSink,
+}
+
+impl Kernel {
+    pub fn from_json(spec: &[u8]) -> Result<Self> {
+        Self::new(from_json(spec)?)
+    }
+
+    pub fn new(spec: Spec) -> Result<Self> {
+        let work: Box<dyn Work> = match spec {
+            Spec::Pack { fields } => Box::new(Pack::new(&fields)?),
+            Spec::PackField { field, member } => Box::new(FieldPacker::new(&field, member)?),
+            Spec::PackInts { are_lists } => Box::new(PackInts::new(are_lists)),
+            Spec::Unpack { column } => Box::new(Unpack::new(&column)?),
+            Spec::GenotypeStates {} => Box::new(OfCalls::new(SiteFunction::States)),
+            Spec::CallSummaryStats {} => Box::new(OfCalls::new(SiteFunction::Summary)),
+            Spec::HardyWeinberg {} => Box::new(OfCalls::new(SiteFunction::HardyWeinberg)),
+            Spec::FieldSummary { name } => Box::new(FieldSummary::new(&name)),
+            Spec::ArraySummary { item } => Box::new(ArraySummary::new(&item)?),
+            Spec::PerSample { has_ids, has_calls, summaries } => {
+                Box::new(PerSample::new(has_ids, has_calls, &summaries))
+            }
+            Spec::HardCalls {} => Box::new(HardCalls::default()),
+            Spec::Normalize {} => Box::new(Normalize),
+            Spec::CutToAlt { cutting } => Box::new(CutToAlt::new(cutting)?),
+        };
+        Ok(Self { work, sink: RowSink::of_one_value() })
+    }
+
+    /// `None` if it is the type of the first argument.
+    pub fn result(&self) -> Option<Type> {
+        self.work.result()
+    }
+
+    /// The result, unless it is null. [`Work`] says what the arguments are.
+    pub fn call(&mut self, first: &[u8], others: &[u8]) -> Result<Option<&[u8]>> {
+        self.sink.one_value(|sink, slot| self.work.call(first, others, sink, slot))
+    }
+
+    pub fn add(&mut self, state: &mut [u8], row: &[u8]) -> Result<Option<Vec<u8>>> {
+        self.work.add(state, row)
+    }
+
+    pub fn merge(&mut self, state: &mut [u8], other: &[u8]) -> Result<Option<Vec<u8>>> {
+        self.work.merge(state, other)
+    }
+}

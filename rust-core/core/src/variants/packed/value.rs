@@ -1,0 +1,74 @@
+//! One field of one row: its version, type, samples, lengths, null items, items and checksum.
+
+use super::bytes::{MOST_ITEMS, Reader, damaged, put_count};
+use super::{numbers, texts};
+use crate::base::{Error, Result};
+use crate::variants::record::{Form, NO_SAMPLE, Series};
+
+const VERSION: u8 = 1;
+
+/// Replaces what `out` holds. Equal series give equal bytes.
+pub fn encode(series: &Series, out: &mut Vec<u8>) -> Result<()> {
+    if series.samples.max(series.item_count()) > MOST_ITEMS {
+        return Err(Error::limit(format!("it would have over {MOST_ITEMS} values in one row")));
+    }
+    out.clear();
+    out.extend([VERSION, series.form.code()]);
+    put_count(series.samples as u64, out);
+    // One length that all share gives the same bytes as one for each sample.
+    numbers::put(&series.lengths[..series.lengths.len().min(series.samples)], out);
+    numbers::put_places(&series.nulls, out);
+    numbers::put(&series.numbers, out);
+    texts::put(&series.texts, out)?;
+    out.extend(libdeflater::crc32(out).to_le_bytes());
+    Ok(())
+}
+
+/// Any bytes give an error, or a series whose parts agree with each other.
+pub fn decode(bytes: &[u8], series: &mut Series) -> Result<()> {
+    let (body, checksum) = bytes.split_last_chunk().ok_or_else(damaged)?;
+    let mut from = Reader(body);
+    match from.byte()? {
+        VERSION if libdeflater::crc32(body) == u32::from_le_bytes(*checksum) => {}
+        ..=VERSION => return Err(damaged()),
+        later => {
+            return Err(Error::malformed(format!(
+                "it is damaged, or of a later version ({later}) than this Firesteel reads ({VERSION})"
+            )));
+        }
+    }
+    series.reset(Form::of_code(from.byte()?).ok_or_else(damaged)?);
+    series.samples = from.count(MOST_ITEMS)?;
+    let allowed = (NO_SAMPLE, MOST_ITEMS as i64);
+    numbers::read_shared(&mut from, series.samples, allowed, &mut series.lengths)?;
+    let items = count_items(series).ok_or_else(damaged)?;
+    numbers::read_places(&mut from, items, &mut series.nulls)?;
+    let may_be_null = |item: &i64| match series.form {
+        Form::One(_) => false,
+        Form::List(_) => true,
+        Form::Map => item % 2 == 1,
+    };
+    if !series.nulls.iter().all(may_be_null) {
+        return Err(damaged());
+    }
+    if series.form.is_text() {
+        return texts::read(from, items, &mut series.texts);
+    }
+    numbers::read(&mut from, items, series.form.range(), &mut series.numbers)?;
+    from.finish()
+}
+
+/// `None` if a length does not suit the type, or there are too many items.
+fn count_items(series: &Series) -> Option<usize> {
+    let mut lengths = series.lengths.iter().copied();
+    let is_sound = match series.form {
+        Form::One(_) => lengths.all(|length| length < 0 || length == 1),
+        Form::List(_) => true,
+        Form::Map => lengths.all(|length| length < 0 || length % 2 == 0),
+    };
+    let items = match series.shared_length() {
+        Some(length) => length.max(0) * series.samples as i64,
+        None => series.lengths.iter().map(|&length| length.max(0)).sum(),
+    };
+    (is_sound && items <= MOST_ITEMS as i64).then_some(items as usize)
+}

@@ -1,0 +1,141 @@
+//! The types that a genotype's field can have in a record.
+
+use std::fmt::{self, Display};
+
+use crate::base::column::{Column, Kind};
+use crate::base::schema::{Field, Scalar, Shape, Type};
+use crate::base::{Error, Result};
+
+/// In the order of their codes in a packed value, which must never change.
+const SCALARS: [Scalar; 8] = [
+    Scalar::Boolean,
+    Scalar::Byte,
+    Scalar::Short,
+    Scalar::Int,
+    Scalar::Long,
+    Scalar::Float,
+    Scalar::Double,
+    Scalar::String,
+];
+const LIST_CODE: u8 = 0x10;
+const MAP_CODE: u8 = 0x27;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Form {
+    One(Scalar),
+    List(Scalar),
+    /// From string to string. Its items are a key, its value, the next key, and so on.
+    #[default]
+    Map,
+}
+
+impl Form {
+    pub const TEXT: Self = Self::One(Scalar::String);
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        SCALARS.map(Self::One).into_iter().chain(SCALARS.map(Self::List)).chain([Self::Map])
+    }
+
+    pub fn of_field(field: &Field) -> Result<Self> {
+        match field.shape() {
+            Ok(Shape::One(scalar)) => Ok(Self::One(scalar)),
+            Ok(Shape::List(scalar)) => Ok(Self::List(scalar)),
+            Err(_) if field.kind == Type::Map => Ok(Self::Map),
+            Err(_) => Err(cannot_be_packed(&field.name)),
+        }
+    }
+
+    pub fn of_column(column: &Column) -> Result<Self> {
+        let scalar = |kind: &Kind| match kind {
+            Kind::Boolean => Some(Scalar::Boolean),
+            Kind::Whole(1) => Some(Scalar::Byte),
+            Kind::Whole(2) => Some(Scalar::Short),
+            Kind::Whole(4) => Some(Scalar::Int),
+            Kind::Whole(_) => Some(Scalar::Long),
+            Kind::Float => Some(Scalar::Float),
+            Kind::Double => Some(Scalar::Double),
+            Kind::String | Kind::Void => Some(Scalar::String),
+            _ => None,
+        };
+        match &column.kind {
+            Kind::List(item) => scalar(&item.kind).map(Self::List),
+            Kind::Map(pair) => {
+                pair.iter().all(|half| matches!(half.kind, Kind::String)).then_some(Self::Map)
+            }
+            kind => scalar(kind).map(Self::One),
+        }
+        .ok_or_else(|| cannot_be_packed(&column.name))
+    }
+
+    pub fn of_code(code: u8) -> Option<Self> {
+        let scalar = SCALARS.get(usize::from(code & !LIST_CODE)).copied();
+        match code {
+            MAP_CODE => Some(Self::Map),
+            LIST_CODE.. => scalar.map(Self::List),
+            _ => scalar.map(Self::One),
+        }
+    }
+
+    pub fn code(self) -> u8 {
+        let scalar = SCALARS.iter().position(|&it| it == self.item()).unwrap_or(0) as u8;
+        match self {
+            Self::One(_) => scalar,
+            Self::List(_) => LIST_CODE | scalar,
+            Self::Map => MAP_CODE,
+        }
+    }
+
+    #[inline]
+    pub fn item(self) -> Scalar {
+        match self {
+            Self::One(scalar) | Self::List(scalar) => scalar,
+            Self::Map => Scalar::String,
+        }
+    }
+
+    #[inline]
+    pub fn is_text(self) -> bool {
+        self.item() == Scalar::String
+    }
+
+    pub fn is_whole(self) -> bool {
+        matches!(self.item(), Scalar::Byte | Scalar::Short | Scalar::Int | Scalar::Long)
+    }
+
+    /// The least and the greatest number that stands for an item.
+    pub fn range(self) -> (i64, i64) {
+        let unused_bits = 64 - 8 * self.item().width();
+        match self.item() {
+            Scalar::Boolean => (0, 1),
+            _ => (i64::MIN >> unused_bits, i64::MAX >> unused_bits),
+        }
+    }
+}
+
+impl From<Form> for Type {
+    fn from(form: Form) -> Self {
+        match form {
+            Form::One(scalar) => Shape::One(scalar).into(),
+            Form::List(scalar) => Shape::List(scalar).into(),
+            Form::Map => Self::Map,
+        }
+    }
+}
+
+/// As Spark's DDL has it.
+impl Display for Form {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::One(scalar) => f.write_str(scalar.name()),
+            Self::List(scalar) => write!(f, "array<{}>", scalar.name()),
+            Self::Map => f.write_str("map<string,string>"),
+        }
+    }
+}
+
+fn cannot_be_packed(name: &str) -> Error {
+    Error::request(format!(
+        "the genotype field `{name}` cannot be packed; cast it to a string, a boolean, an integer, \
+         a float, a double, an array of one of those, or a map of strings"
+    ))
+}

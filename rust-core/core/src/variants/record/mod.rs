@@ -1,0 +1,14 @@
+//! The genotype record: one row's genotypes, held by field. Each field is a [`Series`].
+//!
+//! Parsers fill it through [`RecordSink`]. `structs` goes between it and Glow's array of structs,
+//! and `packed`, beside this module, between it and bytes.
+
+mod convert;
+mod form;
+mod series;
+mod sink;
+pub mod structs;
+
+pub use form::Form;
+pub use series::{NO_SAMPLE, Series, Span};
+pub use sink::{Place, RecordSink};

@@ -1,0 +1,60 @@
+package io.firesteel.bridge
+
+import java.nio.charset.StandardCharsets.UTF_8
+
+import org.apache.spark.TaskContext
+
+/** The `size` bytes at `offset`. */
+private[firesteel] final case class Slice(array: Array[Byte], offset: Int, size: Int)
+
+private[firesteel] object Slice {
+  val Empty: Slice = of(Array.emptyByteArray)
+
+  def of(array: Array[Byte]): Slice = Slice(array, 0, array.length)
+}
+
+/** One of the core's kernels. A task opens it at its first row, and closes it as it ends.
+  *
+  * @param spec
+  *   the JSON of a `Spec`, which `kernels/table.rs` lists
+  */
+private[firesteel] final class NativeKernel(spec: String) {
+  private[this] val native = Native.loaded
+  private[this] var handle = 0L
+
+  /** The result's bytes, or null. `others` is a row, at the start of its array. */
+  def call(first: Slice, others: Slice): Array[Byte] =
+    whileOpen(
+      native.callKernel(_, first.array, first.offset, first.size, others.array, others.size)
+    )
+
+  /** An aggregate's state, after one more row. It may be `state` itself, changed in place. */
+  def add(state: Array[Byte], row: Slice): Array[Byte] = update(state, row, isMerge = false)
+
+  def merge(state: Array[Byte], other: Array[Byte]): Array[Byte] =
+    update(state, Slice.of(other), isMerge = true)
+
+  private def update(state: Array[Byte], input: Slice, isMerge: Boolean): Array[Byte] =
+    Option(whileOpen(native.updateState(_, state, input.array, input.size, isMerge)))
+      .getOrElse(state)
+
+  private def whileOpen(work: Long => Array[Byte]): Array[Byte] = synchronized {
+    val isFirst = handle == 0
+    if (isFirst) handle = native.openKernel(spec.getBytes(UTF_8))
+    try work(handle)
+    finally if (isFirst) closeWithTask()
+  }
+
+  /** The driver works out constants and local rows with no task, and nothing tells when it is done.
+    */
+  private def closeWithTask(): Unit = TaskContext.get() match {
+    case null => close()
+    case task => val _ = task.addTaskCompletionListener[Unit](_ => close())
+  }
+
+  private def close(): Unit = synchronized {
+    val closing = handle
+    handle = 0
+    if (closing != 0) native.closeKernel(closing)
+  }
+}

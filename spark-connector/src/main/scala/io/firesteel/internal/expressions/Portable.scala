@@ -1,0 +1,62 @@
+package io.firesteel.internal.expressions
+
+import org.apache.spark.sql.{Column, functions => F}
+import org.apache.spark.sql.catalyst.expressions.Expression
+import org.apache.spark.sql.connector.catalog.functions.{BoundFunction, UnboundFunction}
+import org.apache.spark.sql.types.StructType
+
+import io.firesteel.internal.Guard
+import io.firesteel.routines.{PublicFunction, Signature, Term}
+
+/** A function that also runs on a vendor's Spark, where it is called through [[Portable.Catalog]].
+  */
+private[firesteel] abstract class Portable(called: String, parameters: String*)
+    extends Definition(called, parameters: _*) { definition =>
+  protected def plan(arguments: Signature): Term
+
+  override protected final def build(arguments: Arguments): Expression =
+    new Lowering(name, arguments).whole(plan(arguments))
+
+  override protected final def remedy: String =
+    "Call it from Python or Scala, and not by name in SQL."
+
+  override final def apply(arguments: Column*): Column =
+    if (Portable.canLower) super.apply(arguments: _*)
+    else {
+      session.foreach(_.conf.set(s"spark.sql.catalog.${Portable.Catalog}", Portable.CatalogClass))
+      F.call_function(s"${Portable.Catalog}.$name", arguments: _*)
+    }
+
+  final def unbound: UnboundFunction = new UnboundFunction {
+    override def name(): String = definition.name
+    override def description(): String = definition.name
+
+    override def bind(arguments: StructType): BoundFunction = {
+      checkCount(arguments.length)
+      val signature = new Signature(name(), parameterNames, arguments.map(_.dataType)) {
+        override def text(index: Int): String = types(index) match {
+          case StructType(Array(only)) => only.name
+          case _ => refuse(index, "a constant string")
+        }
+      }
+      PublicFunction(name(), plan(signature), signature.types)
+    }
+  }
+}
+
+private[firesteel] object Portable {
+  val Catalog = "firesteel_internal"
+  private val CatalogClass = "io.firesteel.catalog.InternalFunctions"
+
+  /** Whether Spark's own expressions link here. */
+  lazy val canLower: Boolean =
+    Guard.optional("functions in SQL, and scans of only the fields that a function uses") {
+      Lowering.tryOut()
+      true
+    }(false)
+
+  /** A constant argument. A catalog's function sees only types at analysis, so there the text is
+    * the name of a struct's one field.
+    */
+  def text(value: String): Column = if (canLower) F.lit(value) else F.struct(F.lit(true).as(value))
+}
