@@ -155,7 +155,7 @@
             </execution>
           </executions>
           <configuration>
-            <argLine>-Xmx2g -Xcheck:jni -XX:TieredStopAtLevel=1 ${spark.jvm.options} ${test.jvm.options}</argLine>
+            <argLine>-Xmx2g -Xcheck:jni -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m ${spark.jvm.options} ${test.jvm.options}</argLine>
             <stdout>WD</stdout>
             <systemProperties>
               <firesteel.queries>${queries}</firesteel.queries>

@@ -11,7 +11,8 @@ def spark(tmp_path_factory):
         # Short queries end before the optimising compiler would pay for itself.
         patch.setenv(
             "PYSPARK_SUBMIT_ARGS",
-            "--driver-memory 2g --driver-java-options -XX:TieredStopAtLevel=1 "
+            "--driver-memory 2g "
+            "--driver-java-options '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m' "
             f"--conf 'spark.sql.warehouse.dir={warehouse}' "
             "--conf spark.sql.shuffle.partitions=2 pyspark-shell",
         )
