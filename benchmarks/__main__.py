@@ -86,8 +86,10 @@ def _runner(args: Namespace) -> Runner:
             launchers[engine] = Launcher(os.path.abspath(python))
     if args.baseline:
         launchers["baseline"] = Launcher(sys.executable, args.baseline.absolute())
-    jars = args.glow and ",".join(map(os.path.abspath, args.glow.split(",")))
-    settings = Settings(os.cpu_count() or 1, args.peer_heap, jars)
+    glow, delta = (
+        jars and ",".join(map(os.path.abspath, jars.split(","))) for jars in (args.glow, args.delta)
+    )
+    settings = Settings(os.cpu_count() or 1, args.peer_heap, glow, delta)
     limits = Limits(args.time_limit, int(args.memory_limit * 1e9))
     return Runner(launchers, settings, limits, args.runs, args.out)
 

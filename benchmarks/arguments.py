@@ -14,6 +14,7 @@ _SUITES_FOR_FILES = ["scan", "narrow", "binary", "write", "overlap"]
 # The argument that each of these engines needs.
 _NEEDS = {
     "glow": "glow",
+    "delta": "delta",
     "polars-bio": "polars_bio",
     "jar-on-4": "spark_4",
     "python-on-4": "spark_4",
@@ -33,6 +34,7 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
 
     add = parser.add_argument_group("peers").add_argument
     add("--glow", metavar="JAR[,JAR]", help="Glow and its dependencies, for this PySpark")
+    add("--delta", metavar="JAR[,JAR]", help="Delta Lake and its dependencies, for this PySpark")
     add("--polars-bio", metavar="PYTHON", help="an interpreter that has polars-bio")
     add("--spark-4", metavar="PYTHON", help="an interpreter that has PySpark 4 and pyarrow")
     add("--baseline", type=Path, metavar="CHECKOUT", help="another build of Firesteel")
@@ -80,9 +82,10 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         parser.error(f"the {name} engine needs --{_NEEDS[name].replace('_', '-')}")
     if args.publish and (args.runs < 3 or args.suites or args.inputs or args.engines):
         parser.error("--publish takes a whole run, with each case at least three times")
-    for jar in args.glow.split(",") if args.glow else []:
-        if not Path(jar).is_file():
-            parser.error(f"--glow: there is no file {jar}")
+    for name in ("glow", "delta"):
+        for jar in filter(None, (vars(args)[name] or "").split(",")):
+            if not Path(jar).is_file():
+                parser.error(f"--{name}: there is no file {jar}")
     for pattern in args.skip:
         for part, known in zip(pattern.split(":"), (SUITES, list(ENGINES))):
             if part not in ("*", *known):

@@ -48,6 +48,7 @@ class Case:
             path=str(parquet_of(self.input, copy) if reads_parquet else made(self.input, copy)),
             options=dict(self.options),
             output=str(output),
+            table=str(output.with_suffix("".join(f".{value}" for _, value in self.options))),
             region=self.input.region or "",
             annotation=str(self.annotation.path) if self.annotation else "",
             sample_count=self.input.sample_count,

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from benchmarks import job_suites, suites
+from benchmarks import cohort_suites, job_suites, suites
 from benchmarks.cases import Case, Row, Table
 from benchmarks.inputs import Input
 
 _ON_INPUTS = (
     *(suites.scan, suites.narrow, suites.binary, suites.fastq, suites.options),
     *(job_suites.write, job_suites.pipe, job_suites.qc, job_suites.memory),
+    cohort_suites.table,
     *(suites.python_source, suites.read_arrow, suites.baseline),
 )
 SUITES = (*(suite.__name__ for suite in _ON_INPUTS), "overlap")

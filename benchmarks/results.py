@@ -14,7 +14,7 @@ import psutil
 
 from benchmarks.cases import Case, Measure, Row
 
-_OURS = ("firesteel ", "jar-on-4 ", "python-on-4 ", "read_arrow ")
+_OURS = ("firesteel ", "jar-on-4 ", "python-on-4 ", "read_arrow ", "table ", "delta ")
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from benchmarks.cases import Case, Row
@@ -27,6 +27,7 @@ class Runner:
     logs: Path
     _workers: dict[str, Worker] = field(default_factory=dict)
     _warm: dict[str, set[Case]] = field(default_factory=dict)
+    _tables: set[Case] = field(default_factory=set)
 
     def measure(self, row: Row, cases: list[Case]) -> list[Measurement]:
         results = {case: Measurement(row.key, case.key, case.subject) for case in cases}
@@ -83,7 +84,9 @@ class Runner:
         if case not in self._warm[engine]:
             if engine == "parquet":
                 self._write_parquet_of(case)
-            is_jvm = ENGINES[engine][0] == "spark"
+            if case.query.startswith("table_"):
+                self._write_table_for(case)
+            is_jvm = ENGINES[engine][0] in ("spark", "cohort")
             passes, seconds = _WARM_UP_OF_A_JVM if is_jvm else (1, 0)
             while passes > 0 or seconds > 0:
                 seconds -= worker.ask("run", case.job(warm_up=True))["seconds"]
@@ -91,6 +94,12 @@ class Runner:
                 worker.ask("release", case.job())
             self._warm[engine].add(case)
         return worker
+
+    def _write_table_for(self, case: Case) -> None:
+        load = replace(case, query="to_table")
+        if load not in self._tables:
+            self._ready_for(load).ask("run", load.job())
+            self._tables.add(load)
 
     def _write_parquet_of(self, case: Case) -> None:
         if not (parquet_of(case.input, Copy.WHOLE) / "_SUCCESS").exists():

@@ -11,6 +11,8 @@ ENGINES = {
     "baseline": ("spark", "Firesteel"),
     "jar-on-4": ("spark", "Firesteel"),
     "python-on-4": ("spark", "PythonSource"),
+    "table": ("cohort", "ParquetTable"),
+    "delta": ("cohort", "DeltaTable"),
     "parquet": ("spark", "Parquet"),
     "text": ("spark", "Text"),
     "glow": ("spark", "Glow"),
@@ -27,6 +29,7 @@ class Settings:
     cores: int
     peer_heap: str
     glow_jars: str | None
+    delta_jars: str | None
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Job:
     path: str
     options: dict[str, str]
     output: str
+    table: str  # Where this engine keeps the input as a table.
     region: str
     annotation: str
     sample_count: int

@@ -22,7 +22,7 @@ _NARROW = {
     "calls": "SELECT sum(get(g.calls, 0)) first_calls "
     "FROM (SELECT explode(genotypes) g FROM {input})",
 }
-_QUALITY = {
+QUALITY = {
     "dosages": ["mean_substitute(genotype_states(genotypes))"],
     "site_qc": ["call_summary_stats(genotypes)", "hardy_weinberg(genotypes)"],
     "sample_qc": ["sample_call_summary_stats(genotypes, referenceAllele, alternateAlleles)"],
@@ -87,8 +87,8 @@ class _Spark:
         elif job.query in _WRITERS:
             self._jobs_before = spark_metrics.jobs(self._spark)
             self._load(job).write.save(_output(job), _WRITERS[job.query], "overwrite")
-        elif job.query in _QUALITY:
-            self._load(job).selectExpr(*_QUALITY[job.query]).write.save(None, "noop", "overwrite")
+        elif job.query in QUALITY:
+            self._load(job).selectExpr(*QUALITY[job.query]).write.save(None, "noop", "overwrite")
         else:
             rows = self._load(job)
             self._scanned = rows.where(job.region) if job.query == "region" else rows
@@ -99,11 +99,11 @@ class _Spark:
             peak = spark_metrics.peak_of_a_task(self._spark, self._jobs_before)
             output = Path(_output(job))
             rows = self._spark.read.load(str(output), "vcf" if output.is_file() else "parquet")
-            facts = {name: value / job.repeats for name, value in _checksum(rows, job).items()}
+            facts = {name: value / job.repeats for name, value in checksum(rows, job).items()}
             files = [output] if output.is_file() else output.glob("part-*")
             return Findings(facts, peak or None, sum(file.stat().st_size for file in files))
         if job.query == "pipe" and self._scanned is not None:
-            return Findings(_checksum(self._scanned, job))
+            return Findings(checksum(self._scanned, job))
         if self._scanned is None:
             return Findings(self._answer)
         metrics = spark_metrics.of_last_scan(self._spark)
@@ -112,7 +112,7 @@ class _Spark:
         elif job.repeats > 1:  # Too large to read again for a checksum.
             facts = {"rows": metrics["number of output rows"] / job.repeats}
         else:
-            facts = _checksum(self._scanned, job)
+            facts = checksum(self._scanned, job)
         return Findings(facts, metrics.get("peak native memory of a task, in bytes"))
 
     def release(self) -> None:
@@ -213,8 +213,8 @@ def _output(job: Job) -> str:
     return f"{job.output}.vcf.bgz" if job.query == "to_vcf" else job.output
 
 
-def _checksum(rows: DataFrame, job: Job) -> dict[str, float]:
-    sums = _CHECKSUMS[job.options.get("layout", job.format)]
+def checksum(rows: DataFrame, job: Job) -> dict[str, float]:
+    sums = _CHECKSUMS["bronze" if job.options.get("layout") == "bronze" else job.format]
     return _only_row(rows.selectExpr("count(*) `rows`", *sums))
 
 

@@ -1,0 +1,54 @@
+"""The suites of a cohort in the packed layout."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from benchmarks.cases import Case, Ratio, Row, Table, beside
+from benchmarks.inputs import Input, among
+from benchmarks.suites import VCFS
+
+_PACKED = (("layout", "packed"),)
+_TABLE_JOBS = {
+    "VCF to a table": "to_table",
+    "scan": "table_scan",
+    "site QC": "table_site_qc",
+    "sample QC": "table_sample_qc",
+    "sorted, to one .vcf.bgz": "table_export",
+    "split": "table_split",
+}
+
+
+def _cohorts(inputs: list[Input]) -> list[Input]:
+    return [each for each in among(inputs, VCFS) if each.format == "vcf" and each.sample_count]
+
+
+def _packed(query: str, source: Input, engine: str = "table") -> Case:
+    return Case(engine, query, source, options=_PACKED)
+
+
+def _in_scans(label: str, source: Input, cells: dict[str, Case]) -> Row:
+    ratios = [Ratio(f"{name} ÷ Scan", name, "Scan") for name in cells]
+    return Row(f"{source.name}, {label}", cells | {"Scan": Case("table", "scan", source)}, ratios)
+
+
+def table(inputs: list[Input]) -> Iterator[Table]:
+    jobs, sizes, names, direct = [], [], [], []
+    for source in _cohorts(inputs):
+        for label, query in _TABLE_JOBS.items():
+            cells = {"Parquet": _packed(query, source), "Delta": _packed(query, source, "delta")}
+            jobs.append(_in_scans(label, source, cells))
+        packed = _packed("to_table", source)
+        unnamed = replace(packed, options=(*_PACKED, ("includeSampleIds", "false")))
+        cells = {"Packed": packed, "No sampleId": unnamed}
+        sizes.append(beside(source.name, cells | {"Glow's": Case("table", "to_parquet", source)}))
+        fields = {"calls": "table_calls", "sampleId": "table_sample_ids"}
+        names.append(beside(source.name, {it: _packed(fields[it], source) for it in fields}))
+        for query in ("site_qc", "sample_qc"):
+            cells = {"Firesteel": _packed(query, source), "plink2": Case("plink2", "qc", source)}
+            direct.append(beside(f"{source.name}, {query}", cells))
+    yield Table("Jobs on a packed table", jobs)
+    yield Table("Size of a Parquet table", sizes, "output_bytes")
+    yield Table("Scan of one field of the table", names)
+    yield Table("Quality control straight from the VCF, packed", direct)

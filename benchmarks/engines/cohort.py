@@ -1,0 +1,72 @@
+"""Jobs on a packed cohort, kept in a table that Spark's own code writes and reads."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from pyspark.sql import DataFrame, SparkSession
+
+from benchmarks.engines.protocol import Findings, Job, Settings
+from benchmarks.engines.spark import QUALITY, Firesteel, checksum
+
+_DELTA = {
+    "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+    "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+    "spark.databricks.delta.snapshotPartitions": "2",
+}
+
+
+class ParquetTable(Firesteel):
+    _storage = "parquet"
+
+    def run(self, job: Job) -> None:
+        if job.query == "to_table":
+            self._load(job).write.save(job.table, self._storage, "overwrite")
+        elif job.query == "table_export":
+            rows = self._table(job).orderBy("contigName", "start")
+            rows.write.save(_exported(job), "bigvcf", "overwrite")
+        elif job.query.startswith("table_"):
+            rows = self._steps()[job.query.removeprefix("table_")](self._table(job))
+            rows.write.save(None, "noop", "overwrite")
+        else:
+            super().run(job)
+
+    def findings(self, job: Job) -> Findings:
+        if job.query == "to_table":
+            size = sum(file.stat().st_size for file in Path(job.table).glob("part-*"))
+            return Findings(self._facts(self._table(job), job), output_bytes=size)
+        if job.query == "table_export":
+            return Findings(self._facts(self._spark.read.load(_exported(job), "vcf"), job))
+        return super().findings(job)
+
+    def _steps(self) -> dict[str, Callable[[DataFrame], DataFrame]]:
+        return {
+            "scan": lambda rows: rows,
+            "calls": lambda rows: rows.select("genotypes.calls"),
+            "sample_ids": lambda rows: rows.select("genotypes.sampleId"),
+            "site_qc": lambda rows: rows.selectExpr(*QUALITY["site_qc"]),
+            "sample_qc": lambda rows: self._firesteel.transform("sample_qc", rows),
+            "split": lambda rows: self._firesteel.transform("split_multiallelics", rows),
+        }
+
+    def _table(self, job: Job) -> DataFrame:
+        return self._spark.read.load(job.table, self._storage)
+
+    def _facts(self, rows: DataFrame, job: Job) -> dict[str, float]:
+        return {name: value / job.repeats for name, value in checksum(rows, job).items()}
+
+
+class DeltaTable(ParquetTable):
+    _storage = "delta"
+
+    def _start(self, builder: SparkSession.Builder, settings: Settings) -> SparkSession:
+        assert settings.delta_jars
+        class_path = settings.delta_jars.replace(",", os.pathsep)
+        settled = builder.config(map={**_DELTA, "spark.driver.extraClassPath": class_path})
+        return super()._start(settled, settings)
+
+
+def _exported(job: Job) -> str:
+    return f"{job.output}.vcf.bgz"
