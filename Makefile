@@ -69,6 +69,7 @@ test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/long
 	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_handoffs.py
+	COHORT_SEEDS=20 $(PYTEST) tests/e2e/functions/test_packed.py
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 

@@ -9,7 +9,8 @@ export seconds=${1:-600}
 shift || true
 [ $# -gt 0 ] || set -- $(basename -s .rs fuzz_targets/*.rs)
 
-counters='"-Cpasses=sancov-module"'
+# With `fuzzing` set, a few bytes cannot ask for a gigabyte.
+counters='"--cfg=fuzzing", "-Cpasses=sancov-module"'
 for counter in level=4 inline-8bit-counters pc-table trace-compares; do
   counters+=", \"-Cllvm-args=-sanitizer-coverage-$counter\""
 done
@@ -20,7 +21,7 @@ fuzz() {
   local target=$1 seeds
   case $target in
     vcf) seeds=(../../test-data/variants.vcf seeds/cohort.vcf) ;;
-    bcf | bgen | plink) seeds=(seeds/*."$target") ;;
+    bcf | bgen | packed | plink) seeds=(seeds/*."$target") ;;
     gff) seeds=(../../test-data/genes.gff3) ;;
     gtf) seeds=(../../test-data/genes.gtf) ;;
     fastq) seeds=(../../test-data/reads.fastq) ;;

@@ -216,6 +216,25 @@ def test_delta_table_gives_back_what_was_ingested(spark, tmp_path):
 
 
 @pytest.mark.delta
+def test_delta_keeps_packed_cohorts_with_other_samples_and_keys(spark, tmp_path):
+    other = tmp_path / "_other.vcf"
+    other.write_text(
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
+        '##FORMAT=<ID=XN,Number=1,Type=Float,Description="">\n'
+        "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tnew\n"
+        "z\t1\t.\tA\tC\t.\t.\t.\tGT:XN\t0/1:0.5\n"
+    )
+    for path in (VARIANTS, other):
+        batch = spark.read.load(str(path), "vcf", layout="packed")
+        batch.write.save(str(tmp_path), "delta", "append", mergeSchema=True)
+    table = spark.read.load(str(tmp_path), "delta").orderBy("contigName", "start")
+    *old, new = table.select(firesteel.unpack_genotypes("genotypes")).collect()
+    assert [(it.sampleId, it.calls, it.XN) for it in new[0]] == [("new", [0, 1], 0.5)]
+    wanted = [[(*it, None) for it in row.genotypes] for row in read_vcf(spark, VARIANTS).collect()]
+    assert [list(map(tuple, row[0])) for row in old] == wanted
+
+
+@pytest.mark.delta
 def test_delta_converts_a_folder_of_our_parquet(spark, tmp_path):
     variants = read_vcf(spark, VARIANTS)
     variants.write.save(str(tmp_path / "table"), "firesteel-parquet")

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import firesteel
+
 ROOT = Path(__file__).parents[2]
 FORKS = ROOT.parent / "shared" / "forks"
 JOB = """
@@ -12,6 +14,7 @@ import re, sys, zipfile
 import firesteel
 from check import ClassFile
 from pyspark.sql import SparkSession
+from test_forks import answers
 
 with zipfile.ZipFile(firesteel.jar_path()) as jar, zipfile.ZipFile("forked.jar", "w") as forked:
     for name in jar.namelist():
@@ -35,8 +38,7 @@ for copy in [*copies, spark.read.parquet("table"), spark.table("kept")]:
 for refused in [
     lambda: rows.write.save("parts", "vcf", mode="overwrite"),
     lambda: spark.read.load("table", "firesteel-parquet"),
-    lambda: rows.select(firesteel.call_summary_stats("genotypes")),
-    lambda: firesteel.transform("split_multiallelics", rows),
+    lambda: rows.select(firesteel.subset_struct("genotypes", "calls")),
     lambda: spark.sql("SELECT * FROM vcf.`" + path + "`").collect(),
 ]:
     try:
@@ -46,11 +48,37 @@ for refused in [
     else:
         raise AssertionError(refused.__code__)
 assert spark.read.load("parts", "vcf").count() == count
+open("answers", "w").write(answers(spark))
 """
 
 
-def test_writers_work_and_the_rest_fails_alone_in_a_session_with_no_extension(tmp_path):
-    paths = os.pathsep.join([str(ROOT / "python"), str(FORKS)])
+def answers(spark):
+    """Of the functions and transformers, on both layouts."""
+    found, reference = [], str(ROOT / "test-data/reference.fasta")
+    for layout in ("glow", "packed"):
+        rows = spark.read.load(str(ROOT / "test-data/variants.vcf"), "vcf", layout=layout)
+        states = firesteel.genotype_states("genotypes")
+        site = ["contigName", "start", "end", "referenceAllele", "alternateAlleles"]
+        of_sites = rows.select(
+            firesteel.call_summary_stats("genotypes"),
+            firesteel.dp_summary_stats("genotypes"),
+            firesteel.array_summary_stats(states),
+            firesteel.hard_calls(firesteel.mean_substitute(states), 1, False),
+            firesteel.pack_genotypes(firesteel.unpack_genotypes("genotypes")),
+            firesteel.normalize_variant(*site, reference),
+        )
+        frames = [
+            of_sites,
+            firesteel.transform("sample_qc", rows),
+            firesteel.transform("split_multiallelics", rows),
+            firesteel.transform("normalize_variants", rows, reference_genome_path=reference),
+        ]
+        found += [[tuple(row) for row in frame.collect()] for frame in frames]
+    return repr(found)
+
+
+def test_writers_and_functions_work_and_the_rest_fails_alone_with_no_extension(spark, tmp_path):
+    paths = os.pathsep.join([str(ROOT / "python"), str(FORKS), str(Path(__file__).parent)])
     done = subprocess.run(
         [sys.executable, "-B", "-c", JOB, str(ROOT / "test-data/variants.vcf")],
         cwd=tmp_path,
@@ -59,3 +87,4 @@ def test_writers_work_and_the_rest_fails_alone_in_a_session_with_no_extension(tm
         text=True,
     )
     assert done.returncode == 0, done.stderr[-3000:]
+    assert (tmp_path / "answers").read_text() == answers(spark)

@@ -2,6 +2,7 @@
 
 mod arrow;
 mod invariants;
+mod packed;
 mod rows;
 mod writing;
 
@@ -12,6 +13,7 @@ use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
 pub use invariants::check_format;
+pub use packed::{kernel, use_values};
 pub use writing::WriteCase;
 
 pub const PATH: &str = "folder/input.txt";

@@ -30,9 +30,11 @@ impl WriteCase {
     /// Each sample's rows, for the writer of its format and for Parquet's.
     pub fn all() -> Vec<Self> {
         let mut cases = Vec::new();
-        let cohort = cohort();
-        for (format, text) in SAMPLES.into_iter().chain([("vcf", cohort.as_bytes())]) {
-            let read = Read::new(format, text).planned().unwrap();
+        let cohort = Read::new("vcf", cohort());
+        let samples = SAMPLES.map(|(format, text)| Read::new(format, text));
+        for read in samples.into_iter().chain([cohort.clone(), cohort.option("layout", "packed")]) {
+            let read = read.planned().unwrap();
+            let format = read.request["format"].as_str().unwrap();
             let (request, split) = (read.parsed().unwrap(), Split::whole("file"));
             let mut scan = Scan::open(&request, &split, read.source.clone()).unwrap();
             let batch = scan.next_batch().unwrap().unwrap().parts.concat();

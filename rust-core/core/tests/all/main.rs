@@ -12,6 +12,7 @@ mod layers;
 mod limits;
 mod manual;
 mod mutations;
+mod packed;
 mod plink;
 mod second_opinions;
 mod sequences;

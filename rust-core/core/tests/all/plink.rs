@@ -81,7 +81,7 @@ fn files_that_do_not_belong_together_are_refused() {
     let mut sample_major = SET.to_vec();
     sample_major[2] = 0;
     assert!(Read::of_plink_set(&sample_major).error().contains("sample-major"));
-    assert!(set().option("layout", "bronze").error().contains("layout is for vcf and bcf"));
+    assert!(set().option("layout", "bronze").error().contains("layout=bronze is for vcf and bcf"));
 }
 
 #[test]

@@ -203,7 +203,7 @@ fn bronze_keeps_every_key_typed_by_the_header_or_else_as_text() {
 #[test]
 fn options_that_cannot_be_honoured_say_what_can() {
     for (name, value, advice) in [
-        ("layout", "gold", "one of glow, bronze"),
+        ("layout", "gold", "one of glow, packed, bronze"),
         ("batchSize", "0", "from 1 to"),
         ("splitToBiallelic", "true", "splitMultiAllelics"),
         ("includeSampleIds", "S,nobody", "no file has: nobody"),

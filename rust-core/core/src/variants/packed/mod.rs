@@ -8,6 +8,8 @@ pub mod columns;
 mod from_structs;
 mod numbers;
 mod packer;
+#[cfg(test)]
+mod tests;
 mod texts;
 mod unpacker;
 mod value;

@@ -1,7 +1,8 @@
 //! One field of one row: its version, type, samples, lengths, null items, items and checksum.
 
 use super::bytes::{MOST_ITEMS, Reader, damaged, put_count};
-use super::{numbers, texts};
+use super::numbers;
+use super::texts;
 use crate::base::{Error, Result};
 use crate::variants::record::{Form, NO_SAMPLE, Series};
 

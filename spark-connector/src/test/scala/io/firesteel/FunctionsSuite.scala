@@ -36,6 +36,7 @@ class FunctionsSuite extends AnyFunSuite with BeforeAndAfterAll {
     "expand_struct(pair)" -> (() => expand_struct(pair)),
     "mean_substitute(numbers)" -> (() => mean_substitute(numbers)),
     "mean_substitute(numbers, 9D)" -> (() => mean_substitute(numbers, 9.0)),
+    "unpack_genotypes(pack_genotypes(g))" -> (() => unpack_genotypes(pack_genotypes(g))),
     "genotype_states(g)" -> (() => genotype_states(g)),
     "call_summary_stats(g)" -> (() => call_summary_stats(g)),
     "hardy_weinberg(g)" -> (() => hardy_weinberg(g)),
