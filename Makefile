@@ -12,7 +12,7 @@ SHARED ?= ../shared
 FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
 # The first left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file. The
 # others are of features that are not built yet.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations|edit/|write/|bed/|liftover/)
+SCENARIOS ?= ^(?!attributes_keep_their_declarations|write/|bed/|liftover/)
 # The files of scenarios to run.
 SUITES ?= check handoffs hosts cohort
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
@@ -69,7 +69,7 @@ test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) tests/long
 	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_handoffs.py
-	COHORT_SEEDS=20 $(PYTEST) tests/e2e/functions/test_packed.py
+	COHORT_SEEDS=20 $(PYTEST) $(patsubst %,tests/e2e/functions/test_%.py,packed conditions editing merge)
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from benchmarks.copies import Copy, made, parquet_of
+from benchmarks.edit_files import made_for
 from benchmarks.engines.protocol import Job
+from benchmarks.engines.records import EDITS
 from benchmarks.inputs import Input
 
 Measure = Literal["seconds", "peak_rss", "peak_native", "output_bytes"]
@@ -32,6 +34,8 @@ class Case:
     @property
     def subject(self) -> str:
         """Cases with the same subject must agree on every fact that they both report."""
+        if self.query in EDITS:
+            return f"{self.input.name}, {self.query}"
         if self.query == "split" or "splitMultiAllelics" in dict(self.options):
             return f"{self.input.name}, split"
         return f"{self.input.name}, region" if self.query == "region" else self.input.name
@@ -42,6 +46,7 @@ class Case:
         output = parquet_of(self.input, copy, self.engine)
         if self.query != "ingest":
             output = output.with_suffix(f".{self.query}")
+        edit = self.query.removeprefix("table_")
         return Job(
             query=self.query,
             format=self.input.format,
@@ -49,6 +54,7 @@ class Case:
             options=dict(self.options),
             output=str(output),
             table=str(output.with_suffix("".join(f".{value}" for _, value in self.options))),
+            extra=str(made_for(edit, made(self.input, copy), self.input.folder)),
             region=self.input.region or "",
             annotation=str(self.annotation.path) if self.annotation else "",
             sample_count=self.input.sample_count,

@@ -18,6 +18,7 @@ _TABLE_JOBS = {
     "sorted, to one .vcf.bgz": "table_export",
     "split": "table_split",
 }
+_EDITS = [("gatk", "mask"), ("1000g", "subset"), ("gatk", "normalize"), ("1000g", "merge")]
 
 
 def _cohorts(inputs: list[Input]) -> list[Input]:
@@ -52,3 +53,19 @@ def table(inputs: list[Input]) -> Iterator[Table]:
     yield Table("Size of a Parquet table", sizes, "output_bytes")
     yield Table("Scan of one field of the table", names)
     yield Table("Quality control straight from the VCF, packed", direct)
+
+
+def edit(inputs: list[Input]) -> Iterator[Table]:
+    cohorts = {source.name: source for source in _cohorts(inputs)}
+    whole_jobs = []
+    for name, query in _EDITS:
+        if source := cohorts.get(name):
+            cells = {"Firesteel": _packed(query, source), "bcftools": Case("bcftools", query, source)}
+            whole_jobs.append(beside(f"{name}, {query}", cells))
+    yield Table("From file to one .vcf.bgz", whole_jobs)
+    rows = [
+        _in_scans(query, source, {"Parquet": _packed(f"table_{query}", source)})
+        for source in cohorts.values()
+        for query in ("mask", "subset", "carriers")
+    ]
+    yield Table("Edits of a packed table", rows)

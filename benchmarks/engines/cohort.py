@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import Column, DataFrame, SparkSession
 
 from benchmarks.engines.protocol import Findings, Job, Settings
+from benchmarks.engines.records import EDITS, records_of
 from benchmarks.engines.spark import QUALITY, Firesteel, checksum
 
 _DELTA = {
@@ -27,8 +29,11 @@ class ParquetTable(Firesteel):
         elif job.query == "table_export":
             rows = self._table(job).orderBy("contigName", "start")
             rows.write.save(_exported(job), "bigvcf", "overwrite")
+        elif job.query in EDITS:
+            rows = self._load(replace(job, path=job.extra) if job.query == "merge" else job)
+            self._steps(job)[job.query](rows).write.save(_exported(job), "bigvcf", "overwrite")
         elif job.query.startswith("table_"):
-            rows = self._steps()[job.query.removeprefix("table_")](self._table(job))
+            rows = self._steps(job)[job.query.removeprefix("table_")](self._table(job))
             rows.write.save(None, "noop", "overwrite")
         else:
             super().run(job)
@@ -39,16 +44,38 @@ class ParquetTable(Firesteel):
             return Findings(self._facts(self._table(job), job), output_bytes=size)
         if job.query == "table_export":
             return Findings(self._facts(self._spark.read.load(_exported(job), "vcf"), job))
-        return super().findings(job)
+        return records_of(_exported(job), job) if job.query in EDITS else super().findings(job)
 
-    def _steps(self) -> dict[str, Callable[[DataFrame], DataFrame]]:
+    def _steps(self, job: Job) -> dict[str, Callable[[DataFrame], DataFrame]]:
+        firesteel, transform = self._firesteel, self._firesteel.transform
+
+        def recounted(rows: DataFrame, genotypes: Column) -> DataFrame:
+            return transform("recount_alleles", rows.withColumn("genotypes", genotypes))
+
+        def normalized(rows: DataFrame) -> DataFrame:
+            split = transform("split_multiallelics", rows, other_alleles="ref")
+            moved = transform("normalize_variants", split, reference_genome_path=job.extra)
+            return moved.drop("normalizationStatus")
+
         return {
             "scan": lambda rows: rows,
             "calls": lambda rows: rows.select("genotypes.calls"),
             "sample_ids": lambda rows: rows.select("genotypes.sampleId"),
             "site_qc": lambda rows: rows.selectExpr(*QUALITY["site_qc"]),
-            "sample_qc": lambda rows: self._firesteel.transform("sample_qc", rows),
-            "split": lambda rows: self._firesteel.transform("split_multiallelics", rows),
+            "sample_qc": lambda rows: transform("sample_qc", rows),
+            "split": lambda rows: transform("split_multiallelics", rows),
+            "mask": lambda rows: recounted(
+                rows,
+                firesteel.mask_genotypes("genotypes", _poor_calls(rows)),
+            ),
+            "subset": lambda rows: recounted(
+                rows, firesteel.drop_samples("genotypes", Path(job.extra).read_text().split())
+            ),
+            "normalize": normalized,
+            "merge": lambda rows: transform("sort_variants", transform("merge_samples", rows)),
+            "carriers": lambda rows: rows.selectExpr(
+                "contigName", "start", "explode(filter_genotypes(genotypes, 'is_non_ref'))"
+            ),
         }
 
     def _table(self, job: Job) -> DataFrame:
@@ -66,6 +93,12 @@ class DeltaTable(ParquetTable):
         class_path = settings.delta_jars.replace(",", os.pathsep)
         settled = builder.config(map={**_DELTA, "spark.driver.extraClassPath": class_path})
         return super()._start(settled, settings)
+
+
+def _poor_calls(rows: DataFrame) -> str:
+    """A cohort of calls alone has nothing else to be judged by."""
+    has_depths = "depth" in rows.select("genotypes.*").columns
+    return "depth < 10 OR conditionalQuality < 20" if has_depths else "is_het"
 
 
 def _exported(job: Job) -> str:

@@ -40,6 +40,7 @@ class Job:
     options: dict[str, str]
     output: str
     table: str  # Where this engine keeps the input as a table.
+    extra: str  # What an edit needs beside the input.
     region: str
     annotation: str
     sample_count: int

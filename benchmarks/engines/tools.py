@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 from benchmarks.engines.protocol import Findings, Job, Settings
+from benchmarks.engines.records import EDITS, records_of
 
 
 class _Tool:
@@ -44,7 +45,29 @@ class Bcftools(_Tool):
     name = "bcftools"
 
     def _arguments(self, job: Job) -> list[str]:
-        return ["view", "-Oz", "--threads", self._cores, "-o", job.output, job.path]
+        output = ["-Oz", "--threads", self._cores, "-o", job.output]
+        halves = [f"{job.extra}/{number}.vcf.gz" for number in range(2)]
+        return {
+            "to_vcf": ["view", *output, job.path],
+            "mask": ["+fill-tags", *output, "--", "-t", "AC,AN,AF"],
+            "subset": ["view", "-S", f"^{job.extra}", *output, job.path],
+            "normalize": ["norm", "-m-", "-f", job.extra, "--force", *output, job.path],
+            "merge": ["merge", "-m", "none", *output, *halves],
+        }[job.query]
+
+    def run(self, job: Job) -> None:
+        if job.query != "mask":
+            super().run(job)
+            return
+        rule = ["-t", "q", "-n", ".", "-i", "FMT/DP<10 | FMT/GQ<20"]
+        masking = [self.name, "+setGT", "-Ou", "--threads", self._cores, job.path, "--", *rule]
+        with subprocess.Popen(masking, stdout=subprocess.PIPE) as first:
+            subprocess.run([self.name, *self._arguments(job)], stdin=first.stdout, check=True)
+        if first.returncode:
+            raise subprocess.CalledProcessError(first.returncode, masking)
+
+    def findings(self, job: Job) -> Findings:
+        return records_of(job.output, job) if job.query in EDITS else super().findings(job)
 
 
 class Plink2(_Tool):

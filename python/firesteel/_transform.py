@@ -25,10 +25,14 @@ def transform(
     """Runs a transformer on variants in the `vcf` reader's schema.
 
     - `split_multiallelics` gives one row for each ALT. `split_info_fields` names the only INFO
-      columns to cut.
+      columns to cut, and `other_alleles` is `missing` or `ref`.
     - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
       `replace_columns=False`, it adds `normalizationResult` and changes no column.
     - `sample_qc` gives one row for each sample, with its counts and summaries.
+    - `recount_alleles` adds or replaces `INFO_AC`, `INFO_AN` and `INFO_AF`.
+    - `sort_variants` orders the rows by contig and position.
+    - `merge_samples` gives one row for each site, with every sample. `sample_ids` orders them,
+      and `absent` is `missing` or `ref`.
     - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
 
     Names and options are in snake case or camel case. Options are keywords, or one dictionary.

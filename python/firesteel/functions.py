@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json as _json
 import re as _re
+from collections.abc import Iterable as _Iterable
 
 from pyspark.sql import Column, SparkSession
 from pyspark.sql import functions as _F
@@ -19,17 +21,21 @@ __all__ = [
     "assert_true_or_error",
     "call_summary_stats",
     "dp_summary_stats",
+    "drop_samples",
     "expand_struct",
+    "filter_genotypes",
     "genotype_states",
     "gq_summary_stats",
     "hard_calls",
     "hardy_weinberg",
+    "mask_genotypes",
     "mean_substitute",
     "normalize_variant",
     "pack_genotypes",
     "sample_call_summary_stats",
     "sample_dp_summary_stats",
     "sample_gq_summary_stats",
+    "select_samples",
     "subset_struct",
     "unpack_genotypes",
 ]
@@ -80,6 +86,29 @@ def pack_genotypes(genotypes: Column | str) -> Column:
 def unpack_genotypes(genotypes: Column | str) -> Column:
     """The genotypes in Glow's layout, where each sample has a struct."""
     return _call("unpack_genotypes", genotypes)
+
+
+def mask_genotypes(genotypes: Column | str, condition: str) -> Column:
+    """The genotypes, with each allele of `calls` made -1 where `condition` is true.
+
+    `condition` is SQL over one genotype's fields, such as `depth < 10 OR conditionalQuality < 20`.
+    """
+    return _call("mask_genotypes", genotypes, _constant(condition))
+
+
+def filter_genotypes(genotypes: Column | str, condition: str) -> Column:
+    """Glow's array, of only the samples for which `condition` is true."""
+    return _call("filter_genotypes", genotypes, _constant(condition))
+
+
+def select_samples(genotypes: Column | str, ids: _Iterable[str] | Column) -> Column:
+    """The genotypes of these samples, in this order. One that a row lacks is missing."""
+    return _call("select_samples", genotypes, _names(ids))
+
+
+def drop_samples(genotypes: Column | str, ids: _Iterable[str] | Column) -> Column:
+    """The genotypes of all samples but these."""
+    return _call("drop_samples", genotypes, _names(ids))
 
 
 def genotype_states(genotypes: Column | str) -> Column:
@@ -157,7 +186,7 @@ def normalize_variant(
     refGenomePathString: str,
 ) -> Column:
     """The `normalizationResult` of the `normalize_variants` transformer."""
-    path = _text(SparkSession.active(), str(refGenomePathString))
+    path = _constant(str(refGenomePathString))
     return _call("normalize_variant", contigName, start, end, refAllele, altAlleles, path)
 
 
@@ -178,6 +207,20 @@ def assert_true_or_error(condition: Column | str, errMsg: str) -> Column:
 
 def _call(name: str, *arguments: Column | str | float) -> Column:
     return _F.call_function(_full_name(SparkSession.active(), name), *map(_column, arguments))
+
+
+def _constant(text: Column | str) -> Column:
+    return _text(SparkSession.active(), text) if isinstance(text, str) else text
+
+
+def _names(ids: _Iterable[str] | Column) -> Column:
+    """As JSON, since a literal for each of 100,000 names would take minutes to send."""
+    if isinstance(ids, str):
+        raise TypeError(f"ids is a list of samples' names, such as [{ids!r}].")
+    # On Spark Connect before 4.0, a column is of another class.
+    if isinstance(ids, Column) or hasattr(ids, "isNull"):
+        return _F.lit(ids)
+    return _constant(_json.dumps([name if name is None else str(name) for name in ids]))
 
 
 def _column(value: Column | str | float) -> Column:

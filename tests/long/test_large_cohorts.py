@@ -31,6 +31,11 @@ spark.read.parquet(f"{folder}/glow").write.save(None, "noop", "overwrite")
 """
 
 
+def run(job, *arguments):
+    environment = {name: text for name, text in os.environ.items() if name != "PYSPARK_SUBMIT_ARGS"}
+    subprocess.run([sys.executable, "-c", job, *map(str, arguments)], env=environment, check=True)
+
+
 @pytest.mark.parametrize(("rows", "samples"), [(200_000, 2_504), (2_500, 200_000)])
 def test_two_gigabytes_of_calls(tmp_path, rows, samples):
     chance = random.Random(0)
@@ -43,6 +48,35 @@ def test_two_gigabytes_of_calls(tmp_path, rows, samples):
             site = f"\nc\t{row + 1}\t.\tA\t{'C' if row % 10 else 'C,G'}\t.\t.\t.\tGT"
             file.write(site + pool[4 * row : 4 * (row + samples)])
         file.write("\n")
-    environment = {name: text for name, text in os.environ.items() if name != "PYSPARK_SUBMIT_ARGS"}
-    words = [sys.executable, "-c", JOB, tmp_path, str(rows), str(samples)]
-    subprocess.run(words, env=environment, check=True)
+    run(JOB, tmp_path, rows, samples)
+
+
+MERGE = """
+import sys, firesteel
+spark = firesteel.session()
+folder, layout, rows, samples, called = *sys.argv[1:3], *map(int, sys.argv[3:])
+batches = spark.read.load(f"{folder}/in", "vcf", layout=layout)
+merged = firesteel.transform("sort_variants", firesteel.transform("merge_samples", batches))
+merged.write.save(f"{folder}/out.vcf.bgz", "bigvcf", index="tbi")
+back = spark.read.load(f"{folder}/out.vcf.bgz", "vcf", layout="packed")
+by_sample = firesteel.transform("sample_qc", back).selectExpr("count(*)", "sum(nCalled)").first()
+assert (back.count(), *by_sample) == (rows, samples, called)
+"""
+
+
+@pytest.mark.parametrize("layout", ["packed", "glow"])
+@pytest.mark.parametrize(("files", "width", "rows"), [(1000, 1, 3000), (2, 50_000, 600)])
+def test_a_merge(tmp_path, layout, files, width, rows):
+    chance, sites = random.Random(0), set()
+    names = iter(chance.sample(range(10**7), files * width))
+    cells = "".join(chance.choices(["\t0/0:30", "\t0/1:12", "\t1/1:7"], k=width))
+    (tmp_path / "in").mkdir()
+    for number in range(files):
+        positions = sorted(chance.sample(range(1, 2 * rows), rows))
+        sites.update(positions)
+        with (tmp_path / "in" / f"{number}.vcf").open("w") as file:
+            file.write('##FORMAT=<ID=DP,Number=1,Type=Integer,Description="">\n')
+            file.write("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT")
+            file.write("".join(f"\tS{next(names)}" for _ in range(width)) + "\n")
+            file.writelines(f"c\t{at}\t.\tA\tC\t.\t.\t.\tGT:DP{cells}\n" for at in positions)
+    run(MERGE, tmp_path, layout, len(sites), files * width, files * width * rows)

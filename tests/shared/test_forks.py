@@ -65,11 +65,14 @@ def answers(spark):
             firesteel.array_summary_stats(states),
             firesteel.hard_calls(firesteel.mean_substitute(states), 1, False),
             firesteel.pack_genotypes(firesteel.unpack_genotypes("genotypes")),
+            firesteel.mask_genotypes("genotypes", "depth < 20"),
+            firesteel.filter_genotypes(firesteel.select_samples("genotypes", ["S2", "x"]), "true"),
             firesteel.normalize_variant(*site, reference),
         )
         frames = [
             of_sites,
             firesteel.transform("sample_qc", rows),
+            firesteel.transform("sort_variants", firesteel.transform("merge_samples", rows)),
             firesteel.transform("split_multiallelics", rows),
             firesteel.transform("normalize_variants", rows, reference_genome_path=reference),
         ]

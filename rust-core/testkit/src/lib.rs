@@ -1,6 +1,7 @@
 //! Reads bytes as a host would, and gives rows as JSON values. Null fields are left out.
 
 mod arrow;
+mod conditions;
 mod invariants;
 mod packed;
 mod rows;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
+pub use conditions::count_picked;
 pub use invariants::check_format;
 pub use packed::{kernel, use_values};
 pub use writing::WriteCase;
@@ -115,6 +117,24 @@ impl Read {
             }
         }
         Ok(bytes)
+    }
+
+    /// The column `genotypes`, and each row's bytes for it, unless it is null.
+    pub fn genotypes(&self) -> (Value, Vec<Option<Vec<u8>>>) {
+        let schema = self.planned().unwrap().request["schema"].take();
+        let column =
+            schema.as_array().unwrap().iter().find(|it| it["name"] == "genotypes").unwrap();
+        let read = self.clone().with("schema", schema.clone()).with("columns", json!([column]));
+        let bytes = read.row_bytes(&read.parsed().unwrap(), &[]).unwrap();
+        let (mut rest, mut rows) = (&bytes[..], Vec::new());
+        let number = |bytes: &[u8]| u32::from_le_bytes(*bytes.first_chunk().unwrap()) as usize;
+        while let Some(size) = rest.split_off(..8).map(number) {
+            let row = rest.split_off(..size).unwrap();
+            rows.push(
+                (row[0] == 0).then(|| row[number(&row[12..])..][..number(&row[8..])].to_vec()),
+            );
+        }
+        (column.clone(), rows)
     }
 
     fn between(&self, cuts: &[u64]) -> Result<Vec<Split>> {

@@ -43,11 +43,17 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
     let fields = FIELDS.map(|name| json!({"name": name, "type": "binary"}));
     let column = json!({"name": "genotypes", "type": {"type": "struct", "fields": fields}});
     let cut = FIELDS.map(|name| json!({"name": name, "notes": {}}));
-    let second_of_two = [0u64, 2, 1].map(u64::to_le_bytes);
+    let condition = "is_het OR alleleDepths[1] < depth";
+    let by_condition = json!({"column": column, "condition": condition, "isAnsi": false});
+    let second_of_two = [0u64, 2, 1, 0].map(u64::to_le_bytes);
     let (whole, calls) = (row_of(&values), values[0].unwrap_or_default());
     let calls = [
         (json!({"unpack": {"column": column}}), &whole[..]),
         (json!({"cutToAlt": {"cutting": {"Packed": cut}}}), &whole),
+        (json!({"mask": by_condition}), &whole),
+        (json!({"filter": by_condition}), &whole),
+        (json!({"subset": {"column": column, "ids": ["S3", "S9", "S1"], "drops": false}}), &whole),
+        (json!({"subset": {"column": column, "ids": ["S2"], "drops": true}}), &whole),
         (json!({"genotypeStates": {}}), calls),
         (json!({"callSummaryStats": {}}), calls),
         (json!({"hardyWeinberg": {}}), calls),
@@ -57,7 +63,19 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
         kernel(spec).call(first, second_of_two.as_flattened()).is_ok()
     };
     let per_sample = row_of(&[values[1], values[0], values[2], None, None]);
-    calls.iter().filter(works).count() + usize::from(aggregate(&per_sample).is_ok())
+    calls.iter().filter(works).count()
+        + usize::from(aggregate(&per_sample).is_ok())
+        + usize::from(merge(&column, &whole).is_ok())
+}
+
+fn merge(column: &Value, genotypes: &[u8]) -> firesteel_core::Result<()> {
+    let ids = ["S2", "S3", "S9", "S1"];
+    let spec = json!({"merge": {"columns": [column], "ids": ids, "absentIsReference": false}});
+    // A list is as a row, but after its length, which moves each offset on by a word.
+    let mut list =
+        [&1u64.to_le_bytes()[..], &row_of(&[Some(&row_of(&[Some(genotypes)]))])].concat();
+    list[20] += 8;
+    kernel(&spec).call(&list, &row_of(&[None; 4])).map(drop)
 }
 
 fn aggregate(row: &[u8]) -> firesteel_core::Result<()> {

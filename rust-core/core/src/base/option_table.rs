@@ -98,6 +98,7 @@ pub const GROUPS: &[Group] = &[
         option("flattenInfoFields", Flag, "true", "false gives one map, `attributes`, of every key's text as written; a flag's is `\"\"`. In the bronze layout it is false by default"),
         option("undeclaredKeys", Choice(&["drop", "keep"]), "drop", "`keep` adds the maps `attributes` and `genotypes.otherFields`, with the text of each key that has no column, so that a copy loses nothing"),
         option("splitMultiAllelics", Flag, "false", "one row for each ALT, as [`split_multiallelics`](functions.md) gives. It adds `INFO_OLD_MULTIALLELIC`, and `splitFromMultiAllelic` to the bronze layout"),
+        option("splitOtherAlleles", Choice(&["missing", "ref"]), "missing", "what a split makes of a call of another ALT: -1, as Glow and vt do, or 0, as bcftools and Hail do"),
         option("includeFileMetadata", Flag, "false", "adds `file_path` and `file_name`. In the bronze layout it is true by default"),
         option("generatePrimaryKey", Flag, "false", "adds `variant_id`, the hex SHA-256 of `file_path|file_name|contig|start|end`. Rows at the same place share it"),
         option("includeHeader", Flag, "false", "puts the first file's header in the contig column's metadata, as `vcf_header`. [Writing](writing.md#the-header) does not need it"),

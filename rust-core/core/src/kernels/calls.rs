@@ -27,6 +27,13 @@ impl Zygosity {
     }
 }
 
+pub fn check_calls(calls: &Series) -> Result<()> {
+    if matches!(calls.form, Form::List(_)) && calls.form.is_whole() {
+        return Ok(());
+    }
+    Err(Error::malformed(format!("`calls` must be arrays of integers, not {}", calls.form)))
+}
+
 /// Visits each sample that is not plainly `0/0`, as nearly all are. A null allele is -1, null calls
 /// have no alleles, and a null genotype is `None`.
 #[inline(always)]
@@ -37,10 +44,7 @@ pub fn for_each_other(calls: &Series, mut visit: impl FnMut(usize, Option<&[i64]
         (0..calls.samples).for_each(|sample| visit(sample, alleles(sample)));
         return Ok(());
     }
-    if !matches!(calls.form, Form::List(_)) || !calls.form.is_whole() {
-        let cause = format!("`calls` must be arrays of integers, not {}", calls.form);
-        return Err(Error::malformed(cause));
-    }
+    check_calls(calls)?;
     if calls.shared_length() == Some(2) && calls.nulls.is_empty() {
         let (groups, rest) = calls.numbers.as_chunks::<2>().0.as_chunks::<GROUP>();
         for (index, group) in groups.iter().enumerate() {

@@ -2,18 +2,27 @@
 //!
 //! A kernel of genotypes takes packed values. A host packs the fields that it needs from Glow's
 //! layout with the kernels in `layouts`, so both layouts get the same answer from the same code.
+//! A kernel that gives genotypes back takes them whole, through `genotypes`.
 
 mod calls;
+mod condition;
+mod contig_order;
 mod exact_test;
+mod genotypes;
 mod hard_calls;
 mod layouts;
+mod mask;
+mod merge;
 mod moments;
 mod normalize;
 mod per_sample;
+mod recount;
+mod roster;
 mod sample_counts;
 mod sample_state;
 mod site;
 mod split;
+mod subset;
 mod table;
 mod work;
 

@@ -165,7 +165,11 @@ impl PerSample {
     /// Beside the counts, each summary is a struct of its own.
     fn fields(&self) -> Vec<Field> {
         let mut fields = Vec::from_iter(self.has_ids.then(|| Field::new("sampleId", Type::STRING)));
-        fields.extend(if self.has_calls { Count::fields() } else { Moments::fields() });
+        if self.has_calls {
+            fields.extend(Count::fields());
+        } else if !self.summaries.is_empty() {
+            fields.extend(Moments::fields());
+        }
         let nested = self.summaries.iter().filter(|_| self.has_calls);
         fields.extend(nested.map(|it| Field::new(&it.name, Type::Struct(Moments::fields()))));
         fields
@@ -254,7 +258,7 @@ impl Work for PerSample {
                     Moments::load(&words[self.moments_at(at)..])
                         .put_struct(sink, field(first + at))?;
                 }
-            } else {
+            } else if !self.summaries.is_empty() {
                 Moments::load(words).put(sink, field);
             }
             sink.end_struct(RowSink::item(list, place), sample);

@@ -1,5 +1,5 @@
-//! What a value holds for one ALT of its row. The other arguments are the count of ALTs, and the
-//! index of this one.
+//! What a value holds for one ALT of its row. The other arguments are the count of ALTs, the index
+//! of this one, and whether a call of another becomes REF.
 
 use super::work::Work;
 use crate::base::host_rows::Cells;
@@ -35,12 +35,16 @@ impl Work for CutToAlt {
         sink: &mut RowSink,
         slot: RowSlot,
     ) -> Result<()> {
-        let others = Cells::record(others, 2)?;
+        let others = Cells::record(others, 3)?;
         let (alts, number) = (others.whole(0, 4), others.whole(1, 4) + 1);
         if !(1..=alts).contains(&number) {
             return Err(Error::request(format!("there is no ALT {number} of {alts}")));
         }
-        let allele = Allele { number: number as usize, alts: alts as usize };
+        let allele = Allele {
+            number: number as usize,
+            alts: alts as usize,
+            others_are_ref: others.fixed(2) != [0],
+        };
         match self {
             Self::Packed(cutter) => cutter.put(value, allele, sink, slot),
             Self::Value(cutting) => {

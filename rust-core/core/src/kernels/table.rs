@@ -2,13 +2,18 @@
 
 use serde::Deserialize;
 
+use super::contig_order::ContigOrder;
 use super::hard_calls::HardCalls;
 use super::layouts::{Pack, PackInts, Unpack};
+use super::mask::{Filter, Mask};
+use super::merge::Merge;
 use super::moments::{ArraySummary, FieldSummary};
 use super::normalize::Normalize;
 use super::per_sample::PerSample;
+use super::recount::Recount;
 use super::site::{OfCalls, SiteFunction};
 use super::split::CutToAlt;
+use super::subset::Subset;
 use super::work::Work;
 use crate::base::Result;
 use crate::base::column::Column;
@@ -36,6 +41,12 @@ pub enum Spec {
     HardCalls {},
     Normalize {},
     CutToAlt { cutting: Cutting },
+    Mask { column: Column, condition: String, is_ansi: bool },
+    Filter { column: Column, condition: String, is_ansi: bool },
+    Subset { column: Column, ids: Vec<String>, drops: bool },
+    Recount {},
+    ContigOrder { columns: Vec<Column> },
+    Merge { columns: Vec<Column>, ids: Vec<String>, absent_is_reference: bool },
 }
 
 /// Made once for a task, and called for each row.
@@ -66,6 +77,18 @@ impl Kernel {
             Spec::HardCalls {} => Box::new(HardCalls::default()),
             Spec::Normalize {} => Box::new(Normalize),
             Spec::CutToAlt { cutting } => Box::new(CutToAlt::new(cutting)?),
+            Spec::Mask { column, condition, is_ansi } => {
+                Box::new(Mask::new(&column, &condition, is_ansi)?)
+            }
+            Spec::Filter { column, condition, is_ansi } => {
+                Box::new(Filter::new(&column, &condition, is_ansi)?)
+            }
+            Spec::Subset { column, ids, drops } => Box::new(Subset::new(&column, &ids, drops)?),
+            Spec::Recount {} => Box::new(Recount::new()),
+            Spec::ContigOrder { columns } => Box::new(ContigOrder::new(&columns)?),
+            Spec::Merge { columns, ids, absent_is_reference } => {
+                Box::new(Merge::new(columns, &ids, absent_is_reference)?)
+            }
         };
         Ok(Self { work, sink: RowSink::of_one_value() })
     }

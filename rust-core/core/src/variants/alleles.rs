@@ -94,6 +94,8 @@ pub struct Allele {
     /// From 1, as in a call. Among a sample's local ALTs, 0 if it lacks this one.
     pub number: usize,
     pub alts: usize,
+    /// Whether a call of another ALT becomes REF, and not missing.
+    pub others_are_ref: bool,
 }
 
 /// What a split row keeps of one value.
@@ -112,6 +114,7 @@ impl Allele {
         match call {
             0 => 0,
             _ if call as usize == self.number => 1,
+            1.. if self.others_are_ref => 0,
             _ => -1,
         }
     }
@@ -126,7 +129,7 @@ impl Allele {
         local_alts.fold(Self::default(), |found, alt| {
             let is_first = found.number == 0 && alt == Some(self.number as i64);
             let alts = found.alts + 1;
-            Self { number: if is_first { alts } else { found.number }, alts }
+            Self { number: if is_first { alts } else { found.number }, alts, ..found }
         })
     }
 
@@ -200,7 +203,7 @@ mod tests {
 
     /// For the second of two ALTs.
     fn kept(numbers: &str, ploidy: usize, local_alts: &[i64], len: usize) -> Option<Vec<usize>> {
-        let allele = Allele { number: 2, alts: 2 };
+        let allele = Allele { number: 2, alts: 2, others_are_ref: false };
         let (cut, local) = (
             Cut::of(Section::Format, "X", Some(numbers)),
             allele.among(local_alts.iter().copied().map(Some)),

@@ -16,6 +16,7 @@ pub struct VariantOptions {
     pub sample_ids: bool,
     pub sample_lists: Vec<SampleList>,
     pub split_alleles: bool,
+    pub others_are_ref: bool,
     pub file_columns: bool,
     pub primary_key: bool,
     pub keep_header: bool,
@@ -36,6 +37,7 @@ impl VariantOptions {
             sample_ids: !matches!(raw.flag("includeSampleIds"), Ok(Some(false))),
             sample_lists: SampleList::all(raw)?,
             split_alleles: raw.is_on("splitMultiAllelics")?,
+            others_are_ref: raw.word("splitOtherAlleles")? == "ref",
             file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
             primary_key: raw.is_on("generatePrimaryKey")?,
             keep_header: raw.is_on("includeHeader")?,
@@ -49,6 +51,7 @@ impl VariantOptions {
         let others = [
             ("layout=bronze", options.bronze),
             ("splitMultiAllelics", options.split_alleles),
+            ("splitOtherAlleles", options.others_are_ref),
             ("includeFileMetadata", options.file_columns),
             ("generatePrimaryKey", options.primary_key),
             ("includeHeader", options.keep_header),

@@ -4,6 +4,7 @@
 mod bcf;
 mod bgen;
 mod compression;
+mod conditions;
 mod detection;
 mod generate;
 mod gff;

@@ -6,24 +6,9 @@ use serde_json::json;
 
 use crate::generate;
 
-/// The bytes of each row's one column, unless it is null.
-fn genotypes(read: &Read) -> (serde_json::Value, Vec<Option<Vec<u8>>>) {
-    let schema = read.planned().unwrap().request["schema"].take();
-    let column = schema.as_array().unwrap().iter().find(|it| it["name"] == "genotypes").unwrap();
-    let read = read.clone().with("schema", schema.clone()).with("columns", json!([column]));
-    let bytes = read.row_bytes(&read.parsed().unwrap(), &[]).unwrap();
-    let (mut rest, mut rows) = (&bytes[..], Vec::new());
-    let number = |bytes: &[u8]| u32::from_le_bytes(*bytes.first_chunk().unwrap()) as usize;
-    while let Some(size) = rest.split_off(..8).map(number) {
-        let row = rest.split_off(..size).unwrap();
-        rows.push((row[0] == 0).then(|| row[number(&row[12..])..][..number(&row[8..])].to_vec()));
-    }
-    (column.clone(), rows)
-}
-
 fn assert_reader_packs_as_the_function_does(read: &Read) {
-    let (column, structs) = genotypes(read);
-    let (packed_column, packed) = genotypes(&read.clone().option("layout", "packed"));
+    let (column, structs) = read.genotypes();
+    let (packed_column, packed) = read.clone().option("layout", "packed").genotypes();
     let mut pack = kernel(&json!({"pack": {"fields": column["type"]["elementType"]["fields"]}}));
     let mut unpack = kernel(&json!({"unpack": {"column": packed_column}}));
     assert!(structs.iter().any(Option::is_some) && structs.len() == packed.len());
@@ -67,7 +52,7 @@ fn so_is_each_binary_format() {
 fn a_changed_value_whose_checksum_holds_makes_no_kernel_panic() {
     let sound = include_bytes!("../../../fuzz/seeds/values.packed");
     let (kernels, mut random) = (use_values(sound), Rng::with_seed(24));
-    assert_eq!(kernels, 7);
+    assert_eq!(kernels, 12);
     let refused = (0..3000).filter(|_| {
         let mut changed = sound.to_vec();
         (0..random.usize(1..3))

@@ -45,6 +45,7 @@ pub struct RowBuilder<S> {
     columns: Vec<(usize, Column<S>)>,
     pub info: Info,
     pub splits_alleles: bool,
+    others_are_ref: bool,
     /// How many ALTs of the record in hand already have their row.
     alts_done: usize,
     /// The option `region`, which some rows of a split record may miss while others overlap it.
@@ -173,7 +174,17 @@ impl<S: Sink> RowBuilder<S> {
         }
         let (splits_alleles, scratch) = (vcf.split_alleles, Vec::new());
         let region = Filter::of_region(options).filter(|_| splits_alleles);
-        Ok(Self { columns, info, splits_alleles, alts_done: 0, region, old_alleles, scratch })
+        let others_are_ref = vcf.others_are_ref;
+        Ok(Self {
+            columns,
+            info,
+            splits_alleles,
+            others_are_ref,
+            alts_done: 0,
+            region,
+            old_alleles,
+            scratch,
+        })
     }
 
     pub fn has_genotypes(&self) -> bool {
@@ -196,11 +207,15 @@ impl<S: Sink> RowBuilder<S> {
         samples: &mut impl SampleData,
         output: &mut Output<S>,
     ) -> Result<()> {
-        let Self { columns, info, splits_alleles, alts_done, region, old_alleles, scratch } = self;
+        let Self { columns, info, splits_alleles, alts_done, region, old_alleles, scratch, .. } =
+            self;
         let cells = &record.cells;
         let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
-        let allele = (split.filter(|alts| alts.len > 1))
-            .map(|alts| Allele { number: *alts_done + 1, alts: alts.len });
+        let allele = (split.filter(|alts| alts.len > 1)).map(|alts| Allele {
+            number: *alts_done + 1,
+            alts: alts.len,
+            others_are_ref: self.others_are_ref,
+        });
         if *alts_done == 0 {
             info.index(info_text, &mut output.problems)?;
         }

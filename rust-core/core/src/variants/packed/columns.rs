@@ -32,10 +32,14 @@ const USUAL_FORMS: [(Form, &[&str]); 6] = [
 
 /// A field that nothing tells of is a string, which can spell any value.
 fn form_of(name: &str, metadata: &Map<String, Value>) -> Form {
+    known_form(name, metadata).unwrap_or(Form::TEXT)
+}
+
+pub fn known_form(name: &str, metadata: &Map<String, Value>) -> Option<Form> {
     let noted = |note: &Value| Form::all().find(|form| *note == form.to_string());
     let is_named = |names: &[&str]| names.iter().any(|it| it.eq_ignore_ascii_case(name));
     let usual = || USUAL_FORMS.iter().find(|(_, names)| is_named(names)).map(|(form, _)| *form);
-    metadata.get(TYPE_NOTE).and_then(noted).or_else(usual).unwrap_or(Form::TEXT)
+    metadata.get(TYPE_NOTE).and_then(noted).or_else(usual)
 }
 
 pub fn packed_field(name: &str, form: Form, metadata: &Map<String, Value>) -> Field {

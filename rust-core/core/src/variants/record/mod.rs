@@ -5,10 +5,12 @@
 
 mod convert;
 mod form;
+mod gather;
 mod series;
 mod sink;
 pub mod structs;
 
 pub use form::Form;
+pub use gather::{Picks, Run};
 pub use series::{NO_SAMPLE, Series, Span};
 pub use sink::{Place, RecordSink};

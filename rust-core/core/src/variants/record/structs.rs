@@ -127,7 +127,7 @@ pub fn put(
 }
 
 #[inline(always)]
-fn put_value(series: &Series, span: Span, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+pub fn put_value(series: &Series, span: Span, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
     match series.form {
         Form::One(_) => put_item(series, span.start, sink, slot),
         Form::List(scalar) => {

@@ -3,6 +3,7 @@ package io.firesteel
 import org.apache.spark.sql.{Column, SparkSession, functions => F}
 
 import io.firesteel.internal.arrays._
+import io.firesteel.internal.editing._
 import io.firesteel.internal.expressions.Portable
 import io.firesteel.internal.rules.ExpandStruct
 import io.firesteel.internal.genotypes._
@@ -38,6 +39,24 @@ object functions {
   def pack_genotypes(genotypes: Column): Column = PackGenotypes(genotypes)
 
   def unpack_genotypes(genotypes: Column): Column = UnpackGenotypes(genotypes)
+
+  def mask_genotypes(genotypes: Column, condition: String): Column =
+    MaskGenotypes(genotypes, Portable.text(condition))
+
+  def filter_genotypes(genotypes: Column, condition: String): Column =
+    FilterGenotypes(genotypes, Portable.text(condition))
+
+  def select_samples(genotypes: Column, ids: Seq[String]): Column =
+    SelectSamples(genotypes, Portable.texts(ids))
+
+  /** `ids` is a constant array. */
+  def select_samples(genotypes: Column, ids: Column): Column = SelectSamples(genotypes, ids)
+
+  def drop_samples(genotypes: Column, ids: Seq[String]): Column =
+    DropSamples(genotypes, Portable.texts(ids))
+
+  /** `ids` is a constant array. */
+  def drop_samples(genotypes: Column, ids: Column): Column = DropSamples(genotypes, ids)
 
   def genotype_states(genotypes: Column): Column = GenotypeStates(genotypes)
 

@@ -34,6 +34,14 @@ private[firesteel] abstract class Transformer(val name: String, optionNames: Str
       else text.split(',').toSeq.map(_.trim).filter(_.nonEmpty)
     }
 
+  /** One of `choices`, of which the first is the default. */
+  protected final def word(options: Map[String, String], key: String, choices: String*): String =
+    options.get(key).fold(choices.head) { text =>
+      choices.find(_.equalsIgnoreCase(text)).getOrElse {
+        throw new IllegalArgumentException(s"$key is ${Transformer.listed(choices, "or")}, not '$text'.")
+      }
+    }
+
   protected final def flag(options: Map[String, String], key: String): Option[Boolean] =
     options.get(key).map { text =>
       if (Seq("true", "false").exists(_.equalsIgnoreCase(text))) text.toBoolean

@@ -1,7 +1,10 @@
 package io.firesteel.routines
 
+import scala.util.Try
+
 import org.apache.spark.sql.types._
 
+import io.firesteel.bridge.Json
 import io.firesteel.routines.Term.{Chosen, Field, Given}
 
 /** The arguments of one call, as analysis knows them. What is wrong with one is an error there. */
@@ -13,6 +16,12 @@ private[firesteel] abstract class Signature(
 
   /** A string that is known before the query runs. */
   def text(index: Int): String
+
+  /** A list that is known before the query runs, as the text of a JSON array. */
+  def texts(index: Int): Seq[String] =
+    Try(Json.parse(text(index))).toOption
+      .filter(list => list.isArray && Json.items(list).forall(_.isTextual))
+      .fold(refuse(index, "a constant array of strings, with no null"))(Json.strings)
 
   def asGiven(index: Int): Given = Given(index, types(index))
 

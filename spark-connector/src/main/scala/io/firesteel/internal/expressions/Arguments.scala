@@ -1,6 +1,7 @@
 package io.firesteel.internal.expressions
 
 import org.apache.spark.sql.catalyst.expressions.{Cast, Expression, GetArrayStructFields}
+import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.sql.internal.SQLConf
 import org.apache.spark.sql.types._
 
@@ -26,6 +27,13 @@ private[firesteel] final class Arguments(
       .flatMap(argument => Option(argument.eval()))
       .getOrElse(refuse(index, "a constant string"))
       .toString
+
+  override def texts(index: Int): Seq[String] =
+    Some(types(index))
+      .collect { case _: ArrayType if all(index).foldable => as(index, ArrayType(StringType)).eval() }
+      .collect { case list: ArrayData => Seq.tabulate(list.numElements())(at => Option(list.get(at, StringType))) }
+      .filterNot(_.contains(None))
+      .fold(super.texts(index))(_.flatten.map(_.toString))
 }
 
 private[firesteel] object Arguments {

@@ -5,6 +5,7 @@ import org.apache.spark.sql.catalyst.expressions.Expression
 import org.apache.spark.sql.connector.catalog.functions.{BoundFunction, UnboundFunction}
 import org.apache.spark.sql.types.StructType
 
+import io.firesteel.bridge.Json
 import io.firesteel.internal.Guard
 import io.firesteel.routines.{PublicFunction, Signature, Term}
 
@@ -59,4 +60,6 @@ private[firesteel] object Portable {
     * the name of a struct's one field.
     */
   def text(value: String): Column = if (canLower) F.lit(value) else F.struct(F.lit(true).as(value))
+
+  def texts(values: Seq[String]): Column = text(Json.text(values.map(Option(_))))
 }

@@ -43,6 +43,13 @@ private[firesteel] object SampleGqSummaryStats extends SampleFunction("sample_gq
   override protected def summaries(arguments: Signature): Seq[String] = Seq("conditionalQuality")
 }
 
+/** Each sample that any row has. */
+private[firesteel] object SampleIds extends SampleFunction("sample_ids") {
+  override def isPublic: Boolean = false
+
+  override protected def summaries(arguments: Signature): Seq[String] = Nil
+}
+
 /** All three in one pass. */
 private[firesteel] object AllSampleStats
     extends SampleFunction("sample_qc", "referenceAllele", "alternateAlleles") {

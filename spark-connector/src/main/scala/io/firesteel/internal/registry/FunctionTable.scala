@@ -3,6 +3,7 @@ package io.firesteel.internal.registry
 import org.apache.spark.sql.SparkSession
 
 import io.firesteel.internal.arrays._
+import io.firesteel.internal.editing._
 import io.firesteel.internal.expressions.{Definition, Portable}
 import io.firesteel.internal.genotypes._
 import io.firesteel.internal.normalize.NormalizeVariant
@@ -14,6 +15,10 @@ private[firesteel] object FunctionTable {
   val all: Seq[Definition] = Seq(
     PackGenotypes,
     UnpackGenotypes,
+    MaskGenotypes,
+    FilterGenotypes,
+    SelectSamples,
+    DropSamples,
     GenotypeStates,
     HardCalls,
     CallSummaryStats,
@@ -32,6 +37,10 @@ private[firesteel] object FunctionTable {
     AssertTrueOrError,
     NormalizeVariant,
     CutToAlt,
+    CountAlleles,
+    ContigOrder,
+    SampleIds,
+    MergeRows,
     TransformView
   )
 

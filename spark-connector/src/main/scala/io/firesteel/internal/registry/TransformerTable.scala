@@ -3,6 +3,7 @@ package io.firesteel.internal.registry
 import org.apache.spark.sql.DataFrame
 
 import io.firesteel.frames.Transformer
+import io.firesteel.internal.editing.{MergeSamples, RecountAlleles, SortVariants}
 import io.firesteel.internal.genotypes.SampleQc
 import io.firesteel.internal.normalize.NormalizeVariants
 import io.firesteel.internal.split.SplitMultiallelics
@@ -11,7 +12,7 @@ import io.firesteel.pipe.{Pipe, PipeCleanup}
 /** Every transformer. A new one is a [[Transformer]] and a line here. */
 private[firesteel] object TransformerTable {
   private val all: Seq[Transformer] =
-    Seq(Pipe, PipeCleanup, SplitMultiallelics, NormalizeVariants, SampleQc)
+    Seq(Pipe, PipeCleanup, SplitMultiallelics, NormalizeVariants, SampleQc, RecountAlleles, SortVariants, MergeSamples)
 
   def run(name: String, df: DataFrame, options: Map[String, Any]): DataFrame = {
     val transformer = all.find(known => Transformer.isSame(known.name, name)).getOrElse {

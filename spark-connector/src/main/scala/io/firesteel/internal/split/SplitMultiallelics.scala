@@ -11,7 +11,7 @@ import io.firesteel.internal.expressions.Portable
 
 /** One row for each ALT. */
 private[firesteel] object SplitMultiallelics
-    extends Transformer("split_multiallelics", "split_info_fields") {
+    extends Transformer("split_multiallelics", "split_info_fields", "other_alleles") {
   private val OldMultiallelic = StructField("INFO_OLD_MULTIALLELIC", StringType)
   private val SplitFlag = StructField("splitFromMultiAllelic", BooleanType)
 
@@ -19,7 +19,7 @@ private[firesteel] object SplitMultiallelics
   private val altIndex = F.col("_firesteel_alt_index")
   private val alt = F.col("_firesteel_alt")
   // Compiled code would hold a copy of the whole row for every ALT at once. This is never compiled.
-  private def oneByOne = CutToAlt(alts, Portable.text("null"), F.lit(0), F.lit(0))
+  private def oneByOne = CutToAlt(alts, Portable.text("null"), F.lit(0), F.lit(0), F.lit(false))
   private val isSplit = F.coalesce(F.size(alts) > 1, F.lit(false))
 
   override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
@@ -32,6 +32,7 @@ private[firesteel] object SplitMultiallelics
     val needed = Seq("contigName", "start", "referenceAllele", "alternateAlleles")
     Columns.require(variants, name, needed)
 
+    val othersAreRef = word(options, "other_alleles", "missing", "ref") == "ref"
     val added = Seq(SplitFlag, OldMultiallelic).filterNot(f => Columns.has(variants, f.name))
     val (before, after) = variants.schema.span(!_.name.equalsIgnoreCase("genotypes"))
     val fields = StructType(before ++ added ++ after)
@@ -43,7 +44,7 @@ private[firesteel] object SplitMultiallelics
         else F.lit(null)
       val value =
         if (field.name.equalsIgnoreCase("end")) ownEnd(fields, ofEnd).map(_.cast(field.dataType))
-        else splitValue(field, old).orElse(cutting.map(cut(old, _)))
+        else splitValue(field, old).orElse(cutting.map(cut(old, _, othersAreRef)))
       value.fold(old)(_.as(field.name, field.metadata))
     }
     variants
@@ -62,8 +63,8 @@ private[firesteel] object SplitMultiallelics
     }
   }
 
-  private def cut(value: Column, cutting: String): Column =
-    CutToAlt(value, Portable.text(cutting), F.size(alts), altIndex)
+  private def cut(value: Column, cutting: String, othersAreRef: Boolean = false): Column =
+    CutToAlt(value, Portable.text(cutting), F.size(alts), altIndex, F.lit(othersAreRef))
 
   /** Where SVLEN may have given `end`, each ALT has its own. */
   private def ownEnd(fields: StructType, cutting: String): Option[Column] = {

@@ -1,0 +1,147 @@
+//! How the rows of one site give one value of a column, as in `bcftools merge -m none`.
+
+use foldhash::HashSet;
+
+use crate::base::column::{Column, Kind};
+use crate::base::error::excerpt;
+use crate::base::host_rows::{Cells, WORD};
+use crate::base::schema::REFERENCE_WIDTH;
+use crate::base::spelling::must_be;
+use crate::base::{Error, Result, number};
+use crate::kernels::work::strings;
+use crate::sink::{RowSink, RowSlot, Sink};
+
+const PASS: &[u8] = b"PASS";
+
+#[derive(Clone, Copy)]
+pub enum Rule {
+    First,
+    Greatest,
+    Sum,
+    Names,
+    /// As names, but PASS holds only if no other filter does.
+    Filters,
+    /// The map of INFO keys.
+    Attributes,
+}
+
+impl Rule {
+    pub fn of(column: &Column) -> Result<Self> {
+        let is_number = matches!(column.kind, Kind::Whole(_) | Kind::Float | Kind::Double);
+        let is_text = |column: &Column| matches!(column.kind, Kind::String);
+        let are_texts = matches!(&column.kind, Kind::List(item) if is_text(item));
+        let is_map = matches!(&column.kind, Kind::Map(pair) if pair.iter().all(is_text));
+        let (rule, fits, wanted) = match column.name.to_ascii_lowercase().as_str() {
+            "qual" => (Self::Greatest, is_number, "a number"),
+            "info_dp" => (Self::Sum, is_number, "one number, to be summed"),
+            "names" => (Self::Names, are_texts, "an array of strings"),
+            "filters" => (Self::Filters, are_texts, "an array of strings"),
+            "attributes" => (Self::Attributes, is_map, "a map of strings"),
+            _ => return Ok(Self::First),
+        };
+        if fits { Ok(rule) } else { Err(must_be(column, wanted)) }
+    }
+
+    /// The column is the field `at` of each of `rows`.
+    pub fn put(
+        self,
+        kind: &Kind,
+        at: usize,
+        rows: &[Cells],
+        sink: &mut RowSink,
+        slot: RowSlot,
+    ) -> Result<()> {
+        let rows = rows.iter().filter(|row| !row.is_null(at));
+        let Some(first) = rows.clone().next() else { return Ok(()) };
+        let real = |row: &Cells| match kind {
+            Kind::Double => f64::from_le_bytes(row.fixed(at)),
+            Kind::Float => f32::from_le_bytes(row.fixed(at)).into(),
+            _ => row.whole(at, kind.item_width()) as f64,
+        };
+        match (self, kind) {
+            (Self::First, _) if kind.fixed_width().is_none() => {
+                sink.put_str(slot, first.present(at)?)?
+            }
+            (Self::First, _) => sink.put_fixed(slot, first.fixed::<WORD>(at)),
+            (Self::Greatest, _) => {
+                let is_better = |row, best| real(row) > real(best) || real(best).is_nan();
+                let best =
+                    rows.fold(first, |best, row| if is_better(row, best) { row } else { best });
+                sink.put_fixed(slot, best.fixed::<WORD>(at));
+            }
+            (Self::Sum, &Kind::Whole(width)) => {
+                let (sum, unused) = (
+                    rows.map(|row| i128::from(row.whole(at, width))).sum::<i128>(),
+                    128 - 8 * width,
+                );
+                if sum << unused >> unused != sum {
+                    return Err(Error::malformed(format!(
+                        "its sum, {sum}, is too large; cast it to long"
+                    )));
+                }
+                sink.put_fixed(slot, (((sum << unused) as u128 >> unused) as u64).to_le_bytes());
+            }
+            (Self::Sum, Kind::Float) => {
+                sink.put_fixed(slot, (rows.map(real).sum::<f64>() as f32).to_le_bytes())
+            }
+            (Self::Sum, _) => sink.put_fixed(slot, rows.map(real).sum::<f64>().to_le_bytes()),
+            (Self::Names | Self::Filters, _) => self.put_united(at, rows, sink, slot)?,
+            (Self::Attributes, _) => put_attributes(at, rows, sink, slot)?,
+        }
+        Ok(())
+    }
+
+    fn put_united<'a>(
+        self,
+        at: usize,
+        rows: impl Iterator<Item = &'a Cells<'a>>,
+        sink: &mut RowSink,
+        slot: RowSlot,
+    ) -> Result<()> {
+        let (mut all, mut seen) = (Vec::new(), HashSet::default());
+        for row in rows {
+            all.extend(strings(row, at)?.into_iter().flatten().filter(|text| seen.insert(*text)));
+        }
+        if matches!(self, Self::Filters) && all.len() > 1 {
+            all.retain(|filter| *filter != PASS);
+        }
+        let list = sink.begin_list(slot, all.len(), REFERENCE_WIDTH)?;
+        for (index, text) in all.iter().enumerate() {
+            sink.put_str(RowSink::item(list, index), text)?;
+        }
+        sink.end_list(slot, list);
+        Ok(())
+    }
+}
+
+fn put_attributes<'a>(
+    at: usize,
+    rows: impl Iterator<Item = &'a Cells<'a>>,
+    sink: &mut RowSink,
+    slot: RowSlot,
+) -> Result<()> {
+    let (mut entries, mut places) = (Vec::new(), foldhash::HashMap::default());
+    let mut depth: Option<i128> = None;
+    for row in rows {
+        let (keys, values) = Cells::halves(row.present(at)?)?;
+        let (keys, values) = (Cells::list(keys, WORD)?, Cells::list(values, WORD)?);
+        for index in 0..keys.len.min(values.len) {
+            let (key, value) = (keys.present(index)?, values.get(index)?);
+            let place = *places.entry(key).or_insert(entries.len());
+            entries.extend((place == entries.len()).then_some([Some(key), value]));
+            if matches!(entries[place][1], None | Some(b".")) {
+                entries[place][1] = value.or(entries[place][1]);
+            }
+            if let Some(text) = value.filter(|text| key == b"DP" && *text != b".") {
+                let unfit =
+                    || Error::malformed(format!("DP is {}, and cannot be summed", excerpt(text)));
+                *depth.get_or_insert(0) += i128::from(number::digits(text).ok_or_else(unfit)?);
+            }
+        }
+    }
+    let depth = depth.map(|sum| sum.to_string());
+    sink.put_pairs(slot, entries.len(), |index, half| match (entries[index][0], half, &depth) {
+        (Some(b"DP"), 1, Some(sum)) => Some(sum.as_bytes()),
+        _ => entries[index][half],
+    })
+}

@@ -1,0 +1,171 @@
+//! `select_samples` and `drop_samples`.
+
+use super::genotypes::{Genotypes, Held, absent_value};
+use super::roster::{Roster, ids_of};
+use super::work::Work;
+use crate::base::column::Column;
+use crate::base::host_rows::{Cells, WORD};
+use crate::base::schema::{REFERENCE_WIDTH, Type};
+use crate::base::{Error, Result};
+use crate::sink::{RowSink, RowSlot, Sink};
+use crate::variants::packed::{encode, put_values};
+use crate::variants::record::{Form, Picks, Series, Span, structs};
+
+pub struct Subset {
+    genotypes: Genotypes,
+    roster: Roster,
+    drops: bool,
+    sample_id: usize,
+    /// These hold for as long as rows have the same IDs, as nearly all do.
+    picks: Picks,
+    are_picks_kept: bool,
+    /// For each packed field, the last value and what was made of it.
+    last: Vec<Option<(Vec<u8>, Vec<u8>)>>,
+    gathered: Series,
+}
+
+impl Subset {
+    pub fn new(column: &Column, ids: &[String], drops: bool) -> Result<Self> {
+        let genotypes = Genotypes::new(column)?;
+        let mut ids = ids.to_vec();
+        if drops {
+            ids.sort_unstable();
+            ids.dedup();
+        }
+        Ok(Self {
+            sample_id: genotypes.sample_id()?,
+            last: vec![None; genotypes.fields.len()],
+            genotypes,
+            roster: Roster::new(&ids)?,
+            drops,
+            picks: Picks::default(),
+            are_picks_kept: false,
+            gathered: Series::default(),
+        })
+    }
+
+    /// Returns the number of samples.
+    fn load(&mut self, value: &[u8]) -> Result<Option<usize>> {
+        let (at, fields) = (self.sample_id, self.genotypes.fields.len());
+        self.are_picks_kept &= match &self.genotypes.held {
+            Held::Structs(all) => structs::has_same_texts(&all[at], value, (at, fields))?,
+            Held::Packed(all) => all.fields[at].bytes() == Cells::record(value, fields)?.get(at)?,
+        };
+        let wanted = self.genotypes.to_copy(if self.are_picks_kept {
+            &[]
+        } else {
+            std::slice::from_ref(&at)
+        });
+        self.genotypes.load(value, &wanted)
+    }
+
+    fn pick(&mut self, value: &[u8], samples: usize) -> Result<()> {
+        let ids = ids_of(self.genotypes.series(self.sample_id), samples)?;
+        let mut found = vec![None; self.roster.names.samples];
+        self.picks.clear();
+        self.last.fill(None);
+        for (sample, id) in ids.iter().enumerate() {
+            match id.and_then(|id| self.roster.place(id)) {
+                None if self.drops && self.genotypes.has_sample(value, sample)? => {
+                    self.picks.push_one(Some(0), sample);
+                }
+                Some(place) if !self.drops && found[place].replace(sample).is_some() => {
+                    let name = self.roster.name(place);
+                    let cause =
+                        format!("A row has two genotypes of the sample {name}: rename one.");
+                    return Err(Error::malformed(cause));
+                }
+                _ => {}
+            }
+        }
+        for (place, sample) in found.into_iter().enumerate().filter(|_| !self.drops) {
+            self.picks.push_one(sample.map(|_| 0), sample.unwrap_or(place));
+        }
+        self.are_picks_kept = samples > 0 && ids.iter().all(Option::is_some);
+        Ok(())
+    }
+
+    fn put_structs(&self, value: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        let all = Cells::list(value, WORD)?;
+        let list = sink.begin_list(slot, self.picks.samples(), REFERENCE_WIDTH)?;
+        for (index, (source, sample)) in self.picks.each().enumerate() {
+            match source {
+                Some(_) => sink.put_str(RowSink::item(list, index), all.present(sample)?)?,
+                None => self.put_absent(sample, sink, RowSink::item(list, index))?,
+            }
+        }
+        sink.end_list(slot, list);
+        Ok(())
+    }
+
+    fn put_absent(&self, place: usize, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        let genotype = sink.begin_struct(slot, self.genotypes.fields.len())?;
+        for (at, field) in self.genotypes.fields.iter().enumerate() {
+            let slot = RowSink::field(genotype, at);
+            if at == self.sample_id {
+                sink.put_str(slot, self.roster.names.texts.get(place))?;
+            } else if let Ok(form) = Form::of_column(field)
+                && let Some(items) = absent_value(&field.name, form, false)
+            {
+                let series = Series { form, numbers: items.to_vec(), ..Series::default() };
+                structs::put_value(
+                    &series,
+                    Span { start: 0, length: items.len() as i64 },
+                    sink,
+                    slot,
+                )?;
+            }
+        }
+        sink.end_struct(slot, genotype);
+        Ok(())
+    }
+
+    fn put_packed(&mut self, value: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        let old = Cells::record(value, self.last.len())?;
+        for (at, field) in self.genotypes.fields.iter().enumerate() {
+            let bytes = old.get(at)?.unwrap_or_default();
+            if self.last[at].as_ref().is_some_and(|(last, _)| last == bytes) {
+                continue;
+            }
+            let (mut from, mut made) = self.last[at].take().unwrap_or_default();
+            let series = self.genotypes.series(at);
+            if at == self.sample_id && !self.drops {
+                encode(&self.roster.names, &mut made)?;
+            } else {
+                let form = series.map_or_else(|| Form::of_column(field), |it| Ok(it.form))?;
+                let absent =
+                    absent_value(&field.name, form, false).filter(|_| self.picks.lacks_any());
+                self.gathered.gather(form, &[series], &self.picks, absent)?;
+                encode(&self.gathered, &mut made)?;
+            }
+            bytes.clone_into(&mut from);
+            self.last[at] = Some((from, made));
+        }
+        put_values(
+            self.last.iter().map(|it| Ok(it.as_ref().map(|(_, made)| &made[..]))),
+            sink,
+            slot,
+        )
+    }
+}
+
+impl Work for Subset {
+    fn result(&self) -> Option<Type> {
+        None
+    }
+
+    fn call(&mut self, value: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        let loaded = self.load(value);
+        let are_picks_kept = std::mem::take(&mut self.are_picks_kept);
+        let Some(samples) = loaded? else { return Ok(()) };
+        if are_picks_kept {
+            self.are_picks_kept = true
+        } else {
+            self.pick(value, samples)?
+        }
+        match self.genotypes.held {
+            Held::Structs(_) => self.put_structs(value, sink, slot),
+            Held::Packed(_) => self.put_packed(value, sink, slot),
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! The limits of a condition. `test_conditions.py` compares its meaning with Spark's.
+
+use firesteel_testkit::count_picked;
+
+#[test]
+fn the_deepest_and_longest_conditions_fit_half_of_a_jvm_threads_stack() {
+    let run = || {
+        let nested = |depth| format!("{}true{}", "(".repeat(depth), ")".repeat(depth));
+        assert_eq!(count_picked(&nested(25), false).unwrap(), 3);
+        assert!(count_picked(&nested(100_000), false).unwrap_err().to_string().contains("nested"));
+        for deep in ["NOT ", "- ", "calls[", "1 IN (", "1 BETWEEN "] {
+            assert!(count_picked(&deep.repeat(199), false).is_err());
+        }
+        let sum = |terms: usize| format!("1{} = {terms}", " + 1".repeat(terms - 1));
+        assert_eq!(count_picked(&sum(200), false).unwrap(), 3);
+        assert!(count_picked(&sum(201), false).unwrap_err().to_string().contains("operators"));
+    };
+    std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_list_of_names_may_be_long() {
+    let names: String = (0..50_000).map(|number| format!("'S{number}', ")).collect();
+    assert_eq!(count_picked(&format!("sampleId IN ({names}'c')"), false).unwrap(), 1);
+}
+
+#[test]
+fn the_seed_of_the_fuzzer_is_sound() {
+    assert!(count_picked(include_str!("../../../fuzz/seeds/every.condition"), false).is_ok());
+}
