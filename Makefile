@@ -15,6 +15,8 @@ FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
 SCENARIOS ?= ^(?!attributes_keep_their_declarations|write/|bed/|liftover/)
 # The files of scenarios to run.
 SUITES ?= check handoffs hosts cohort
+# The further ways in which `make conformance` reads each file, with + for a space.
+WAYS ?= $(addprefix --through+,text parquet) $(addprefix --split-bytes+4096+--option+useArrow=,true false)
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
@@ -85,6 +87,8 @@ test-deploy-one: build $(VENV)/has-pyspark $(VENV)/has-deploy
 conformance: target/installed
 	$(foreach version,$(SPARKS),$(MAKE) conformance-one scenarios functions forks test-python \
 		TESTS=tests/e2e/readers/test_as_csv.py PYSPARK=$(version) &&) true
+	$(foreach version,$(SPARKS),$(foreach way,$(WAYS),\
+		$(MAKE) conformance-one PYSPARK=$(version) CHECK='$(subst +, ,$(way))' &&)) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
 conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test

@@ -60,7 +60,10 @@ def edit(inputs: list[Input]) -> Iterator[Table]:
     whole_jobs = []
     for name, query in _EDITS:
         if source := cohorts.get(name):
-            cells = {"Firesteel": _packed(query, source), "bcftools": Case("bcftools", query, source)}
+            cells = {
+                "Firesteel": _packed(query, source),
+                "bcftools": Case("bcftools", query, source),
+            }
             whole_jobs.append(beside(f"{name}, {query}", cells))
     yield Table("From file to one .vcf.bgz", whole_jobs)
     rows = [

@@ -20,8 +20,6 @@ def made_for(query: str, vcf: Path, folder: Path) -> Path:
         unfinished = folder / f"unfinished.{query}"
         _WRITERS[query](vcf, unfinished)
         unfinished.rename(path)
-        if query == "normalize":
-            subprocess.run(["samtools", "faidx", path], check=True)
     return path
 
 
@@ -36,6 +34,16 @@ def _write_halves(vcf: Path, out: Path) -> None:
         (out / "_names").write_text("\n".join(half) + "\n")
         _bcftools("view", "-S", out / "_names", "-Oz", "-o", out / f"{number}.vcf.gz", vcf)
         _bcftools("index", "-ft", out / f"{number}.vcf.gz")
+
+
+def _write_for_normalizing(vcf: Path, out: Path) -> None:
+    """GATK 3 declares AD with no Number, and bcftools would then leave it uncut."""
+    out.mkdir(exist_ok=True)
+    header = "\n".join(_bcftools("view", "-h", vcf)) + "\n"
+    (out / "header").write_text(header.replace("<ID=AD,Number=.", "<ID=AD,Number=R"))
+    _bcftools("reheader", "-h", out / "header", "-o", out / "cohort.vcf.gz", vcf)
+    _write_reference(vcf, out / "reference.fasta")
+    subprocess.run(["samtools", "faidx", out / "reference.fasta"], check=True)
 
 
 def _write_reference(vcf: Path, out: Path) -> None:
@@ -56,5 +64,5 @@ def _write_reference(vcf: Path, out: Path) -> None:
 _WRITERS = {
     "subset": _write_a_tenth_of_the_samples,
     "merge": _write_halves,
-    "normalize": _write_reference,
+    "normalize": _write_for_normalizing,
 }

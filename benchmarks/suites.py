@@ -120,6 +120,7 @@ def baseline(inputs: list[Input]) -> Iterator[Table]:
         queries = [
             source.narrow_query,
             "region" if has_index(source.path) and source.region else None,
+            *(("site_qc", "sample_qc", "split", "to_parquet") if source.sample_count else ()),
         ]
         cases += [Case("firesteel", query, source) for query in queries if query]
     cases += [

@@ -54,7 +54,8 @@ class ParquetTable(Firesteel):
 
         def normalized(rows: DataFrame) -> DataFrame:
             split = transform("split_multiallelics", rows, other_alleles="ref")
-            moved = transform("normalize_variants", split, reference_genome_path=job.extra)
+            reference = f"{job.extra}/reference.fasta"
+            moved = transform("normalize_variants", split, reference_genome_path=reference)
             return moved.drop("normalizationStatus")
 
         return {

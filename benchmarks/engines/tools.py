@@ -47,11 +47,12 @@ class Bcftools(_Tool):
     def _arguments(self, job: Job) -> list[str]:
         output = ["-Oz", "--threads", self._cores, "-o", job.output]
         halves = [f"{job.extra}/{number}.vcf.gz" for number in range(2)]
+        reference = f"{job.extra}/reference.fasta"
         return {
             "to_vcf": ["view", *output, job.path],
             "mask": ["+fill-tags", *output, "--", "-t", "AC,AN,AF"],
             "subset": ["view", "-S", f"^{job.extra}", *output, job.path],
-            "normalize": ["norm", "-m-", "-f", job.extra, "--force", *output, job.path],
+            "normalize": ["norm", "-m-", "-f", reference, *output, f"{job.extra}/cohort.vcf.gz"],
             "merge": ["merge", "-m", "none", *output, *halves],
         }[job.query]
 

@@ -83,10 +83,14 @@ def test_random_conditions(spark, settings, seed):
     def picked(pick):
         return list(zip(*rows.select([pick(text).sampleId for text in texts]).collect()))
 
-    wanted = picked(lambda it: F.expr(f"filter(genotypes, g -> g IS NOT NULL AND ({for_spark(it)}))"))
+    wanted = picked(
+        lambda it: F.expr(f"filter(genotypes, g -> g IS NOT NULL AND ({for_spark(it)}))")
+    )
     assert len({repr(ids) for ids in wanted}) > 50
     for column in ("genotypes", "packed"):
-        found = picked(lambda it, name=column: firesteel.filter_genotypes(name, it.replace("@", "")))
+        found = picked(
+            lambda it, name=column: firesteel.filter_genotypes(name, it.replace("@", ""))
+        )
         assert [text for text, ours, theirs in zip(texts, found, wanted) if ours != theirs] == []
 
 
@@ -124,5 +128,7 @@ def test_ansi_mode_fails_an_overflow_that_counts_and_no_division(spark, settings
 )
 def test_anything_else_is_refused_at_analysis_with_the_fields(spark, text, cause):
     genotypes = F.expr("array(struct(3 depth, 'a' name))")
-    with pytest.raises(Exception, match=f"{re.escape(cause)}.*the fields depth, name; and is_called"):
+    with pytest.raises(
+        Exception, match=f"{re.escape(cause)}.*the fields depth, name; and is_called"
+    ):
         spark.range(0).select(firesteel.filter_genotypes(genotypes, text))

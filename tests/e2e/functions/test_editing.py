@@ -71,18 +71,25 @@ def test_a_recount_counts_each_known_allele(rows):
     for row in rows.collect():
         calls = [call for it in row.genotypes or [] if it for call in it.calls or []]
         counts = Counter(call for call in calls if call is not None and call >= 0)
-        each, total = [counts[1 + at] for at in range(len(row.alternateAlleles))], sum(counts.values())
+        each, total = (
+            [counts[1 + at] for at in range(len(row.alternateAlleles))],
+            sum(counts.values()),
+        )
         shares = [count / total for count in each] if total else None
         wanted.append((None,) * 3 if row.genotypes is None else (each, total, shares))
     for frame in (rows, rows.withColumn("genotypes", firesteel.pack_genotypes("genotypes"))):
-        recounted = firesteel.transform("recount_alleles", frame.withColumn("info_an", F.lit("old")))
+        recounted = firesteel.transform(
+            "recount_alleles", frame.withColumn("info_an", F.lit("old"))
+        )
         assert recounted.columns[4:] == ["INFO_AC", "INFO_AF", "genotypes", "INFO_AN"]
         assert recounted.select("INFO_AC", "INFO_AN", "INFO_AF").collect() == wanted
 
 
 def test_a_recount_leaves_no_stale_count_in_attributes(spark, write):
     path = write("a.vcf", vcf(1).replace("DP=1", "AC=9;DP=1"))
-    frame = firesteel.transform("recount_alleles", spark.read.load(path, "vcf", flattenInfoFields=False))
+    frame = firesteel.transform(
+        "recount_alleles", spark.read.load(path, "vcf", flattenInfoFields=False)
+    )
     assert frame.select("attributes", "INFO_AC").first() == ({"DP": "1"}, [3])
 
 
@@ -104,7 +111,10 @@ def test_glows_structs_may_hold_any_type(spark):
         ("drop_samples(genotypes, names)", "a constant array of strings"),
         ("drop_samples(genotypes, 'A')", "a constant array of strings"),
         ("drop_samples(array(struct(1 calls)), array('A'))", "a field sampleId"),
-        ("select_samples(concat(genotypes, genotypes), array('A'))", "two genotypes of the sample A"),
+        (
+            "select_samples(concat(genotypes, genotypes), array('A'))",
+            "two genotypes of the sample A",
+        ),
         ("mask_genotypes(genotypes, contigName)", "a constant string"),
         ("mask_genotypes(names, 'true')", "an array of structs, or packed"),
     ],
@@ -126,10 +136,14 @@ def test_another_alt_can_become_ref_in_the_reader_and_the_transformer(spark, wri
     path = write("a.vcf", f"{COLUMNS}\tFORMAT\ta\tb\tc\td\nc\t1\t.\tA\tC,G\t.\t.\t.\tGT\t{cells}\n")
     whole = spark.read.load(path, "vcf", layout=layout)
     for split in (
-        spark.read.load(path, "vcf", layout=layout, splitMultiAllelics=True, splitOtherAlleles="ref"),
+        spark.read.load(
+            path, "vcf", layout=layout, splitMultiAllelics=True, splitOtherAlleles="ref"
+        ),
         firesteel.transform("split_multiallelics", whole, other_alleles="REF"),
     ):
-        assert [row[0] for row in split.selectExpr("unpack_genotypes(genotypes).calls").collect()] == [
+        assert [
+            row[0] for row in split.selectExpr("unpack_genotypes(genotypes).calls").collect()
+        ] == [
             [[1, 0], [-1, 0], [0, 1], [0, 0, 1]],
             [[0, 1], [-1, 1], [0, 0], [1, 1, 0]],
         ]
@@ -151,6 +165,8 @@ def test_sorted_rows_follow_the_header_and_take_an_index(spark, write, tmp_path,
 
 
 def test_the_bronze_layout_is_sorted_too(spark):
-    rows = spark.read.load(str(DATA / "variants.vcf"), "vcf", layout="bronze").select("contig", "start")
+    rows = spark.read.load(str(DATA / "variants.vcf"), "vcf", layout="bronze").select(
+        "contig", "start"
+    )
     ordered = firesteel.transform("sort_variants", rows.orderBy(F.desc("start")))
     assert ordered.collect() == rows.collect()

@@ -35,17 +35,25 @@ def batches(spark, write, tmp_path):
 
 
 def records(frame, folder):
-    firesteel.transform("sort_variants", frame).write.save(f"{folder}/out.vcf", "bigvcf", "overwrite")
+    firesteel.transform("sort_variants", frame).write.save(
+        f"{folder}/out.vcf", "bigvcf", "overwrite"
+    )
     lines = Path(f"{folder}/out.vcf").read_text().splitlines()
     rows = [line.split("\t") for line in lines if not line.startswith("##")]
     return [" ".join([*row[:7], ";".join(sorted(row[7].split(";"))), *row[8:]]) for row in rows]
 
 
-@pytest.mark.parametrize("options", [{}, {"layout": "packed"}, {"flattenInfoFields": False}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"layout": "packed"}, {"flattenInfoFields": False}], ids=str
+)
 def test_each_column_has_its_rule(batches, tmp_path, options):
     rows = batches(
-        ["z b", "c 1 rs1 A C 30 PASS DP=5;AC=9;N=second GT:DP 0/1:2 1|1:3", "c 2 . A G . PASS . GT 0 1"],
-        ["a", "c 1 rs2;rs1 A C 40 q10 DP=7;N=first GT 0/1", "c 2 . A T 3 . DP=1 GT:DP 1/1:1"],
+        [
+            "z b",
+            "c 1 rs1 A C 30 PASS DP=5;AC=9;N=second GT:DP 0/1:2 1|1:3",
+            "c 2 . A G . PASS . GT 0 1",
+        ],
+        ["a", "c 1 rs2;rs2;rs1 A C 40 q10 DP=7;N=first GT 0/1", "c 2 . A T 3 . DP=1 GT:DP 1/1:1"],
         ["m", "c 1 . A C . PASS . GT:DP ./1:4"],
         **options,
     )
@@ -54,7 +62,7 @@ def test_each_column_has_its_rule(batches, tmp_path, options):
     counts = ["", ""] if "flattenInfoFields" in options else ["AC=1", "AC=2;"]
     assert records(merged, tmp_path) == [
         "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b m z",
-        "c 1 rs2;rs1 A C 40 q10 AC=5;DP=12;N=first GT:DP 0/1 1|1:3 ./1:4 0/1:2",
+        "c 1 rs2;rs2;rs1 A C 40 q10 AC=5;DP=12;N=first GT:DP 0/1 1|1:3 ./1:4 0/1:2",
         f"c 2 . A G . PASS {counts[0] or '.'} GT ./. 1 ./. 0",
         f"c 2 . A T 3 . {counts[1]}DP=1 GT:DP 1/1:1 ./. ./. ./.",
     ]
@@ -103,6 +111,8 @@ def test_samples_need_names(batches):
     rows = batches(["a", "c 5 . A C . . . GT 0/1"])
     with pytest.raises(ValueError, match="needs genotypes with a sampleId"):
         firesteel.transform("merge_samples", batches(includeSampleIds=False))
-    nameless = F.transform("genotypes", lambda g: g.withField("sampleId", F.lit(None).cast("string")))
+    nameless = F.transform(
+        "genotypes", lambda g: g.withField("sampleId", F.lit(None).cast("string"))
+    )
     with pytest.raises(Exception, match="c:5: a genotype has no sampleId"):
         firesteel.transform("merge_samples", rows.withColumn("genotypes", nameless)).collect()

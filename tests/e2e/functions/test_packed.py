@@ -141,3 +141,32 @@ def test_a_kernel_is_closed_with_its_task(spark, layouts):
     layouts[2].selectExpr(*OF_SITES).collect()
     layouts[0].selectExpr(*OF_SAMPLES).collect()
     assert live() == before
+
+
+def test_a_result_is_named_after_the_field_that_it_reads(spark):
+    rows = spark.read.load(str(DATA / "variants.vcf"), "vcf").selectExpr("*", "struct(genotypes) s")
+    calls = ["genotype_states(genotypes)", "hardy_weinberg(slice(s.genotypes, 1, 1))"]
+    assert rows.selectExpr(*calls).columns == [
+        "genotype_states(genotypes.calls)",
+        "hardy_weinberg(slice(s.genotypes, 1, 1).calls)",
+    ]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"schemaHints": "genotypes.depth double"},
+        {"columns": "start,genotypes.calls"},
+        {"includeSampleIds": "S3,S1", "splitMultiAllelics": True},
+        {"includeSampleIds": False, "undeclaredKeys": "keep"},
+    ],
+    ids=str,
+)
+def test_the_readers_options_hold_for_the_packed_layout(spark, tmp_path, options):
+    path = str(DATA / "variants.vcf")
+    packed = spark.read.load(path, "vcf", layout="packed", **options)
+    packed.write.save(f"{tmp_path}/table", "firesteel-parquet")
+    wanted = spelled(spark.read.load(path, "vcf", **options))
+    assert spelled(unpack(spark.read.parquet(f"{tmp_path}/table"))) == wanted
+    given = spark.read.load(path, "vcf", packed.schema, **{"layout": "packed", **options})
+    assert spelled(unpack(given)) == wanted

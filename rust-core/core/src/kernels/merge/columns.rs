@@ -100,9 +100,12 @@ impl Rule {
     ) -> Result<()> {
         let (mut all, mut seen) = (Vec::new(), HashSet::default());
         for row in rows {
-            all.extend(strings(row, at)?.into_iter().flatten().filter(|text| seen.insert(*text)));
+            // A row may repeat an ID, once for each ALT that has it.
+            let texts = strings(row, at)?.into_iter().flatten();
+            all.extend(texts.clone().filter(|text| !seen.contains(text)));
+            seen.extend(texts);
         }
-        if matches!(self, Self::Filters) && all.len() > 1 {
+        if matches!(self, Self::Filters) && seen.len() > 1 {
             all.retain(|filter| *filter != PASS);
         }
         let list = sink.begin_list(slot, all.len(), REFERENCE_WIDTH)?;

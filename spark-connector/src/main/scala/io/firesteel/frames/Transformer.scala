@@ -38,7 +38,9 @@ private[firesteel] abstract class Transformer(val name: String, optionNames: Str
   protected final def word(options: Map[String, String], key: String, choices: String*): String =
     options.get(key).fold(choices.head) { text =>
       choices.find(_.equalsIgnoreCase(text)).getOrElse {
-        throw new IllegalArgumentException(s"$key is ${Transformer.listed(choices, "or")}, not '$text'.")
+        throw new IllegalArgumentException(
+          s"$key is ${Transformer.listed(choices, "or")}, not '$text'."
+        )
       }
     }
 

@@ -30,7 +30,8 @@ private[firesteel] object MergeRows
 }
 
 /** One row for each site, with every sample. */
-private[firesteel] object MergeSamples extends Transformer("merge_samples", "absent", "sample_ids") {
+private[firesteel] object MergeSamples
+    extends Transformer("merge_samples", "absent", "sample_ids") {
   private val Site = Seq("contigName", "start", "referenceAllele", "alternateAlleles")
   private val merged = F.col("_firesteel_merged")
 

@@ -30,8 +30,12 @@ private[firesteel] final class Arguments(
 
   override def texts(index: Int): Seq[String] =
     Some(types(index))
-      .collect { case _: ArrayType if all(index).foldable => as(index, ArrayType(StringType)).eval() }
-      .collect { case list: ArrayData => Seq.tabulate(list.numElements())(at => Option(list.get(at, StringType))) }
+      .collect {
+        case _: ArrayType if all(index).foldable => as(index, ArrayType(StringType)).eval()
+      }
+      .collect { case list: ArrayData =>
+        Seq.tabulate(list.numElements())(at => Option(list.get(at, StringType)))
+      }
       .filterNot(_.contains(None))
       .fold(super.texts(index))(_.flatten.map(_.toString))
 }

@@ -24,8 +24,11 @@ private[firesteel] final case class Compiled(
 
   override def toString: String = children.mkString(s"$prettyName(", ", ", ")")
 
-  override def sql: String =
-    s"$prettyName(${written.getOrElse(children.map(_.sql).mkString(", "))})"
+  /** One with no name leaves no trace in a column's name. */
+  override def sql: String = {
+    val arguments = written.getOrElse(children.map(_.sql).mkString(", "))
+    if (prettyName.isEmpty) arguments else s"$prettyName($arguments)"
+  }
 
   override def eval(input: InternalRow): Any =
     routine(children.map(_.eval(input).asInstanceOf[AnyRef]).toArray)

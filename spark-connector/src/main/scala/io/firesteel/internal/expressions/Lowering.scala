@@ -1,6 +1,7 @@
 package io.firesteel.internal.expressions
 
 import org.apache.spark.sql.catalyst.expressions._
+import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext
 import org.apache.spark.sql.types._
 
 import io.firesteel.routines.{Layouts, PublicFunction, Routine, Term}
@@ -11,7 +12,8 @@ private[expressions] final class Lowering(name: String, arguments: Arguments) {
   def whole(term: Term): Expression = term match {
     case Aggregate(aggregator, terms) =>
       Aggregated(name, aggregator, terms.map(lower), arguments.all.map(written).mkString(", "))
-    case call @ Call(_, _, Seq(Field(genotypes, ordinal)), _, _) =>
+    case call @ Call(_, _, Seq(Field(genotypes, ordinal)), _, _)
+        if arguments(genotypes.index).isInstanceOf[Attribute] =>
       val field = Layouts.fields(genotypes.dataType)(ordinal).name
       val shown = s"${written(arguments(genotypes.index))}.$field"
       Compiled(name, call.dataType, call.routine, call.arguments.map(lower), Some(shown))
@@ -47,14 +49,18 @@ private[expressions] final class Lowering(name: String, arguments: Arguments) {
 
 private[expressions] object Lowering {
 
-  /** Makes one of each kind of expression, and so throws a `LinkageError` if one has changed. */
+  /** Makes and compiles one of each kind of expression, and so throws a `LinkageError` if one has
+    * changed.
+    */
   def tryOut(): Unit = {
     val list = ArrayType(new StructType().add("depth", IntegerType))
     val all = Seq(list, Layouts.packed(Layouts.fields(list))).map(Literal(null, _))
     val lowering = new Lowering("", new Arguments("", Nil, all))
     val fields = all.indices.map(at => Field(Given(at, all(at).dataType), 0))
     val cast = Given(0, ArrayType(new StructType().add("depth", DoubleType)))
-    Seq(true, false).foreach(it => lowering.whole(Call(NullType, AsStruct, fields :+ cast, it)))
+    Seq(true, false).foreach(it =>
+      lowering.whole(Call(NullType, AsStruct, fields :+ cast, it)).genCode(new CodegenContext)
+    )
     OverFields.movedWhole(Seq(Arguments.fieldOfItems(all.head, 0)))(_.head)
     val _ = Aggregated("", null, all, "")
   }

@@ -41,7 +41,7 @@ private object Packing {
       OverFields.movedWhole(ordinals.map(Arguments.fieldOfItems(genotypes, _)))(Packing(_, packed))
     else {
       val pack = PackFields(Seq(genotypes.dataType), ordinals.map(0 -> Some(_)))
-      Compiled("pack", packed, pack, Seq(genotypes))
+      Compiled("", packed, pack, Seq(genotypes))
     }
 
   private final case class Wrapped(inner: Routine) extends Routine {

@@ -12,7 +12,16 @@ import io.firesteel.pipe.{Pipe, PipeCleanup}
 /** Every transformer. A new one is a [[Transformer]] and a line here. */
 private[firesteel] object TransformerTable {
   private val all: Seq[Transformer] =
-    Seq(Pipe, PipeCleanup, SplitMultiallelics, NormalizeVariants, SampleQc, RecountAlleles, SortVariants, MergeSamples)
+    Seq(
+      Pipe,
+      PipeCleanup,
+      SplitMultiallelics,
+      NormalizeVariants,
+      SampleQc,
+      RecountAlleles,
+      SortVariants,
+      MergeSamples
+    )
 
   def run(name: String, df: DataFrame, options: Map[String, Any]): DataFrame = {
     val transformer = all.find(known => Transformer.isSame(known.name, name)).getOrElse {
