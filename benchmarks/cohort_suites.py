@@ -10,6 +10,7 @@ from benchmarks.inputs import Input, among
 from benchmarks.suites import VCFS
 
 _PACKED = (("layout", "packed"),)
+_SPLIT = (("splitMultiAllelics", "true"), ("splitOtherAlleles", "ref"))
 _TABLE_JOBS = {
     "VCF to a table": "to_table",
     "scan": "table_scan",
@@ -60,10 +61,9 @@ def edit(inputs: list[Input]) -> Iterator[Table]:
     whole_jobs = []
     for name, query in _EDITS:
         if source := cohorts.get(name):
-            cells = {
-                "Firesteel": _packed(query, source),
-                "bcftools": Case("bcftools", query, source),
-            }
+            ours = _packed(query, source)
+            ours = replace(ours, options=_PACKED + _SPLIT) if query == "normalize" else ours
+            cells = {"Firesteel": ours, "bcftools": Case("bcftools", query, source)}
             whole_jobs.append(beside(f"{name}, {query}", cells))
     yield Table("From file to one .vcf.bgz", whole_jobs)
     rows = [

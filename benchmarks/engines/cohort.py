@@ -47,15 +47,15 @@ class ParquetTable(Firesteel):
         return records_of(_exported(job), job) if job.query in EDITS else super().findings(job)
 
     def _steps(self, job: Job) -> dict[str, Callable[[DataFrame], DataFrame]]:
-        firesteel, transform = self._firesteel, self._firesteel.transform
+        firesteel = self._firesteel
+        transform: Callable[..., DataFrame] = firesteel.transform
 
         def recounted(rows: DataFrame, genotypes: Column) -> DataFrame:
             return transform("recount_alleles", rows.withColumn("genotypes", genotypes))
 
         def normalized(rows: DataFrame) -> DataFrame:
-            split = transform("split_multiallelics", rows, other_alleles="ref")
             reference = f"{job.extra}/reference.fasta"
-            moved = transform("normalize_variants", split, reference_genome_path=reference)
+            moved = transform("normalize_variants", rows, reference_genome_path=reference)
             return moved.drop("normalizationStatus")
 
         return {

@@ -5,11 +5,11 @@ import os
 from collections import Counter
 
 import pytest
-from genomic_text import COLUMNS, DATA, vcf
 from pyspark.sql import functions as F
 from random_cohorts import NAMES, cohort
 
 import firesteel
+from genomic_text import COLUMNS, DATA, vcf
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
 LAYOUTS = ("glow", "packed")

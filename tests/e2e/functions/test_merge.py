@@ -4,19 +4,25 @@ import os
 from pathlib import Path
 
 import pytest
-from genomic_text import COLUMNS
 from pyspark.sql import functions as F
 from random_cohorts import NAMES, cohort, spelled
 
 import firesteel
+from genomic_text import COLUMNS
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
 HEADER = "".join(
     f'##{section}=<ID={key},Number={number},Type={kind},Description="">\n'
     for section, key, number, kind in map(
         str.split,
-        ["INFO DP 1 Integer", "INFO AC A Integer", "INFO N 1 String", "INFO END 1 Integer"]
-        + ["FORMAT GT 1 String", "FORMAT DP 1 Integer"],
+        [
+            "INFO DP 1 Integer",
+            "INFO AC A Integer",
+            "INFO N 1 String",
+            "INFO END 1 Integer",
+            "FORMAT GT 1 String",
+            "FORMAT DP 1 Integer",
+        ],
     )
 )
 

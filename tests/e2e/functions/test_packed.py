@@ -4,17 +4,22 @@ import os
 from pathlib import Path
 
 import pytest
-from genomic_text import DATA, plan, vcf
 from pyspark.sql import functions as F
 from random_cohorts import cohort, spelled
 
 import firesteel
+from genomic_text import DATA, plan, vcf
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
 OF_SITES = [
     f"{name}(genotypes) {name}"
-    for name in ("genotype_states", "call_summary_stats", "hardy_weinberg")
-    + ("dp_summary_stats", "gq_summary_stats")
+    for name in (
+        "genotype_states",
+        "call_summary_stats",
+        "hardy_weinberg",
+        "dp_summary_stats",
+        "gq_summary_stats",
+    )
 ]
 OF_SAMPLES = [
     "sample_call_summary_stats(genotypes, referenceAllele, alternateAlleles) calls",

@@ -124,6 +124,23 @@ impl<'a> Cells<'a> {
         self.bytes.get(offset..offset + size).ok_or_else(damaged)
     }
 
+    /// Of each struct in a list, the field at `ordinal`, which is a string or a list. It is `None`
+    /// where anything is null or amiss, for a caller that has a slower way to fall back on.
+    #[inline(always)]
+    pub fn members(&self, ordinal: usize, fields: usize) -> impl Iterator<Item = Option<&'a [u8]>> {
+        let (bytes, slot) = (self.bytes, bitmap_bytes(fields) + ordinal * WORD);
+        let follow = |holder: &'a [u8], slot: &[u8; WORD]| {
+            let place = u64::from_le_bytes(*slot);
+            holder.get((place >> 32) as usize..)?.get(..place as u32 as usize)
+        };
+        // The slot of a null struct is 0, and so leads to no bytes.
+        self.slots.as_chunks().0.iter().map(move |place| {
+            let record = follow(bytes, place)?;
+            let found = follow(record, record.get(slot..)?.first_chunk()?);
+            found.filter(|_| record[ordinal / 8] >> (ordinal % 8) & 1 == 0)
+        })
+    }
+
     /// The first word of such a value, with whatever pads it.
     #[inline(always)]
     pub fn word_at(&self, index: usize) -> Option<&'a [u8; WORD]> {

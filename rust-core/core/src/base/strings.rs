@@ -51,6 +51,16 @@ impl Strings {
         found.len() == text.len() && starts_with(found, text)
     }
 
+    /// Whether `others`, which are as many, are the same.
+    #[inline(always)]
+    pub fn are<'a>(&self, others: impl Iterator<Item = Option<&'a [u8]>>) -> bool {
+        let mut start = 0;
+        self.ends.iter().zip(others).all(|(&end, other)| {
+            let text = &self.bytes[std::mem::replace(&mut start, end)..end];
+            other.is_some_and(|other| other.len() == text.len() && starts_with(other, text))
+        })
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.len()).map(|index| self.get(index))
     }

@@ -63,11 +63,11 @@ impl Mask {
 fn mask_series(calls: &Series, matches: &[usize], to: &mut Series) -> Result<()> {
     check_calls(calls)?;
     to.copy(calls)?;
-    let mut matches = matches.iter().peekable();
-    for (sample, span) in calls.spans().enumerate() {
-        if matches.next_if_eq(&&sample).is_some() {
-            to.numbers[span.items()].fill(-1);
-        }
+    if let Some(ploidy) = calls.shared_length().map(|length| length as usize) {
+        matches.iter().for_each(|sample| to.numbers[sample * ploidy..][..ploidy].fill(-1));
+    } else {
+        let spans = Vec::from_iter(calls.spans());
+        matches.iter().for_each(|&sample| to.numbers[spans[sample].items()].fill(-1));
     }
     // A null allele is 0 unless it was masked.
     to.nulls.retain(|&item| to.numbers[item as usize] != -1);

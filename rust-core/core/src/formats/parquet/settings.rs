@@ -12,6 +12,9 @@ use crate::contract::WriteRequest;
 const GROUP_BYTES: usize = 32 << 20;
 const PAGE_BYTES: usize = 1 << 20;
 const PAGE_ROWS: usize = 20_000;
+/// Until a page is full, each value that takes a bit in it takes 8 bytes of memory, which every
+/// row group must get anew. In a much smaller page, the samples of a row would not compress.
+const LIST_PAGE_BYTES: usize = 128 << 10;
 
 const HONOURED: [&str; 7] = [
     "parquet.block.size",
@@ -72,6 +75,8 @@ pub struct Settings {
     pub suffix: &'static str,
     pub group_bytes: usize,
     pub is_group_size_given: bool,
+    /// Of a column inside a list.
+    pub list_page_bytes: usize,
     pub instants: Instants,
     /// Lists, maps and decimals as Spark 1.4 wrote them, for old Hive and Impala.
     pub is_legacy: bool,
@@ -102,6 +107,7 @@ impl Settings {
             suffix,
             group_bytes: all.count("parquet.block.size", GROUP_BYTES, i64::MAX as usize)?,
             is_group_size_given: all.text("parquet.block.size").is_some(),
+            list_page_bytes: size("parquet.page.size", LIST_PAGE_BYTES)?,
             instants: all
                 .choice("spark.sql.parquet.outputTimestampType", &instants)?
                 .unwrap_or(Instants::Int96),

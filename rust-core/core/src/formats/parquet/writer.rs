@@ -77,6 +77,10 @@ impl Writes for Parquet {
                 properties = properties
                     .set_column_statistics_enabled(leaf.path().clone(), EnabledStatistics::None);
             }
+            if leaf.max_rep_level() > 0 {
+                properties = properties
+                    .set_column_data_page_size_limit(leaf.path().clone(), settings.list_page_bytes);
+            }
         }
         // The crate takes a schema and properties only from a file's writer.
         let groups = |properties: WriterPropertiesBuilder| {

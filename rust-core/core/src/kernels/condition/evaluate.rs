@@ -11,6 +11,8 @@ use crate::kernels::calls::for_each_other;
 use crate::kernels::genotypes::Genotypes;
 use crate::variants::record::{Form, Series, Span};
 
+const GROUP: usize = 32;
+
 type Truths = Vec<Cell<bool>>;
 
 pub struct Condition {
@@ -60,15 +62,26 @@ impl Condition {
         let row =
             Row { fields: (0..genotypes.fields.len()).map(field).collect(), is_ansi: self.is_ansi };
         let truths = row.truths(&self.root).map_err(|error| error.about(&self.subject))?;
-        if samples > 0 && truths.contains(&Cell::Overflow) {
+        let has = |cells: &[Cell<bool>], wanted| {
+            cells.iter().fold(false, |any, it| any | (*it == wanted))
+        };
+        if samples > 0 && has(&truths, Cell::Overflow) {
             let cause =
                 "an integer overflows, which is an error while spark.sql.ansi.enabled is set";
             return Err(Error::malformed(cause).about(&self.subject));
         }
-        Ok(match truths[..] {
-            [Cell::Is(true)] => (0..samples).collect(),
-            _ => (0..truths.len()).filter(|&sample| truths[sample] == Cell::Is(true)).collect(),
-        })
+        if truths == [Cell::Is(true)] {
+            return Ok((0..samples).collect());
+        }
+        // Few samples match as a rule, so whole groups are passed over at once.
+        let mut matches = Vec::new();
+        for (group, cells) in
+            truths.chunks(GROUP).enumerate().filter(|it| has(it.1, Cell::Is(true)))
+        {
+            let found = cells.iter().zip(group * GROUP..).filter(|it| *it.0 == Cell::Is(true));
+            matches.extend(found.map(|(_, sample)| sample));
+        }
+        Ok(matches)
     }
 }
 

@@ -4,7 +4,7 @@ use super::form::Form;
 use super::series::{NO_SAMPLE, NULL, Series, Span};
 use crate::base::Result;
 use crate::base::host_rows::{Cells, WORD, damaged};
-use crate::base::schema::REFERENCE_WIDTH;
+use crate::base::schema::{REFERENCE_WIDTH, Scalar};
 use crate::sink::{RowSink, RowSlot, Sink};
 
 /// Which field of a genotype, and how many fields it has.
@@ -18,6 +18,13 @@ pub fn read(series: &mut Series, form: Form, list: &[u8], member: Option<Member>
     };
     let list = Cells::list(list, width)?;
     series.reset(form);
+    if let (Form::List(Scalar::Int), Some(member), false) = (form, member, list.has_nulls()) {
+        series.numbers.try_reserve(2 * list.len)?;
+        if read_pairs(series, &list, member).is_some() {
+            return Ok(());
+        }
+        series.reset(form);
+    }
     series.lengths.try_reserve(list.len)?;
     for sample in 0..list.len {
         let length = match member {
@@ -33,6 +40,27 @@ pub fn read(series: &mut Series, form: Form, list: &[u8], member: Option<Member>
     Ok(())
 }
 
+/// `None` unless every sample has two ints, as nearly all calls do.
+fn read_pairs(series: &mut Series, list: &Cells, (ordinal, fields): Member) -> Option<()> {
+    series.numbers.resize(2 * list.len, 0);
+    for (to, bytes) in
+        series.numbers.as_chunks_mut().0.iter_mut().zip(list.members(ordinal, fields))
+    {
+        *to = pair_in(bytes?)?;
+    }
+    series.samples = list.len;
+    series.lengths.extend((list.len > 0).then_some(2));
+    Some(())
+}
+
+/// A list of two ints is a length, no null bits, and the pair.
+#[inline(always)]
+fn pair_in(list: &[u8]) -> Option<[i64; 2]> {
+    let ([length, nulls, pair], []) = list.as_chunks() else { return None };
+    let [length, nulls, pair] = [length, nulls, pair].map(|word| i64::from_le_bytes(*word));
+    (length == 2 && nulls == 0).then_some([pair << 32 >> 32, pair >> 32])
+}
+
 /// Whether [`read`] would give the same strings again, none of them null. This copies nothing.
 pub fn has_same_texts(series: &Series, list: &[u8], (ordinal, fields): Member) -> Result<bool> {
     let list = Cells::list(list, WORD)?;
@@ -40,13 +68,7 @@ pub fn has_same_texts(series: &Series, list: &[u8], (ordinal, fields): Member) -
     if !is_alike || list.len != series.samples || list.has_nulls() {
         return Ok(false);
     }
-    for sample in 0..list.len {
-        let text = Cells::record(list.present(sample)?, fields)?.get(ordinal)?;
-        if !text.is_some_and(|text| series.texts.is_at(sample, text)) {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+    Ok(series.texts.are(list.members(ordinal, fields)))
 }
 
 /// Pushes the value's items, and returns its length.
@@ -57,12 +79,8 @@ fn read_value(series: &mut Series, cells: &Cells, at: usize) -> Result<i64> {
     }
     let Form::List(scalar) = series.form else { return read_other(series, cells, at) };
     let bytes = cells.present(at)?;
-    // Nearly all calls are two ints: a length, no null bits, and the pair.
-    if let (4, ([[2, 0, 0, 0, 0, 0, 0, 0], [0, ..], pair], [])) =
-        (scalar.width(), bytes.as_chunks())
-    {
-        let pair = i64::from_le_bytes(*pair);
-        series.numbers.extend([pair << 32 >> 32, pair >> 32]);
+    if let Some(pair) = pair_in(bytes).filter(|_| scalar.width() == 4) {
+        series.numbers.extend(pair);
         return Ok(2);
     }
     let list = Cells::list(bytes, scalar.width())?;
