@@ -116,7 +116,8 @@ class _Job(Generic[_Item]):
                 if stop.is_set():
                     break
         except BaseException as error:
-            self._error = error
+            # Nobody asks why a job stopped, and the traceback would keep its last batch alive.
+            self._error = None if stop.is_set() else error
         with self._changed:
             self._has_ended = True
             self._changed.notify()
