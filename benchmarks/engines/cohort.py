@@ -11,7 +11,7 @@ from pyspark.sql import Column, DataFrame, SparkSession
 
 from benchmarks.engines.protocol import Findings, Job, Settings
 from benchmarks.engines.records import EDITS, records_of
-from benchmarks.engines.spark import QUALITY, Firesteel, checksum
+from benchmarks.engines.spark import QUALITY, Firesteel, checksum_of_one_copy
 
 _DELTA = {
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
@@ -41,9 +41,9 @@ class ParquetTable(Firesteel):
     def findings(self, job: Job) -> Findings:
         if job.query == "to_table":
             size = sum(file.stat().st_size for file in Path(job.table).glob("part-*"))
-            return Findings(self._facts(self._table(job), job), output_bytes=size)
+            return Findings(checksum_of_one_copy(self._table(job), job), output_bytes=size)
         if job.query == "table_export":
-            return Findings(self._facts(self._spark.read.load(_exported(job), "vcf"), job))
+            return Findings(checksum_of_one_copy(self._spark.read.load(_exported(job), "vcf"), job))
         return records_of(_exported(job), job) if job.query in EDITS else super().findings(job)
 
     def _steps(self, job: Job) -> dict[str, Callable[[DataFrame], DataFrame]]:
@@ -81,9 +81,6 @@ class ParquetTable(Firesteel):
 
     def _table(self, job: Job) -> DataFrame:
         return self._spark.read.load(job.table, self._storage)
-
-    def _facts(self, rows: DataFrame, job: Job) -> dict[str, float]:
-        return {name: value / job.repeats for name, value in checksum(rows, job).items()}
 
 
 class DeltaTable(ParquetTable):

@@ -99,11 +99,11 @@ class _Spark:
             peak = spark_metrics.peak_of_a_task(self._spark, self._jobs_before)
             output = Path(_output(job))
             rows = self._spark.read.load(str(output), "vcf" if output.is_file() else "parquet")
-            facts = {name: value / job.repeats for name, value in checksum(rows, job).items()}
+            facts = checksum_of_one_copy(rows, job)
             files = [output] if output.is_file() else output.glob("part-*")
             return Findings(facts, peak or None, sum(file.stat().st_size for file in files))
         if job.query == "pipe" and self._scanned is not None:
-            return Findings(checksum(self._scanned, job))
+            return Findings(_checksum(self._scanned, job))
         if self._scanned is None:
             return Findings(self._answer)
         metrics = spark_metrics.of_last_scan(self._spark)
@@ -112,7 +112,7 @@ class _Spark:
         elif job.repeats > 1:  # Too large to read again for a checksum.
             facts = {"rows": metrics["number of output rows"] / job.repeats}
         else:
-            facts = checksum(self._scanned, job)
+            facts = _checksum(self._scanned, job)
         return Findings(facts, metrics.get("peak native memory of a task, in bytes"))
 
     def release(self) -> None:
@@ -213,9 +213,13 @@ def _output(job: Job) -> str:
     return f"{job.output}.vcf.bgz" if job.query == "to_vcf" else job.output
 
 
-def checksum(rows: DataFrame, job: Job) -> dict[str, float]:
+def _checksum(rows: DataFrame, job: Job) -> dict[str, float]:
     sums = _CHECKSUMS["bronze" if job.options.get("layout") == "bronze" else job.format]
     return _only_row(rows.selectExpr("count(*) `rows`", *sums))
+
+
+def checksum_of_one_copy(rows: DataFrame, job: Job) -> dict[str, float]:
+    return {name: value / job.repeats for name, value in _checksum(rows, job).items()}
 
 
 def _only_row(frame: DataFrame) -> dict[str, float]:

@@ -44,6 +44,13 @@ private[firesteel] final case class PackFields(
   }
 }
 
+private[firesteel] object PackFields {
+
+  /** For one argument, which is whole genotypes of this type. */
+  def of(genotypes: DataType, ordinals: Seq[Int]): PackFields =
+    PackFields(Seq(genotypes), ordinals.map(0 -> Some(_)))
+}
+
 private final class FieldPacker(val list: Int, item: DataType, ordinal: Option[Int]) {
   private val member = ordinal.map(_ -> item.asInstanceOf[StructType].length)
   private val kind = ordinal.fold(item)(item.asInstanceOf[StructType](_).dataType)

@@ -87,8 +87,7 @@ private[firesteel] object PublicFunction {
         case _ => null
       }
     case Chosen(genotypes, ordinals) =>
-      val pack = PackFields(Seq(genotypes.dataType), ordinals.map(0 -> Some(_)))
-      reader(Call(term.dataType, pack, Seq(genotypes)))
+      reader(Call(term.dataType, PackFields.of(genotypes.dataType, ordinals), Seq(genotypes)))
     case call: Call =>
       val readers = call.arguments.map(reader).toArray
       row => call.routine(readers.map(_(row)))

@@ -25,6 +25,11 @@ private[firesteel] abstract class Signature(
 
   def asGiven(index: Int): Given = Given(index, types(index))
 
+  /** The first argument, which must be genotypes in either layout. */
+  def genotypes: Given =
+    if (Layouts.fields(types.head).nonEmpty) asGiven(0)
+    else refuse(0, "an array of structs, or packed genotypes")
+
   /** An argument that may be left off. */
   def orElse(index: Int, default: Any, kind: DataType): Term =
     if (index < types.length) Given(index, kind) else Term.Constant(default, kind)

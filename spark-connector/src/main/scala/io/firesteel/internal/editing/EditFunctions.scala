@@ -4,7 +4,7 @@ import org.apache.spark.sql.SparkSession
 
 import io.firesteel.bridge.{Core, Fields}
 import io.firesteel.internal.expressions.Portable
-import io.firesteel.routines.{KernelCall, Layouts, Signature, Term}
+import io.firesteel.routines.{KernelCall, Signature, Term}
 
 /** A function of whole genotypes, in either layout, and of one constant. */
 private[firesteel] sealed abstract class Edit(name: String, kernel: String, constant: String)
@@ -12,9 +12,7 @@ private[firesteel] sealed abstract class Edit(name: String, kernel: String, cons
   protected def settings(arguments: Signature): Seq[(String, Any)]
 
   override protected def plan(arguments: Signature): Term = {
-    val genotypes = arguments.asGiven(0)
-    if (Layouts.fields(genotypes.dataType).isEmpty)
-      arguments.refuse(0, "an array of structs, or packed genotypes")
+    val genotypes = arguments.genotypes
     val column = "column" -> Core.column("genotypes", genotypes.dataType)
     val spec = Core.spec(kernel, column +: settings(arguments): _*)
     val result = Core.resultOf(spec).getOrElse(Fields.nullable(genotypes.dataType))

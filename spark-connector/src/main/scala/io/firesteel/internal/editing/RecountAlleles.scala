@@ -28,10 +28,8 @@ private[firesteel] object RecountAlleles extends Transformer("recount_alleles") 
 
   override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
     val (counted, fields) = withCounts(variants)
-    val added = fields.filterNot(field => Columns.has(variants, field.name))
-    val (before, after) = variants.schema.span(!_.name.equalsIgnoreCase("genotypes"))
     val withoutKeys = F.map_filter(_: Column, (key, _) => !key.isin(fields.map(keyOf): _*))
-    counted.select((before ++ added ++ after).map(recounted(_, fields, withoutKeys)): _*)
+    counted.select(Columns.fieldsWith(variants, fields).map(recounted(_, fields, withoutKeys)): _*)
   }
 
   /** Recounts only the columns, and the keys of `attributes`, that are there. */

@@ -20,8 +20,7 @@ private[firesteel] object ContigOrder extends Portable("contig_order", "contigNa
 
 private[firesteel] object SortVariants extends Transformer("sort_variants") {
   override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
-    val isBronze = Columns.has(variants, "contig") && !Columns.has(variants, "contigName")
-    val place = Seq(if (isBronze) "contig" else "contigName", "start")
+    val place = Seq(if (Columns.isBronze(variants)) "contig" else "contigName", "start")
     Columns.require(variants, name, place)
     // The alleles settle ties, so that the order is the same on every run.
     val keys = place ++ Seq("referenceAllele", "alternateAlleles").filter(Columns.has(variants, _))

@@ -39,10 +39,7 @@ private object Packing {
   def of(genotypes: Expression, ordinals: Seq[Int], packed: StructType): Expression =
     if (genotypes.isInstanceOf[Attribute])
       OverFields.movedWhole(ordinals.map(Arguments.fieldOfItems(genotypes, _)))(Packing(_, packed))
-    else {
-      val pack = PackFields(Seq(genotypes.dataType), ordinals.map(0 -> Some(_)))
-      Compiled("", packed, pack, Seq(genotypes))
-    }
+    else Compiled("", packed, PackFields.of(genotypes.dataType, ordinals), Seq(genotypes))
 
   private final case class Wrapped(inner: Routine) extends Routine {
     override protected def run(arguments: Array[AnyRef]): AnyRef =

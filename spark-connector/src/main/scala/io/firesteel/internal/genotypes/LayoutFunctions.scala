@@ -10,11 +10,9 @@ import io.firesteel.routines.{KernelCall, Layouts, Routine, Signature, Term}
 private[firesteel] sealed abstract class ToLayout(name: String, packs: Boolean)
     extends Portable(name, "genotypes") {
   override protected def plan(arguments: Signature): Term = {
-    val genotypes = arguments.asGiven(0)
+    val genotypes = arguments.genotypes
     val isPacked = Layouts.isPacked(genotypes.dataType)
     genotypes.dataType match {
-      case kind if Layouts.fields(kind).isEmpty =>
-        arguments.refuse(0, "an array of structs, or packed genotypes")
       case kind if isPacked == packs => Term.Call(kind, ToLayout.Unchanged, Seq(genotypes))
       case ArrayType(fields: StructType, _) =>
         KernelCall.on(Core.spec("pack", "fields" -> Core.columns(fields)), genotypes)

@@ -23,7 +23,7 @@ private[firesteel] object SplitMultiallelics
   private val isSplit = F.coalesce(F.size(alts) > 1, F.lit(false))
 
   override protected def run(variants: DataFrame, options: Map[String, String]): DataFrame = {
-    if (Columns.has(variants, "contig") && !Columns.has(variants, "contigName")) {
+    if (Columns.isBronze(variants)) {
       throw new IllegalArgumentException(
         "split_multiallelics cannot cut the bronze layout, which does not record each key's " +
           "Number: read with splitMultiAllelics=true."
@@ -33,13 +33,11 @@ private[firesteel] object SplitMultiallelics
     Columns.require(variants, name, needed)
 
     val othersAreRef = word(options, "other_alleles", "missing", "ref") == "ref"
-    val added = Seq(SplitFlag, OldMultiallelic).filterNot(f => Columns.has(variants, f.name))
-    val (before, after) = variants.schema.span(!_.name.equalsIgnoreCase("genotypes"))
-    val fields = StructType(before ++ added ++ after)
+    val fields = Columns.fieldsWith(variants, Seq(SplitFlag, OldMultiallelic))
     val (cuttings, ofEnd) = Core.cuttings(fields, names(options, "split_info_fields"))
     val columns = fields.zip(cuttings).map { case (field, cutting) =>
       val old =
-        if (!added.contains(field)) Columns.named(field.name)
+        if (Columns.has(variants, field.name)) Columns.named(field.name)
         else if (field == SplitFlag) F.lit(false)
         else F.lit(null)
       val value =
