@@ -9,10 +9,10 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 # These suites hold other projects' files, so they live beside the checkout.
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
-FORMATS ?= bcf|bgen|fasta|fastq|gff|gtf|plink|vcf
+FORMATS ?= bcf|bed|bgen|fasta|fastq|gff|gtf|plink|vcf
 # The first left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file. The
 # others are of features that are not built yet.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations|write/|bed/|liftover/)
+SCENARIOS ?= ^(?!attributes_keep_their_declarations|liftover/)
 # The files of scenarios to run.
 SUITES ?= check handoffs hosts cohort
 # The further ways in which `make conformance` reads each file, with + for a space.
@@ -64,13 +64,13 @@ test-scala: build
 test-python: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) $(or $(TESTS),tests/e2e) -m 'not tools'
 
-test-shared: build $(VENV)/has-pyspark $(VENV)/has-test
+test-shared: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 	$(PYTEST) tests/shared
 	$(PYTEST) tests/e2e -m tools
 
-test-long: build $(VENV)/has-pyspark $(VENV)/has-test
+test-long: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 	$(PYTEST) tests/long
-	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_handoffs.py
+	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_*handoffs.py
 	COHORT_SEEDS=20 $(PYTEST) $(patsubst %,tests/e2e/functions/test_%.py,packed conditions editing merge)
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)

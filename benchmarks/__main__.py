@@ -61,6 +61,9 @@ def _measure(args: Namespace, rows: list[tuple[Row, list[Case]]]) -> Results:
 
 def _sources(args: Namespace, work: Path) -> list[Input]:
     sources = inputs.in_folder(args.folder, work) if args.folder else []
+    if args.folder and "bed" in args.suites:
+        text_bytes = max(source.text_bytes or 0 for source in sources)
+        sources.append(inputs.random_intervals(round(text_bytes, -7), work))
     sources += [inputs.describe(path, work) for path in args.files]
     names = [source.name for source in sources]
     for name in names:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from benchmarks.copies import Copy, made, parquet_of
 from benchmarks.edit_files import made_for
+from benchmarks.engines.exports import EXPORTS
 from benchmarks.engines.protocol import Job
 from benchmarks.engines.records import EDITS
 from benchmarks.inputs import Input
@@ -34,8 +35,8 @@ class Case:
     @property
     def subject(self) -> str:
         """Cases with the same subject must agree on every fact that they both report."""
-        if self.query in EDITS:
-            return f"{self.input.name}, {self.query}"
+        if (query := self.query.removeprefix("table_")) in EXPORTS or self.query in EDITS:
+            return f"{self.input.name}, {query}"
         if self.query == "split" or "splitMultiAllelics" in dict(self.options):
             return f"{self.input.name}, split"
         return f"{self.input.name}, region" if self.query == "region" else self.input.name

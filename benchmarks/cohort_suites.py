@@ -20,6 +20,13 @@ _TABLE_JOBS = {
     "split": "table_split",
 }
 _EDITS = [("gatk", "mask"), ("1000g", "subset"), ("gatk", "normalize"), ("1000g", "merge")]
+_EXPORTS = [
+    ("1000g", "split, to PLINK", "to_plink", "plink2"),
+    ("1000g", "split, from a table to PLINK", "table_to_plink", "plink2"),
+    ("imputed.bgen", "to BGEN at 8 bits", "to_bgen", "plink2"),
+    ("gatk", "to BCF", "to_bcf", "bcftools"),
+    ("1000g", "2,000 targets to VCF", "targets", "bcftools"),
+]
 
 
 def _cohorts(inputs: list[Input]) -> list[Input]:
@@ -72,3 +79,15 @@ def edit(inputs: list[Input]) -> Iterator[Table]:
         for query in ("mask", "subset", "carriers")
     ]
     yield Table("Edits of a packed table", rows)
+
+
+def export(inputs: list[Input]) -> Iterator[Table]:
+    by_name, rows = {source.name: source for source in inputs}, []
+    for name, label, query, tool in _EXPORTS:
+        if source := by_name.get(name):
+            options = _PACKED + _SPLIT if query.endswith("to_plink") else _PACKED
+            theirs = Case(tool, query.removeprefix("table_"), source)
+            cells = {"Firesteel": Case("table", query, source, options=options), "Tool": theirs}
+            rows.append(beside(f"{name}, {label}, beside {tool}", cells))
+    yield Table("To one file, packed", rows)
+    yield Table("Size of that file", [replace(row, ratios=[]) for row in rows], "output_bytes")

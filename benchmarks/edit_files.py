@@ -1,4 +1,4 @@
-"""What the edits of a cohort need beside it: samples to drop, its two halves, and a reference."""
+"""What jobs on a cohort need beside it, such as samples to drop, targets or a reference."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import subprocess
 from collections import defaultdict
 from pathlib import Path
 
+_TARGETS = 2000
+
 
 def _bcftools(*arguments: str | Path) -> list[str]:
     return subprocess.check_output(["bcftools", *arguments], text=True).splitlines()
@@ -14,7 +16,8 @@ def _bcftools(*arguments: str | Path) -> list[str]:
 
 def made_for(query: str, vcf: Path, folder: Path) -> Path:
     """The file or folder that this query needs, which is written if it is not there."""
-    path = folder / f"{vcf.name}.{query}"
+    # bcftools tells targets that count from 0 by their name.
+    path = folder / f"{vcf.name}.{query}{'.bed' if query == 'targets' else ''}"
     if query in _WRITERS and not path.exists():
         print(f"Making {path}", flush=True)
         unfinished = folder / f"unfinished.{query}"
@@ -61,7 +64,22 @@ def _write_reference(vcf: Path, out: Path) -> None:
             file.write("\n".join([f">{contig}", *lines, ""]))
 
 
+def _write_split(vcf: Path, out: Path) -> None:
+    """plink2 cannot split, so it is spared that work."""
+    _bcftools("norm", "-m-", "--force", "-Oz", "-o", out, vcf)
+
+
+def _write_targets(vcf: Path, out: Path) -> None:
+    """Of an exon's length, each at a seeded row."""
+    rows = [line.split() for line in _bcftools("query", "-f", "%CHROM %POS0\n", vcf)]
+    chosen = sorted(random.Random(0).sample(range(len(rows)), min(_TARGETS, len(rows))))
+    places = (rows[at] for at in chosen)
+    out.write_text("".join(f"{name}\t{at}\t{int(at) + 150}\n" for name, at in places))
+
+
 _WRITERS = {
+    "to_plink": _write_split,
+    "targets": _write_targets,
     "subset": _write_a_tenth_of_the_samples,
     "merge": _write_halves,
     "normalize": _write_for_normalizing,

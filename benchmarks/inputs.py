@@ -67,9 +67,15 @@ def in_folder(folder: Path, work: Path) -> list[Input]:
     return [describe(path, work, name, standard=True) for path, name in names.items()]
 
 
-def describe(path: Path, work: Path, name: str | None = None, standard: bool = False) -> Input:
+def describe(
+    path: Path,
+    work: Path,
+    name: str | None = None,
+    standard: bool = False,
+    file_format: str | None = None,
+) -> Input:
     """Reads the file through the first time that it is seen."""
-    file_format = format_of(path)
+    file_format = file_format or format_of(path)
     if file_format is None:
         raise ValueError(f"The name of {path} shows none of the formats {', '.join(_FORMATS)}")
     path, name, status = path.absolute(), name or path.name, path.stat()
@@ -94,6 +100,23 @@ def random_variants(annotation: Input, count: int, work: Path) -> Input:
             lines.append(f"{contig}\t{position}\t.\t{alleles}\t.\t.\t.\n")
         path.write_text("".join(lines))
     return describe(path, work, name=f"{count}-variants-on-{annotation.name}")
+
+
+def random_intervals(text_bytes: int, work: Path) -> Input:
+    """Seeded, sorted BED of six columns, as plain text so that Spark's own reader can split it."""
+    path = work / f"intervals-{text_bytes}.bed"
+    if not path.exists():
+        chance, unfinished = random.Random(0), work / "unfinished.bed"
+        with unfinished.open("w") as file:
+            for contig in range(1, 23):
+                start = size = 0
+                while size < text_bytes / 22:
+                    start += chance.randrange(1000)
+                    place = f"chr{contig}\t{start}\t{start + chance.randrange(50, 2000)}"
+                    rest = f"peak{size}\t{chance.randrange(1000)}\t{chance.choice('+-')}"
+                    size += file.write(f"{place}\t{rest}\n")
+        unfinished.rename(path)
+    return describe(path, work, "intervals", standard=True, file_format="bed")
 
 
 def _spans(annotation: Path) -> dict[str, range]:

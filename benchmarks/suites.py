@@ -52,6 +52,15 @@ def binary(inputs: list[Input]) -> Iterator[Table]:
     yield Table("Full scan", rows)
 
 
+def bed(inputs: list[Input]) -> Iterator[Table]:
+    rows = [
+        beside(source.name, {"Firesteel": scan_of(source), "CSV": Case("csv", "scan", source)})
+        for source in inputs
+        if source.format == "bed"
+    ]
+    yield Table("Full scan", rows)
+
+
 def fastq(inputs: list[Input]) -> Iterator[Table]:
     rows = [
         beside(

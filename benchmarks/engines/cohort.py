@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pyspark.sql import Column, DataFrame, SparkSession
 
+from benchmarks.engines.exports import EXPORTS, export_of, findings_of
 from benchmarks.engines.protocol import Findings, Job, Settings
 from benchmarks.engines.records import EDITS, records_of
 from benchmarks.engines.spark import QUALITY, Firesteel, checksum_of_one_copy
@@ -29,6 +30,8 @@ class ParquetTable(Firesteel):
         elif job.query == "table_export":
             rows = self._table(job).orderBy("contigName", "start")
             rows.write.save(_exported(job), "bigvcf", "overwrite")
+        elif job.query.removeprefix("table_") in EXPORTS:
+            self._export(job)
         elif job.query in EDITS:
             rows = self._load(replace(job, path=job.extra) if job.query == "merge" else job)
             self._steps(job)[job.query](rows).write.save(_exported(job), "bigvcf", "overwrite")
@@ -42,9 +45,19 @@ class ParquetTable(Firesteel):
         if job.query == "to_table":
             size = sum(file.stat().st_size for file in Path(job.table).glob("part-*"))
             return Findings(checksum_of_one_copy(self._table(job), job), output_bytes=size)
+        if job.query.removeprefix("table_") in EXPORTS:
+            return findings_of(job)
         if job.query == "table_export":
             return Findings(checksum_of_one_copy(self._spark.read.load(_exported(job), "vcf"), job))
         return records_of(_exported(job), job) if job.query in EDITS else super().findings(job)
+
+    def _export(self, job: Job) -> None:
+        if job.query == "targets":
+            job = replace(job, options=job.options | {"regionsFile": job.extra})
+        rows = self._table(job) if job.query.startswith("table_") else self._load(job)
+        kind, path = export_of(job)
+        options = {"bitsPerProbability": "8"} if kind == "bgen" else {}
+        rows.write.options(singleFile=True, **options).save(path, kind, "overwrite")
 
     def _steps(self, job: Job) -> dict[str, Callable[[DataFrame], DataFrame]]:
         firesteel = self._firesteel

@@ -15,6 +15,7 @@ ENGINES = {
     "delta": ("cohort", "DeltaTable"),
     "parquet": ("spark", "Parquet"),
     "text": ("spark", "Text"),
+    "csv": ("spark", "Csv"),
     "glow": ("spark", "Glow"),
     "read_arrow": ("arrow", "ReadArrow"),
     "polars-bio": ("polars_bio", "PolarsBio"),

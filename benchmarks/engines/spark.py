@@ -34,6 +34,7 @@ _ALLELES = "sum(length(referenceAllele)) `references`"
 _CHECKSUMS = {
     "gff": _FEATURES,
     "gtf": _FEATURES,
+    "bed": [*_PLACES, "sum(length(name)) names", "sum(score) scores"],
     **{
         name: ["sum(length(contigName)) contigs", *_PLACES, _ALLELES]
         for name in ("vcf", "bcf", "bgen", "plink")
@@ -206,6 +207,14 @@ class Parquet(_Spark):
 class Text(_Spark):
     def _load(self, job: Job) -> DataFrame:
         return self._spark.read.text(job.path, lineSep="@")
+
+
+class Csv(_Spark):
+    def _load(self, job: Job) -> DataFrame:
+        schema = (
+            "contigName string, start long, `end` long, name string, score double, strand string"
+        )
+        return self._spark.read.csv(job.path, schema, sep="\t")
 
 
 def _output(job: Job) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import subprocess
 from pathlib import Path
 
+from benchmarks.engines.exports import EXPORTS, export_of, findings_of
 from benchmarks.engines.protocol import Findings, Job, Settings
 from benchmarks.engines.records import EDITS, records_of
 
@@ -25,6 +26,8 @@ class _Tool:
         subprocess.run([self.name, *self._arguments(job)], check=True)
 
     def findings(self, job: Job) -> Findings:
+        if job.query in EXPORTS:
+            return findings_of(job)
         output = Path(job.output)
         return Findings(output_bytes=output.stat().st_size if output.is_file() else None)
 
@@ -45,6 +48,9 @@ class Bcftools(_Tool):
     name = "bcftools"
 
     def _arguments(self, job: Job) -> list[str]:
+        if job.query in EXPORTS:
+            how = ["-Ob", "--threads", self._cores] if job.query == "to_bcf" else ["-R", job.extra]
+            return ["view", *how, "-o", export_of(job)[1], job.path]
         output = ["-Oz", "--threads", self._cores, "-o", job.output]
         halves = [f"{job.extra}/{number}.vcf.gz" for number in range(2)]
         reference = f"{job.extra}/reference.fasta"
@@ -75,5 +81,17 @@ class Plink2(_Tool):
     name = "plink2"
 
     def _arguments(self, job: Job) -> list[str]:
-        reports = ["--freq", "--hardy", "--missing", "--allow-extra-chr"]
-        return ["--vcf", job.path, *reports, "--threads", self._cores, "--out", job.output]
+        work = {
+            "qc": ["--vcf", job.path, "--freq", "--hardy", "--missing"],
+            "to_plink": ["--vcf", job.extra, "--vcf-half-call", "missing", "--make-bed"],
+            "to_bgen": [
+                "--bgen",
+                job.path,
+                "ref-first",
+                "--export",
+                "bgen-1.2",
+                "bits=8",
+                "ref-first",
+            ],
+        }[job.query]
+        return [*work, "--allow-extra-chr", "--threads", self._cores, "--out", job.output]

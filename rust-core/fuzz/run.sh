@@ -24,6 +24,7 @@ fuzz() {
     bcf | bgen | condition | packed | plink) seeds=(seeds/*."$target") ;;
     gff) seeds=(../../test-data/genes.gff3) ;;
     gtf) seeds=(../../test-data/genes.gtf) ;;
+    bed) seeds=(../../test-data/genes.bed) ;;
     fastq) seeds=(../../test-data/reads.fastq) ;;
     request) seeds=(seeds/request-*.jsonl) ;;
     *) seeds=(../../test-data/reference.fasta) ;;

@@ -102,7 +102,7 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_write(
     unsafe { Handle::run(handle, &mut env, write) }
 }
 
-/// Returns the sidecar, the tail, and the JSON of what is settled. The first and last may be null.
+/// Returns the sidecar or null, the tail, the JSON of what is settled or null, and the companions.
 ///
 /// # Safety
 /// As for `write`.
@@ -115,8 +115,10 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_finishWrite<'a>(
     let finish = |env: &mut JNIEnv<'a>, writing: &mut Writing| {
         let ending = writing.write.finish()?;
         let settled = ending.settled.map(|json| json.to_string().into_bytes());
-        let parts = env.new_object_array(3, "[B", JObject::null())?;
-        for (index, part) in [ending.sidecar, Some(ending.tail), settled].iter().enumerate() {
+        let mut all = vec![ending.sidecar, Some(ending.tail), settled];
+        all.extend(ending.companions.into_iter().map(Some));
+        let parts = env.new_object_array(all.len() as jint, "[B", JObject::null())?;
+        for (index, part) in all.iter().enumerate() {
             if let Some(bytes) = part {
                 env.set_object_array_element(
                     &parts,

@@ -2,6 +2,7 @@
 
 mod arrow;
 mod conditions;
+mod files;
 mod invariants;
 mod packed;
 mod rows;
@@ -14,6 +15,7 @@ use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
 pub use conditions::count_picked;
+pub use files::Files;
 pub use invariants::check_format;
 pub use packed::{kernel, use_values};
 pub use writing::WriteCase;

@@ -1,13 +1,15 @@
 //! Writes rows as a host would.
 
 use firesteel_core::{Result, Scan, Split, Write, WriteRequest};
-use serde_json::{Value, json};
 
 use crate::Read;
 
-const SAMPLES: [(&str, &[u8]); 4] = [
+const SAMPLES: [(&str, &[u8]); 7] = [
     ("vcf", include_bytes!("../../../test-data/variants.vcf")),
     ("gff", include_bytes!("../../../test-data/genes.gff3")),
+    ("gtf", include_bytes!("../../../test-data/genes.gtf")),
+    ("bed", include_bytes!("../../../test-data/genes.bed")),
+    ("bgen", include_bytes!("../../../test-data/variants.bgen")),
     ("fastq", include_bytes!("../../../test-data/reads.fastq")),
     ("fasta", include_bytes!("../../../test-data/reference.fasta")),
 ];
@@ -27,7 +29,7 @@ pub struct WriteCase {
 }
 
 impl WriteCase {
-    /// Each sample's rows, for the writer of its format and for Parquet's.
+    /// Each sample's rows, for each writer that takes them.
     pub fn all() -> Vec<Self> {
         let mut cases = Vec::new();
         let cohort = Read::new("vcf", cohort());
@@ -38,13 +40,18 @@ impl WriteCase {
             let (request, split) = (read.parsed().unwrap(), Split::whole("file"));
             let mut scan = Scan::open(&request, &split, read.source.clone()).unwrap();
             let batch = scan.next_batch().unwrap().unwrap().parts.concat();
-            let indexed = json!({"compression": "bgzf", "index": "csi"});
-            let as_text = if matches!(format, "vcf" | "gff") { indexed } else { json!({}) };
-            let writers: [(_, Value); 3] =
-                [(format, json!({})), (format, as_text), ("parquet", json!({}))];
-            for (format, options) in writers {
-                let request = json!({"format": format, "options": options, "columns": read.request["columns"]});
-                let request = WriteRequest::from_json(request.to_string().as_bytes()).unwrap();
+            let mut copies = vec![read.copy(format, ""), read.copy("parquet", "")];
+            if matches!(format, "vcf" | "gff" | "bed") {
+                copies.push(
+                    read.copy(format, "").option("compression", "bgzf").option("index", "csi"),
+                );
+            }
+            if matches!(format, "vcf" | "bgen") {
+                copies.extend(["bcf", "bgen", "plink"].map(|format| read.copy(format, "")));
+            }
+            for copy in copies {
+                let request = copy.planned("whole", &[]).unwrap().to_string();
+                let request = WriteRequest::from_json(request.as_bytes()).unwrap();
                 cases.push(Self { request, batch: batch.clone() });
             }
         }

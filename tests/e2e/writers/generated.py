@@ -99,7 +99,7 @@ def genotypes_in_order(alleles, ploidy):
     return sorted(every, key=lambda genotype: genotype[::-1])
 
 
-def bgen_sample(dice, alleles, phased):
+def bgen_sample(dice, alleles, phased, missing_marks):
     """Its ploidy byte, its stored numbers, its GT and its GP."""
 
     def shares(count):
@@ -119,7 +119,7 @@ def bgen_sample(dice, alleles, phased):
     stored = [number for numbers in lists for number in numbers[:-1]]
     separator = "|" if phased else "/"
     if dice.random() < 0.15:
-        missing = ploidy + dice.choice([0x80, 0x40])
+        missing = ploidy + dice.choice(missing_marks)
         return missing, [0] * len(stored), separator.join("." * ploidy), [math.nan] * len(order)
     if phased:
         calls = [likeliest(numbers) for numbers in lists]
@@ -135,18 +135,18 @@ def bgen_sample(dice, alleles, phased):
     return ploidy, stored, separator.join("." if c is None else str(c) for c in calls), chances
 
 
-def write_bgen(path, seed):
+def write_bgen(path, seed, names=SAMPLES, missing_marks=(0x80, 0x40)):
     dice, variants, sites = random.Random(seed), [], []
     for contig, position in places(dice, 15):
         alleles, phased = ["A", "C", "GT", "T"][: dice.randint(2, 4)], dice.random() < 0.5
-        samples = [bgen_sample(dice, len(alleles), phased) for _ in SAMPLES]
+        samples = [bgen_sample(dice, len(alleles), phased, missing_marks) for _ in SAMPLES]
         block = bgen_block([sample[:2] for sample in samples], len(alleles), phased=phased)
         variants.append((contig, position, alleles, block))
         calls, chances = ([sample[n] for sample in samples] for n in (2, 3))
         sites.append(
             Site(contig, position, f"v{position}", "A", ",".join(alleles[1:]), calls, chances)
         )
-    Path(path).write_bytes(bgen(variants, len(SAMPLES), SAMPLES)[0])
+    Path(path).write_bytes(bgen(variants, len(names), names)[0])
     return sites
 
 

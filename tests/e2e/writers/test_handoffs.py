@@ -3,56 +3,14 @@
 That format's own tool must read the file with no warning, and see the same values.
 """
 
-import gzip
-import os
-import re
-import subprocess
 from pathlib import Path
 
 import generated
 import pytest
 from generated import CONTIGS, FORMAT, INFO, SAMPLES
-from pyspark.sql import functions as F
+from handoffs import MARKS, query, tool, unpacked
 
-pytestmark = [
-    pytest.mark.tools,
-    pytest.mark.parametrize("route", ["direct", "table", "native table"]),
-    pytest.mark.parametrize("seed", range(int(os.environ.get("HANDOFF_SEEDS", "1")))),
-]
-
-
-def tool(*words):
-    done = subprocess.run([*map(str, words)], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, ""), words
-    return done.stdout.splitlines()
-
-
-def unpacked(path):
-    return gzip.decompress(path.read_bytes()).decode()
-
-
-@pytest.fixture
-def hand_off(spark, tmp_path, route):
-    def hand_off(frame, kind, name, folder, **options):
-        """Returns one file of all the rows, and then a folder's parts."""
-        frame = frame.withColumn("row", F.monotonically_increasing_id())
-        if route != "direct":
-            writer = frame.write.format("parquet" if route == "table" else "firesteel-parquet")
-            writer.partitionBy(*folder).save(str(tmp_path / "table"))
-            frame = spark.read.parquet(str(tmp_path / "table")).repartitionByRange(2, "row")
-        frame = frame.sortWithinPartitions("row").drop("row")
-        frame.write.format(kind).save(str(tmp_path / name), singleFile=True, **options)
-        frame.write.format(kind).partitionBy(*folder).save(str(tmp_path / "parts"))
-        return tmp_path / name, sorted((tmp_path / "parts").rglob("part-*"))
-
-    return hand_off
-
-
-def query(path, form):
-    """Missing items at the end of a list say nothing, and BCF has no place for them."""
-    return [
-        re.sub(r"(,\.)+(?= |$)", "", line) for line in tool("bcftools", "query", "-f", form, path)
-    ]
+pytestmark = MARKS
 
 
 def check_vcf(one, parts, form):

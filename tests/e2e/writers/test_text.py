@@ -191,7 +191,7 @@ def test_no_index_outlives_its_file(spark, variants, write, tmp_path, mode, name
     assert spark.read.format("vcf").load(path).where("contigName = 'c1'").count() == 10
 
 
-@pytest.mark.parametrize("name", ["a.bcf", "a.BCF.gz", "a.bgen", "a.bed", "a.gff3"])
+@pytest.mark.parametrize("name", ["a.BGEN", "a.bed.gz", "a.gff3"])
 def test_one_file_is_not_given_another_formats_name(variants, tmp_path, name):
     with pytest.raises(Exception, match=r"that is the name of a \w+ file.*end it in \.vcf"):
         save(variants, "bigvcf", tmp_path / "out" / name)

@@ -11,6 +11,9 @@ pub const SHORT_DECIMAL: u8 = 18;
 /// Set on each field whose percent escapes were decoded, so that a writer encodes it again.
 pub const DECODED_NOTE: &str = "percent_decoded";
 
+/// Has the text of a bad record, and is never written.
+pub const CORRUPT_COLUMN: &str = "_corrupt_record";
+
 /// A field in the JSON form of Spark's `DataType`.
 #[derive(Clone, Debug, Deserialize)]
 pub struct Column {

@@ -1,14 +1,17 @@
 //! Filters on the cheap columns, tried before the rest of a record is parsed.
 //!
 //! A filter here may keep a row that the host's exact filter drops, never the reverse. So bounds
-//! are inclusive, and a condition that cannot be tested keeps every row. Only the filter of the
-//! option `region` is exact, since no host applies that again.
+//! are inclusive, and a condition that cannot be tested keeps every row. Only the options `region`
+//! and `regionsFile` are exact, since no host applies those again.
+
+use std::sync::Arc;
 
 use serde::Deserialize;
 
 use super::code_page::{CodePage, percent_decoded};
 use super::options::Options;
 use super::schema::{Field, Scalar, Type};
+use super::targets::Targets;
 
 /// A filter as the host sends it, by column name.
 #[derive(Clone, Debug, Deserialize)]
@@ -48,6 +51,8 @@ pub enum Filter {
     StartsWith(Cheap, String),
     /// The contig has this name once its percent escapes are decoded.
     DecodedContig(String, CodePage),
+    /// With a code page, the contig's percent escapes are decoded first.
+    Overlaps(Arc<Targets>, Option<CodePage>),
     /// Sorted ranges that do not overlap.
     Within(Cheap, Vec<(f64, f64)>),
 }
@@ -92,6 +97,12 @@ impl Filter {
             parts.push(Self::Within(Cheap::End, vec![(first as f64, f64::MAX)]));
         }
         Some(Self::All(parts))
+    }
+
+    /// The option `regionsFile`, if it is set.
+    pub fn of_targets(options: &Options) -> Option<Self> {
+        let code_page = options.percent_decode.then_some(options.code_page);
+        Some(Self::Overlaps(options.targets.clone()?, code_page))
     }
 
     fn compile(
@@ -150,6 +161,13 @@ impl Filter {
                         .is_ok_and(|decoded| decoded == name.as_bytes())
                 })
             }
+            Self::Overlaps(targets, code_page) => record.text(Cheap::Contig).is_some_and(|text| {
+                let (mut first, mut second) = (Vec::new(), Vec::new());
+                let decoded =
+                    code_page.map(|page| percent_decoded(text, page, &mut first, &mut second));
+                let place = || Some((record.number(Cheap::Start)?, record.number(Cheap::End)?));
+                targets.overlap(decoded.and_then(Result::ok).unwrap_or(text), place)
+            }),
             Self::Within(column, ranges) => record.number(*column).is_some_and(|value| {
                 let first_reaching = ranges.partition_point(|range| range.1 < value);
                 // The host orders NaN and the infinities, and its bounds are finite here.

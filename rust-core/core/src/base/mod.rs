@@ -21,7 +21,8 @@ pub mod simd;
 mod source;
 pub mod spelling;
 mod strings;
+pub mod targets;
 
 pub use error::{Error, ErrorKind, Result};
 pub use source::{Anchor, ByteSink, ByteSource, MemorySource, Split, companion};
-pub use strings::{Strings, count_items, items};
+pub use strings::{Strings, count_items, is_one_of, items};

@@ -3,16 +3,14 @@
 use super::error::{Error, Result};
 use super::option_table::{self, Kind, OF_SPARK, REFUSED};
 use super::options::RawOptions;
+use super::strings::is_one_of;
 
 /// Fails on a value that its option cannot take. Returns a warning for each name that does nothing.
 pub fn check(raw: &RawOptions, format: &str, is_writing: bool) -> Result<Vec<String>> {
-    let is_among =
-        |name: &str, names: &[&str]| names.iter().any(|it| it.eq_ignore_ascii_case(name));
     let user = format!("{} {format}", if is_writing { "writing" } else { "reading" });
     let mut warnings = Vec::new();
     // Hadoop's settings, and Spark's, have dots.
-    for (name, _) in raw.all().filter(|(name, _)| !name.contains('.') && !is_among(name, OF_SPARK))
-    {
+    for (name, _) in raw.all().filter(|(name, _)| !name.contains('.')) {
         if let Some(name) = REFUSED.iter().find(|it| it.eq_ignore_ascii_case(name)) {
             let cause =
                 format!("Firesteel does not have the option {name} of Spark's own file sources");
@@ -26,6 +24,7 @@ pub fn check(raw: &RawOptions, format: &str, is_writing: bool) -> Result<Vec<Str
                 Kind::Bytes => drop(raw.bytes(entry.name, 1)?),
                 Kind::Other(_) => {}
             },
+            _ if is_one_of(name.as_bytes(), OF_SPARK) => {}
             Some((_, entry)) => {
                 warnings.push(format!("The option {} does nothing when {user}", entry.name));
             }
@@ -61,7 +60,7 @@ mod tests {
     fn a_near_miss_names_the_real_option() {
         for (given, real) in [
             ("split_multiallelics", "splitMultiAllelics"),
-            ("regions", "region"),
+            ("regoin", "region"),
             ("sampleFile", "samplesFile"),
             ("flattenInfo", "flattenInfoFields"),
             ("mdoe", "mode"),

@@ -53,6 +53,14 @@ const fn reading(
     Group { name, is_for_writing: false, formats, entries }
 }
 
+const fn writing(
+    name: &'static str,
+    formats: &'static [&'static str],
+    entries: &'static [Entry],
+) -> Group {
+    Group { name, is_for_writing: true, formats, entries }
+}
+
 #[rustfmt::skip]
 pub const GROUPS: &[Group] = &[
     reading("paths", &[], &[
@@ -66,6 +74,7 @@ pub const GROUPS: &[Group] = &[
     reading("part", &[], &[
         option("columns", NAMES, "", "the columns to keep, in order, between commas. `genotypes.calls` picks a field inside a struct"),
         option("region", Other("a region"), "", "the rows that overlap `chr1`, `chr1:100`, `chr1:100-` or `chr1:100-200`, counted from 1 with both ends included"),
+        option("regionsFile", PATH, "", "the rows that overlap any interval of a file that [`bed`](bed.md) reads"),
     ]),
     reading("samples", &["vcf", "bcf", "bgen", "plink"], &[
         option("layout", Choice(&["glow", "packed", "bronze"]), "glow", "Glow's columns; the same with [`genotypes` packed](cohorts.md); or, in `vcf` and `bcf`, [the bronze layout](vcf.md#the-bronze-layout)"),
@@ -116,16 +125,31 @@ pub const GROUPS: &[Group] = &[
         option("bimDelimiter", Other("a character"), "", "one more that separates the columns of the `.bim`"),
         option("famDelimiter", Other("a character"), "", "the same for the `.fam`"),
     ]),
+    reading("bed", &["bed"], &[
+        option("flavor", Choice(&["bed", "narrowPeak", "broadPeak", "bedGraph", "interval_list"]), "", "which columns follow `end`. By default, as the extension says, or else a track line's `type`"),
+    ]),
     reading("fastq", &["fastq"], &[
         option("sampleId", NAME, "", "the value of `sid`. By default, the file's name without its format and compression extensions"),
     ]),
-    Group { name: "writing", is_for_writing: true, formats: &[], entries: &[
+    writing("writing", &[], &[
         option("singleFile", Flag, "false", "write one file, and not a folder of parts"),
-        option("compression", Other("a codec"), "", "`bgzf`, `gzip` (written as BGZF) or `zstd`. Glow's codec class names work. By default none; for one file, by its extension"),
-        option("index", Other("`tbi`, `csi`"), "", "beside each BGZF VCF or GFF3. Rows out of order are an error that names the first"),
+        option("compression", Other("a codec"), "", "`bgzf`, `gzip` (written as BGZF) or `zstd`. Glow's codec class names work. By default none; for one file, by its extension. BCF takes `bgzf`, its default, or `none`; BGEN takes `zlib`, its default, `zstd` or `none`"),
+        option("index", Other("`tbi`, `csi`, `bgi`"), "", "`tbi` or `csi` beside each BGZF VCF, GFF3, GTF or BED; `csi` for BCF; `bgi` for BGEN. Rows out of order are an error that names the first"),
         option("vcfHeader", Other("text or a path"), "infer", "or a header's text, or the path of a VCF"),
         option("sampleIds", NAMES, "", "the [samples](options.md#lists-of-samples) to write, in this order, for an inferred header"),
-    ]},
+    ]),
+    writing("writing-plink", &["plink"], &[
+        option("famFile", PATH, "", "a `.fam` whose rows give each sample its family, parents, sex and phenotype. They are matched by `FID_IID`, or else by IID"),
+    ]),
+    writing("writing-bgen", &["bgen"], &[
+        option("bitsPerProbability", Count(32), "16", "from 1 to 32"),
+        option("maximumInferredPloidy", Count(63), "10", "the most that is tried for a sample whose ploidy only the number of its probabilities tells"),
+        option("defaultInferredPloidy", Count(63), "2", "of a sample with no `ploidy`, calls or probabilities"),
+        option("defaultInferredPhasing", Flag, "false", "of a sample with no `phased`"),
+    ]),
+    writing("writing-bed", &["bed"], &[
+        option("header", Flag, "false", "adds a `#` line of titles"),
+    ]),
 ];
 
 /// Spark's file sources have these. Ignoring them would read other files than the user meant.

@@ -1,6 +1,7 @@
 //! Read options, checked and typed.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ pub use super::error::refusal;
 use super::error::{Error, Result};
 use super::option_table::{self, Entry, Kind};
 use super::region::Region;
+use super::targets::{self, Targets};
 
 /// The options as the user gave them. Names are compared ignoring case.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -28,8 +30,12 @@ impl RawOptions {
     }
 
     pub fn set(&mut self, name: &str, value: &str) {
-        self.0.retain(|key, _| !key.eq_ignore_ascii_case(name));
+        self.remove(name);
         self.0.insert(name.to_owned(), value.to_owned());
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        self.0.retain(|key, _| !key.eq_ignore_ascii_case(name));
     }
 
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
@@ -123,6 +129,8 @@ pub struct Options {
     pub percent_decode: bool,
     pub code_page: CodePage,
     pub region: Option<Region>,
+    /// Of the option `regionsFile`, once the planner has read that.
+    pub targets: Option<Arc<Targets>>,
     pub use_index: bool,
     pub use_filter: bool,
     pub batch_rows: usize,
@@ -153,6 +161,7 @@ impl Options {
             corrupt_column: raw.or_default("columnNameOfCorruptRecord").into(),
             percent_decode: raw.is_on("percentDecode")?,
             region: raw.text("region").map(Region::parse).transpose()?,
+            targets: raw.text(targets::CONTENTS).map(Targets::unpack).transpose()?.map(Arc::new),
             use_index: raw.is_on("useTabixIndex")?,
             use_filter: raw.is_on("useFilterParser")?,
             batch_rows: raw.number("batchSize")?,

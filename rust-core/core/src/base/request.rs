@@ -45,14 +45,12 @@ impl Request {
         Options::parse(&self.options)
     }
 
-    /// As much of the filter as a format's `cheap` columns can test, and the option `region`.
+    /// As much of the filter as a format's `cheap` columns can test, and the options that name regions.
     pub fn filter_on(&self, cheap: &[(&str, Cheap)], options: &Options) -> Option<Filter> {
         let pushed =
             self.filter.as_ref().and_then(|it| Filter::new(it, &self.schema, options, cheap));
-        match (pushed, Filter::of_region(options)) {
-            (Some(pushed), Some(region)) => Some(Filter::All(vec![region, pushed])),
-            (pushed, region) => pushed.or(region),
-        }
+        let parts = [Filter::of_region(options), Filter::of_targets(options), pushed];
+        parts.into_iter().flatten().reduce(|first, second| Filter::All(vec![first, second]))
     }
 }
 

@@ -90,3 +90,9 @@ pub fn items(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> + Clone 
         Some(&text[..end.unwrap_or(text.len())])
     })
 }
+
+/// Whether `word` is one of `names`, in any letter case.
+#[inline]
+pub fn is_one_of(word: &[u8], names: &[&str]) -> bool {
+    names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
+}

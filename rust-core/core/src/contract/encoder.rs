@@ -1,4 +1,5 @@
-//! What a text format implements to be written. Codecs, indexes and joins come with it.
+//! What a format that is one stream of records implements to be written. Codecs, indexes and joins
+//! come with it.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -15,18 +16,32 @@ pub trait Encoder: Send + Sized + 'static {
     /// What a piece's rows add to the header of the whole.
     type Facts: Default + Serialize + DeserializeOwned;
 
-    /// How its files are indexed, if they can be.
+    /// How tabix reads its files, if it does.
     const PRESET: Option<Preset> = None;
+
+    /// Such a file is BGZF unless it is told otherwise, and its name does not say so.
+    const IS_BINARY: bool = false;
 
     /// Checks the columns, and names in `plan` those that it leaves out.
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self>;
 
-    /// Appends a record's lines, and returns its 0-based, half-open interval, if it has one. Its
-    /// contig is what comes before the first tab.
+    /// Appends a record's lines, and returns its 0-based, half-open interval, if it has one.
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>>;
 
+    /// Of the last record, whose bytes these are.
+    fn contig<'a>(&'a self, record: &'a [u8]) -> &'a [u8] {
+        record.split(|&byte| byte == b'\t').next().unwrap_or_default()
+    }
+
+    /// Of a binary format: the contigs of its header, in the order of their numbers.
+    fn numbered_contigs(&self) -> &[Option<String>] {
+        &[]
+    }
+
     /// Asked for after the first record, if there is one, or after all the facts.
-    fn header(&self, _out: &mut Vec<u8>) {}
+    fn header(&self, _out: &mut Vec<u8>) -> Result<()> {
+        Ok(())
+    }
 
     /// An option that names a file, and what it needs of that file.
     fn fetch(_: &WriteRequest, _files: &dyn ByteSource) -> Result<Option<(&'static str, String)>> {
@@ -34,8 +49,8 @@ pub trait Encoder: Send + Sized + 'static {
     }
 
     /// Of a preview.
-    fn findings(&self) -> Vec<String> {
-        Vec::new()
+    fn findings(&mut self) -> Result<Vec<String>> {
+        Ok(Vec::new())
     }
 
     fn facts(&mut self) -> Self::Facts {

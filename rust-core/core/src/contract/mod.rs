@@ -12,4 +12,4 @@ pub use encoder::Encoder;
 pub use format::{Format, Inferred, Needs, SurveyOf};
 pub use parser::{LineParser, Lines, Parser, check_end_marker};
 pub use text_writer::AsText;
-pub use writer::{Ending, Opened, Plan, Role, WriteRequest, Writer, Writes};
+pub use writer::{Ending, Join, Opened, Plan, Role, WriteRequest, Writer, Writes};

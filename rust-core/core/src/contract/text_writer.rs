@@ -1,4 +1,4 @@
-//! Writing any text format: whole files, pieces, and what joins pieces into one file.
+//! Writing through any encoder: whole files, pieces, and what joins pieces into one file.
 
 use std::marker::PhantomData;
 
@@ -11,7 +11,7 @@ use crate::base::host_rows::Cells;
 use crate::base::options::refusal;
 use crate::base::request::from_json;
 use crate::base::{ByteSink, ByteSource, Error, Result};
-use crate::io::index::{IndexBuilder, IndexKind, Preset};
+use crate::io::index::{IndexBuilder, IndexKind, Naming};
 use crate::io::{Codec, Packer, without_compression};
 
 /// Each codec's names, and the suffix that a part gets. Glow's class names count by their end.
@@ -28,7 +28,7 @@ struct TextFile<E> {
     encoder: E,
     codec: Codec,
     packer: Packer,
-    indexing: Option<(IndexKind, Preset)>,
+    indexing: Option<IndexKind>,
     index: IndexBuilder,
     role: Role,
     lacks_header: bool,
@@ -53,11 +53,10 @@ impl<E: Encoder> Writes for AsText<E> {
     const NAME: &str = E::Format::NAME;
 
     fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
-        let (_, suffix) = codec_of(request)?;
+        let (_, suffix) = codec_of::<E>(request)?;
         let mut plan = Plan {
             extension: format!(".{}{suffix}", E::Format::EXTENSIONS[0]),
-            index_suffix: indexing_of::<E>(request)?.map(|(kind, _)| kind.suffix()),
-            stale_suffixes: &["tbi", "csi", "fai", "gzi", "bgi"],
+            index_suffix: indexing_of::<E>(request)?.map(IndexKind::suffix),
             ..Plan::default()
         };
         let mut request = request.clone();
@@ -74,7 +73,7 @@ impl<E: Encoder> Writes for AsText<E> {
             let encoder = E::new(request, &mut Plan::default())?;
             return Ok(Opened::Writer(Box::new(Preview { encoder, lines: Vec::new() })));
         }
-        let (codec, _) = codec_of(request)?;
+        let (codec, _) = codec_of::<E>(request)?;
         let file = Box::new(TextFile {
             encoder: E::new(request, &mut Plan::default())?,
             codec,
@@ -90,7 +89,15 @@ impl<E: Encoder> Writes for AsText<E> {
     }
 }
 
-fn codec_of(request: &WriteRequest) -> Result<(Codec, &'static str)> {
+fn codec_of<E: Encoder>(request: &WriteRequest) -> Result<(Codec, &'static str)> {
+    if E::IS_BINARY {
+        let codecs =
+            [("bgzf", Codec::QuickBgzf), ("gzip", Codec::QuickBgzf), ("none", Codec::Plain)];
+        return Ok((
+            request.options.choice("compression", &codecs)?.unwrap_or(Codec::QuickBgzf),
+            "",
+        ));
+    }
     let suffix = &request.path[without_compression(&request.path).len()..];
     let by_name = suffix.strip_prefix('.').filter(|_| request.role != Role::Whole);
     let given = request.options.text("compression").or(by_name).unwrap_or("none");
@@ -101,15 +108,16 @@ fn codec_of(request: &WriteRequest) -> Result<(Codec, &'static str)> {
         .ok_or_else(|| refusal("compression", given, "one of none, bgzf, gzip, zstd"))
 }
 
-fn indexing_of<E: Encoder>(request: &WriteRequest) -> Result<Option<(IndexKind, Preset)>> {
+fn indexing_of<E: Encoder>(request: &WriteRequest) -> Result<Option<IndexKind>> {
     let kinds = [("tbi", IndexKind::Tbi), ("csi", IndexKind::Csi)];
-    let Some(kind) = request.options.choice("index", &kinds)? else { return Ok(None) };
-    match E::PRESET {
-        None => Err(Error::request(format!("{} has no index", E::Format::NAME))),
-        Some(_) if codec_of(request)?.0 != Codec::Bgzf => {
+    match request.options.choice("index", &kinds[usize::from(E::IS_BINARY)..])? {
+        Some(_) if E::PRESET.is_none() && !E::IS_BINARY => {
+            Err(Error::request(format!("{} has no index", E::Format::NAME)))
+        }
+        Some(_) if !codec_of::<E>(request)?.0.is_bgzf() => {
             Err(Error::request("the option index needs BGZF: set compression to bgzf"))
         }
-        Some(preset) => Ok(Some((kind, preset))),
+        kind => Ok(kind),
     }
 }
 
@@ -117,13 +125,15 @@ impl<E: Encoder> TextFile<E> {
     fn write_header(&mut self) -> Result<()> {
         let mut header = Vec::new();
         if std::mem::take(&mut self.lacks_header) {
-            self.encoder.header(&mut header);
+            self.encoder.header(&mut header)?;
         }
         self.packer.write(&header)
     }
 
     fn stored_index(&self) -> Result<Option<Vec<u8>>> {
-        self.indexing.map(|(kind, preset)| self.index.finish(kind, preset)).transpose()
+        let naming =
+            E::PRESET.map_or(Naming::Numbered(self.encoder.numbered_contigs()), Naming::Own);
+        self.indexing.map(|kind| self.index.finish(kind, naming)).transpose()
     }
 }
 
@@ -136,8 +146,8 @@ impl<E: Encoder> Writer for TextFile<E> {
         }
         let before = self.packer.position();
         self.packer.write(&self.lines)?;
-        if let (Some((kind, _)), Some(interval)) = (self.indexing, interval) {
-            let contig = self.lines.split(|&byte| byte == b'\t').next().unwrap_or_default();
+        if let (Some(kind), Some(interval)) = (self.indexing, interval) {
+            let contig = self.encoder.contig(&self.lines);
             self.index.add(kind, contig, interval, (before, self.packer.position()))?;
         }
         Ok(())
@@ -172,7 +182,7 @@ impl<E: Encoder> Join for TextFile<E> {
         }
         self.write_header()?;
         self.index.shift(self.packer.finish(&[])?);
-        Ok(Ending { sidecar: self.stored_index()?, tail: self.codec.ending(), settled: None })
+        Ok(Ending { sidecar: self.stored_index()?, tail: self.codec.ending(), ..Ending::default() })
     }
 }
 
@@ -183,7 +193,7 @@ impl<E: Encoder> Writer for Preview<E> {
     }
 
     fn finish(&mut self) -> Result<Ending> {
-        let findings = serde_json::to_vec(&self.encoder.findings()).map_err(Error::request)?;
+        let findings = serde_json::to_vec(&self.encoder.findings()?).map_err(Error::request)?;
         Ok(Ending { sidecar: Some(findings), ..Ending::default() })
     }
 }

@@ -70,16 +70,22 @@ impl WriteRequest {
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Plan {
+    /// The writer to open, since the name of one file may choose another than was asked for.
+    pub format: &'static str,
     /// Of a part's name, from its first dot.
     pub extension: String,
     /// Of the index that lies beside each file, if there is to be one.
     pub index_suffix: Option<&'static str>,
+    /// Of the other files of a set. Each takes the place of `extension` in its file's name.
+    pub companions: &'static [&'static str],
     /// Of every index that a file may have, which replacing the file makes wrong.
     pub stale_suffixes: &'static [&'static str],
     /// If there are any, these columns of all the rows must be previewed first.
     pub previewed: Vec<String>,
     /// The columns that are not written.
     pub left_out: Vec<String>,
+    /// The fields of packed `genotypes` that are written, unless all are.
+    pub packed_fields: Option<Vec<String>>,
     pub warnings: Vec<String>,
     /// Options to replace, since tasks should not each fetch what they name.
     pub options: BTreeMap<&'static str, String>,
@@ -100,7 +106,11 @@ impl Plan {
             .left_out
             .iter()
             .filter(|name| !made.contains(&name.as_str()) && !request.is_folder(name));
-        self.warnings.extend(lost.map(|name| format!("the column `{name}` is not written")));
+        match Vec::from_iter(lost.map(|name| format!("`{name}`"))).as_slice() {
+            [] => {}
+            [one] => self.warnings.push(format!("the column {one} is not written")),
+            all => self.warnings.push(format!("the columns {} are not written", all.join(", "))),
+        }
     }
 }
 
@@ -108,6 +118,9 @@ impl Plan {
 pub struct Ending {
     /// An index, or a piece's note.
     pub sidecar: Option<Vec<u8>>,
+    /// The bytes of each of the plan's `companions`. In one set, those of the join are followed by
+    /// those of each piece.
+    pub companions: Vec<Vec<u8>>,
     /// What a join's pieces are to be followed by.
     pub tail: Vec<u8>,
     /// If set, the pieces disagree, and must be written again with this as `settled`.

@@ -16,6 +16,7 @@ pub struct Description {
     pub needs_files: bool,
     /// The columns on which a host's filters are of use.
     pub filter_columns: Vec<String>,
+    pub contig_column: Option<String>,
     /// Of the indexes that could narrow the filter, the best first.
     pub index_suffixes: Vec<String>,
     pub list_of_samples: Option<String>,

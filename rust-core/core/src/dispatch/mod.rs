@@ -2,6 +2,7 @@
 
 mod batches;
 mod description;
+mod places;
 mod planning;
 mod questions;
 mod scan;
@@ -9,6 +10,7 @@ mod table;
 mod write;
 
 pub use description::Description;
+pub use places::Contigs;
 pub use questions::answer;
 pub use scan::Scan;
 pub use table::{Entry, FORMATS};

@@ -11,7 +11,7 @@ use crate::base::filter::Cheap;
 use crate::base::options::{Mode, Options};
 use crate::base::request::Request;
 use crate::base::schema::{Field, Type};
-use crate::base::{ByteSource, Error, Result, Split, hints};
+use crate::base::{ByteSource, Error, Result, Split, hints, targets};
 use crate::contract::{Context, Format, Inferred};
 use crate::io::COMPRESSION_SUFFIXES;
 use crate::variants::packed;
@@ -54,9 +54,12 @@ pub fn answer<F: Format>(
     };
     match question {
         Question::Describe {} => {
-            let has_contig = needs.cheap_columns.iter().any(|(_, cheap)| *cheap == Cheap::Contig);
-            if options.region.is_some() && !has_contig {
-                let cause = format!("{} has no positions, so it takes no region", F::NAME);
+            let contig = needs.cheap_columns.iter().find(|(_, cheap)| *cheap == Cheap::Contig);
+            let given = ["region", targets::OPTION]
+                .into_iter()
+                .find(|it| request.options.text(it).is_some());
+            if let Some(option) = given.filter(|_| contig.is_none()) {
+                let cause = format!("{} has no positions, so it takes no {option}", F::NAME);
                 return Err(Error::request(cause));
             }
             let pushes = options.use_filter && request.options.flag("pushFilters")? != Some(false);
@@ -71,6 +74,7 @@ pub fn answer<F: Format>(
                 survey: needs.survey,
                 needs_files: needs.files,
                 filter_columns: cheap.map(|(name, _)| (*name).to_owned()).collect(),
+                contig_column: contig.map(|(name, _)| (*name).to_owned()),
                 index_suffixes: owned(filter.map(|it| format.indexes(&it)).unwrap_or_default()),
                 list_of_samples: needs.list_of_samples.map(Into::into),
                 has_long_records: needs.has_long_records,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::places;
 use super::planning;
 use super::table::{Entry, FORMATS};
 use super::write::plan;
@@ -31,6 +32,10 @@ enum Question {
     LongNotes {},
     /// The samples that the source lists.
     Samples { path: String },
+    /// The intervals of the source, which `bed` reads, as the option `regionsFile` hands them on.
+    Targets { path: String },
+    /// Some of the contigs in the source, which are in this column.
+    Contigs { path: String, column: String },
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
     /// How to cut each of a frame's columns to one ALT. `only` names the INFO columns to cut.
@@ -53,6 +58,10 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         Question::Samples { path } => {
             let samples = sample_lists::read(source, &path, &request.common_options()?);
             json!(samples.map_err(|error| error.in_file(&path))?)
+        }
+        Question::Targets { path } => json!(places::targets(request, &path, source)?.pack()),
+        Question::Contigs { path, column } => {
+            json!(places::contigs(request, &path, &column, source)?)
         }
         Question::Detect { path } => {
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)
@@ -77,12 +86,17 @@ fn detect(
     if let Some(entry) = Entry::of_path(path) {
         return Ok(Some(entry.name));
     }
+    let by_name = Entry::all_of_path(path);
     let recognised =
         |head: &[u8]| FORMATS.iter().find(|entry| (entry.recognises)(head)).map(|entry| entry.name);
     let options = request.common_options()?;
     let mut blocks = Blocks::open(source, &Split::whole(path), &options)?;
     if let Some(name) = recognised(blocks.peek(HEAD_BYTES)?) {
         return Ok(Some(name));
+    }
+    // Of the formats that share an extension, the last is text, which may start with anything.
+    if let Some(entry) = by_name.last() {
+        return Ok(Some(entry.name));
     }
     let mut text = Text::over(blocks, &options)?;
     let head = text.peek(HEAD_BYTES)?;

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::batches::{self, Batches};
 use super::planning::{self, Question};
 use crate::base::request::Request;
-use crate::base::{ByteSink, ByteSource, Error, Result};
+use crate::base::{ByteSink, ByteSource, Error, Result, is_one_of};
 use crate::contract::{AsText, Context, Format, Opened, Plan, WriteRequest, Writes};
 use crate::formats;
 use crate::io::without_compression;
@@ -22,6 +22,7 @@ pub const FORMATS: &[Entry] = &[
     Entry::of::<formats::fasta::Fasta>(),
     Entry::of::<formats::gff::Gtf>(),
     Entry::of::<formats::gff::Gff>(),
+    Entry::of::<formats::bed::Bed>(),
 ];
 
 pub const WRITERS: &[Writable] = &[
@@ -29,6 +30,11 @@ pub const WRITERS: &[Writable] = &[
     Writable::of::<AsText<formats::fastq::FastqEncoder>>(),
     Writable::of::<AsText<formats::fasta::FastaEncoder>>(),
     Writable::of::<AsText<formats::gff::GffEncoder>>(),
+    Writable::of::<AsText<formats::gff::GtfEncoder>>(),
+    Writable::of::<AsText<formats::bed::BedEncoder>>(),
+    Writable::of::<AsText<formats::vcf::BcfEncoder>>(),
+    Writable::of::<formats::bgen::BgenWriter>(),
+    Writable::of::<formats::plink::PlinkWriter>(),
     Writable::of::<formats::parquet::Parquet>(),
 ];
 
@@ -51,11 +57,15 @@ impl Entry {
         }
     }
 
-    /// The format that a file's name says it has.
+    /// The formats that a file's name says it may have. Two share `.bed`.
+    pub fn all_of_path(path: &str) -> Vec<&'static Self> {
+        let extension = without_compression(path).rsplit_once('.').map_or("", |(_, it)| it);
+        FORMATS.iter().filter(|entry| is_one_of(extension.as_bytes(), entry.extensions)).collect()
+    }
+
+    /// The one format that a file's name says it has.
     pub fn of_path(path: &str) -> Option<&'static Self> {
-        let name = without_compression(path).to_ascii_lowercase();
-        let (_, extension) = name.rsplit_once('.')?;
-        FORMATS.iter().find(|entry| entry.extensions.contains(&extension))
+        if let [only] = Self::all_of_path(path)[..] { Some(only) } else { None }
     }
 
     pub fn named(name: &str) -> Result<&'static Self> {
@@ -67,7 +77,7 @@ impl Entry {
 }
 
 pub struct Writable {
-    name: &'static str,
+    pub name: &'static str,
     pub plan: fn(&WriteRequest, &dyn ByteSource) -> Result<Plan>,
     pub open: fn(&WriteRequest, ByteSink) -> Result<Opened>,
 }

@@ -16,10 +16,17 @@ pub struct Write {
 
 /// Checks a write, and says what it needs. `files` opens any file that an option names.
 pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
+    let mut request = request.clone();
+    let is_one_file = request.role == Role::Piece;
+    let by_name = if is_one_file { Entry::all_of_path(&request.path) } else { Vec::new() };
+    if request.format == "vcf" && by_name.iter().any(|entry| entry.name == "bcf") {
+        request.format = "bcf".into();
+    }
     let writable = Writable::named(&request.format)?;
     // Other tools go by the name, and would take the file for what it is not.
-    let by_name = Entry::of_path(&request.path).filter(|_| request.role == Role::Piece);
-    if let Some(other) = by_name.filter(|entry| entry.name != request.format) {
+    if let Some(other) =
+        by_name.first().filter(|_| by_name.iter().all(|it| it.name != writable.name))
+    {
         let extension = Entry::named(&request.format)?.extensions[0];
         return Err(Error::request(format!(
             "{}: that is the name of a {} file, and this would be {}; end it in .{extension}",
@@ -29,9 +36,9 @@ pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
         )));
     }
     let mut warnings = option_check::check(&request.options, &request.format, true)?;
-    let mut plan = (writable.plan)(request, files)?;
+    let mut plan = (writable.plan)(&request, files)?;
     plan.warnings.append(&mut warnings);
-    Ok(plan)
+    Ok(Plan { format: writable.name, stale_suffixes: &["tbi", "csi", "fai", "gzi", "bgi"], ..plan })
 }
 
 impl Write {

@@ -15,5 +15,5 @@ mod raw;
 pub use blocks::{Blocks, index_mismatch};
 pub use decoder::{CHUNK_BYTES, Decoder, SUFFIXES as COMPRESSION_SUFFIXES, without_compression};
 pub use lines::{Line, Text};
-pub use packer::{Codec, Packer};
+pub use packer::{Codec, Packer, sink_failed};
 pub use raw::RawReader;

@@ -13,6 +13,7 @@ const BGZF_TEXT: usize = 0xff00;
 const BGZF_HEADER: &[u8] = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0";
 const BGZF_END: &[u8] = b"\x1b\0\x03\0\0\0\0\0\0\0\0\0";
 const BGZF_LEVEL: i32 = 6;
+const QUICK_BGZF_LEVEL: i32 = 3;
 /// Large enough to hide the cost of a call to the host.
 const STORED_AT_ONCE: usize = 192 << 10;
 
@@ -20,6 +21,8 @@ const STORED_AT_ONCE: usize = 192 << 10;
 pub enum Codec {
     Plain,
     Bgzf,
+    /// For numbers, where a longer search for repeats finds little.
+    QuickBgzf,
     Zstd,
 }
 
@@ -39,9 +42,13 @@ pub struct Packer {
 }
 
 impl Codec {
+    pub fn is_bgzf(self) -> bool {
+        matches!(self, Self::Bgzf | Self::QuickBgzf)
+    }
+
     /// What follows a whole file's last block.
     pub fn ending(self) -> Vec<u8> {
-        if self == Self::Bgzf { [BGZF_HEADER, BGZF_END].concat() } else { Vec::new() }
+        if self.is_bgzf() { [BGZF_HEADER, BGZF_END].concat() } else { Vec::new() }
     }
 }
 
@@ -49,13 +56,14 @@ impl Packer {
     pub fn new(codec: Codec, sink: ByteSink) -> Result<Self> {
         let (state, block_bytes) = match codec {
             Codec::Plain => (State::Plain, STORED_AT_ONCE),
-            Codec::Bgzf => {
-                let level = CompressionLvl::new(BGZF_LEVEL).unwrap_or_default();
+            Codec::Bgzf | Codec::QuickBgzf => {
+                let level = if codec == Codec::Bgzf { BGZF_LEVEL } else { QUICK_BGZF_LEVEL };
+                let level = CompressionLvl::new(level).unwrap_or_default();
                 (State::Bgzf(Compressor::new(level)), BGZF_TEXT)
             }
             Codec::Zstd => {
-                let mut zstd = zstd::bulk::Compressor::new(0).map_err(failed)?;
-                zstd.include_checksum(true).map_err(failed)?;
+                let mut zstd = zstd::bulk::Compressor::new(0).map_err(sink_failed)?;
+                zstd.include_checksum(true).map_err(sink_failed)?;
                 (State::Zstd(zstd), 4 << 20)
             }
         };
@@ -105,17 +113,18 @@ impl Packer {
         let Self { text, stored, .. } = self;
         match &mut self.state {
             State::Plain => stored.extend_from_slice(text),
-            State::Zstd(zstd) => stored.extend(zstd.compress(text).map_err(failed)?),
+            State::Zstd(zstd) => stored.extend(zstd.compress(text).map_err(sink_failed)?),
             State::Bgzf(deflater) => {
                 let start = stored.len();
                 let body = start + BGZF_HEADER.len() + 2;
                 stored.extend_from_slice(BGZF_HEADER);
                 stored.resize(body + deflater.deflate_compress_bound(text.len()), 0);
-                let len = deflater.deflate_compress(text, &mut stored[body..]).map_err(failed)?;
+                let len =
+                    deflater.deflate_compress(text, &mut stored[body..]).map_err(sink_failed)?;
                 stored.truncate(body + len);
                 stored.extend(libdeflater::crc32(text).to_le_bytes());
                 stored.extend((text.len() as u32).to_le_bytes());
-                let size = u16::try_from(stored.len() - start - 1).map_err(failed)?;
+                let size = u16::try_from(stored.len() - start - 1).map_err(sink_failed)?;
                 stored[body - 2..body].copy_from_slice(&size.to_le_bytes());
             }
         }
@@ -124,13 +133,13 @@ impl Packer {
     }
 
     fn send(&mut self) -> Result<()> {
-        self.sink.write_all(&self.stored).map_err(failed)?;
+        self.sink.write_all(&self.stored).map_err(sink_failed)?;
         self.sent += self.stored.len() as u64;
         self.stored.clear();
         Ok(())
     }
 }
 
-fn failed(error: impl std::fmt::Display) -> Error {
+pub fn sink_failed(error: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Source, error)
 }

@@ -2,13 +2,13 @@
 
 use super::calls::check_calls;
 use super::condition::Condition;
-use super::genotypes::{Genotypes, Held};
 use super::work::Work;
 use crate::base::Result;
 use crate::base::column::{Column, Kind};
 use crate::base::host_rows::{Cells, WORD, bitmap_bytes};
 use crate::base::schema::{REFERENCE_WIDTH, Type};
 use crate::sink::{RowSink, RowSlot, Sink};
+use crate::variants::either_layout::{Genotypes, Held};
 use crate::variants::packed::{columns, encode, put_values};
 use crate::variants::record::{Form, Picks, Series, structs};
 

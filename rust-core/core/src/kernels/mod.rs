@@ -2,13 +2,12 @@
 //!
 //! A kernel of genotypes takes packed values. A host packs the fields that it needs from Glow's
 //! layout with the kernels in `layouts`, so both layouts get the same answer from the same code.
-//! A kernel that gives genotypes back takes them whole, through `genotypes`.
+//! A kernel that gives genotypes back takes them whole, through `variants::either_layout`.
 
 mod calls;
 mod condition;
 mod contig_order;
 mod exact_test;
-mod genotypes;
 mod hard_calls;
 mod layouts;
 mod mask;

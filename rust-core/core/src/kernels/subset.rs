@@ -1,6 +1,5 @@
 //! `select_samples` and `drop_samples`.
 
-use super::genotypes::{Genotypes, Held, absent_value};
 use super::roster::{Roster, ids_of};
 use super::work::Work;
 use crate::base::column::Column;
@@ -8,6 +7,7 @@ use crate::base::host_rows::{Cells, WORD};
 use crate::base::schema::{REFERENCE_WIDTH, Type};
 use crate::base::{Error, Result};
 use crate::sink::{RowSink, RowSlot, Sink};
+use crate::variants::either_layout::{Genotypes, Held, absent_value};
 use crate::variants::packed::{encode, put_values};
 use crate::variants::record::{Form, Picks, Series, Span, structs};
 

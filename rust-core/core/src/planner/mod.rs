@@ -2,6 +2,7 @@
 //!
 //! It touches no file. It sends the host on errands, which the host may run in any place.
 
+mod absent_contigs;
 mod folder_values;
 mod folders;
 mod glob;

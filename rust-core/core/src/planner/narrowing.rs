@@ -1,5 +1,6 @@
 //! Finds each file's index, and with it the parts of the file that a filter can match.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
@@ -12,6 +13,11 @@ use crate::base::Result;
 
 /// For so few files, listing a large folder would cost more than asking for each index.
 const MOST_LOOKED_UP: usize = 2;
+
+/// Each range opens its file and reads the header again. So a file has no more than these, and one
+/// for each so many of its bytes, and many targets never cost more than a full scan.
+const RANGES_OF_ANY_FILE: u64 = 32;
+const BYTES_FOR_A_RANGE: u64 = 4 << 20;
 
 type Listed = BTreeMap<String, BTreeMap<String, Entry>>;
 
@@ -49,7 +55,9 @@ impl Planner<'_, '_> {
             for ((number, index), outcome) in found.into_iter().zip(outcomes) {
                 match outcome {
                     Outcome::Answer(parts) => {
-                        drop(narrowed.insert(number, wholes[number].or_parts(parts)))
+                        let parts =
+                            bridged(wholes[number].or_parts(parts), files[number].entry.size);
+                        narrowed.insert(number, parts);
                     }
                     Outcome::Failure(cause) => ignored.push((index, cause)),
                 }
@@ -99,5 +107,42 @@ impl Planner<'_, '_> {
         let looked_up = unknown.into_iter().zip(self.host.find(&paths)?);
         found.extend(looked_up.filter_map(|(number, index)| Some((number, index?))));
         Ok(found)
+    }
+}
+
+/// Reads through the smallest gaps, if there are too many ranges for a file of this size.
+fn bridged(mut ranges: Vec<Piece>, size: u64) -> Vec<Piece> {
+    let gap =
+        |first: &Piece, next: &Piece| Reverse((next.start.saturating_sub(first.end), next.start));
+    let mut gaps = Vec::from_iter(ranges.windows(2).map(|pair| gap(&pair[0], &pair[1])));
+    gaps.sort_unstable();
+    if let Some(widest) = gaps.get((RANGES_OF_ANY_FILE + size / BYTES_FOR_A_RANGE - 1) as usize) {
+        ranges.dedup_by(|next, kept| {
+            let is_bridged = gap(kept, next) >= *widest;
+            kept.end = if is_bridged { next.end } else { kept.end };
+            is_bridged
+        });
+    }
+    ranges
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_widest_gaps_stay_and_every_byte_is_still_read() {
+        // In pairs that lie close together.
+        let starts = (0..32).flat_map(|pair| [pair * pair * 100, pair * pair * 100 + 10]);
+        let ranges =
+            Vec::from_iter(starts.map(|start| Piece { start, end: start + 2, ..Piece::default() }));
+        let spans = |size| {
+            Vec::from_iter(bridged(ranges.clone(), size).iter().map(|it| (it.start, it.end)))
+        };
+        assert_eq!(
+            spans(100_000),
+            Vec::from_iter((0..32).map(|it| (it * it * 100, it * it * 100 + 12)))
+        );
+        assert_eq!(spans(1 << 30).len(), ranges.len());
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::host::{Effort, Errands, Look, Outcome};
 use super::listing;
 use super::read::Read;
-use crate::base::{Error, ErrorKind, Result, option_check, option_table};
+use crate::base::{Error, ErrorKind, Result, option_check, option_table, targets};
 use crate::dispatch::{Description, Entry, FORMATS};
 use crate::variants::sample_lists::{FILE_OPTIONS, contents_option};
 
@@ -18,7 +18,8 @@ pub fn open(mut read: Read, paths: &[String], host: &mut Errands) -> Result<Valu
     }
     read.describe()?;
     let warnings = option_check::check(&read.options, &read.format, false)?;
-    for (option, _) in FILE_OPTIONS {
+    let of_samples = FILE_OPTIONS.map(|(option, _)| (option, "samples"));
+    for (option, question) in of_samples.into_iter().chain([(targets::OPTION, "targets")]) {
         let Some(path) = read.options.text(option).map(str::to_owned) else { continue };
         if !option_table::find(option).is_some_and(|(group, _)| group.serves(&read.format, false)) {
             let cause = format!("{} has no samples, so it takes no {option}", read.format);
@@ -30,11 +31,12 @@ pub fn open(mut read: Read, paths: &[String], host: &mut Errands) -> Result<Valu
                 json!({"missing": format!("the option {option} names {path}, which is not a file")}),
             );
         };
-        let look = Look::new(&file, None, &json!({"samples": {"path": file.path}}));
+        let look = Look::new(&file, None, &json!({question: {"path": file.path}}));
         match host.look::<Value>(&read, &[look], Effort::default())?.remove(0) {
-            Outcome::Answer(samples) => {
-                read.options.set(&contents_option(option), &samples.to_string())
+            Outcome::Answer(Value::String(text)) => {
+                read.options.set(&contents_option(option), &text)
             }
+            Outcome::Answer(json) => read.options.set(&contents_option(option), &json.to_string()),
             Outcome::Failure(cause) => {
                 return Err(Error::new(ErrorKind::Source, cause).about(option));
             }
@@ -54,13 +56,15 @@ fn detect(
     if let Some(entry) = paths.iter().find_map(|path| Entry::of_path(path)) {
         return Ok(Ok(entry.name.into()));
     }
-    let listing = listing::list(paths, true, &read.options, &Description::default(), host)?;
+    let mut listing = listing::list(paths, true, &read.options, &Description::default(), host)?;
     if let Some(missing) = listing.missing {
         return Ok(Err(missing));
     }
     if let Some(entry) = listing.files.iter().find_map(|file| Entry::of_path(&file.entry.path)) {
         return Ok(Ok(entry.name.into()));
     }
+    // A .bed tells more than the .bim beside it.
+    listing.files.sort_by_key(|file| Entry::all_of_path(&file.entry.path).is_empty());
     for file in &listing.files {
         let look = Look::new(&file.entry, None, &json!({"detect": {"path": file.entry.path}}));
         match host.look(read, &[look], Effort::default())?.remove(0) {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::base::options::RawOptions;
 use crate::base::request::{Request, from_json};
-use crate::base::{MemorySource, Result};
+use crate::base::{MemorySource, Result, targets};
 use crate::dispatch::{self, Description};
 
 /// The schema stays JSON here, since a folder's column can have a type that no parser fills.
@@ -27,9 +27,11 @@ impl Read {
         Self { format, options, schema, filter, has_variant: *has_variant }
     }
 
-    /// With no schema and no filter.
+    /// With no schema, no filter and no region.
     pub fn bare(&self) -> Self {
-        Self { filter: None, ..self.with_schema(Vec::new()) }
+        let mut bare = Self { filter: None, ..self.with_schema(Vec::new()) };
+        ["region", targets::CONTENTS].iter().for_each(|name| bare.options.remove(name));
+        bare
     }
 
     pub fn json(&self) -> String {

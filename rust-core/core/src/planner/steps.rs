@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::absent_contigs;
 use super::folder_values;
 use super::folders::File;
 use super::host::{Errands, Host};
@@ -53,6 +54,7 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             let read = read.with_schema(schema::in_files(&read.schema, &files, true));
             let mut planner = Planner::new(&read, &files, host)?;
             let ranges = planner.ranges(&indexes)?;
+            absent_contigs::warn(&mut planner, &ranges, &indexes)?;
             let text_bytes = planner.text_bytes(&ranges);
             let tasks = if is_estimate { vec![ranges] } else { planner.tasks(ranges, &sizes)? };
             let tasks = serde_json::to_string(&tasks).unwrap_or_default();

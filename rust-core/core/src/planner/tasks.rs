@@ -50,7 +50,7 @@ impl Sizes {
 pub struct Planner<'a, 'b> {
     pub read: &'a Read,
     /// With no schema and no filter, so that what a host remembers of a look serves every query.
-    bare: Read,
+    pub bare: Read,
     pub files: &'a [File],
     pub host: &'a mut Errands<'b>,
     pub probes: BTreeMap<usize, Probe>,

@@ -38,7 +38,7 @@ impl<S: Sink> Output<S> {
             corrupt_ordinal,
             code_page: options.code_page,
             percent_decode: options.percent_decode,
-            has_region: options.region.is_some(),
+            has_region: options.region.is_some() || options.targets.is_some(),
             unescaped: Vec::new(),
             scratch: Vec::new(),
         })

@@ -20,7 +20,7 @@ pub fn may_be_in(field: &Column) -> bool {
 }
 
 /// The items of a list of doubles or floats, which `width` tells apart. A null is 0.
-pub fn shares<'a>(list: &'a Cells, width: usize) -> impl Iterator<Item = f64> + Clone + 'a {
+pub fn shares<'a>(list: &'a Cells, width: usize) -> impl ExactSizeIterator<Item = f64> + 'a {
     (0..list.len).map(move |index| match width {
         _ if list.is_null(index) => 0.0,
         4 => f32::from_le_bytes(list.fixed(index)).into(),
@@ -29,17 +29,18 @@ pub fn shares<'a>(list: &'a Cells, width: usize) -> impl Iterator<Item = f64> + 
 }
 
 /// Whether a phased sample's list is by haplotype. `ploidy` is that of its calls, if it has any.
-pub fn is_by_haplotype(list: &Cells, width: usize, alleles: usize, ploidy: Option<usize>) -> bool {
-    let haplotypes = list.len / alleles;
-    if haplotypes < 2
-        || !list.len.is_multiple_of(alleles)
-        || ploidy.is_some_and(|it| it != haplotypes)
-    {
+pub fn is_by_haplotype(
+    shares: impl ExactSizeIterator<Item = f64>,
+    alleles: usize,
+    ploidy: Option<usize>,
+) -> bool {
+    let len = shares.len();
+    let haplotypes = len / alleles;
+    if haplotypes < 2 || !len.is_multiple_of(alleles) || ploidy.is_some_and(|it| it != haplotypes) {
         return false;
     }
     // A diploid of three alleles has six either way. Those of genotypes add up to 1, and these to 2.
-    genotype_count(alleles, haplotypes) != Some(list.len)
-        || (1.5..2.5).contains(&shares(list, width).sum::<f64>())
+    genotype_count(alleles, haplotypes) != Some(len) || (1.5..2.5).contains(&shares.sum::<f64>())
 }
 
 /// The probability of each unordered genotype, in VCF's order.
@@ -66,7 +67,7 @@ pub fn genotype_probabilities(by_haplotype: &[f64], alleles: usize) -> Result<Ve
 }
 
 /// Of a genotype whose alleles are sorted.
-fn place_of(genotype: &[usize]) -> usize {
+pub fn place_of(genotype: &[usize]) -> usize {
     let before = |(index, &allele): (usize, &usize)| match allele {
         0 => 0,
         _ => genotype_count(allele, index + 1).unwrap_or(0),

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::tables::is_one_of;
 use crate::base::options::{Options, RawOptions};
-use crate::base::{ByteSource, Error, ErrorKind, MemorySource, Result, Split, Strings, name_list};
+use crate::base::{
+    ByteSource, Error, ErrorKind, MemorySource, Result, Split, Strings, is_one_of, name_list,
+};
 use crate::io::Text;
 
 /// Each option that names a file, and whether its samples are the ones to keep.

@@ -1,7 +1,8 @@
 //! The small text files that come with a binary one: a line of words for each sample or variant.
 
 use crate::base::error::Place;
-use crate::base::{Error, Result, Split, companion};
+use crate::base::options::Options;
+use crate::base::{ByteSource, Error, Result, Split, companion};
 use crate::contract::Context;
 use crate::io::{Line, Text};
 
@@ -19,9 +20,18 @@ pub struct Table {
 
 impl Table {
     pub fn open(context: &Context, path: String, separator: Option<u8>) -> Result<Self> {
-        let source = companion(context.source.as_ref(), &path)?;
+        Self::beside(context.source.as_ref(), path, separator, context.options)
+    }
+
+    pub fn beside(
+        files: &dyn ByteSource,
+        path: String,
+        separator: Option<u8>,
+        options: &Options,
+    ) -> Result<Self> {
+        let source = companion(files, &path)?;
         let size = source.size();
-        let text = Text::open(source, &Split::whole(&path), context.options);
+        let text = Text::open(source, &Split::whole(&path), options);
         let text = text.map_err(|error| error.about(&path))?;
         Ok(Self { path, size, text, separator: separator.unwrap_or(b' '), decoded: Vec::new() })
     }
@@ -76,10 +86,4 @@ impl Table {
     pub fn place(&self) -> Place {
         self.text.place()
     }
-}
-
-/// Whether `word` is one of `names`, in any letter case.
-#[inline]
-pub fn is_one_of(word: &[u8], names: &[&str]) -> bool {
-    names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
 }

@@ -25,6 +25,10 @@ fn a_format_is_told_by_the_name_and_else_by_the_text_in_any_codec() {
     assert_eq!(detect("a", include_bytes!("../../../../test-data/variants.bcf")), "bcf");
     assert_eq!(detect("a", include_bytes!("../../../../test-data/variants.bgen")), "bgen");
     assert_eq!(detect("a", include_bytes!("../../../../test-data/variants.bed")), "plink");
+    assert_eq!(detect("a.bed", include_bytes!("../../../../test-data/variants.bed")), "plink");
+    assert_eq!(detect("a.bed.gz", &compress("gz", b"chr\tstart\tend\n")), "bed");
+    assert_eq!(detect("a.narrowPeak", b""), "bed");
+    assert_eq!(detect("a", include_bytes!("../../../../test-data/genes.bed")), "bed");
     assert_eq!(detect("a", b"##gff-version 3\n"), "gff");
     assert_eq!(detect("vcf", b"some notes\n"), Value::Null);
 }

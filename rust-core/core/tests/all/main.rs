@@ -2,10 +2,12 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod bcf;
+mod bed;
 mod bgen;
 mod compression;
 mod conditions;
 mod detection;
+mod encoders;
 mod generate;
 mod gff;
 mod index;

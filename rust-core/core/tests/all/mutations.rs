@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use firesteel_testkit::check_format;
 
-const SAMPLES: [(&str, &[u8]); 11] = [
+const SAMPLES: [(&str, &[u8]); 12] = [
     ("bcf", include_bytes!("../../../fuzz/seeds/variants.bcf")),
     ("bgen", include_bytes!("../../../fuzz/seeds/layout-1.bgen")),
     ("bgen", include_bytes!("../../../fuzz/seeds/layout-2.bgen")),
@@ -13,6 +13,7 @@ const SAMPLES: [(&str, &[u8]); 11] = [
     ("vcf", include_bytes!("../../../fuzz/seeds/cohort.vcf")),
     ("gff", include_bytes!("../../../../test-data/genes.gff3")),
     ("gtf", include_bytes!("../../../../test-data/genes.gtf")),
+    ("bed", include_bytes!("../../../../test-data/genes.bed")),
     ("fastq", include_bytes!("../../../../test-data/reads.fastq")),
     ("fasta", include_bytes!("../../../../test-data/reference.fasta")),
 ];

@@ -13,6 +13,7 @@ fn samples(random: &mut Rng) -> Vec<(&'static str, String, usize)> {
         ("vcf", format!("##fileformat=VCFv4.2\n{COLUMNS}\tFORMAT\tS\n{rows}"), 9),
         ("gff", generate::gff(random, 8) + "##FASTA\n>chr1\nACGT\n", 8),
         ("gtf", "c\ts\tgene\t1\t2\t.\t+\t.\tgene_id \"a;b\";\n".repeat(6), 6),
+        ("bed", "track a=b\n#x\nc\ts\te\tg\n".to_owned() + &"c\t1\t2\tn\n\n".repeat(6), 6),
         ("fastq", generate::fastq(random, 14, 99), 14),
         ("fastq", generate::fastq(random, 14, 0), 14),
         ("fasta", ">a\nAC\nGT\n>b\n>c d\n\nACGTACGTACGTACGT\nA\n>e\nT\n".into(), 4),

@@ -29,7 +29,7 @@ pub struct Block<'a> {
     pub alleles: usize,
     pub bits: usize,
     /// A byte for each sample. Layout 1 has none.
-    ploidies: &'a [u8],
+    pub ploidies: &'a [u8],
     /// How many numbers a sample of each ploidy stores.
     stored: [usize; MOST_PLOIDY + 1],
     pub numbers: &'a [u8],

@@ -8,6 +8,7 @@ use crate::sink::{Draft, Output, Problems, Sink};
 use crate::variants::calls::put_numbers;
 use crate::variants::genotypes::Role;
 use crate::variants::likeliest::{alleles_of, likeliest};
+use crate::variants::record::RecordSink;
 use crate::variants::samples::Samples;
 use crate::variants::site::GenotypeColumn;
 
@@ -84,6 +85,68 @@ impl Genotypes {
         })
     }
 
+    /// Returns false, having done nothing, unless every sample is kept and is an unphased diploid of
+    /// two alleles at 8 bits. A field at a time, that is several times as quick as [`Genotypes::put`].
+    pub fn fill_record(&self, block: &Block, record: &mut RecordSink) -> Result<bool> {
+        let (pairs, ploidies) = (block.numbers.as_chunks::<2>().0, block.ploidies);
+        let is_sound =
+            |all, ([a, b], ploidy): (&[u8; 2], &u8)| all & (*a <= !b) & (ploidy & 0x3f == 2);
+        let is_usual = |(ordinal, part): &(usize, Part)| match part {
+            Part::SampleId(_) => record.frozen == Some(*ordinal),
+            _ => USUAL.iter().any(|(_, usual)| usual == part),
+        };
+        if (block.bits, block.alleles, block.is_phased) != (8, 2, false)
+            || self.parts.len() != self.width
+            || !self.parts.iter().all(is_usual)
+            || !matches!(&self.samples.runs[..], [all] if all.len() == ploidies.len())
+            || !pairs.iter().zip(ploidies).fold(true, is_sound)
+        {
+            return Ok(false);
+        }
+        let samples = || pairs.iter().zip(ploidies).map(|(pair, ploidy)| (*pair, *ploidy != 2));
+        for &(ordinal, part) in self.parts.iter().filter(|it| record.frozen != Some(it.0)) {
+            let series = &mut record.fields[ordinal];
+            series.reset(series.form);
+            series.samples = pairs.len();
+            series.numbers.try_reserve(3 * pairs.len())?;
+            match part {
+                Part::Calls(_) => {
+                    series.lengths.push(2);
+                    series.numbers.extend(samples().flat_map(|(pair, is_missing)| {
+                        self.diploid_calls(pair, is_missing).map(i64::from)
+                    }));
+                }
+                Part::Probabilities(_) => {
+                    series
+                        .lengths
+                        .extend(samples().map(|(_, is_missing)| 3 * i64::from(!is_missing)));
+                    series.share_length();
+                    for ([a, b], _) in samples().filter(|(_, is_missing)| !is_missing) {
+                        let shares = [a, b, !(a + b)].map(|it| self.by_byte[usize::from(it)]);
+                        series.numbers.extend(shares.map(|share| share.to_bits() as i64));
+                    }
+                }
+                _ => {
+                    series.lengths.push(1);
+                    series
+                        .numbers
+                        .resize(pairs.len(), if matches!(part, Part::Ploidy(_)) { 2 } else { 0 });
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Of two numbers of 8 bits that add up to no more than 1.
+    #[inline(always)]
+    fn diploid_calls(&self, [a, b]: [u8; 2], is_missing: bool) -> [i32; 2] {
+        // With no branch, since genotypes follow no pattern.
+        let most = a.max(b).max(!(a + b));
+        let first_best = usize::from(a != most) * (1 + usize::from(b != most));
+        let is_unsure = self.by_byte[usize::from(most)] < self.threshold;
+        DIPLOID_CALLS[first_best | (3 * usize::from(is_unsure | is_missing))]
+    }
+
     pub fn put<S: Sink>(
         &mut self,
         block: &Block,
@@ -110,11 +173,7 @@ impl Genotypes {
                     && let Some(sum) = a.checked_add(b)
                 {
                     let shares = [a, b, !sum].map(|number| self.by_byte[usize::from(number)]);
-                    // With no branch, since genotypes follow no pattern.
-                    let most = a.max(b).max(!sum);
-                    let first_best = usize::from(a != most) * (1 + usize::from(b != most));
-                    let is_unsure = self.by_byte[usize::from(most)] < self.threshold;
-                    let calls = DIPLOID_CALLS[first_best | (3 * usize::from(is_unsure))];
+                    let calls = self.diploid_calls([a, b], false);
                     if is_usual {
                         self.put_usual(output, slot, index, calls, shares)?;
                     } else {

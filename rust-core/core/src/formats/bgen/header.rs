@@ -9,6 +9,7 @@ use crate::io::RawReader;
 
 const LEAST_BYTES: u64 = 20;
 
+/// In the order of their numbers in a header.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Codec {
     #[default]

@@ -9,5 +9,7 @@ mod reader;
 mod sample_file;
 mod schema;
 mod variants;
+mod writer;
 
 pub use format::Bgen;
+pub use writer::BgenWriter;

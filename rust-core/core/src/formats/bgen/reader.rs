@@ -82,9 +82,10 @@ impl<S: Sink> Parser<S> for BgenParser {
         let slot = S::field(row, genotypes.ordinal);
         match packer {
             None => genotypes.put(&block, output, slot),
-            Some(packer) => {
-                packer.put(output, slot, |record, slot| genotypes.put(&block, record, slot))
-            }
+            Some(packer) => packer.put(output, slot, |record, slot| {
+                let is_filled = genotypes.fill_record(&block, &mut record.sink)?;
+                if is_filled { Ok(()) } else { genotypes.put(&block, record, slot) }
+            }),
         }?;
         output.sink.end_row(row).map(|()| true)
     }

@@ -116,7 +116,7 @@ pub fn looks_like_gtf(text: &[u8]) -> bool {
 }
 
 /// The next pair from `start` on, without spaces around it, and where the one after may start.
-fn next_gtf_pair(text: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
+pub fn next_gtf_pair(text: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
     let rest = text.get(start..)?;
     let start = start + rest.iter().position(|byte| !b" \t;".contains(byte))?;
     let mut at = start;

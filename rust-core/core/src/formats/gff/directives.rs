@@ -3,6 +3,9 @@
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
+use super::schema::DIRECTIVES;
+use crate::base::Result;
+use crate::base::column::Column;
 use crate::base::notes::MOST_TEXT_BYTES;
 
 const SEQUENCE_REGION: &str = "##sequence-region";
@@ -30,6 +33,15 @@ pub fn is_kept(line: &[u8], is_gtf: bool) -> bool {
 }
 
 impl Directives {
+    pub fn carried_by(columns: &[Column]) -> Result<Self> {
+        let mut directives = Self::default();
+        for text in DIRECTIVES.texts(columns)? {
+            let lines = text.split(['\n', '\r']).filter(|line| line.starts_with('#'));
+            lines.for_each(|line| directives.add(line));
+        }
+        Ok(directives)
+    }
+
     /// A sequence may have only one region, so that grows to hold all that are given for it.
     pub fn add(&mut self, line: &str) {
         let line = line.trim_end();

@@ -1,8 +1,10 @@
 //! GFF3 and GTF, which differ only in how column 9 is written.
 
 mod attributes;
+mod base_cells;
 mod directives;
 mod format;
+mod gtf_writer;
 mod reader;
 mod record;
 mod schema;
@@ -11,4 +13,5 @@ mod tree;
 mod writer;
 
 pub use format::{Gff, Gtf};
+pub use gtf_writer::GtfEncoder;
 pub use writer::GffEncoder;

@@ -29,11 +29,9 @@ impl Tree {
         let text = |name| Spelling::find(columns, name, STRING).ok().flatten();
         let is_link = |at: &usize| matches!(identity(&columns[*at].name).as_str(), "id" | "parent");
         let own_links: Vec<usize> = (0..columns.len()).filter(is_link).collect();
-        let is_carrier = |column: &&Column| DIRECTIVES.columns.iter().any(|it| column.is_named(it));
-        let read_from = columns.iter().filter(is_carrier).find_map(|it| it.note(FORMAT_NOTE));
         let has_genes = columns.iter().any(|column| column.metadata.contains_key(GENES_NOTE));
         let [gene, transcript] = ID_COLUMNS.map(text);
-        (read_from.map_or(own_links.is_empty(), |format| format == "gtf")
+        (read_from(columns).map_or(own_links.is_empty(), |format| format == "gtf")
             && gene.or(transcript).is_some())
         .then(|| Self { kind: text("type"), gene, transcript, own_links, has_genes })
     }
@@ -69,6 +67,12 @@ impl Tree {
         }
         Ok(())
     }
+}
+
+/// `gff` or `gtf`, if the columns still say.
+pub fn read_from(columns: &[Column]) -> Option<&str> {
+    let is_carrier = |column: &&Column| DIRECTIVES.columns.iter().any(|it| column.is_named(it));
+    columns.iter().filter(is_carrier).find_map(|it| it.note(FORMAT_NOTE))
 }
 
 fn ends_in(kind: &[u8], ending: &[u8]) -> bool {

@@ -3,28 +3,18 @@
 use foldhash::HashSet;
 
 use super::attributes::has_quoted_value;
+use super::base_cells::{BaseCells, CELL};
 use super::directives::Directives;
 use super::format::{Gff, PRESET};
-use super::schema::{
-    ATTRIBUTES_COLUMN, BASE_COLUMNS, COMMAS_NOTE, DIRECTIVES, SPELLING_NOTE, identity, official,
-    tag_of,
-};
+use super::schema::{ATTRIBUTES_COLUMN, COMMAS_NOTE, SPELLING_NOTE, identity, official, tag_of};
 use super::tree::{ID_COLUMNS, Tree};
-use crate::base::column::Column;
+use crate::base::column::{CORRUPT_COLUMN, Column};
 use crate::base::host_rows::Cells;
-use crate::base::spelling::{
-    Escapes, SCALAR, STRING, Spelling, Style, WHOLE, guard_cell, put_whole,
-};
+use crate::base::spelling::{Escapes, STRING, Spelling, Style, guard_cell};
 use crate::base::{Error, Result, items};
 use crate::contract::{Encoder, Plan, WriteRequest};
 use crate::io::index::Preset;
 
-const START: usize = 3;
-const END: usize = 4;
-const CORRUPT_COLUMN: &str = "_corrupt_record";
-
-static SEQUENCE: Style = Style::new(b"", b',', b".", b".").reserving(b" ");
-static CELL: Style = Style::new(b"", b',', b".", b".");
 static VALUE: Style = Style::new(b";", b',', b"", b"").reserving(b"=&");
 static TAG: Escapes = Escapes::new(b";", b'=');
 
@@ -47,14 +37,13 @@ enum Commas {
 }
 
 pub struct GffEncoder {
-    base: [Option<Spelling>; 8],
+    base: BaseCells,
     directives: Directives,
     tree: Option<Tree>,
     tags: Vec<Tag>,
     /// Column 9 as it was read. A tag that has a column is taken from there instead.
     attributes: Option<Spelling>,
     identities: HashSet<String>,
-    is_indexed: bool,
 }
 
 impl Encoder for GffEncoder {
@@ -65,61 +54,37 @@ impl Encoder for GffEncoder {
 
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
         let columns = &request.columns;
-        let mut base = [None; 8];
-        for (cell, (name, _)) in BASE_COLUMNS.iter().enumerate() {
-            base[cell] = match cell {
-                0 => Some(Spelling::require(columns, name, SCALAR, "GFF3")?),
-                START | END => Some(Spelling::require(columns, name, WHOLE, "GFF3")?),
-                _ => Spelling::find(columns, name, SCALAR)?,
-            };
-        }
+        let base = BaseCells::new(request, "GFF3")?;
         let attributes = Spelling::find(columns, ATTRIBUTES_COLUMN, STRING)?;
         // A part keeps what it needs to be a whole file, even if its folder says the same.
         let is_used = |ordinal: usize| {
             let column = &columns[ordinal];
             let is_structure = official(&column.name).is_some()
                 || ID_COLUMNS.iter().any(|name| column.is_named(name))
-                || base.iter().flatten().any(|cell| cell.ordinal == ordinal);
+                || base.has(ordinal);
             column.name != CORRUPT_COLUMN && (is_structure || !request.is_folder(&column.name))
         };
         let (mut tags, mut identities) = (Vec::new(), HashSet::default());
         for (ordinal, column) in columns.iter().enumerate().filter(|(at, _)| is_used(*at)) {
-            if base.iter().chain([&attributes]).flatten().all(|other| other.ordinal != ordinal) {
+            if !base.has(ordinal) && attributes.is_none_or(|other| other.ordinal != ordinal) {
                 let tag = tag_of(&column.name, &column.metadata, CORRUPT_COLUMN);
                 tags.push(Tag::new(tag, ordinal, column)?);
                 identities.insert(identity(tag));
             }
         }
         plan.leave_out(request, is_used, &[]);
-        let mut directives = Directives::default();
-        for text in DIRECTIVES.texts(columns)? {
-            text.split(['\n', '\r'])
-                .filter(|line| line.starts_with('#'))
-                .for_each(|line| directives.add(line));
-        }
-        let (tree, is_indexed) = (Tree::new(columns), request.options.text("index").is_some());
-        Ok(Self { base, directives, tree, tags, attributes, identities, is_indexed })
+        let (directives, tree) = (Directives::carried_by(columns)?, Tree::new(columns));
+        Ok(Self { base, directives, tree, tags, attributes, identities })
     }
 
-    fn header(&self, out: &mut Vec<u8>) {
+    fn header(&self, out: &mut Vec<u8>) -> Result<()> {
         out.extend_from_slice(b"##gff-version 3\n");
         out.extend_from_slice(self.directives.text().as_bytes());
+        Ok(())
     }
 
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>> {
-        let position = |cell: usize| self.base[cell]?.whole(&row);
-        for (cell, column) in self.base.iter().enumerate() {
-            let start = out.len();
-            match (column, position(cell)) {
-                (_, Some(from_0)) if cell == START => put_whole(from_0.saturating_add(1), out),
-                (Some(column), _) => {
-                    column.put(&row, if cell == 0 { &SEQUENCE } else { &CELL }, out)?
-                }
-                (None, _) => out.push(b'.'),
-            }
-            guard_cell(out, start, cell == 0);
-            out.push(b'\t');
-        }
+        let interval = self.base.put(&row, out)?;
         let start = out.len();
         self.put_tags(&row, out)?;
         if out.len() == start {
@@ -129,10 +94,7 @@ impl Encoder for GffEncoder {
         }
         guard_cell(out, start, false);
         out.push(b'\n');
-        match position(START).zip(position(END)) {
-            None if self.is_indexed => Err(Error::malformed("an index needs `start` and `end`")),
-            interval => Ok(interval),
-        }
+        Ok(interval)
     }
 }
 

@@ -1,10 +1,10 @@
 //! The variants of a `.bim`.
 
 use crate::base::error::excerpt;
-use crate::base::{Result, number};
+use crate::base::{Result, is_one_of, number};
 use crate::io::Line;
 use crate::variants::site::Site;
-use crate::variants::tables::{Table, is_one_of};
+use crate::variants::tables::Table;
 
 const COLUMNS: usize = 6;
 const CONTIG_TITLES: &[&str] = &["chr", "chrom", "chromosome", "contig", "V1", "X1"];

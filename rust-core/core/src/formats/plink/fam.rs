@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use crate::base::error::{Place, excerpt};
-use crate::base::{Result, Strings, number};
-use crate::variants::tables::{Table, is_one_of};
+use crate::base::{Result, Strings, is_one_of, number};
+use crate::variants::tables::Table;
 
 const USUAL_COLUMNS: usize = 6;
 const SEX: usize = 4;
@@ -41,26 +41,39 @@ struct Group {
 }
 
 /// Each sample's `FID_IID`, or without `merges_ids` its IID.
-pub fn samples(mut fam: Table, merges_ids: bool) -> Result<Strings> {
+pub fn samples(fam: Table, merges_ids: bool) -> Result<Strings> {
     let (mut names, mut name) = (Strings::default(), Vec::new());
+    for_each_row(fam, |cells, _| {
+        name.clear();
+        name.extend(merges_ids.then_some([cells[0], b"_"]).into_iter().flatten().flatten());
+        name.extend_from_slice(cells[1]);
+        names.push(&name)
+    })?;
+    Ok(names)
+}
+
+/// Calls `visit` with each sample's first six columns, and how many it has.
+pub fn for_each_row(
+    mut fam: Table,
+    mut visit: impl FnMut(&[&[u8]; USUAL_COLUMNS], usize) -> Result<()>,
+) -> Result<()> {
+    let mut samples = 0;
     let mut by_width: BTreeMap<usize, Group> = BTreeMap::new();
     let mut without_sex: Option<Group> = None;
     let has_families = !starts_with_individuals(&mut fam)?;
     while let Some(line) = fam.line()? {
-        let (place, index) = (fam.place(), names.len());
+        let (place, index) = (fam.place(), samples);
         let (mut cells, mut width) = ([&b"0"[..]; USUAL_COLUMNS], usize::from(!has_families));
         for word in fam.words(line)? {
-            cells[width.min(USUAL_COLUMNS - 1)] = word;
+            cells.iter_mut().skip(width).take(1).for_each(|cell| *cell = word);
             width += 1;
         }
         if width < 2 {
             return Err(fam.error("the line needs two columns: a family's ID and an individual's"));
         }
         if !is_titles(&cells) {
-            name.clear();
-            name.extend(merges_ids.then_some([cells[0], b"_"]).into_iter().flatten().flatten());
-            name.extend_from_slice(cells[1]);
-            names.push(&name)?;
+            visit(&cells, width)?;
+            samples += 1;
             let lacks_sex = has_families && !is_sex(cells[SEX]);
             let group = || {
                 let text = excerpt(fam.text.bytes(line));
@@ -73,10 +86,9 @@ pub fn samples(mut fam: Table, merges_ids: bool) -> Result<Strings> {
         }
         fam.pass(line);
     }
-    let stray =
-        odd_width(&by_width).or_else(|| title_or_footer(without_sex.as_ref()?, names.len()));
+    let stray = odd_width(&by_width).or_else(|| title_or_footer(without_sex.as_ref()?, samples));
     match stray {
-        None => Ok(names),
+        None => Ok(()),
         Some((Shown { place, text, .. }, cause)) => Err(fam.error_at(
             *place,
             format_args!("{cause}: {text}. If it is no sample, delete it or start it with #"),

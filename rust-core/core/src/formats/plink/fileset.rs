@@ -42,7 +42,9 @@ impl Fileset {
     }
 
     pub fn samples(&self, context: &Context) -> Result<Strings> {
-        let table = Table::open(context, beside(&context.split.path, "fam"), self.fam_separator)?;
+        let table = Table::open(context, beside(&context.split.path, "fam"), self.fam_separator);
+        // A file of intervals has no .fam, which is not what is wrong with it.
+        let table = table.or_else(|error| check_file(context).and(Err(error)))?;
         fam::samples(table, self.merges_ids)
     }
 
@@ -78,7 +80,7 @@ impl Fileset {
         if end == context.source.size() {
             return Ok(pieces);
         }
-        check_start(&mut RawReader::new(context.source.clone(), FIRST_VARIANT, MAGIC.len()))?;
+        check_file(context)?;
         let variants: u64 = pieces.iter().flat_map(|piece| piece.anchor).map(|it| it.records).sum();
         Err(Error::corrupt(format!(
             "the file has {} bytes, where the {samples} samples of its .fam and the {variants} \
@@ -88,12 +90,19 @@ impl Fileset {
     }
 }
 
+fn check_file(context: &Context) -> Result<()> {
+    check_start(&mut RawReader::new(context.source.clone(), FIRST_VARIANT, MAGIC.len()))
+}
+
 pub fn check_start(bed: &mut RawReader) -> Result<()> {
     let cause = match bed.peek(MAGIC.len())? {
         head if head.starts_with(&MAGIC) => return Ok(()),
         [0x6c, 0x1b, 0, ..] => "the file is sample-major; convert it with `plink --make-bed`",
         [0x6c, 0x1b, _, ..] => "the file is PLINK 2's .pgen; convert it with `plink2 --make-bed`",
-        _ => "the file does not start as a PLINK .bed does. Give the path of the .bed itself",
+        _ => {
+            "the file does not start as a PLINK .bed does. Give the path of the .bed itself, or read \
+             a file of intervals with the format bed"
+        }
     };
     Err(Error::corrupt(cause).at(Place::Byte(0)))
 }

@@ -5,7 +5,10 @@ mod calls;
 mod fam;
 mod fileset;
 mod format;
+mod pedigree;
 mod reader;
 mod schema;
+mod writer;
 
 pub use format::Plink;
+pub use writer::PlinkWriter;

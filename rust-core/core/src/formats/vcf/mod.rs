@@ -17,4 +17,4 @@ mod survey;
 mod writer;
 
 pub use format::{Bcf, Vcf};
-pub use writer::VcfEncoder;
+pub use writer::{BcfEncoder, VcfEncoder};

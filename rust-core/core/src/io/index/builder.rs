@@ -5,10 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::bins::{Chunk, Preset, TABIX_DEPTH, TABIX_SHIFT};
+use super::bins::{Chunk, Naming, TABIX_DEPTH, TABIX_SHIFT};
+use super::order::Order;
 use crate::base::{Error, Result};
 use crate::io::packer::Packer;
 
@@ -25,7 +26,7 @@ pub enum IndexKind {
 pub struct IndexBuilder {
     contigs: Vec<Contig>,
     #[serde(skip)]
-    names: HashSet<Vec<u8>>,
+    order: Order,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -83,7 +84,8 @@ impl IndexBuilder {
     pub fn append(&mut self, mut part: Self, offset: u64) -> Result<()> {
         part.shift(offset);
         for theirs in part.contigs {
-            let ours = self.continued(&theirs.name, theirs.starts.0, theirs.extent.0)?;
+            self.order.admit(&theirs.name, theirs.starts.0)?;
+            let ours = self.continued(&theirs.name, theirs.starts.1, theirs.extent.0)?;
             (ours.starts.1, ours.extent.1) = (theirs.starts.1, theirs.extent.1);
             ours.records += theirs.records;
             for (bin, chunks) in theirs.bins {
@@ -105,24 +107,8 @@ impl IndexBuilder {
 
     /// The contig that a record goes on with, or starts, if it is in order.
     fn continued(&mut self, name: &[u8], start: i64, at: u64) -> Result<&mut Contig> {
-        let last = self.contigs.last();
-        let is_same = last.is_some_and(|last| last.name == name);
-        let is_in_order = match last.filter(|_| is_same) {
-            Some(last) => last.starts.1 <= start,
-            None => self.names.insert(name.to_vec()),
-        };
-        if let Some(last) = last.filter(|_| !is_in_order) {
-            let place = |name, start: i64| {
-                format!("{}:{}", String::from_utf8_lossy(name), start.saturating_add(1))
-            };
-            return Err(Error::malformed(format!(
-                "an index needs rows in order, but {} comes after {}; sort them by contig and \
-                 start, or leave out the option index",
-                place(name, start),
-                place(&last.name, last.starts.1),
-            )));
-        }
-        if !is_same {
+        self.order.admit(name, start)?;
+        if self.contigs.last().is_none_or(|last| last.name != name) {
             let (name, bins, linear) = (name.to_vec(), BTreeMap::new(), Vec::new());
             let (starts, extent) = ((start, start), (at, at));
             self.contigs.push(Contig { name, starts, records: 0, extent, bins, linear });
@@ -132,26 +118,42 @@ impl IndexBuilder {
     }
 
     /// The index as it is stored.
-    pub fn finish(&self, kind: IndexKind, preset: Preset) -> Result<Vec<u8>> {
+    pub fn finish(&self, kind: IndexKind, naming: Naming) -> Result<Vec<u8>> {
         let windows = self.contigs.iter().map(|contig| contig.linear.len()).max().unwrap_or(0);
         let depth = (TABIX_DEPTH..DEEPEST).find(|depth| windows <= 1 << (3 * depth));
         let depth = depth.unwrap_or(DEEPEST);
-        let names: Vec<u8> =
-            self.contigs.iter().flat_map(|contig| contig.name.iter().copied().chain([0])).collect();
-        let [contig, start, end] = preset.columns;
-        let tabix = [preset.kind, contig, start, end, b'#'.into(), 0, names.len()];
+        let (mut tabix, mut contigs) =
+            (Bytes(Vec::new()), Vec::from_iter(self.contigs.iter().map(Some)));
+        match naming {
+            Naming::Own(preset) => {
+                let names = self.contigs.iter().flat_map(|it| it.name.iter().copied().chain([0]));
+                let (names, [contig, start, end]) = (Vec::from_iter(names), preset.columns);
+                tabix.counts([preset.kind, contig, start, end, b'#'.into(), 0, names.len()]);
+                tabix.0.extend(names);
+            }
+            Naming::Numbered(names) => {
+                let by_name: HashMap<&[u8], _> =
+                    self.contigs.iter().map(|it| (&*it.name, it)).collect();
+                let find = |name: &Option<String>| by_name.get(name.as_ref()?.as_bytes()).copied();
+                contigs = names.iter().map(find).collect();
+            }
+        }
         let mut out = Bytes(Vec::new());
         if kind == IndexKind::Tbi {
             out.0.extend(b"TBI\x01");
-            out.counts([self.contigs.len()]);
+            out.counts([contigs.len()]);
         } else {
             out.0.extend(b"CSI\x01");
-            out.counts([TABIX_SHIFT as usize, depth as usize, 4 * tabix.len() + names.len()]);
+            out.counts([TABIX_SHIFT as usize, depth as usize, tabix.0.len()]);
         }
-        out.counts(tabix);
-        out.0.extend(names);
-        out.counts((kind == IndexKind::Csi).then_some(self.contigs.len()));
-        self.contigs.iter().for_each(|contig| out.contig(contig, kind, depth));
+        out.0.extend(tabix.0);
+        out.counts((kind == IndexKind::Csi).then_some(contigs.len()));
+        for contig in contigs {
+            match contig {
+                Some(contig) => out.contig(contig, kind, depth),
+                None => out.counts([0]),
+            }
+        }
         // The number of records that have no place.
         out.offsets([0]);
         Packer::bgzf(&out.0)

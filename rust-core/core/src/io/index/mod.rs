@@ -3,6 +3,7 @@
 mod bins;
 mod builder;
 mod ending;
+mod order;
 mod regions;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use bins::Index;
 
 pub use bins::{Naming, Preset};
 pub use builder::{IndexBuilder, IndexKind};
+pub use order::Order;
 pub use regions::{Region, regions_of};
 
 pub const SUFFIXES: &[&str] = &["tbi", "csi"];

@@ -38,6 +38,13 @@ pub fn regions_of(filter: &Filter, knows_ends: bool) -> Option<Vec<Region>> {
                 _ => Region { contig: None, reaches: least, starts_by: most },
             })
             .collect(),
+        Filter::Overlaps(targets, None) => (targets.all())
+            .map(|(contig, (start, end))| Region {
+                contig: Some(contig.to_owned()),
+                reaches: if knows_ends { start as f64 + 1.0 } else { ANYWHERE.reaches },
+                starts_by: end as f64 - 1.0,
+            })
+            .collect(),
         _ => return None,
     };
     let is_anywhere = |region: &Region| {

@@ -8,7 +8,7 @@ use crate::base::error::excerpt;
 use crate::base::schema::Scalar;
 use crate::base::{Error, Result};
 use crate::kernels::calls::for_each_other;
-use crate::kernels::genotypes::Genotypes;
+use crate::variants::either_layout::Genotypes;
 use crate::variants::record::{Form, Series, Span};
 
 const GROUP: usize = 32;

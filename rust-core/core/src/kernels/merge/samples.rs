@@ -5,9 +5,9 @@ use foldhash::HashMap;
 use crate::base::column::Column;
 use crate::base::host_rows::Cells;
 use crate::base::{Error, Result};
-use crate::kernels::genotypes::{Genotypes, absent_value};
 use crate::kernels::roster::{Roster, ids_of};
 use crate::sink::{RowSink, RowSlot};
+use crate::variants::either_layout::{Genotypes, absent_value};
 use crate::variants::packed::{Decoded, encode, put_values};
 use crate::variants::record::{Form, NO_SAMPLE, Picks, Run, Series};
 

@@ -10,7 +10,7 @@ use crate::base::{Error, Result, Strings};
 use crate::variants::alleles::{Allele, Choice, Cut};
 use crate::variants::calls::Genotype;
 use crate::variants::extent::{end_by_length, end_of_split_row};
-use crate::variants::haplotypes::is_by_haplotype;
+use crate::variants::haplotypes::{is_by_haplotype, shares};
 use crate::variants::lists::{List, cut_text};
 use crate::variants::section::Section;
 use crate::variants::site::characters;
@@ -147,7 +147,7 @@ impl Cutter {
     ) -> Result<bool> {
         let (width, alleles) = (member.0.item_width(), choice.allele.alts + 1);
         let list = Cells::list(bytes, width)?;
-        if !is_by_haplotype(&list, width, alleles, has_calls.then_some(choice.ploidy)) {
+        if !is_by_haplotype(shares(&list, width), alleles, has_calls.then_some(choice.ploidy)) {
             return self.value(member, choice, bytes);
         }
         let kept =

@@ -113,11 +113,21 @@ fn put_dense(numbers: &[i64], out: &mut Vec<u8>) {
 fn tabled(numbers: &[i64]) -> Option<(Vec<i64>, Vec<i64>)> {
     let (mut table, mut places) = (Vec::new(), Vec::with_capacity(numbers.len()));
     let mut known = HashMap::default();
+    // The last number met in each slot, and its place. This is far quicker than the map.
+    let mut recent = [(numbers[0], 0); 1 << 10];
+    table.push(numbers[0]);
+    known.insert(numbers[0], 0);
     for &number in numbers {
-        places.push(*known.entry(number).or_insert_with(|| {
-            table.push(number);
-            table.len() as i64 - 1
-        }));
+        let slot =
+            &mut recent[((number as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 54) as usize];
+        if slot.0 != number {
+            let place = known.entry(number).or_insert_with(|| {
+                table.push(number);
+                table.len() as i64 - 1
+            });
+            *slot = (number, *place);
+        }
+        places.push(slot.1);
         if table.len() > (numbers.len() / 3).min(1 << 16) {
             return None;
         }
@@ -136,6 +146,9 @@ fn put_bits(numbers: &[i64], (least, most): Bounds, out: &mut Vec<u8>) {
     let above = numbers.iter().map(|number| number.wrapping_sub(least) as u64);
     if width == 64 {
         return out.extend(above.flat_map(u64::to_le_bytes));
+    }
+    if width == 8 {
+        return out.extend(above.map(|number| number as u8));
     }
     let (mut at, mut word, mut used) = (out.len(), 0u64, 0);
     let end = at + (numbers.len() * width as usize).div_ceil(8);
@@ -231,12 +244,30 @@ fn read_bits(
     }
     let (mask, width) = (u64::MAX >> (64 - width), width as usize);
     let bytes = from.take((count * width).div_ceil(8))?;
-    to.extend((0..count).map(|index| {
+    match width {
+        1 => read_narrow::<8>(bytes, count, least, to),
+        2 => read_narrow::<4>(bytes, count, least, to),
+        8 => read_narrow::<1>(bytes, count, least, to),
+        _ => {}
+    }
+    to.extend((to.len()..count).map(|index| {
         let (rest, shift) = (&bytes[index * width / 8..], index * width % 8);
         let word = rest.first_chunk().map_or_else(|| last_word(rest), |it| u64::from_le_bytes(*it));
         least.wrapping_add((word >> shift & mask) as i64)
     }));
     Ok(())
+}
+
+/// The whole bytes of numbers of which each byte has `N`.
+fn read_narrow<const N: usize>(bytes: &[u8], count: usize, least: i64, to: &mut Vec<i64>) {
+    let number = |byte: u8, at: usize| {
+        least.wrapping_add((byte >> (8 / N * at) & u8::MAX >> (8 - 8 / N)).into())
+    };
+    to.extend(
+        bytes[..count / N]
+            .iter()
+            .flat_map(|&byte| std::array::from_fn::<_, N, _>(|at| number(byte, at))),
+    );
 }
 
 #[cold]

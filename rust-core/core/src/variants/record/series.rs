@@ -35,6 +35,8 @@ pub struct Span {
 }
 
 impl Span {
+    pub const NULL: Self = Self { start: 0, length: NULL };
+
     #[inline(always)]
     pub fn is_null(self) -> bool {
         self.length < 0

@@ -85,7 +85,7 @@ fn parse(
 }
 
 /// The line as a VCF has it.
-fn without_number(line: &str) -> String {
+pub fn without_number(line: &str) -> String {
     let is_number = |end: &str| end.strip_suffix('>').is_some_and(|n| n.parse::<u32>().is_ok());
     match line.rsplit_once(",IDX=") {
         Some((start, end)) if is_number(end) => format!("{start}>"),

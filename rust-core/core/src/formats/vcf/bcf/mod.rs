@@ -11,5 +11,6 @@ mod samples;
 mod site;
 mod values;
 
-pub use header::{Dictionary, MAGIC_BYTES, read_header, recognises};
+pub use header::{Dictionary, MAGIC_BYTES, read_header, recognises, without_number};
 pub use reader::BcfParser;
+pub use values::{END, END_FLOAT, MISSING, MISSING_FLOAT};

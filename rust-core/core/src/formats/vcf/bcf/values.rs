@@ -8,8 +8,8 @@ use crate::base::spelling::{put_real, put_whole};
 pub const MISSING: i32 = i32::MIN;
 pub const END: i32 = i32::MIN + 1;
 
-const MISSING_FLOAT: u32 = 0x7f80_0001;
-const END_FLOAT: u32 = 0x7f80_0002;
+pub const MISSING_FLOAT: u32 = 0x7f80_0001;
+pub const END_FLOAT: u32 = 0x7f80_0002;
 const MISSING_TEXT: &[u8] = &[7];
 
 /// Why some bytes are no record.

@@ -1,27 +1,27 @@
 //! A row into a line, and what the pieces of one file must agree on.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::fixed::Fixed;
 use super::header::{self, Meta};
 use super::keys::{self, Form, Key};
 use super::maps::KeyMap;
-use super::roster::{Roster, Strangers};
 use super::samples::Genotypes;
 use super::setup;
 use super::used::Used;
 use crate::base::host_rows::Cells;
+use crate::base::request::from_json;
 use crate::base::simd::split_cells;
 use crate::base::spelling::{Spelling, WHOLE, put_whole};
 use crate::base::{ByteSource, Error, Result, items};
-use crate::contract::{Encoder, Plan, Role, WriteRequest};
+use crate::contract::{Encoder, Format, Plan, Role, WriteRequest};
 use crate::formats::vcf::cells;
 use crate::formats::vcf::end::EndRule;
-use crate::formats::vcf::format::{PRESET, Vcf};
+use crate::formats::vcf::format::{Bcf, PRESET, Vcf};
 use crate::io::index::Preset;
 use crate::variants::carried;
-use crate::variants::declarations::SAMPLES;
+use crate::variants::file_roster::{Roster, SamplesMet};
 use crate::variants::section::Section;
 
 pub struct VcfEncoder {
@@ -37,23 +37,21 @@ pub struct VcfEncoder {
     meta: Meta,
     end_rules: [EndRule; 2],
     roster: Roster,
-    /// Those that were read with the rows, each before a tab, for a file that gets no row.
-    samples_as_read: String,
     used: Used,
     role: Role,
+    /// How many ALTs the last row's lists are for.
+    pub alts: usize,
     /// Whether the header is still to be written, so that what rows use can be added to it.
     is_header_open: bool,
     is_indexed: bool,
-    /// In a join, whether some piece has other samples than another, or than it started with.
-    is_unsettled: bool,
+    /// Whether the lines are to become BCF, whose header must be whole before any record.
+    is_for_bcf: bool,
 }
 
 #[derive(Default, Deserialize, Serialize)]
 pub struct Facts {
     used: Used,
-    /// If the piece had to learn them from its rows.
-    samples: Option<Vec<String>>,
-    has_grown: bool,
+    samples: SamplesMet,
 }
 
 impl Encoder for VcfEncoder {
@@ -70,6 +68,8 @@ impl Encoder for VcfEncoder {
     }
 
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
+        let is_for_bcf = request.format == Bcf::NAME;
+        let has_early_header = is_for_bcf || request.role == Role::Whole;
         let (mut columns, read) =
             (request.columns.clone(), carried::header_lines(&request.columns)?);
         read.iter().for_each(|read| carried::restore_metadata(&mut columns, read));
@@ -99,14 +99,20 @@ impl Encoder for VcfEncoder {
             .for_each(|at| is_used[at] = true);
         plan.leave_out(request, |ordinal| is_used[ordinal], &["splitFromMultiAllelic"]);
 
-        // A whole file's header comes before its rows, and must know which longs are too wide.
+        // A header that comes before its rows must know which longs are too wide. That of BCF also
+        // numbers every contig, filter and key.
         let longs: Vec<usize> =
             (0..info.len()).filter(|&at| info[at].may_be_wide.is_some()).collect();
-        let with_longs = genotypes.as_ref().filter(|genotypes| genotypes.may_be_wide);
-        if request.role == Role::Whole && (with_longs.is_some() || !longs.is_empty()) {
-            let of_longs = longs.iter().map(|&at| info[at].ordinal);
-            let previewed =
-                fixed.required_ordinals().chain(of_longs).chain(with_longs.map(Genotypes::ordinal));
+        let is_previewed =
+            |it: &&Genotypes| it.may_be_wide || is_for_bcf && it.other_fields.is_some();
+        let mut previewed: Vec<usize> = longs.iter().map(|&at| info[at].ordinal).collect();
+        previewed.extend(genotypes.as_ref().filter(is_previewed).map(Genotypes::ordinal));
+        if is_for_bcf {
+            previewed
+                .extend(fixed.filters_ordinal().into_iter().chain(attributes.map(|it| it.ordinal)));
+        }
+        if is_for_bcf || has_early_header && !previewed.is_empty() {
+            let previewed = fixed.required_ordinals().chain(previewed);
             plan.previewed = previewed.map(|at| columns[at].name.clone()).collect();
         }
 
@@ -123,14 +129,16 @@ impl Encoder for VcfEncoder {
                 Vec::new(),
             ),
         };
-        if request.role == Role::Whole && end.is_some() {
+        if has_early_header && end.is_some() {
             meta.declare_end()?;
         }
         let has_ids = genotypes.as_ref().is_some_and(Genotypes::has_sample_ids);
-        let samples_as_read = if has_ids { SAMPLES.texts(columns)? } else { Vec::new() };
+        let mut used = Used::default();
+        for found in &request.findings {
+            used.absorb(from_json(found.as_bytes())?);
+        }
         Ok(Self {
-            samples_as_read: samples_as_read.into_iter().next().unwrap_or_default(),
-            is_header_open: true,
+            is_header_open: !is_for_bcf || request.role == Role::Preview,
             fixed,
             end,
             info,
@@ -140,19 +148,19 @@ impl Encoder for VcfEncoder {
             undeclared,
             end_rules: meta.end_rules()?,
             meta,
-            roster: setup::roster(request, given)?,
-            used: Used { wide: request.findings.iter().cloned().collect(), ..Used::default() },
+            roster: Roster::new(request, given.map(|header| header.samples), has_ids)?,
+            used,
             role: request.role,
-            is_indexed: request.options.text("index").is_some(),
-            is_unsettled: false,
+            alts: 0,
+            is_indexed: request.options.text("index").is_some() && !is_for_bcf,
+            is_for_bcf,
         })
     }
 
-    fn header(&self, out: &mut Vec<u8>) {
-        let as_read =
-            self.samples_as_read.split_terminator('\t').filter(|_| self.roster.is_unknown());
-        let samples = self.roster.names.iter().chain(as_read.map(str::as_bytes));
-        self.meta.write(&self.used, self.role == Role::Join, samples, out);
+    fn header(&self, out: &mut Vec<u8>) -> Result<()> {
+        let is_complete = self.is_for_bcf || self.role == Role::Join;
+        self.meta.write(&self.used, is_complete, self.roster.of_file(), out);
+        Ok(())
     }
 
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>> {
@@ -163,35 +171,37 @@ impl Encoder for VcfEncoder {
         })
     }
 
-    fn findings(&self) -> Vec<String> {
-        self.used.wide.iter().cloned().collect()
+    fn findings(&mut self) -> Result<Vec<String>> {
+        let all = std::mem::take(&mut self.used);
+        let used = if self.is_for_bcf { all } else { Used { wide: all.wide, ..Used::default() } };
+        Ok(vec![serde_json::to_string(&used).map_err(Error::request)?])
     }
 
     fn facts(&mut self) -> Facts {
-        let names = self.roster.names.iter().map(|name| String::from_utf8_lossy(name).into());
-        let samples = (self.roster.strangers == Strangers::Collected).then(|| names.collect());
-        Facts { used: std::mem::take(&mut self.used), samples, has_grown: self.roster.has_grown }
+        // BCF's records have used the numbers of the header as it was.
+        let used = if self.is_for_bcf { Used::default() } else { std::mem::take(&mut self.used) };
+        Facts { used, samples: self.roster.met() }
     }
 
     fn absorb(&mut self, facts: Facts) -> Result<()> {
         self.used.absorb(facts.used);
-        let Some(samples) = facts.samples else { return Ok(()) };
-        for (index, name) in samples.iter().enumerate() {
-            self.is_unsettled |= self.roster.place(index, name.as_bytes())? != Some(index);
-        }
-        self.roster.end_row()?;
-        self.is_unsettled |=
-            facts.has_grown || self.roster.has_grown || samples.len() != self.roster.names.len();
-        Ok(())
+        self.roster.absorb(facts.samples)
     }
 
     fn unsettled(&self) -> Option<Value> {
-        let names = self.roster.names.iter().map(String::from_utf8_lossy);
-        self.is_unsettled.then(|| json!(names.collect::<Vec<_>>()))
+        self.roster.unsettled()
     }
 }
 
 impl VcfEncoder {
+    pub fn sample_count(&self) -> usize {
+        self.roster.names.len()
+    }
+
+    pub fn genotypes(&self) -> Option<&Genotypes> {
+        self.genotypes.as_ref()
+    }
+
     fn put_line(
         &mut self,
         row: &Cells,
@@ -200,6 +210,7 @@ impl VcfEncoder {
     ) -> Result<Option<(i64, i64)>> {
         let alts =
             self.fixed.put(row, start, self.is_header_open.then_some(&mut self.used), out)?;
+        self.alts = alts;
         let wide_before = self.used.wide.len();
         self.longs.iter().try_for_each(|&at| self.info[at].note_if_wide(row, &mut self.used))?;
         if let Some(genotypes) = &mut self.genotypes {
@@ -216,8 +227,8 @@ impl VcfEncoder {
             ));
         }
         self.is_header_open &= self.role != Role::Whole;
-        if self.roster.has_grown || self.role == Role::Preview {
-            // A piece that has grown will be written again, so only its samples matter now.
+        // A piece that has grown will be written again, so only its samples matter now.
+        if if self.role == Role::Preview { !self.is_for_bcf } else { self.roster.has_grown } {
             out.clear();
             return Ok(None);
         }
@@ -226,6 +237,12 @@ impl VcfEncoder {
         let info = info_start..out.len();
         match &mut self.genotypes {
             _ if self.roster.names.len() == 0 => {}
+            // BCF takes the values from the record, unless `end` may depend on them.
+            Some(genotypes)
+                if self.is_for_bcf
+                    && self.role != Role::Preview
+                    && genotypes.direct().is_some()
+                    && !self.end_rules[0].reads_len() => {}
             Some(genotypes) => genotypes.put(row, alts, &mut self.used, out)?,
             None => (0..=self.roster.names.len()).for_each(|_| out.extend_from_slice(b"\t.")),
         }

@@ -42,6 +42,10 @@ impl Fixed {
         [CHROM, POS, REF].into_iter().filter_map(|cell| Some(self.cells[cell]?.ordinal))
     }
 
+    pub fn filters_ordinal(&self) -> Option<usize> {
+        self.cells[FILTER].map(|column| column.ordinal)
+    }
+
     pub fn start(&self, row: &Cells) -> Result<i64> {
         let start = self.cells[POS].and_then(|start| start.whole(row));
         let start = start.filter(|start| start.unsigned_abs() < (1 << 62) - 1);

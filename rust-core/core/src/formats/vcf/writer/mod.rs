@@ -1,6 +1,7 @@
-//! Rows into VCF.
+//! Rows into VCF and BCF.
 
 mod annotations;
+mod bcf;
 mod encoder;
 mod fixed;
 mod header;
@@ -8,9 +9,9 @@ mod keys;
 mod maps;
 mod numbers;
 mod packed;
-mod roster;
 mod samples;
 mod setup;
 mod used;
 
+pub use bcf::BcfEncoder;
 pub use encoder::VcfEncoder;

@@ -36,15 +36,19 @@ impl Dots {
     /// Appends none if the list is to be left out.
     #[cold]
     pub fn put(self, alts: usize, ploidy: usize, out: &mut Vec<u8>) {
+        for index in 0..self.count(alts, ploidy) {
+            out.extend_from_slice(if index == 0 { b"." } else { b",." });
+        }
+    }
+
+    pub fn count(self, alts: usize, ploidy: usize) -> usize {
         let count = match self {
             Self::Fixed(count) => Some(count),
             Self::PerAlt => Some(alts),
             Self::PerAllele => Some(alts + 1),
             Self::PerGenotype => genotype_count(alts + 1, ploidy.max(1)),
         };
-        for index in 0..count.filter(|&count| count <= MOST_DOTS).unwrap_or(0) {
-            out.extend_from_slice(if index == 0 { b"." } else { b",." });
-        }
+        count.filter(|&count| count <= MOST_DOTS).unwrap_or(0)
     }
 }
 

@@ -4,11 +4,11 @@
 //! from its record. Any other is unpacked, and written as Glow's layout is.
 
 use super::keys::Key;
-use super::roster::Roster;
 use crate::base::Result;
 use crate::base::column::Column;
 use crate::base::spelling::put_whole;
 use crate::sink::RowSink;
+use crate::variants::file_roster::Roster;
 use crate::variants::packed::Unpacker;
 use crate::variants::record::{NO_SAMPLE, Series, Span};
 

@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::keys::{self, Key};
 use super::maps::KeyMap;
 use super::packed::PackedRow;
-use super::roster::Roster;
 use super::used::Used;
 use crate::base::column::Column;
 use crate::base::error::excerpt;
@@ -14,6 +13,7 @@ use crate::base::spelling::{Atom, SCALAR, STRING, Spelling, must_be, put_real, p
 use crate::base::{Error, Result};
 use crate::variants::columns::DESCRIPTION_NOTE;
 use crate::variants::declaration::{Keys, Kind, declaration_line};
+use crate::variants::file_roster::Roster;
 use crate::variants::haplotypes;
 use crate::variants::packed;
 use crate::variants::section::Section;
@@ -213,6 +213,25 @@ impl Genotypes {
         })
     }
 
+    /// The row last placed, if it is packed and needs no more than to be spelled.
+    pub fn direct(&self) -> Option<&PackedRow> {
+        self.packed.as_deref().filter(|packed| packed.is_direct)
+    }
+
+    pub fn phased_ordinal(&self) -> Option<usize> {
+        self.phased
+    }
+
+    /// Finds the keys of the row last placed, in their order, and gives `calls` if it has GT.
+    pub fn choose_keys(&self, in_use: &mut Vec<usize>) -> Option<Spelling> {
+        in_use.clear();
+        in_use.extend((0..self.keys.len()).filter(|&at| self.has_values(self.keys[at].ordinal)));
+        // The specification has LAA come right after GT.
+        in_use.sort_by_key(|&at| !matches!(self.keys[at].name.as_str(), "GT" | "LAA"));
+        let is_bare = in_use.is_empty() && self.other_keys.is_empty();
+        self.calls.filter(|calls| is_bare || self.has_values(calls.ordinal))
+    }
+
     /// Appends FORMAT and the samples of the row last placed, each after its tab.
     pub fn put(
         &mut self,
@@ -222,12 +241,7 @@ impl Genotypes {
         out: &mut Vec<u8>,
     ) -> Result<()> {
         let mut in_use = std::mem::take(&mut self.in_use);
-        in_use.clear();
-        in_use.extend((0..self.keys.len()).filter(|&at| self.has_values(self.keys[at].ordinal)));
-        // The specification has LAA come right after GT.
-        in_use.sort_by_key(|&at| !matches!(self.keys[at].name.as_str(), "GT" | "LAA"));
-        let is_bare = in_use.is_empty() && self.other_keys.is_empty();
-        let calls = self.calls.filter(|calls| is_bare || self.has_values(calls.ordinal));
+        let calls = self.choose_keys(&mut in_use);
         let names = in_use.iter().map(|&at| self.keys[at].name.as_bytes());
         let names = calls.map(|_| &b"GT"[..]).into_iter().chain(names);
         let mut separator = b'\t';
@@ -303,7 +317,11 @@ impl Genotypes {
         let shares = self.shares.filter(|(at, _)| *at == key.ordinal && self.is_phased(sample));
         let Some((ordinal, width)) = shares else { return Ok(false) };
         let list = Cells::list(sample.present(ordinal)?, width)?;
-        if !haplotypes::is_by_haplotype(&list, width, alts + 1, self.ploidy(sample)) {
+        if !haplotypes::is_by_haplotype(
+            haplotypes::shares(&list, width),
+            alts + 1,
+            self.ploidy(sample),
+        ) {
             return Ok(false);
         }
         let shares: Vec<f64> = haplotypes::shares(&list, width).collect();

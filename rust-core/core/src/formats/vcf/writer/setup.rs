@@ -1,16 +1,13 @@
-//! The header and the samples that a write starts with, from its options and its columns.
+//! The header that a write starts with, from its options and its columns.
 
 use foldhash::{HashMap, HashSet};
-use serde::Deserialize;
 
 use super::header::Meta;
 use super::keys::Key;
-use super::roster::{Roster, Strangers};
 use super::samples::Genotypes;
 use super::used::label;
 use crate::base::column::Column;
-use crate::base::{Error, Result, Strings, name_list};
-use crate::contract::{Role, WriteRequest};
+use crate::base::{Error, Result};
 use crate::formats::vcf::header::Header;
 use crate::variants::columns::{LENGTHS_NOTE, OLD_ALLELES_KEY};
 use crate::variants::header_lines::{HeaderLines, declared_by};
@@ -94,33 +91,4 @@ pub fn undeclared(section: Section, key: &str) -> Error {
         "vcfHeader does not declare {} {key}; declare it, or drop its column",
         section.name()
     ))
-}
-
-pub fn roster(request: &WriteRequest, given: Option<Header>) -> Result<Roster> {
-    let of = |names: Vec<String>, strangers| -> Result<Roster> {
-        let mut all = Strings::default();
-        names.iter().try_for_each(|name| all.push(name.as_bytes()))?;
-        Ok(Roster::new(all, strangers))
-    };
-    let distinct = |roster: Roster, option: &str| {
-        let twice = |error| Error::request(format!("in the option {option}, {error}"));
-        roster.check_distinct().map(|()| roster).map_err(twice)
-    };
-    let settled = Option::<Vec<String>>::deserialize(&request.settled).map_err(Error::request)?;
-    match (given, request.options.text("sampleIds"), settled) {
-        (Some(_), Some(_), _) => Err(Error::request(
-            "the option sampleIds cannot go with a vcfHeader, which names its own",
-        )),
-        (Some(header), ..) => distinct(
-            Roster::new(header.samples, Strangers::Refused("is not in vcfHeader")),
-            "vcfHeader",
-        ),
-        (_, Some(list), _) => {
-            distinct(of(name_list::parse("sampleIds", list)?, Strangers::Dropped)?, "sampleIds")
-        }
-        (.., Some(names)) => {
-            of(names, Strangers::Refused("was not there when the rows were first read"))
-        }
-        _ => of(Vec::new(), Strangers::FirstRow { collects: request.role != Role::Whole }),
-    }
 }

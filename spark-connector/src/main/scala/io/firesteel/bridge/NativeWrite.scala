@@ -13,7 +13,8 @@ import io.firesteel.internal.SparkInternals
 private[firesteel] final case class Ending(
     sidecar: Option[Array[Byte]],
     tail: Array[Byte],
-    settled: Option[String]
+    settled: Option[String],
+    companions: Seq[Array[Byte]]
 )
 
 /** Takes what native code has put in `buffer`. Like a [[HostSource]], it keeps any failure. */
@@ -79,7 +80,7 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
     flush()
     val parts = whileOpen(native.finishWrite(handle))
     close()
-    Ending(Option(parts(0)), parts(1), Option(parts(2)).map(new String(_, UTF_8)))
+    Ending(Option(parts(0)), parts(1), Option(parts(2)).map(new String(_, UTF_8)), parts.drop(3).toSeq)
   }
 
   override def close(): Unit = synchronized {

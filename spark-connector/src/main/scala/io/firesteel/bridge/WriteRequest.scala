@@ -9,6 +9,8 @@ import org.slf4j.LoggerFactory
   *   with the columns that are written, and with the text of any file that an option names
   * @param extension
   *   of a part's name
+  * @param companions
+  *   the extensions of the other files of a set
   * @param staleSuffixes
   *   of every index that a file may have
   * @param previewed
@@ -18,6 +20,7 @@ private[firesteel] final case class WritePlan(
     request: WriteRequest,
     extension: String,
     indexSuffix: Option[String],
+    companions: Seq[String],
     staleSuffixes: Seq[String],
     previewed: Seq[String]
 )
@@ -49,13 +52,22 @@ private[firesteel] final case class WriteRequest(
     val fetched = Json.texts(answer.get("options"))
     val kept = options.filter { case (name, _) => !fetched.keys.exists(name.equalsIgnoreCase) }
     val leftOut = Json.strings(answer.get("leftOut")).toSet
+    val packedFields = Some(answer.get("packedFields")).filterNot(_.isNull).map(Json.strings)
+    val written = columns.filterNot(column => leftOut(column.name)).map { column =>
+      (column.dataType, packedFields.filter(_ => column.name.equalsIgnoreCase("genotypes"))) match {
+        case (fields: StructType, Some(names)) => column.copy(dataType = StructType(names.map(fields(_))))
+        case _ => column
+      }
+    }
     WritePlan(
       copy(
+        format = answer.get("format").asText,
         options = kept ++ fetched,
-        columns = StructType(columns.filterNot(c => leftOut(c.name)))
+        columns = StructType(written)
       ),
       answer.get("extension").asText,
       Option(answer.get("indexSuffix").textValue).map("." + _),
+      Json.strings(answer.get("companions")),
       Json.strings(answer.get("staleSuffixes")).map("." + _),
       Json.strings(answer.get("previewed"))
     )

@@ -130,7 +130,7 @@ private object GenomicsSource {
       case table: GenomicsTable => table
       case CatalogRelation(table) => table
     }
-    TextWrite.run(format, df, mode, options, name.endsWith("bigvcf"))(
+    TextWrite.run(format, df, mode, options, name.endsWith(s"big$format"))(
       tablesRead.flatMap(_.fileSet.files)
     )
   }

@@ -10,6 +10,7 @@ private[firesteel] final class BgenSource extends GenomicsSource("bgen", "bgen")
 private[firesteel] final class PlinkSource extends GenomicsSource("plink", "plink")
 private[firesteel] final class FastqSource extends GenomicsSource("fastq", "fastq")
 private[firesteel] final class FastaSource extends GenomicsSource("fasta", "fasta")
+private[firesteel] final class BedSource extends GenomicsSource("bed", "bed")
 
 private[firesteel] final class PrefixedGffSource extends GenomicsSource("gff", "firesteel-gff")
 private[firesteel] final class PrefixedGtfSource extends GenomicsSource("gtf", "firesteel-gtf")
@@ -22,7 +23,16 @@ private[firesteel] final class PrefixedFastqSource
     extends GenomicsSource("fastq", "firesteel-fastq")
 private[firesteel] final class PrefixedFastaSource
     extends GenomicsSource("fasta", "firesteel-fasta")
+private[firesteel] final class PrefixedBedSource extends GenomicsSource("bed", "firesteel-bed")
 
 private[firesteel] final class BigVcfSource extends GenomicsSource("vcf", "bigvcf")
 private[firesteel] final class PrefixedBigVcfSource
     extends GenomicsSource("vcf", "firesteel-bigvcf")
+private[firesteel] final class BigBgenSource extends GenomicsSource("bgen", "bigbgen")
+private[firesteel] final class PrefixedBigBgenSource extends GenomicsSource("bgen", "firesteel-bigbgen")
+
+// Glow's first names.
+private[firesteel] final class OldVcfSource extends GenomicsSource("vcf", "com.databricks.vcf")
+private[firesteel] final class OldBigVcfSource extends GenomicsSource("vcf", "com.databricks.bigvcf")
+private[firesteel] final class OldBgenSource extends GenomicsSource("bgen", "com.databricks.bgen")
+private[firesteel] final class OldBigBgenSource extends GenomicsSource("bgen", "com.databricks.bigbgen")

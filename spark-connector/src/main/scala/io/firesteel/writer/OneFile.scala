@@ -19,16 +19,21 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
   private val fileSystem = OneFile.withoutChecksums(target.getFileSystem(access.hadoop))
   private val staging = new Path(target.getParent, s".firesteel-${UUID.randomUUID}")
 
-  def write(rows: DataFrame, mode: SaveMode, options: Map[String, String]): Unit =
-    if (mode != SaveMode.Overwrite && fileSystem.exists(target)) keepExisting(mode)
+  private val placement = new Placement(fileSystem, target, staging, plan)
+
+  /** `previewed` may run a job, so it is asked for only if there is to be a file. */
+  def write(rows: DataFrame, mode: SaveMode, options: Map[String, String])(
+      previewed: => WritePlan
+  ): Unit =
+    if (mode != SaveMode.Overwrite && placement.existing.nonEmpty) keepExisting(mode)
     else {
-      require(
-        !fileSystem.exists(target) || fileSystem.getFileStatus(target).isFile,
-        s"$target is a folder, which one file does not replace"
-      )
-      val placement = new Placement(fileSystem, target, staging, plan)
+      for (path <- placement.existing)
+        require(
+          fileSystem.getFileStatus(path).isFile,
+          s"$path is a folder, which one file does not replace"
+        )
       try {
-        val file = joined(rows, options, None)
+        val file = joined(previewed, rows, options)
         if (mode == SaveMode.Overwrite) placement.replace(file)
         // Another job may have finished the same file meanwhile.
         else if (!placement.create(file)) keepExisting(mode)
@@ -38,22 +43,20 @@ private[writer] final class OneFile(plan: WritePlan, target: Path, access: FileA
 
   private def keepExisting(mode: SaveMode): Unit = {
     require(mode != SaveMode.Append, s"$target: one file cannot be appended to")
+    val taken = placement.existing.headOption.getOrElse(target)
     if (mode == SaveMode.ErrorIfExists)
-      throw new FileAlreadyExistsException(s"$target already exists: set the mode to overwrite")
+      throw new FileAlreadyExistsException(s"$taken already exists: set the mode to overwrite")
   }
 
-  private def joined(
-      rows: DataFrame,
-      options: Map[String, String],
-      settled: Option[String]
-  ): Path = {
-    val pass = plan.copy(request = plan.request.copy(settled = settled))
+  private def joined(pass: WritePlan, rows: DataFrame, options: Map[String, String]): Path = {
+    val settled = pass.request.settled
     val folder = new Path(staging, if (settled.isEmpty) "first" else "second").toString
     PartsFormat.save(rows.write.options(options).option("maxRecordsPerFile", 0L), pass, folder)
     val task = Seq(folder -> Seq.empty[String])
     new TaskRDD(rows.sparkSession.sparkContext, task)(OneFile.join(pass, access)).first() match {
       case (file, null) => new Path(file)
-      case (_, agreed) if settled.isEmpty => joined(rows, options, Some(agreed))
+      case (_, agreed) if settled.isEmpty =>
+        joined(pass.copy(request = pass.request.copy(settled = Some(agreed))), rows, options)
       case _ => throw new IOException(s"$target: the samples changed between two reads of the rows")
     }
   }
@@ -77,10 +80,9 @@ private[writer] object OneFile {
         try IOUtils.copyBytes(in, to, 256 << 10)
         finally in.close()
       }
-      val pieces = fileSystem
-        .listStatus(folder)
-        .map(_.getPath)
-        .filter(path => path.getName.startsWith("part-") && !path.getName.endsWith(NoteSuffix))
+      val all = fileSystem.listStatus(folder).map(_.getPath).toSet
+      val pieces = all.toSeq
+        .filter(path => path.getName.startsWith("part-") && path.getName.endsWith(plan.extension))
         .sortBy(_.getName.split('-')(1).toInt)
       val file = new Path(folder, s"joined-${TaskContext.get().taskAttemptId()}")
       val ending = PartWriters.create(fileSystem, file) { out =>
@@ -100,6 +102,11 @@ private[writer] object OneFile {
       }
       for (index <- ending.sidecar; suffix <- plan.indexSuffix)
         PartWriters.create(fileSystem, file.suffix(suffix))(_.write(index))
+      for ((bytes, extension) <- ending.companions.zip(plan.companions) if ending.settled.isEmpty)
+        PartWriters.create(fileSystem, file.suffix(extension)) { out =>
+          out.write(bytes)
+          pieces.map(PartWriters.companion(plan, _, extension)).filter(all).foreach(copy(_, out))
+        }
       Iterator(file.toString -> ending.settled.orNull)
   }
 }

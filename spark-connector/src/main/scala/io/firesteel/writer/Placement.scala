@@ -6,8 +6,11 @@ import java.nio.file.{Files, Paths}
 import org.apache.hadoop.fs.{FileSystem, Path}
 
 import io.firesteel.bridge.WritePlan
+import io.firesteel.internal.writing.PartWriters
 
-/** Gives a finished file and its index their final names. If a step fails, all are undone. */
+/** Gives a finished file, its companions and its index their final names. If a step fails, all are
+  * undone. The file of a set goes first and comes last, so it is never beside another's companions.
+  */
 private[writer] final class Placement(
     fileSystem: FileSystem,
     target: Path,
@@ -16,24 +19,35 @@ private[writer] final class Placement(
 ) {
   private val isLocal = fileSystem.getUri.getScheme == "file"
 
-  /** Takes the place of any file that is there. */
+  private val companions = plan.companions.map(PartWriters.companion(plan, target, _))
+
+  /** The files of the set that are there now. */
+  def existing: Seq[Path] = (target +: companions).filter(fileSystem.exists)
+
+  /** Takes the place of any that are there. */
   def replace(file: Path): Unit =
     // A local rename replaces a file in one step.
-    settle(file, if (isLocal) Nil else Seq(target), Some(file -> target))
+    settle(file, if (isLocal && companions.isEmpty) Nil else target +: companions, movesOf(file))
 
-  /** Returns false, having changed nothing, if a file is there. */
-  def create(file: Path): Boolean = moveUnlessTaken(file) && {
-    try settle(file, Nil, None)
-    catch {
-      case error: Throwable =>
-        val _ = fileSystem.delete(target, false)
-        throw error
-    }
-    true
+  /** Returns false, having changed nothing, if one is there. */
+  def create(file: Path): Boolean = {
+    var taken = List.empty[Path]
+    var isSettled = false
+    try {
+      val areFree = movesOf(file).forall { case (from, to) =>
+        moveUnlessTaken(from, to) && { taken ::= to; true }
+      }
+      if (areFree) settle(file, Nil, Nil)
+      isSettled = areFree
+      areFree
+    } finally if (!isSettled) taken.foreach(fileSystem.delete(_, false))
   }
 
+  private def movesOf(file: Path): Seq[(Path, Path)] =
+    plan.companions.map(file.suffix).zip(companions) :+ (file -> target)
+
   /** HDFS and the object stores refuse a rename onto a file. Locally, only a link is refused. */
-  private def moveUnlessTaken(file: Path): Boolean = {
+  private def moveUnlessTaken(file: Path, target: Path): Boolean = {
     val local = (path: Path) => Paths.get(path.toUri.getPath)
     val isLinked = isLocal && {
       try Files.createLink(local(target), local(file)) != null
@@ -47,9 +61,9 @@ private[writer] final class Placement(
   }
 
   /** Moves `old` and every old index aside, then puts the new index in place, and then `last`. */
-  private def settle(file: Path, old: Seq[Path], last: Option[(Path, Path)]): Unit = {
+  private def settle(file: Path, old: Seq[Path], last: Seq[(Path, Path)]): Unit = {
     val names = ("" +: plan.staleSuffixes).map(target.getName + _)
-    val stale = (names.tail ++ names.map(name => s".$name.crc")).map(beside)
+    val stale = (names.tail ++ (names ++ companions.map(_.getName)).map(name => s".$name.crc")).map(beside)
     val aside = (stale ++ old).filter(fileSystem.exists).zipWithIndex.map { case (path, number) =>
       path -> staging.suffix(s"-old$number")
     }

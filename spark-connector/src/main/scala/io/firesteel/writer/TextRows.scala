@@ -2,13 +2,14 @@ package io.firesteel.writer
 
 import org.apache.hadoop.io.IOUtils
 import org.apache.spark.sql.{Column, DataFrame}
+import org.apache.spark.sql.functions.struct
 import org.apache.spark.sql.types._
 
 import io.firesteel.bridge.{Fields, Json, NativeWrite, WritePlan, WriteRequest}
 import io.firesteel.frames.Columns
 import io.firesteel.internal.SparkInternals
 
-/** Makes a DataFrame ready for the writer of a text format. */
+/** Makes a DataFrame ready for the writer of a genomics format. */
 private[firesteel] object TextRows {
 
   /** With strings for dates, times and the like, whose text is Spark's to spell. */
@@ -22,9 +23,13 @@ private[firesteel] object TextRows {
   def columns(df: DataFrame, plan: WriteRequest, rename: String => String = identity): Seq[Column] =
     plan.columns.map { field =>
       val column = Columns.named(field.name)
-      val isCast = df.schema(field.name).dataType != field.dataType
-      if (!isCast && rename(field.name) == field.name) column
-      else (if (isCast) column.cast(field.dataType) else column).as(rename(field.name))
+      field.dataType match {
+        case same if same == df.schema(field.name).dataType =>
+          if (rename(field.name) == field.name) column else column.as(rename(field.name))
+        case fewer: StructType if Fields.isPacked(fewer) =>
+          struct(fewer.map(it => column.getField(it.name).as(it.name)): _*).as(rename(field.name))
+        case other => column.cast(other).as(rename(field.name))
+      }
     }
 
   /** The plan, told of anything in the rows that its header must say. This may run a job. */

@@ -12,7 +12,7 @@ import io.firesteel.frames.Columns
 import io.firesteel.files.ReadOptions
 import io.firesteel.internal.writing.PartsFormat
 
-/** One `save()` of a text format. All that can be checked is, before anything is deleted. */
+/** One `save()` of a genomics format. All that can be checked is, before anything is deleted. */
 private[firesteel] object TextWrite {
   private val Folders = "__partition_columns"
 
@@ -37,7 +37,7 @@ private[firesteel] object TextWrite {
     val plan =
       WriteRequest(format, options.forCore, columns, target.toString, role, folders = folders)
         .plan(hadoop)
-    require(isOneFile || !isAlwaysOneFile, "bigvcf writes one file: use vcf for parts")
+    require(isOneFile || !isAlwaysOneFile, s"big$format writes one file: use $format for parts")
     // Spark takes the columns of folders out of the rows, so the files get copies.
     val inFiles =
       TextRows.columns(df, plan.request, name => if (isFolder(name)) s"__in_file_$name" else name)
@@ -50,7 +50,7 @@ private[firesteel] object TextWrite {
         folders.isEmpty && options.text("maxRecordsPerFile").isEmpty,
         "one file takes neither partitionBy nor maxRecordsPerFile"
       )
-      new OneFile(plan, target, access).write(rows, mode, forSpark)
+      new OneFile(plan, target, access).write(rows, mode, forSpark)(TextRows.previewed(df, plan))
     } else {
       if (mode == SaveMode.Overwrite && target.getFileSystem(hadoop).exists(target))
         refuseToDeleteInput(filesRead, target)

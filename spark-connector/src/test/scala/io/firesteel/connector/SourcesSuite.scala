@@ -14,7 +14,8 @@ class SourcesSuite extends AnyFunSuite {
       case source: GenomicsSource => val _ = found += source.shortName()
       case _ => ()
     }
-    val names = Core.formats :+ "bigvcf"
-    assert(found.result() == names.flatMap(name => Seq(name, s"firesteel-$name")).toSet)
+    val names = Core.formats ++ Seq("bigvcf", "bigbgen")
+    val old = Seq("vcf", "bigvcf", "bgen", "bigbgen").map("com.databricks." + _)
+    assert(found.result() == names.flatMap(name => Seq(name, s"firesteel-$name")).toSet ++ old)
   }
 }

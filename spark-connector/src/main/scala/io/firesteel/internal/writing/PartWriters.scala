@@ -49,6 +49,8 @@ private[writing] final class PartWriters(plan: WritePlan) extends OutputWriterFa
       val suffix = if (isPiece) Some(PartWriters.NoteSuffix) else plan.indexSuffix
       for (bytes <- ending.flatMap(_.sidecar); suffix <- suffix)
         PartWriters.create(fileSystem, file.suffix(suffix))(_.write(bytes))
+      for ((bytes, extension) <- ending.toSeq.flatMap(_.companions).zip(plan.companions))
+        PartWriters.create(fileSystem, PartWriters.companion(plan, file, extension))(_.write(bytes))
     }
   }
 }
@@ -57,6 +59,10 @@ private[firesteel] object PartWriters {
 
   /** Of the file beside a piece that says what is in it. */
   val NoteSuffix = ".note"
+
+  def companion(plan: WritePlan, file: Path, extension: String): Path =
+    // Hadoop would take what comes before a colon in a bare name for a scheme.
+    new Path(file.getParent, new Path(null, null, s"./${file.getName.stripSuffix(plan.extension)}$extension"))
 
   def create[T](fileSystem: FileSystem, path: Path)(write: OutputStream => T): T = {
     val out = fileSystem.create(path, false)

@@ -1,15 +1,15 @@
-//! A row's whole genotypes in either layout, for a kernel that gives some of them back.
+//! A row's whole genotypes in either layout, for a writer or a kernel that gives some back.
 //!
 //! Glow's structs are read only for the fields that are needed, and are copied as bytes. So their
 //! other fields may be of any type.
 
+use super::packed::{Decoded, Unpacker, columns};
+use super::record::{Form, NO_SAMPLE, Series, structs};
 use crate::base::column::{Column, Kind};
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::schema::Scalar;
 use crate::base::spelling::must_be;
 use crate::base::{Error, Result};
-use crate::variants::packed::{Decoded, Unpacker, columns};
-use crate::variants::record::{Form, NO_SAMPLE, Series, structs};
 
 pub struct Genotypes {
     /// As Glow's layout has them.

@@ -1,0 +1,9 @@
+//! Rows into BGEN, in layout 2.
+
+mod file;
+mod index;
+mod probabilities;
+mod rounding;
+mod variant;
+
+pub use file::BgenWriter;

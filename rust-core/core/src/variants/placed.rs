@@ -1,0 +1,146 @@
+//! Some fields of a row's genotypes, from either layout, in the order of a file's samples.
+
+use super::either_layout::{Genotypes, Held};
+use super::file_roster::Roster;
+use super::record::{Form, NO_SAMPLE, Picks, Series};
+use crate::base::column::Column;
+use crate::base::error::excerpt;
+use crate::base::host_rows::Cells;
+use crate::base::{Error, Result};
+use crate::contract::{Plan, WriteRequest};
+
+pub struct Placed {
+    pub ordinal: usize,
+    pub roster: Roster,
+    genotypes: Genotypes,
+    sample_id: Option<usize>,
+    /// The fields that are read.
+    loaded: Vec<usize>,
+    row: Row,
+    /// For each of the file's samples, its place in the row.
+    sources: Vec<Option<usize>>,
+    picks: Picks,
+    gathered: Vec<Series>,
+}
+
+#[derive(PartialEq, Eq)]
+enum Row {
+    NoGenotypes,
+    InOrder,
+    Gathered,
+}
+
+impl Placed {
+    pub fn new(request: &WriteRequest, format: &str) -> Result<Self> {
+        let ordinal = request.columns.iter().position(|column| column.is_named("genotypes"));
+        let ordinal = ordinal
+            .ok_or_else(|| Error::request(format!("{format} needs the column `genotypes`")))?;
+        let genotypes = Genotypes::new(&request.columns[ordinal])?;
+        let sample_id = genotypes.find("sampleId").map(|_| genotypes.sample_id()).transpose()?;
+        Ok(Self {
+            ordinal,
+            roster: Roster::new(request, None, sample_id.is_some())?,
+            sample_id,
+            loaded: Vec::from_iter(sample_id),
+            row: Row::NoGenotypes,
+            sources: Vec::new(),
+            picks: Picks::default(),
+            gathered: vec![Series::default(); genotypes.fields.len()],
+            genotypes,
+        })
+    }
+
+    /// Has this field read from each row, if there is one, and gives it with its ordinal.
+    pub fn want(&mut self, name: &str, (fits, wanted): Wanted) -> Result<Option<Field>> {
+        let Some(ordinal) = self.genotypes.find(name) else { return Ok(None) };
+        let field = Field { ordinal, wanted: (fits, wanted) };
+        self.genotypes.known_form(ordinal)?.map_or(Ok(()), |form| self.check(field, form))?;
+        self.loaded.push(ordinal);
+        Ok(Some(field))
+    }
+
+    fn check(&self, field: Field, form: Form) -> Result<()> {
+        let (name, (fits, wanted)) = (&self.column(field).name, field.wanted);
+        let misfit = || Error::request(format!("the genotype field `{name}` must be {wanted}"));
+        fits(form).then_some(()).ok_or_else(misfit)
+    }
+
+    pub fn column(&self, field: Field) -> &Column {
+        &self.genotypes.fields[field.ordinal]
+    }
+
+    /// Spares the host reading the fields that were not wanted.
+    pub fn prune(&self, plan: &mut Plan) {
+        let names = self.loaded.iter().map(|&at| self.genotypes.fields[at].name.clone());
+        plan.packed_fields =
+            matches!(self.genotypes.held, Held::Packed(_)).then(|| names.collect());
+    }
+
+    pub fn load(&mut self, row: &Cells) -> Result<()> {
+        let value = row.get(self.ordinal)?;
+        let samples = value.map(|value| self.genotypes.load(value, &self.loaded)).transpose()?;
+        self.row = match samples.flatten() {
+            None | Some(0) => Row::NoGenotypes,
+            Some(samples) => self.place(samples)?,
+        };
+        self.roster.end_row()
+    }
+
+    /// A value for each of the file's samples. `None` if it is null for all.
+    pub fn series(&self, field: Option<Field>) -> Result<Option<&Series>> {
+        let Some(field) = field.filter(|_| self.row != Row::NoGenotypes) else { return Ok(None) };
+        let Some(series) = self.genotypes.series(field.ordinal) else { return Ok(None) };
+        self.check(field, series.form)?;
+        Ok(Some(if self.row == Row::InOrder { series } else { &self.gathered[field.ordinal] }))
+    }
+
+    pub fn name(&self, sample: usize) -> String {
+        excerpt(self.roster.names.get(sample))
+    }
+
+    fn place(&mut self, samples: usize) -> Result<Row> {
+        let Some(ordinal) = self.sample_id else {
+            return self.roster.fit(samples).map(|()| Row::InOrder);
+        };
+        let nameless = || Error::malformed("a `sampleId` is null or empty");
+        let ids = self.genotypes.series(ordinal).filter(|it| it.form == Form::TEXT);
+        let ids = ids.ok_or_else(nameless)?;
+        if samples == self.roster.names.len() && ids.texts == self.roster.names {
+            return Ok(Row::InOrder);
+        }
+        self.sources.clear();
+        for (index, span) in ids.spans().enumerate().filter(|(_, it)| it.length != NO_SAMPLE) {
+            let name = span.items().next().map(|item| ids.texts.get(item));
+            let name = name.filter(|name| !name.is_empty()).ok_or_else(nameless)?;
+            let Some(place) = self.roster.place(index, name)? else { continue };
+            self.sources.resize(self.sources.len().max(place + 1), None);
+            if self.sources[place].replace(index).is_some() {
+                let name = excerpt(name);
+                return Err(Error::malformed(format!("it has two genotypes of the sample {name}")));
+            }
+        }
+        self.sources.resize(self.roster.names.len(), None);
+        self.picks.clear();
+        for (place, source) in self.sources.iter().enumerate() {
+            self.picks.push_one(source.map(|_| 0), source.unwrap_or(place));
+        }
+        for &at in self.loaded.iter().filter(|&&at| at != ordinal) {
+            if let Some(series) = self.genotypes.series(at) {
+                self.gathered[at].gather(series.form, &[Some(series)], &self.picks, None)?;
+            }
+        }
+        Ok(Row::Gathered)
+    }
+}
+
+/// The types that a field may have, and what an error calls them.
+pub type Wanted = (fn(Form) -> bool, &'static str);
+
+pub const CALLS: Wanted =
+    (|form| matches!(form, Form::List(_)) && form.is_whole(), "an array of whole numbers");
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    ordinal: usize,
+    wanted: Wanted,
+}
