@@ -80,7 +80,12 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
     flush()
     val parts = whileOpen(native.finishWrite(handle))
     close()
-    Ending(Option(parts(0)), parts(1), Option(parts(2)).map(new String(_, UTF_8)), parts.drop(3).toSeq)
+    Ending(
+      Option(parts(0)),
+      parts(1),
+      Option(parts(2)).map(new String(_, UTF_8)),
+      parts.drop(3).toSeq
+    )
   }
 
   override def close(): Unit = synchronized {

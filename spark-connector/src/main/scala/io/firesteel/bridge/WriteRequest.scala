@@ -55,7 +55,8 @@ private[firesteel] final case class WriteRequest(
     val packedFields = Some(answer.get("packedFields")).filterNot(_.isNull).map(Json.strings)
     val written = columns.filterNot(column => leftOut(column.name)).map { column =>
       (column.dataType, packedFields.filter(_ => column.name.equalsIgnoreCase("genotypes"))) match {
-        case (fields: StructType, Some(names)) => column.copy(dataType = StructType(names.map(fields(_))))
+        case (fields: StructType, Some(names)) =>
+          column.copy(dataType = StructType(names.map(fields(_))))
         case _ => column
       }
     }

@@ -29,10 +29,13 @@ private[firesteel] final class BigVcfSource extends GenomicsSource("vcf", "bigvc
 private[firesteel] final class PrefixedBigVcfSource
     extends GenomicsSource("vcf", "firesteel-bigvcf")
 private[firesteel] final class BigBgenSource extends GenomicsSource("bgen", "bigbgen")
-private[firesteel] final class PrefixedBigBgenSource extends GenomicsSource("bgen", "firesteel-bigbgen")
+private[firesteel] final class PrefixedBigBgenSource
+    extends GenomicsSource("bgen", "firesteel-bigbgen")
 
 // Glow's first names.
 private[firesteel] final class OldVcfSource extends GenomicsSource("vcf", "com.databricks.vcf")
-private[firesteel] final class OldBigVcfSource extends GenomicsSource("vcf", "com.databricks.bigvcf")
+private[firesteel] final class OldBigVcfSource
+    extends GenomicsSource("vcf", "com.databricks.bigvcf")
 private[firesteel] final class OldBgenSource extends GenomicsSource("bgen", "com.databricks.bgen")
-private[firesteel] final class OldBigBgenSource extends GenomicsSource("bgen", "com.databricks.bigbgen")
+private[firesteel] final class OldBigBgenSource
+    extends GenomicsSource("bgen", "com.databricks.bigbgen")

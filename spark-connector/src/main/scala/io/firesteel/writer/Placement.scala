@@ -63,7 +63,8 @@ private[writer] final class Placement(
   /** Moves `old` and every old index aside, then puts the new index in place, and then `last`. */
   private def settle(file: Path, old: Seq[Path], last: Seq[(Path, Path)]): Unit = {
     val names = ("" +: plan.staleSuffixes).map(target.getName + _)
-    val stale = (names.tail ++ (names ++ companions.map(_.getName)).map(name => s".$name.crc")).map(beside)
+    val stale =
+      (names.tail ++ (names ++ companions.map(_.getName)).map(name => s".$name.crc")).map(beside)
     val aside = (stale ++ old).filter(fileSystem.exists).zipWithIndex.map { case (path, number) =>
       path -> staging.suffix(s"-old$number")
     }
@@ -77,7 +78,8 @@ private[writer] final class Placement(
       }
     catch {
       case error: Throwable =>
-        done.foreach { case (from, to) => fileSystem.rename(to, from) }
+        // Going on past a move that is not undone would mix two sets.
+        val _ = done.forall { case (from, to) => fileSystem.rename(to, from) }
         throw error
     }
     aside.foreach { case (_, path) => fileSystem.delete(path, false) }

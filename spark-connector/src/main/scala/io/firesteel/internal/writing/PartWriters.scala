@@ -62,7 +62,10 @@ private[firesteel] object PartWriters {
 
   def companion(plan: WritePlan, file: Path, extension: String): Path =
     // Hadoop would take what comes before a colon in a bare name for a scheme.
-    new Path(file.getParent, new Path(null, null, s"./${file.getName.stripSuffix(plan.extension)}$extension"))
+    new Path(
+      file.getParent,
+      new Path(null, null, s"./${file.getName.stripSuffix(plan.extension)}$extension")
+    )
 
   def create[T](fileSystem: FileSystem, path: Path)(write: OutputStream => T): T = {
     val out = fileSystem.create(path, false)
