@@ -121,7 +121,6 @@ def test_filters_that_are_pushed_on_request_use_the_index(connect, large_vcf, tm
 def test_what_needs_the_jar_says_so(spark, tmp_path):
     frame = spark.read.format("vcf").load(str(VARIANTS))
     for attempt in (
-        lambda: frame.write.format("bigvcf").mode("append").save(f"{tmp_path}/x.vcf"),
         lambda: frame.write.format("firesteel-parquet").mode("overwrite").save(f"{tmp_path}/x"),
         lambda: firesteel.transform("split_multiallelics", frame),
         lambda: spark.read.format("vcf").load(str(VARIANTS), useArrow=False).schema,
@@ -129,6 +128,49 @@ def test_what_needs_the_jar_says_so(spark, tmp_path):
         with pytest.raises(Exception, match=r"needs (Firesteel's|the) jar"):
             attempt()
     assert firesteel.overlap_join(frame, frame).count() == 8
+
+
+def test_a_table_is_written_as_one_file_in_order_and_as_parts(spark, tmp_path):
+    frame = spark.read.load(str(VARIANTS), "vcf", layout="packed", splitMultiAllelics=True)
+    frame.write.parquet(f"{tmp_path}/table")
+    rows = spark.read.parquet(f"{tmp_path}/table").repartitionByRange(3, "contigName", "start")
+    rows = rows.sortWithinPartitions("contigName", "start")
+    for kind, name, options in [
+        ("bigvcf", "a.vcf.gz", {"index": "tbi"}),
+        ("bcf", "a.bcf", {"singleFile": True}),
+        ("bigbgen", "a.bgen", {"index": "bgi"}),
+        ("plink", "parts", {"maxRecordsPerFile": 2}),
+    ]:
+        rows.write.save(f"{tmp_path}/{name}", kind, "overwrite", **options)
+        back = firesteel.read_arrow(tmp_path / name, columns="start").read_all()
+        assert back["start"].to_pylist() == values(frame, "start")
+    header = support.run("bcftools", "view", "-h", tmp_path / "a.vcf.gz", cwd=tmp_path)
+    assert "##contig=<ID=chr1,length=" in header.stdout
+
+    before = sorted(tmp_path.iterdir()), (tmp_path / "a.bgen").read_bytes()
+    bad = rows.withColumn("start", F.when(F.col("contigName") == "chr1", F.col("start")))
+    with pytest.raises(Exception, match=r"a\.bgen, row \d+: .*is null"):
+        bad.write.save(f"{tmp_path}/a.bgen", "bigbgen", "overwrite")
+    shown = [path for path in sorted(tmp_path.iterdir()) if not path.name.startswith(".")]
+    assert (shown, (tmp_path / "a.bgen").read_bytes()) == before
+
+
+def test_spark_refuses_other_modes_and_folders_before_anything_is_written(spark, tmp_path):
+    frame = spark.read.load(str(VARIANTS), "vcf")
+    with pytest.raises(Exception, match="SAVE_MODE"):
+        frame.write.save(f"{tmp_path}/a", "vcf")
+    with pytest.raises(Exception, match=r"(?i)partition"):
+        frame.write.save(f"{tmp_path}/a", "vcf", "overwrite", partitionBy="contigName")
+    assert not list(tmp_path.iterdir())
+
+
+def test_s3_is_written_with_keys_from_the_options(spark, s3):
+    settings = {"endpoint": s3.endpoint, "access.key": "optionkey", "secret.key": "dummy"}
+    keys = {f"fs.s3a.{name}": value for name, value in settings.items()}
+    frame, path = spark.read.load(str(VARIANTS), "vcf"), f"{s3.bucket('written')}/a.vcf.gz"
+    for rows in (frame.limit(1), frame):
+        rows.write.save(path, "bigvcf", "overwrite", index="csi", **keys)
+    assert firesteel.read_arrow(path, **keys).read_all().to_pylist() == rows_of(frame)
 
 
 def test_s3_is_read_with_keys_from_the_options(spark, s3, large_vcf):

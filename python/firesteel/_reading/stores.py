@@ -109,6 +109,13 @@ class Stores:
             raise
         self._check_unchanged(entry)
 
+    def system_of(self, name: str) -> tuple[Any, str]:
+        """As `remote`, for a local file too."""
+        from pyarrow.fs import LocalFileSystem
+
+        is_local = name.startswith(_LOCAL)
+        return (LocalFileSystem(), name.removeprefix(_LOCAL)) if is_local else self.remote(name)
+
     def remote(self, name: str) -> tuple[Any, str]:
         """pyarrow's file system, and its path for `name`."""
         try:

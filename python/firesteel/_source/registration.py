@@ -10,7 +10,7 @@ from firesteel._reading.core import formats
 from firesteel._reading.table import Settings
 from firesteel._source.sources import Source
 
-_ONLY_WRITTEN = ("bigvcf", "firesteel-bigvcf", "firesteel-parquet")
+_ONLY_WRITTEN = ("bigvcf", "firesteel-bigvcf", "bigbgen", "firesteel-bigbgen", "firesteel-parquet")
 _SIZES = ("maxPartitionBytes", "openCostInBytes", "minPartitionNum", "maxPartitionNum")
 
 

@@ -13,6 +13,7 @@ from firesteel._reading.options import Options
 from firesteel._reading.table import Settings, Table
 from firesteel._source.batch import FilteringReader, Query, Reader
 from firesteel._source.stream import StreamWithNoLimit
+from firesteel._source.writer import Writer
 
 
 class Source(DataSource):
@@ -48,12 +49,11 @@ class Source(DataSource):
             return StreamWithNoLimit(self._query(schema))
         return LimitedStream(self._query(schema))
 
-    def writer(self, schema: StructType, overwrite: bool) -> NoReturn:
-        raise RuntimeError(
-            f"Writing {self.name()} needs Firesteel's jar, which this session lacks."
-        )
+    def writer(self, schema: StructType, overwrite: bool) -> Writer:
+        return Writer(self.name(), Options(self.options), schema.jsonValue()["fields"], overwrite)
 
-    streamWriter = writer
+    def streamWriter(self, schema: StructType, overwrite: bool) -> NoReturn:
+        raise RuntimeError(f"Save a stream's batches as {self.name()} with foreachBatch.")
 
     def _table(self) -> Table:
         defaults = {name.lower(): value for name, value in self.defaults.items()}

@@ -1,6 +1,6 @@
 //! A batch, handed over through Arrow's C interface with no copy.
 
-use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema};
+use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi};
 use arrow_array::{Array, RecordBatch, StructArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -12,6 +12,20 @@ type Capsule<'py> = Bound<'py, PyCapsule>;
 
 #[pyclass(frozen, module = "firesteel._core")]
 pub struct Batch(pub RecordBatch);
+
+/// Takes any batch that has Arrow's C interface, with no copy.
+pub fn imported(batch: &Bound<PyAny>) -> PyResult<RecordBatch> {
+    let (schema, array): (Capsule, Capsule) = batch.call_method0("__arrow_c_array__")?.extract()?;
+    let schema_pointer = schema.pointer_checked(Some(c"arrow_schema"))?.cast::<FFI_ArrowSchema>();
+    let array_pointer = array.pointer_checked(Some(c"arrow_array"))?.cast::<FFI_ArrowArray>();
+    // SAFETY: by their names the capsules hold these structs, and both outlive this call. The array
+    // is moved out, which leaves its capsule nothing to release.
+    let data = unsafe {
+        from_ffi(FFI_ArrowArray::from_raw(array_pointer.as_ptr()), schema_pointer.as_ref())
+    };
+    let data = data.map_err(|error| PyValueError::new_err(error.to_string()))?;
+    Ok(StructArray::from(data).into())
+}
 
 #[pymethods]
 impl Batch {

@@ -1,5 +1,6 @@
 //! The one wrapper that every call into the core goes through.
 
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -15,7 +16,23 @@ pyo3::create_exception!(firesteel._core, CorruptFileError, ReadError);
 pub struct Raised(Arc<Mutex<Option<PyErr>>>);
 
 impl Raised {
-    pub fn replace(&self, error: Option<PyErr>) -> Option<PyErr> {
+    /// Calls back into Python, and keeps what that raises.
+    pub fn calling<T>(
+        &self,
+        object: &Py<PyAny>,
+        body: impl FnOnce(&Bound<PyAny>) -> PyResult<T>,
+    ) -> io::Result<T> {
+        let outcome = Python::try_attach(|py| {
+            body(object.bind(py)).map_err(|error| {
+                let message = error.value(py).to_string();
+                self.replace(Some(error));
+                io::Error::other(message)
+            })
+        });
+        outcome.unwrap_or_else(|| Err(io::Error::other("Python is shutting down")))
+    }
+
+    fn replace(&self, error: Option<PyErr>) -> Option<PyErr> {
         std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), error)
     }
 }

@@ -6,6 +6,7 @@ mod plan;
 mod scan;
 mod source;
 mod text;
+mod write;
 
 #[pyo3::pymodule]
 mod _core {
@@ -17,4 +18,6 @@ mod _core {
     use crate::plan::plan;
     #[pymodule_export]
     use crate::scan::{Request, Scan};
+    #[pymodule_export]
+    use crate::write::Write;
 }

@@ -51,14 +51,7 @@ impl PythonSource {
     }
 
     fn call<T>(&self, body: impl FnOnce(&Bound<PyAny>) -> PyResult<T>) -> io::Result<T> {
-        let outcome = Python::try_attach(|py| {
-            body(self.file.bind(py)).map_err(|error| {
-                let message = error.value(py).to_string();
-                self.raised.replace(Some(error));
-                io::Error::other(message)
-            })
-        });
-        outcome.unwrap_or_else(|| Err(io::Error::other("Python is shutting down")))
+        self.raised.calling(&self.file, body)
     }
 }
 

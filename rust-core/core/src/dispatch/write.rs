@@ -1,10 +1,13 @@
 //! Writing one file, a batch of the host's rows at a time.
 
+use arrow_array::RecordBatch;
+
 use super::table::{Entry, Writable};
 use crate::base::error::Place;
 use crate::base::host_rows::{Cells, damaged};
 use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result, option_check};
 use crate::contract::{Ending, Opened, Plan, Role, WriteRequest};
+use crate::sink::{ArrowValues, RowSink};
 
 pub struct Write {
     path: String,
@@ -58,6 +61,16 @@ impl Write {
             self.row(row)?;
         }
         Ok(())
+    }
+
+    /// The same, from a host that has Arrow.
+    pub fn columns(&mut self, batch: &RecordBatch) -> Result<()> {
+        let (columns, mut sink) = (ArrowValues::all(batch.columns())?, RowSink::of_one_value());
+        (0..batch.num_rows()).try_for_each(|index| {
+            let row =
+                sink.one_value(|sink, slot| ArrowValues::put_all(&columns, index, sink, slot));
+            self.row(row?.unwrap_or_default())
+        })
     }
 
     pub fn row(&mut self, bytes: &[u8]) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod arrow;
 mod contract;
+mod from_arrow;
 mod ipc;
 mod node;
 mod output;
@@ -11,6 +12,7 @@ mod rows;
 
 pub use arrow::ArrowSink;
 pub use contract::{Batch, Draft, Sink};
+pub use from_arrow::Values as ArrowValues;
 pub use ipc::arrow_schema;
 pub use output::Output;
 pub use problems::{Problems, Warning};

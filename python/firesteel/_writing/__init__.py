@@ -1,0 +1,1 @@
+"""Writing with no jar. Each module uses only those before it: folder, request, output."""
