@@ -92,7 +92,7 @@ def test_bgen_to_bgen(spark, tmp_path, hand_off, seed, layout):
                     v.alleles,
                     v.is_phased,
                     v.ploidy.tolist(),
-                    np.nan_to_num(v.probabilities * 255, nan=-1).round().tolist(),
+                    [np.round(255 * its[~np.isnan(its)]).tolist() for its in v.probabilities],
                 )
                 for v in file
             ]

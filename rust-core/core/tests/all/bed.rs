@@ -52,6 +52,8 @@ fn values_are_as_written_but_for_the_start_of_an_interval_list_and_a_programs_qu
     assert_eq!(only_row(named("a.interval_list", "c\t1\t1\n")), place);
     assert_eq!(row("browser hide all\n\t\t\nc \t0  1\t\t\n"), place);
     assert_eq!(row("c  0\t\t 1\t \n"), place);
+    assert_eq!(row("c  0\t1\tn\n")["name"], "n");
+    assert_eq!(row("scaffold 7\t0\t1\n")["contigName"], "scaffold 7");
     assert_eq!(row("track\t0\t1\n")["contigName"], "track");
     assert_eq!(
         row("\"chr\"\t\"from\"\t\"to\"\t\"gene\"\n\"c\"\t0\t1e+05\t\"a b\"\n")["gene"],

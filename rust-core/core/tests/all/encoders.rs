@@ -282,6 +282,10 @@ fn the_quick_ways_of_a_packed_cohort_give_the_bytes_of_the_general_ones() {
     let bgen = Read::new("bgen", both(&read, "bgen"));
     assert!(both(&bgen, "bgen") == both(&read, "bgen"));
     both(&bgen, "vcf");
+    for last in ["0", "1/1/1", ".", "./."] {
+        let row = format!("c  1  .  A  C  .  .  .  GT  0/1  1/1  {last}");
+        both(&Read::new("bgen", both(&vcf("", "A  B  C", &[&row, &row]), "bgen")), "vcf");
+    }
 }
 
 #[test]

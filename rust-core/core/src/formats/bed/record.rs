@@ -37,8 +37,9 @@ impl Cutter {
         }
         simd::cell_ends(text, b'\t', b'"', &mut self.ends)?;
         let has_quote = self.ends.iter().any(|&end| text.get(end as usize) == Some(&b'"'));
-        let has_interval = matches!(self.ends[..], [a, b, c, ..] if a + 1 < b && b + 1 < c);
-        if !has_interval || has_quote {
+        let is_plain =
+            matches!(self.ends[..], [end, _, _, ..] if !text[..end as usize].contains(&b' '));
+        if !is_plain || has_quote {
             rewrite(text, &mut self.rewritten)?;
             text = &self.rewritten;
             simd::cell_ends(text, b'\t', b'\t', &mut self.ends)?;
@@ -53,10 +54,14 @@ impl Cutter {
 fn rewrite(line: &[u8], to: &mut Vec<u8>) -> Result<()> {
     to.clear();
     to.try_reserve(line.len() + 1)?;
+    let is_position = |text: &[u8]| number::position(text).is_some();
     let has_tabs = match Vec::from_iter(items(line, b'\t').take(3))[..] {
-        // Where a start or an end is merely left out, later cells must not move into its place.
-        [first, [], _] | [first, _, []] => !first.trim_ascii().contains(&b' '),
-        ref cells => cells.len() == 3,
+        // A row that was typed may have spaces before its start, and tabs only after it.
+        [first, start, end] => {
+            let mut words = items(first, b' ').filter(|word| !word.is_empty());
+            is_position(start) && is_position(end) || !words.nth(1).is_some_and(is_position)
+        }
+        _ => false,
     };
     let mut is_quoted = false;
     let cells = line.split(|&byte| {

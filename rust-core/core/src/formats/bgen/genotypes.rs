@@ -96,6 +96,7 @@ impl Genotypes {
             _ => USUAL.iter().any(|(_, usual)| usual == part),
         };
         if (block.bits, block.alleles, block.is_phased) != (8, 2, false)
+            || block.numbers.len() != 2 * ploidies.len()
             || self.parts.len() != self.width
             || !self.parts.iter().all(is_usual)
             || !matches!(&self.samples.runs[..], [all] if all.len() == ploidies.len())
