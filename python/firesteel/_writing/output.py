@@ -85,8 +85,7 @@ class Parts(_Output):
         ):
             for number, (name, _) in enumerate(parts):
                 new = f"{self._target}/part-{task:05}-{self._id}-c{number:03}{plan.extension}"
-                sets = ([*plan.companions_of(it), it, *plan.index_of(it)] for it in (name, new))
-                moves += zip(*sets)
+                moves += plan.moves(name, new)
         for old in self._files.stores.inside(self._target) if self._overwrites else []:
             if old.name != self._staging:
                 self._files.delete(old.name)
@@ -166,9 +165,7 @@ class OneFile(_Output):
         stale += [f"{folder}/.{it.rpartition('/')[2]}.crc" for it in members + stale]
         old = filter(self._files.exists, (members if self._overwrites else []) + stale)
         aside = [(it, f"{self._staging}-old{number}") for number, it in enumerate(old)]
-        # An object store dates a file from its move, and an index must not be the older.
-        new = zip(*([*plan.companions_of(it), it, *plan.index_of(it)] for it in (name, target)))
-        self._files.move_all([*aside, *new], may_replace=self._overwrites)
+        self._files.move_all([*aside, *plan.moves(name, target)], may_replace=self._overwrites)
         for _, parked in aside:
             self._files.delete(parked)
 

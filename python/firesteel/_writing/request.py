@@ -52,6 +52,12 @@ class Plan:
     def companions_of(self, name: str) -> list[str]:
         return [name.removesuffix(self.extension) + ending for ending in self.companions]
 
+    def moves(self, name: str, to: str) -> list[tuple[str, str]]:
+        """The moves, in order, that rename a file and those that belong to it."""
+        # An object store dates a file from its move, and an index must not be the older.
+        old, new = ([*self.companions_of(it), it, *self.index_of(it)] for it in (name, to))
+        return list(zip(old, new))
+
     def preview(self, batches: Iterable[Any]) -> list[str]:
         ending = self._run(batches, io.BytesIO(), self._previewed, role="preview")
         return list(json.loads(ending.sidecar or "[]"))
