@@ -13,6 +13,15 @@ FORMATS ?= bcf|bed|bgen|fasta|fastq|gff|gtf|plink|vcf
 # The first left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file. The
 # others are of features that are not built yet.
 SCENARIOS ?= ^(?!attributes_keep_their_declarations|liftover/)
+# The first five use the aggregates by sample, or firesteel-parquet. The next needs `partitionBy`,
+# which Spark gives no Python writer. The rest call in SQL a function whose result's type follows
+# its argument's, as no Python function's can: `tests/e2e/no_jar` calls those from Python.
+NEED_THE_JAR := stats_half_a_call_is_in_no_class stats_a_null_genotype_is_no_sample \
+	stats_a_breakend_is_no_insertion a_sample_named_twice parquet_looks_like_sparks_to_other_readers \
+	gff_parts_by_type_are_whole_files \
+	packed/nothing_is_lost_in_a_table_a_union_or_a_shuffle packed/odd_values_come_back \
+	packed/a_split_gives_the_same edit/masking_is_sparks_own_sql/packed \
+	edit/a_condition_on_no_such_field edit/a_long_table_of_carriers
 # The files of scenarios to run.
 SUITES ?= check handoffs hosts cohort
 # The further ways in which `make conformance` reads each file, with + for a space.
@@ -38,7 +47,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
-.PHONY: scenarios functions forks docs
+.PHONY: scenarios scenarios-no-jar functions forks docs
 .PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
@@ -70,8 +79,11 @@ test-shared: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 
 test-long: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 	$(PYTEST) tests/long
+	$(MAKE) test-python PYSPARK=$(firstword $(SPARKS))
+	$(MAKE) test-python PYSPARK=4.0.5 TESTS=tests/e2e/no_jar
 	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_*handoffs.py
 	COHORT_SEEDS=20 $(PYTEST) $(patsubst %,tests/e2e/functions/test_%.py,packed conditions editing merge)
+	COHORT_SEEDS=20 $(PYTEST) tests/e2e/no_jar/test_functions.py
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 
@@ -89,6 +101,7 @@ conformance: target/installed
 		TESTS=tests/e2e/readers/test_as_csv.py PYSPARK=$(version) &&) true
 	$(foreach version,$(SPARKS),$(foreach way,$(WAYS),\
 		$(MAKE) conformance-one PYSPARK=$(version) CHECK='$(subst +, ,$(way))' &&)) true
+	$(foreach version,$(filter 4.%,$(SPARKS)),$(MAKE) scenarios-no-jar PYSPARK=$(version) &&) true
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
 conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
@@ -96,6 +109,10 @@ conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
 
 scenarios: target/installed $(VENV)/has-pyspark $(VENV)/has-test
 	$(foreach suite,$(SUITES),$(AS_INSTALLED) $(SHARED)/scenarios/$(suite).py '$(SCENARIOS)' $(CHECK) &&) true
+
+scenarios-no-jar:
+	$(MAKE) scenarios CHECK=--python SUITES='$(filter-out check,$(SUITES))' \
+		SCENARIOS='^(?!$(subst $() ,|,$(NEED_THE_JAR)))$(SCENARIOS)'
 
 functions: target/installed $(VENV)/has-pyspark
 	$(AS_INSTALLED) $(SHARED)/functions/check.py

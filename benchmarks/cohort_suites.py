@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from benchmarks.cases import Case, Ratio, Row, Table, beside
+from benchmarks.copies import Copy
 from benchmarks.inputs import Input, among
 from benchmarks.suites import VCFS
 
@@ -18,6 +19,12 @@ _TABLE_JOBS = {
     "sample QC": "table_sample_qc",
     "sorted, to one .vcf.bgz": "table_export",
     "split": "table_split",
+}
+_JOBS_WITH_NO_JAR = {
+    "scan": "scan",
+    "VCF to a table": "to_table",
+    "site QC from the table": "table_site_qc",
+    "table to one .vcf.bgz": "table_to_vcf",
 }
 _EDITS = [("gatk", "mask"), ("1000g", "subset"), ("gatk", "normalize"), ("1000g", "merge")]
 _EXPORTS = [
@@ -91,3 +98,20 @@ def export(inputs: list[Input]) -> Iterator[Table]:
             rows.append(beside(f"{name}, {label}, beside {tool}", cells))
     yield Table("To one file, packed", rows)
     yield Table("Size of that file", [replace(row, ratios=[]) for row in rows], "output_bytes")
+
+
+def no_jar(inputs: list[Input]) -> Iterator[Table]:
+    def both(label: str, query: str, source: Input, copy: Copy) -> Row:
+        engines = {"Jar": "jar-on-4", "Python": "python-on-4"}
+        cells = {name: Case(it, query, source, copy, _PACKED) for name, it in engines.items()}
+        return beside(f"{source.name}, {label}", cells)
+
+    for title, copy in (("A packed cohort", Copy.WHOLE), ("Ten times the size", Copy.TENFOLD)):
+        jobs = [(source, *job) for source in _cohorts(inputs) for job in _JOBS_WITH_NO_JAR.items()]
+        yield Table(title, [both(label, query, source, copy) for source, label, query in jobs])
+    idle = [
+        Row(f"a Python {kind}", {"Python": Case("python-on-4", f"idle_{kind}", source)})
+        for source in _cohorts(inputs)[:1]
+        for kind in ("source", "function", "writer")
+    ]
+    yield Table("Spark's own cost for a query that does nothing", idle)

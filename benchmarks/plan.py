@@ -12,7 +12,7 @@ from benchmarks.inputs import Input
 _ON_INPUTS = (
     *(suites.scan, suites.narrow, suites.binary, suites.fastq, suites.bed, suites.options),
     *(job_suites.write, job_suites.pipe, job_suites.qc, job_suites.memory),
-    *(cohort_suites.table, cohort_suites.edit, cohort_suites.export),
+    *(cohort_suites.table, cohort_suites.edit, cohort_suites.export, cohort_suites.no_jar),
     *(suites.python_source, suites.read_arrow, suites.baseline),
 )
 SUITES = (*(suite.__name__ for suite in _ON_INPUTS), "overlap")

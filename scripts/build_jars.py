@@ -13,7 +13,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CRATES = ("firesteel-jni", "firesteel-python")
 EXTENSION = Path("python", "firesteel", "_core.abi3.so")
-_TOOLS = {"cargo": "Rust (https://rustup.rs)", "mvn": "Maven and a JDK (17 or 21)"}
+_TOOLS = {
+    "cargo": "Rust (https://rustup.rs)",
+    "rustup": "it from https://rustup.rs",
+    "mvn": "Maven and a JDK (17 or 21)",
+}
 
 
 def run(*command: str | Path, root: Path = ROOT, **environment: str) -> None:

@@ -67,19 +67,23 @@ def runtime_dependencies(pom: Path) -> list[str]:
     ]
 
 
-def _build_library(crate: str, triple: str) -> Path:
-    on_linux = "linux" in triple
-    arguments = (*build_jars.cargo_arguments(crate), "--target")
+def _build_libraries(triple: str) -> list[Path]:
+    """One for each crate."""
+    crates, on_linux = build_jars.CRATES, "linux" in triple
     if on_linux:
-        run("cargo", "zigbuild", *arguments, f"{triple}.{GLIBC[0]}.{GLIBC[1]}")
+        with_glibc = f"{triple}.{GLIBC[0]}.{GLIBC[1]}"
+        run("cargo", "zigbuild", *build_jars.cargo_arguments(*crates), "--target", with_glibc)
     else:
         stubs = f"framework={ROOT / 'scripts' / 'macos'}"
-        run("cargo-zigbuild", "rustc", *arguments, triple, "--", "-L", stubs)
-    name = build_jars.library_name(crate, TARGETS[triple].platform)
-    library = build_jars.cargo_folder() / triple / "release" / name
-    if on_linux and (lacking := needs_beyond_old_glibc(library)):
-        sys.exit(f"{library} needs more than glibc 2.17: {', '.join(lacking)}")
-    return library
+        for crate in crates:
+            arguments = (*build_jars.cargo_arguments(crate), "--target", triple)
+            run("cargo-zigbuild", "rustc", *arguments, "--", "-L", stubs)
+    folder = build_jars.cargo_folder() / triple / "release"
+    libraries = [folder / build_jars.library_name(it, TARGETS[triple].platform) for it in crates]
+    for library in libraries:
+        if on_linux and (lacking := needs_beyond_old_glibc(library)):
+            sys.exit(f"{library} needs more than glibc 2.17: {', '.join(lacking)}")
+    return libraries
 
 
 def _unpacked_sdist(output: Path, scratch: Path) -> Path:
@@ -102,18 +106,17 @@ def _collect_jars(tree: Path, output: Path) -> None:
 
 
 def release(triples: list[str], output: Path) -> None:
-    libraries, extensions = (
-        {triple: _build_library(crate, triple) for triple in triples} for crate in build_jars.CRATES
-    )
+    run("rustup", "target", "add", *triples)
+    built = {triple: _build_libraries(triple) for triple in triples}
     shutil.rmtree(output, ignore_errors=True)
     # Built from the sdist, the jars hold nothing that an earlier build left in the checkout.
     with tempfile.TemporaryDirectory() as scratch:
         tree = _unpacked_sdist(output, Path(scratch))
-        for triple, library in libraries.items():
+        for triple, (library, _) in built.items():
             build_jars.stage(library, TARGETS[triple].platform, tree)
         build_jars.package(tree)
         _collect_jars(tree, output)
-        for triple, extension in extensions.items():
+        for triple, (_, extension) in built.items():
             build_jars.stage(extension, TARGETS[triple].platform, tree)
             wheel = (sys.executable, "-m", "build", "--quiet", "--wheel", "--outdir", str(output))
             run(*wheel, root=tree, FIRESTEEL_WHEEL_PLATFORM=TARGETS[triple].wheel_tag)
@@ -122,10 +125,12 @@ def release(triples: list[str], output: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("targets", nargs="*", help="Rust targets; by default, this machine's")
-    host = build_jars.host_platform()
+    parser.add_argument(
+        "targets", nargs="*", help="Rust targets; by default, both of this system's"
+    )
+    system = build_jars.host_platform().partition("-")[0]
     triples = parser.parse_args().targets or [
-        next((triple for triple, target in TARGETS.items() if target.platform == host), host)
+        triple for triple, target in TARGETS.items() if target.platform.startswith(system)
     ]
     for triple in triples:
         if triple not in TARGETS:

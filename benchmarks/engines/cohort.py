@@ -12,7 +12,7 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from benchmarks.engines.exports import EXPORTS, export_of, findings_of
 from benchmarks.engines.protocol import Findings, Job, Settings
 from benchmarks.engines.records import EDITS, records_of
-from benchmarks.engines.spark import QUALITY, Firesteel, checksum_of_one_copy
+from benchmarks.engines.spark import Firesteel, checksum_of_one_copy
 
 _DELTA = {
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
@@ -30,6 +30,8 @@ class ParquetTable(Firesteel):
         elif job.query == "table_export":
             rows = self._table(job).orderBy("contigName", "start")
             rows.write.save(_exported(job), "bigvcf", "overwrite")
+        elif job.query == "table_to_vcf":
+            self._table(job).write.save(_exported(job), "bigvcf", "overwrite")
         elif job.query.removeprefix("table_") in EXPORTS:
             self._export(job)
         elif job.query in EDITS:
@@ -47,7 +49,7 @@ class ParquetTable(Firesteel):
             return Findings(checksum_of_one_copy(self._table(job), job), output_bytes=size)
         if job.query.removeprefix("table_") in EXPORTS:
             return findings_of(job)
-        if job.query == "table_export":
+        if job.query in ("table_export", "table_to_vcf"):
             return Findings(checksum_of_one_copy(self._spark.read.load(_exported(job), "vcf"), job))
         return records_of(_exported(job), job) if job.query in EDITS else super().findings(job)
 
@@ -75,7 +77,9 @@ class ParquetTable(Firesteel):
             "scan": lambda rows: rows,
             "calls": lambda rows: rows.select("genotypes.calls"),
             "sample_ids": lambda rows: rows.select("genotypes.sampleId"),
-            "site_qc": lambda rows: rows.selectExpr(*QUALITY["site_qc"]),
+            "site_qc": lambda rows: rows.select(
+                firesteel.call_summary_stats("genotypes"), firesteel.hardy_weinberg("genotypes")
+            ),
             "sample_qc": lambda rows: transform("sample_qc", rows),
             "split": lambda rows: transform("split_multiallelics", rows),
             "mask": lambda rows: recounted(

@@ -9,8 +9,8 @@ from typing import Protocol
 ENGINES = {
     "firesteel": ("spark", "Firesteel"),
     "baseline": ("spark", "Firesteel"),
-    "jar-on-4": ("spark", "Firesteel"),
-    "python-on-4": ("spark", "PythonSource"),
+    "jar-on-4": ("cohort", "ParquetTable"),
+    "python-on-4": ("no_jar", "WithNoJar"),
     "table": ("cohort", "ParquetTable"),
     "delta": ("cohort", "DeltaTable"),
     "parquet": ("spark", "Parquet"),

@@ -165,13 +165,6 @@ class Firesteel(_Spark):
         self._answer = _only_row(pairs.selectExpr(*sums))
 
 
-class PythonSource(_Spark):
-    def _start(self, builder: SparkSession.Builder, settings: Settings) -> SparkSession:
-        import firesteel
-
-        return firesteel.register(builder.getOrCreate(), engine="python")
-
-
 class Glow(_Spark):
     def _start(self, builder: SparkSession.Builder, settings: Settings) -> SparkSession:
         assert settings.glow_jars

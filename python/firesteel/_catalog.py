@@ -52,8 +52,6 @@ def _add_functions(spark: SparkSession) -> str | None:
 
 
 def require_functions(spark: SparkSession) -> None:
-    if lacks_jar(spark):
-        raise RuntimeError("This function needs Firesteel's jar, which this session lacks.")
     if refusal := _add_functions(spark):
         raise RuntimeError(refusal)
 

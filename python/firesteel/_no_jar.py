@@ -1,4 +1,4 @@
-"""`mean_substitute` in Spark's own functions: many times slower, but it needs no jar."""
+"""`mean_substitute` in Spark's own functions: many times slower, but it needs no set-up."""
 
 from __future__ import annotations
 

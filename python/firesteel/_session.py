@@ -71,8 +71,8 @@ def register(
 ) -> SparkSession:
     """Makes the readers and the functions work in a running session, and returns the session.
 
-    `engine="jar"` insists on the jar. `engine="python"` adds only the readers and the writers, as
-    Python data sources, on Spark 4. By default, it is the jar unless the session refuses that.
+    `engine="jar"` insists on the jar. `engine="python"` does without it, on Spark 4, through
+    Python data sources and functions. By default, it is the jar unless the session refuses that.
 
     `new_session=True` returns a new session on the same context, with views and settings of its
     own. As in Glow, it may stand second, and `session` is another name for `spark`.
@@ -95,7 +95,7 @@ def register(
             if engine == "jar" or not spark.version.startswith("4."):
                 raise
             cause = str(refusal).strip().partition("\n")[0]
-            message = f"Firesteel reads through Python here, and has no functions. {cause}"
+            message = f"Firesteel works through Python here. {cause}"
             warnings.warn(message, stacklevel=2)
         else:
             has_functions(spark)
@@ -103,6 +103,9 @@ def register(
     from firesteel._source.registration import add_sources
 
     add_sources(spark)
+    from firesteel._functions.by_name import add_functions
+
+    add_functions(spark)
     do_without_jar(spark)
     return spark
 

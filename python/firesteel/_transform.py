@@ -1,4 +1,4 @@
-"""Hands a DataFrame to one of the jar's transformers."""
+"""Hands a DataFrame to a transformer."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 from pyspark.errors import IllegalArgumentException
 from pyspark.sql import DataFrame, SparkSession
 
-from firesteel._catalog import require_functions
+from firesteel._catalog import lacks_jar, require_functions
 
 
 def transform(
@@ -43,6 +43,10 @@ def transform(
         raise TypeError("transform takes a transformer's name and a DataFrame.")
     given = {**(arg_map or {}), **(options or {}), **keywords}
     texts = {key: _as_text(value) for key, value in given.items() if value is not None}
+    if lacks_jar(df.sparkSession):
+        from firesteel._functions import transformers
+
+        return transformers.run(name, df, texts)
     require_functions(df.sparkSession)
     run = _in_this_jvm if isinstance(df.sparkSession, SparkSession) else _on_the_server
     try:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json as _json
-import re as _re
 from collections.abc import Iterable as _Iterable
+from typing import NamedTuple as _NamedTuple
 
 from pyspark.sql import Column, SparkSession
 from pyspark.sql import functions as _F
@@ -12,7 +12,10 @@ from pyspark.sql import functions as _F
 from firesteel import _no_jar
 from firesteel._catalog import full_name as _full_name
 from firesteel._catalog import has_functions as _has_functions
+from firesteel._catalog import lacks_jar as _lacks_jar
 from firesteel._catalog import text as _text
+from firesteel._names import name_of as _name_of
+from firesteel._names import quoted as _quoted
 
 __all__ = [
     "add_struct_fields",
@@ -52,12 +55,11 @@ def expand_struct(col: Column | str | None = None, *, struct: Column | str | Non
     given = struct if col is None else col
     if given is None or (col is not None and struct is not None):
         raise TypeError("expand_struct takes one struct.")
-    if SparkSession.active().catalog.functionExists(_EXPAND_STRUCT):
+    spark = SparkSession.active()
+    if not _lacks_jar(spark) and spark.catalog.functionExists(_EXPAND_STRUCT):
         return _F.call_function(_EXPAND_STRUCT, given)
-    # A Column has no other way to tell its name.
-    named = _re.fullmatch(r"Column<'(\w+(?:\.\w+)*)'>", repr(given))
-    if isinstance(given, str) or named:
-        return _F.col(f"{named[1] if named else given}.*")
+    if name := _name_of(given):
+        return _F.col(f"{name}.*")
     return _F.inline(_F.array(given))
 
 
@@ -73,7 +75,7 @@ def mean_substitute(
     `missingValue` is another name for it.
     """
     arguments = _column(array), _column(missing_value if missingValue is None else missingValue)
-    if _has_functions(SparkSession.active()):
+    if _has_no_jar() or _has_functions(SparkSession.active()):
         return _call("mean_substitute", *arguments).alias("mean_substitute")
     return _no_jar.mean_substitute(*arguments).alias("mean_substitute")
 
@@ -192,28 +194,56 @@ def normalize_variant(
 
 def add_struct_fields(struct: Column | str, *fields: Column | str) -> Column:
     """`struct` with more fields, each given as a literal name and then a value."""
+    if _has_no_jar():
+        if len(fields) % 2:
+            raise ValueError("add_struct_fields needs a name and a value for each new field.")
+        # Only Spark can tell a literal's text. It does so in a schema, with no job.
+        grown, pairs = _column(struct), [_F.named_struct(it, _F.lit(0)) for it in fields[::2]]
+        named = SparkSession.active().range(0).select(*pairs).schema.jsonValue()["fields"]
+        for pair, value in zip(named, fields[1::2]):
+            grown = grown.withField(_quoted(pair["type"]["fields"][0]["name"]), _column(value))
+        return grown
     return _call("add_struct_fields", struct, *fields)
 
 
 def subset_struct(struct: Column | str, *fields: str) -> Column:
     """`struct` with only the fields of these names, in this order."""
+    if _has_no_jar():
+        return _F.struct(*(_column(struct).getField(name).alias(name) for name in fields))
     return _call("subset_struct", struct, *map(_F.lit, fields))
 
 
 def assert_true_or_error(condition: Column | str, errMsg: str) -> Column:
     """Null where `condition` is true. Anywhere else the job fails with `errMsg`."""
+    if _has_no_jar():
+        return _F.assert_true(_column(condition).cast("boolean"), errMsg)
     return _call("assert_true_or_error", condition, _F.lit(errMsg))
 
 
-def _call(name: str, *arguments: Column | str | float) -> Column:
-    return _F.call_function(_full_name(SparkSession.active(), name), *map(_column, arguments))
+class _Constant(_NamedTuple):
+    text: str
 
 
-def _constant(text: Column | str) -> Column:
-    return _text(SparkSession.active(), text) if isinstance(text, str) else text
+def _has_no_jar() -> bool:
+    return _lacks_jar(SparkSession.active())
 
 
-def _names(ids: _Iterable[str] | Column) -> Column:
+def _call(name: str, *arguments: Column | str | float | _Constant) -> Column:
+    spark = SparkSession.active()
+    given = [it.text if isinstance(it, _Constant) else _column(it) for it in arguments]
+    if _lacks_jar(spark):
+        from firesteel._functions.columns import column
+
+        return column(spark, name, given)
+    columns = (_text(spark, it) if isinstance(it, str) else it for it in given)
+    return _F.call_function(_full_name(spark, name), *columns)
+
+
+def _constant(text: Column | str) -> Column | _Constant:
+    return _Constant(text) if isinstance(text, str) else text
+
+
+def _names(ids: _Iterable[str] | Column) -> Column | _Constant:
     """As JSON, since a literal for each of 100,000 names would take minutes to send."""
     if isinstance(ids, str):
         raise TypeError(f"ids is a list of samples' names, such as [{ids!r}].")

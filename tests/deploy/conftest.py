@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import support
 from mock_s3 import S3
 
 HEADER = """##fileformat=VCFv4.3
@@ -49,3 +50,40 @@ def s3():
         threading.Thread(target=service.server.serve_forever, daemon=True).start()
         yield service
         service.server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def serverless(tmp_path_factory):
+    """The address of a Spark Connect server that has no jar, and is as strict as serverless."""
+    folder, jars = tmp_path_factory.mktemp("server"), f"{support.SPARK_HOME}/jars/*"
+    source = Path(__file__).with_name("Serverless.java")
+    support.run("javac", "-proc:none", "-cp", jars, "-d", folder, source, cwd=folder)
+    options = ["--driver-class-path", folder, "--conf", "spark.sql.shuffle.partitions=1"]
+    options += ["--conf", "spark.sql.python.filterPushdown.enabled=true"]
+    options += ["--conf", "spark.connect.grpc.interceptor.classes=Serverless"]
+    with support.connect_server(folder, *options) as address:
+        yield address
+
+
+@pytest.fixture(scope="module")
+def connect(serverless):
+    """Makes new sessions on that server."""
+    from pyspark.sql.connect.session import SparkSession
+
+    sessions = []
+
+    def new_session():
+        sessions.append(SparkSession.builder.remote(serverless).create())
+        return sessions[-1]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
+        yield new_session
+        for session in sessions:
+            session.stop()
+
+
+@pytest.fixture(scope="session")
+def dist():
+    support.run("make", "release", cwd=support.ROOT)
+    return support.ROOT / "dist"

@@ -51,12 +51,6 @@ def test_wheel_of_the_built_jars_needs_no_build_tools(tmp_path):
     install_and_read(tmp_path, wheel, PATH=path_without_build_tools(tmp_path))
 
 
-@pytest.fixture(scope="module")
-def dist():
-    support.run("make", "release", cwd=ROOT)
-    return ROOT / "dist"
-
-
 @pytest.fixture
 def warm_cargo(tmp_path):
     """A copy of the compiled dependencies, so that only our own crates are compiled again."""

@@ -1,9 +1,8 @@
-"""The Python data source, on a Spark Connect server that has no jar and refuses one."""
+"""Reading and writing, on a Spark Connect server that has no jar and refuses one."""
 
 import json
 import os
 import shutil
-from pathlib import Path
 
 import pyspark
 import pytest
@@ -12,40 +11,15 @@ from pyspark.sql import functions as F
 import firesteel
 import support
 from genomic_text import BINARY_SAMPLES, DATA, SAMPLES, gff, values
-from support import SPARK_HOME, VARIANTS
+from support import VARIANTS
 
 pytestmark = pytest.mark.no_jar
 LINE = tuple(map(int, pyspark.__version__.split(".")[:2]))
 
 
 @pytest.fixture(scope="module")
-def connect(tmp_path_factory):
-    """Makes new sessions."""
-    from pyspark.sql.connect.session import SparkSession
-
-    folder = tmp_path_factory.mktemp("server")
-    source = Path(__file__).with_name("RefuseJars.java")
-    support.run(
-        "javac", "-proc:none", "-cp", f"{SPARK_HOME}/jars/*", "-d", folder, source, cwd=folder
-    )
-    options = ["--driver-class-path", folder, "--conf", "spark.sql.shuffle.partitions=1"]
-    options += ["--conf", "spark.connect.grpc.interceptor.classes=RefuseJars"]
-    sessions = []
-    with support.connect_server(folder, *options) as address, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
-
-        def new_session():
-            sessions.append(SparkSession.builder.remote(address).create())
-            return sessions[-1]
-
-        yield new_session
-        for session in sessions:
-            session.stop()
-
-
-@pytest.fixture(scope="module")
 def spark(connect):
-    with pytest.warns(UserWarning, match="reads through Python here") as caught:
+    with pytest.warns(UserWarning, match="works through Python here") as caught:
         session = firesteel.register(firesteel.register(connect()))
     assert len([each for each in caught if "Firesteel" in str(each.message)]) == 1
     return session
@@ -91,19 +65,15 @@ def test_columns_a_schema_and_folders_shape_the_rows(spark, tmp_path):
     assert tuple(typed.first()) == ({"DP": "60", "AF": "0.167"}, "2024-02-29")
 
 
-def test_a_filter_never_outlives_its_query(connect, large_vcf):
-    spark = connect()
-    spark.conf.set("spark.sql.python.filterPushdown.enabled", "true")
-    frame = firesteel.register(spark, engine="python").read.load(str(large_vcf.indexed), "vcf")
+def test_a_filter_never_outlives_its_query(spark, large_vcf):
+    frame = spark.read.load(str(large_vcf.indexed), "vcf")
     region = frame.where("contigName = 'chr1' AND start >= 1500000 AND start < 1510000")
     assert values(region, "start") == list(range(1_500_000, 1_510_000, 100))
     assert frame.count() == len(large_vcf.rows)
     assert region.union(frame).count() == frame.union(region).count() == len(large_vcf.rows) + 100
 
 
-def test_filters_that_are_pushed_on_request_use_the_index(connect, large_vcf, tmp_path):
-    spark = firesteel.register(connect(), engine="python")
-    spark.conf.set("spark.sql.python.filterPushdown.enabled", "true")
+def test_filters_that_are_pushed_on_request_use_the_index(spark, large_vcf, tmp_path):
     # Only a read through the index passes over this damage.
     damaged = bytearray(large_vcf.indexed.read_bytes())
     damaged[1_000_000:1_000_100] = bytes(100)
@@ -118,11 +88,39 @@ def test_filters_that_are_pushed_on_request_use_the_index(connect, large_vcf, tm
         assert values(region, "start") == [1_500_000, 1_500_100, 1_500_200]
 
 
+def test_folders_that_a_pushed_filter_rules_out_are_not_opened(spark, tmp_path):
+    for run in (1, 2, 3):
+        (tmp_path / f"run={run}").mkdir()
+        shutil.copy(VARIANTS, tmp_path / f"run={run}")
+    (tmp_path / "run=3/variants.vcf").write_text("not a VCF")
+    reader = spark.read.schema("start long, run int").option("pushFilters", LINE >= (4, 1))
+    glob = str(tmp_path) if LINE >= (4, 1) else f"{tmp_path}/run=[12]"
+    for condition, runs in [("run < 3", {1, 2}), ("run NOT IN (1, 3)", {2}), ("run = 9", set())]:
+        frame = reader.load(glob, "vcf", basePath=str(tmp_path))
+        assert set(values(frame.where(condition), "run")) == runs
+    with pytest.raises(Exception, match="run=3"):
+        reader.load(str(tmp_path), "vcf").collect()
+
+
+def test_a_view_sees_new_files_and_a_table_says_what_to_use(spark, tmp_path):
+    shutil.copy(VARIANTS, tmp_path / "a.vcf")
+    spark.sql(f"CREATE TEMPORARY VIEW growing USING vcf OPTIONS (path '{tmp_path}')")
+    before = spark.table("growing").count()
+    shutil.copy(VARIANTS, tmp_path / "b.vcf")
+    assert (before, spark.table("growing").count()) == (8, 16)
+    (tmp_path / "a.vcf").unlink()
+    with pytest.raises(Exception, match=r"a\.vcf: the file is gone"):
+        spark.table("growing").count()
+    with pytest.raises(Exception, match="use CREATE TEMPORARY VIEW"):
+        spark.sql(f"CREATE TABLE lasting USING vcf OPTIONS (path '{tmp_path}')")
+        spark.table("lasting").count()
+
+
 def test_what_needs_the_jar_says_so(spark, tmp_path):
     frame = spark.read.format("vcf").load(str(VARIANTS))
     for attempt in (
         lambda: frame.write.format("firesteel-parquet").mode("overwrite").save(f"{tmp_path}/x"),
-        lambda: firesteel.transform("split_multiallelics", frame),
+        lambda: frame.selectExpr("pack_genotypes(genotypes)").collect(),
         lambda: spark.read.format("vcf").load(str(VARIANTS), useArrow=False).schema,
     ):
         with pytest.raises(Exception, match=r"needs (Firesteel's|the) jar"):

@@ -11,20 +11,7 @@ from zoneinfo import ZoneInfo
 
 from firesteel._reading.core import Field, Request
 from firesteel._reading.files import File
-
-_DECIMAL = re.compile(r"decimal\((\d+),(\d+)\)")
-
-
-def arrow_type(column: Field) -> Any:
-    import pyarrow as pa
-
-    kind = str(column["type"])
-    if digits := _DECIMAL.fullmatch(kind):
-        return pa.decimal128(int(digits[1]), int(digits[2]))
-    if kind.startswith("timestamp"):
-        return pa.timestamp("us", "UTC" if kind == "timestamp" else None)
-    aliases = {"byte": "int8", "short": "int16", "integer": "int32", "long": "int64"}
-    return pa.type_for_alias({**aliases, "boolean": "bool", "date": "date32"}.get(kind, kind))
+from firesteel._reading.types import to_arrow
 
 
 def values(file: File, columns: Sequence[Field]) -> list[Any]:
@@ -37,7 +24,7 @@ def values(file: File, columns: Sequence[Field]) -> list[Any]:
 def scalar(value: Any, column: Field, time_zone: str) -> Any:
     import pyarrow as pa
 
-    kind = arrow_type(column)
+    kind = to_arrow(column["type"])
     if value is not None and pa.types.is_timestamp(kind):
         value, is_local = value
         if is_local:

@@ -11,9 +11,11 @@ from typing import Any
 
 from firesteel import _core
 from firesteel._reading import folders
-from firesteel._reading.core import Field, long_notes
+from firesteel._reading.core import Field, Request, long_notes
 from firesteel._reading.files import Listing, Split
+from firesteel._reading.stores import OpenFile
 from firesteel._reading.table import Table
+from firesteel._reading.types import to_arrow
 
 
 class Scan:
@@ -31,7 +33,7 @@ class Scan:
         """`fields` are the table's, and `filters` are the core's: they only save work."""
 
         def parsed(some: Sequence[Field]) -> list[Field]:
-            return [_for_tasks(field) for field in some if field["name"].lower() not in folder_keys]
+            return [for_tasks(field) for field in some if field["name"].lower() not in folder_keys]
 
         self._table = table
         self._names = [field["name"] for field in columns]
@@ -55,7 +57,7 @@ class Scan:
 
         schema = pa.record_batch(self._request.native.empty_batch()).schema
         for field in self._constants:
-            schema = schema.append(pa.field(field["name"], folders.arrow_type(field)))
+            schema = schema.append(pa.field(field["name"], to_arrow(field["type"])))
         return pa.schema([schema.field(name) for name in self._names])
 
     def batches(
@@ -80,26 +82,33 @@ class Scan:
         """With no folder columns."""
         errands, entry = self._table.errands, split.file.entry
         with errands.unless_ignored(), errands.stores.open(entry, stop) as file:
-            scan = self._request.native.scan(json.dumps(split.for_core()), file)
-            while True:
-                batch, warnings = scan.next_batch()
-                for key, message in warnings:
-                    if (entry.name, key) not in self._warned:
-                        self._warned.add((entry.name, key))
-                        logging.getLogger("firesteel").warning("%s", message)
-                if batch is None:
-                    return
-                yield batch
+            yield from parsed_batches(self._request, split.for_core(), file, self._warned)
 
 
-def _for_tasks(field: Field) -> Field:
+def parsed_batches(
+    request: Request, split: Mapping[str, Any], file: OpenFile, warned: set[tuple[str, str]]
+) -> Iterator[_core.Batch]:
+    """`warned` has the file and the key of each warning that has been given."""
+    scan = request.native.scan(json.dumps(split), file)
+    while True:
+        batch, warnings = scan.next_batch()
+        for key, message in warnings:
+            if (split["path"], key) not in warned:
+                warned.add((split["path"], key))
+                logging.getLogger("firesteel").warning("%s", message)
+        if batch is None:
+            return
+        yield batch
+
+
+def for_tasks(field: Field) -> Field:
     """Without the long texts in the metadata."""
 
     def within(kind: Any) -> Any:
         if isinstance(kind, str):
             return kind
         if "fields" in kind:
-            return {**kind, "fields": [_for_tasks(inner) for inner in kind["fields"]]}
+            return {**kind, "fields": [for_tasks(inner) for inner in kind["fields"]]}
         return (
             {**kind, "elementType": within(kind["elementType"])} if "elementType" in kind else kind
         )

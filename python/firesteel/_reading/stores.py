@@ -109,6 +109,10 @@ class Stores:
             raise
         self._check_unchanged(entry)
 
+    def companions(self) -> OpenFile:
+        """A file of no bytes, through which the core opens others."""
+        return OpenFile(self, Entry("", 0, 0), None)
+
     def system_of(self, name: str) -> tuple[Any, str]:
         """As `remote`, for a local file too."""
         from pyarrow.fs import LocalFileSystem

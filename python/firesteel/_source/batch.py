@@ -8,10 +8,10 @@ from typing import Any
 from pyspark.sql.datasource import DataSourceReader, InputPartition
 
 from firesteel._reading.core import Field
-from firesteel._reading.files import Listing, folder_keys
+from firesteel._reading.files import File, Listing, folder_keys, numbered
 from firesteel._reading.scan import Scan
 from firesteel._reading.table import Table
-from firesteel._source import filters
+from firesteel._source import filters, folder_filters
 
 
 class Query:
@@ -25,7 +25,9 @@ class Query:
         columns = self.table.request.ask("describe")["filterColumns"]
         cheap = {name for name in columns if name.lower() not in keys}
         parts = [part for one in pushed if (part := filters.for_core(one, cheap))]
-        tasks = self._scan(keys, parts).tasks(listing, {})
+        of_folders = [field for field in self._fields if field["name"].lower() in keys]
+        files = folder_filters.passing(listing.files, of_folders, pushed)
+        tasks = self._scan(keys, parts).tasks(listing._replace(files=files), {}) if files else []
         return [InputPartition((keys, parts, splits)) for splits in tasks or [[]]]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
@@ -36,16 +38,43 @@ class Query:
         return Scan(self.table, self._fields, self._columns, keys, parts)
 
 
+class _Last(InputPartition):
+    def __init__(self, partition: InputPartition, listing: Listing) -> None:
+        super().__init__(partition.value)
+        self.listed = {file.entry.name for file in listing.files}
+        self.bytes_listed = sum(file.entry.size for file in listing.files)
+
+
 class Reader(DataSourceReader):
-    def __init__(self, query: Query) -> None:
-        self._query = query
+    """Spark 4.0 plans each query anew, and a later Spark only the first on a DataFrame or a view.
+    On both, a file that has come since the load is read, and one that has gone is an error.
+    """
+
+    def __init__(self, query: Query, loaded: Sequence[File]) -> None:
+        self._query, self._loaded = query, loaded
         self._pushed: list[Any] = []
 
+    def __getstate__(self) -> dict[str, Any]:
+        """No task needs the list of all files."""
+        return vars(self) | {"_loaded": []}
+
     def partitions(self) -> list[InputPartition]:
-        return self._query.partitions(self._query.table.listing_with_files(), self._pushed)
+        table = self._query.table
+        listing = table.listing(must_exist=False) if self._loaded else table.listing_with_files()
+        present = {file.entry.name for file in listing.files}
+        gone = [file for file in self._loaded if file.entry.name not in present]
+        listing = listing._replace(files=[*listing.files, *gone])
+        *others, last = self._query.partitions(listing, self._pushed)
+        return [*others, _Last(last, listing)]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
-        return self._query.read(partition)
+        yield from self._query.read(partition)
+        if isinstance(partition, _Last):
+            now = self._query.table.listing(must_exist=False)
+            if new := [file for file in now.files if file.entry.name not in partition.listed]:
+                late = now._replace(files=numbered(new, partition.bytes_listed))
+                for more in self._query.partitions(late, self._pushed):
+                    yield from self._query.read(more)
 
 
 class FilteringReader(Reader):

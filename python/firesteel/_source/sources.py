@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NoReturn
 
 from pyspark.sql.datasource import DataSource, DataSourceReader, DataSourceStreamReader
 from pyspark.sql.types import StructType
 
 from firesteel._reading.core import Field
+from firesteel._reading.files import File
 from firesteel._reading.options import Options
 from firesteel._reading.table import Settings, Table
 from firesteel._source.batch import FilteringReader, Query, Reader
@@ -24,6 +25,7 @@ class Source(DataSource):
     settings: ClassVar[Settings] = Settings(has_variant=True)
 
     _fields: list[Field] | None = None
+    _loaded: Sequence[File] = ()
 
     @classmethod
     def name(cls) -> str:
@@ -31,16 +33,23 @@ class Source(DataSource):
 
     def schema(self) -> StructType:
         table = self._table()
-        self._fields = table.fields(table.listing())
+        listing = table.listing()
+        self._fields, self._loaded = table.fields(listing), listing.files
         return StructType.fromJson({"fields": table.selected(self._fields)})
 
     def reader(self, schema: StructType) -> DataSourceReader:
+        if not Options(self.options).paths:
+            raise ValueError(
+                f"{self.name()} needs a path. Without the jar, Spark gives it none from CREATE "
+                f"TABLE: use CREATE TEMPORARY VIEW ... USING {self.name()} OPTIONS (path '...'), "
+                "or load() the files and save them as a table."
+            )
         query = self._query(schema)
         if not query.table.options.flag("pushFilters"):
-            return Reader(query)
+            return Reader(query, self._loaded)
         if not hasattr(DataSourceReader, "pushFilters"):
             raise ValueError("pushFilters needs Spark 4.1 or later: use the option region.")
-        return FilteringReader(query)
+        return FilteringReader(query, self._loaded)
 
     def streamReader(self, schema: StructType) -> DataSourceStreamReader:
         try:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import itertools
-import tempfile
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from firesteel._reading import threads
 from firesteel._writing.folder import Files
-from firesteel._writing.request import Plan
+from firesteel._writing.request import Plan, kept_in
 
 
 class Staged(NamedTuple):
@@ -48,20 +47,6 @@ class _Output:
             self._files.put(other, content or b"")
         return Staged(name)
 
-    def _keep(self, batches: Iterable[Any], out: Any) -> list[str]:
-        """Previews the rows, which Spark gives only once, while it saves them in `out`."""
-        import pyarrow as pa
-
-        def saved() -> Iterator[Any]:
-            writer = None
-            for batch in batches:
-                options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-                writer = writer or pa.ipc.new_stream(out, batch.schema, options=options)
-                writer.write(batch)
-                yield batch
-
-        return self._plan.preview(saved())
-
 
 class Parts(_Output):
     def __init__(
@@ -93,12 +78,8 @@ class Parts(_Output):
         self._files.put(f"{self._target}/_SUCCESS", b"")
 
     def _part(self, batches: Iterable[Any]) -> Staged:
-        if not self._plan.needs_preview:
-            return self._write(batches, [], is_piece=False)
-        with tempfile.TemporaryFile() as kept:
-            findings = self._keep(batches, kept)
-            kept.seek(0)
-            return self._write(_kept_in(kept), findings, is_piece=False)
+        with self._plan.previewed(batches) as (again, findings):
+            return self._write(again, findings, is_piece=False)
 
 
 class OneFile(_Output):
@@ -119,7 +100,7 @@ class OneFile(_Output):
             return [self._write(batches, [], is_piece=True)]
         # The header needs what every task has found, so these rows wait for the commit.
         with self._files.create(name := self._new_name()) as out:
-            return [Staged(name, self._keep(batches, out))]
+            return [Staged(name, self._plan.preview(batches, out))]
 
     def commit(self, tasks: Sequence[Sequence[Staged]]) -> None:
         pieces = [piece for task in tasks for piece in task]
@@ -127,7 +108,7 @@ class OneFile(_Output):
 
         def encoded(waiting: Staged, _stop: object) -> Staged:
             with self._files.open(waiting.name) as kept:
-                return self._write(_kept_in(kept), findings, is_piece=True)
+                return self._write(kept_in(kept), findings, is_piece=True)
 
         if self._plan.needs_preview:
             pieces = threads.each(encoded, pieces, threads.cores())
@@ -168,12 +149,6 @@ class OneFile(_Output):
         self._files.move_all([*aside, *plan.moves(name, target)], may_replace=self._overwrites)
         for _, parked in aside:
             self._files.delete(parked)
-
-
-def _kept_in(file: Any) -> Iterator[Any]:
-    import pyarrow as pa
-
-    yield from pa.ipc.open_stream(file)
 
 
 def _numbered(batches: Iterable[Any], most_rows: int) -> Iterator[tuple[int, Any]]:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import json
 import logging
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from firesteel import _core
 from firesteel._reading.core import Field, Request
 from firesteel._reading.options import Options
-from firesteel._reading.stores import Entry, OpenFile, Stores
+from firesteel._reading.stores import Stores
 
 
 class Ending(NamedTuple):
@@ -29,7 +31,7 @@ class Plan:
     ) -> None:
         columns = [{**it, "type": "string"} if it["type"] == "date" else it for it in columns]
         asked = {"format": format, "options": options.for_core, "path": path, "role": role}
-        only_companions = OpenFile(Stores(options), Entry("", 0, 0), None)
+        only_companions = Stores(options).companions()
         found = Request("", {}).ask("write", only_companions, columns=columns, **asked)
         for warning in found["warnings"]:
             logging.getLogger("firesteel").warning("%s", warning)
@@ -58,9 +60,31 @@ class Plan:
         old, new = ([*self.companions_of(it), it, *self.index_of(it)] for it in (name, to))
         return list(zip(old, new))
 
-    def preview(self, batches: Iterable[Any]) -> list[str]:
-        ending = self._run(batches, io.BytesIO(), self._previewed, role="preview")
+    def preview(self, batches: Iterable[Any], out: Any) -> list[str]:
+        """Spark gives the rows only once, so it saves them in `out`, for `kept_in`."""
+        import pyarrow as pa
+
+        def saved() -> Iterator[Any]:
+            writer = None
+            for batch in batches:
+                options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+                writer = writer or pa.ipc.new_stream(out, batch.schema, options=options)
+                writer.write(batch)
+                yield batch
+
+        ending = self._run(saved(), io.BytesIO(), self._previewed, role="preview")
         return list(json.loads(ending.sidecar or "[]"))
+
+    @contextlib.contextmanager
+    def previewed(self, batches: Iterable[Any]) -> Iterator[tuple[Iterable[Any], list[str]]]:
+        """The rows again, and what a header must know of them."""
+        if not self.needs_preview:
+            yield batches, []
+            return
+        with tempfile.TemporaryFile() as kept:
+            findings, has_rows = self.preview(batches, kept), kept.tell() > 0
+            kept.seek(0)
+            yield kept_in(kept) if has_rows else [], findings
 
     def write(self, batches: Iterable[Any], out: Any, findings: Sequence[str]) -> Ending:
         return self._run(batches, out, self._columns, findings=findings)
@@ -85,3 +109,9 @@ class Plan:
 
     def _open(self, out: Any, columns: list[Field], **more: Any) -> _core.Write:
         return _core.Write(json.dumps(self._request | {"columns": columns} | more), out)
+
+
+def kept_in(file: Any) -> Iterator[Any]:
+    import pyarrow as pa
+
+    yield from pa.ipc.open_stream(file)

@@ -20,6 +20,10 @@ mod formats;
 
 mod kernels;
 
+mod functions;
+
+mod transformers;
+
 mod dispatch;
 
 mod planner;
@@ -30,7 +34,6 @@ pub use base::request::Request;
 pub use base::{ByteSink, ByteSource, Error, ErrorKind, MemorySource, Result, Split};
 pub use contract::{Ending, WriteRequest};
 pub use dispatch::{Scan, Write, answer};
-pub use formats::fasta::reference;
-pub use kernels::Kernel;
+pub use kernels::{BatchKernel, Kernel};
 pub use planner::{Host, plan};
-pub use sink::{Batch, Warning, arrow_schema};
+pub use sink::{Batch, Warning, arrow_schema, from_variants};

@@ -7,12 +7,15 @@ use jni::sys::{jboolean, jint, jlong};
 
 use crate::guard::Failure;
 use crate::handle::Handle;
+use crate::source::JavaSource;
 
 /// A longer argument is read where it lies, which holds up the JVM's collector for that time.
 const MOST_COPIED_BYTES: jint = 16 << 10;
 
 struct OpenKernel {
     kernel: Kernel,
+    /// It then calls into the JVM, which it may not while it holds an array in place.
+    reads_files: bool,
     first: Vec<u8>,
     others: Vec<u8>,
 }
@@ -33,15 +36,23 @@ fn copy(
     Ok(())
 }
 
+/// `files` opens any file that `spec` names, and may be null.
 #[unsafe(no_mangle)]
 pub extern "system" fn Java_io_firesteel_bridge_Native_openKernel(
     mut env: JNIEnv,
     _: JObject,
     spec: JByteArray,
+    files: JObject,
 ) -> jlong {
     Handle::open(&mut env, |env| {
-        let kernel = Kernel::from_json(&env.convert_byte_array(spec)?)?;
-        Ok(OpenKernel { kernel, first: Vec::new(), others: Vec::new() })
+        let source = JavaSource::shared(env, &files)?;
+        let kernel = Kernel::with_files(&env.convert_byte_array(spec)?, source)?;
+        Ok(OpenKernel {
+            kernel,
+            reads_files: !files.is_null(),
+            first: Vec::new(),
+            others: Vec::new(),
+        })
     })
 }
 
@@ -59,7 +70,7 @@ pub extern "system" fn Java_io_firesteel_bridge_Native_callKernel<'a>(
 ) -> JByteArray<'a> {
     let call = |env: &mut JNIEnv<'a>, open: &mut OpenKernel| {
         copy(env, &others, 0, others_size, &mut open.others)?;
-        let result = if size <= MOST_COPIED_BYTES {
+        let result = if size <= MOST_COPIED_BYTES || open.reads_files {
             copy(env, &array, offset, size, &mut open.first)?;
             open.kernel.call(&open.first, &open.others)?
         } else {

@@ -5,7 +5,6 @@ mod handle;
 mod kernel;
 mod memory;
 mod plan;
-mod reference;
 mod scan;
 mod source;
 mod write;

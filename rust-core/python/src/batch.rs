@@ -2,6 +2,7 @@
 
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi};
 use arrow_array::{Array, RecordBatch, StructArray};
+use arrow_schema::DataType;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -25,6 +26,14 @@ pub fn imported(batch: &Bound<PyAny>) -> PyResult<RecordBatch> {
     };
     let data = data.map_err(|error| PyValueError::new_err(error.to_string()))?;
     Ok(StructArray::from(data).into())
+}
+
+pub fn imported_type(kind: &Bound<PyAny>) -> PyResult<DataType> {
+    let capsule: Capsule = kind.call_method0("__arrow_c_schema__")?.extract()?;
+    let schema = capsule.pointer_checked(Some(c"arrow_schema"))?.cast::<FFI_ArrowSchema>();
+    // SAFETY: by its name the capsule holds this struct, and it outlives this call.
+    DataType::try_from(unsafe { schema.as_ref() })
+        .map_err(|error| PyValueError::new_err(error.to_string()))
 }
 
 #[pymethods]

@@ -2,6 +2,7 @@
 
 mod batch;
 mod guard;
+mod kernel;
 mod plan;
 mod scan;
 mod source;
@@ -14,6 +15,8 @@ mod _core {
     use crate::batch::Batch;
     #[pymodule_export]
     use crate::guard::{CorruptFileError, ReadError, panic_for_test};
+    #[pymodule_export]
+    use crate::kernel::{Kernel, from_variants};
     #[pymodule_export]
     use crate::plan::plan;
     #[pymodule_export]

@@ -4,12 +4,12 @@ import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import pytest
 
 import firesteel
 from genomic_text import values, vcf
+from processes import FAMILY, have_ended, wait_for
 
 
 def pipe(frame, cmd, into="text", back="text", **options):
@@ -119,30 +119,6 @@ def test_standard_error_goes_to_no_file_and_its_end_is_shown(lines):
     script = "[ -p /dev/stderr ] || exit 2; seq 900000 >&2; exit 3"
     with pytest.raises(Exception, match=r"(?s)exit status 3.*899999\n900000"):
         pipe(lines, ["sh", "-c", script])
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
-
-
-def have_ended(noted):
-    def has_ended(pid):
-        try:
-            return ") Z" in Path(f"/proc/{pid}/stat").read_text()
-        except OSError:
-            return True
-
-    return all(map(has_ended, noted.read_text().split()))
-
-
-# A child that holds standard input and never reads it, an orphan, and one in a group of its own.
-FAMILY = (
-    '(sleep 300 & echo $! >> "$0.new"); timeout 300 sleep 300 & echo $! $$ >> "$0.new"; '
-    'sh -c \'echo $$ >> "$0.new"; mv "$0.new" "$0"; exec sleep 300\' "$0" | cat'
-)
 
 
 def test_a_cancelled_task_ends_its_command_and_frees_its_slot(spark, tmp_path):

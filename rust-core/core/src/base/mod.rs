@@ -14,14 +14,16 @@ pub mod option_check;
 pub mod option_table;
 pub mod options;
 
+pub mod recent;
 pub mod region;
 pub mod request;
 pub mod schema;
 pub mod simd;
-mod source;
+pub mod source;
 pub mod spelling;
 mod strings;
 pub mod targets;
+pub mod type_json;
 
 pub use error::{Error, ErrorKind, Result};
 pub use source::{Anchor, ByteSink, ByteSource, MemorySource, Split, companion};

@@ -39,6 +39,38 @@ pub fn companion(source: &dyn ByteSource, path: &str) -> Result<Arc<dyn ByteSour
     }
 }
 
+/// All the bytes of a small file.
+pub fn whole(source: &dyn ByteSource, path: &str) -> Result<Vec<u8>> {
+    let (size, mut bytes, mut done) = (source.size(), Vec::new(), 0);
+    bytes.try_reserve_exact(size as usize)?;
+    bytes.resize(size as usize, 0);
+    while done < bytes.len() {
+        done += match source.read_at(done as u64, &mut bytes[done..], size) {
+            Ok(0) => Err(Error::corrupt("the file is shorter than it was")),
+            read => read.map_err(|error| Error::new(ErrorKind::Source, error)),
+        }
+        .map_err(|error| error.in_file(path))?;
+    }
+    Ok(bytes)
+}
+
+/// A file as it was when a query was planned. It is the key of whatever is cached of the file.
+#[derive(Clone, PartialEq, Eq, Hash, Deserialize, Serialize)]
+pub struct FileVersion {
+    pub path: String,
+    pub size: u64,
+    pub modified: i64,
+}
+
+impl FileVersion {
+    pub fn open(&self, host: &dyn ByteSource) -> Result<Arc<dyn ByteSource>> {
+        let file = companion(host, &self.path)?;
+        let changed =
+            || Error::new(ErrorKind::Source, "the file has changed since the query was made");
+        (file.size() == self.size).then_some(file).ok_or_else(|| changed().in_file(&self.path))
+    }
+}
+
 pub struct MemorySource(Vec<u8>);
 
 impl MemorySource {

@@ -3,20 +3,20 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::places;
 use super::planning;
 use super::table::{Entry, FORMATS};
 use super::write::plan;
-use crate::base::column::Column;
 use crate::base::notes::LONG_NOTES;
 use crate::base::request::{Request, from_json};
 use crate::base::{ByteSource, Result, Split};
 use crate::contract::WriteRequest;
+use crate::functions::describe as functions;
+use crate::io::reference::{Genome, GenomeFiles, GenomeSpec};
 use crate::io::{Blocks, Text};
-use crate::kernels::{Kernel, Spec};
-use crate::variants::cutting::Cutting;
+use crate::transformers::plan as transformer;
 use crate::variants::sample_lists;
 
 /// How much of a file's start tells its format.
@@ -38,10 +38,12 @@ enum Question {
     Contigs { path: String, column: String },
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
-    /// How to cut each of a frame's columns to one ALT. `only` names the INFO columns to cut.
-    Cutting { columns: Vec<Column>, only: Option<Vec<String>> },
-    /// Checks a kernel, and gives the type of its result, or null for that of its first argument.
-    Kernel { spec: Spec },
+    /// What a task needs to read a reference genome, whose files the source opens.
+    Genome { files: GenomeFiles },
+    /// What a host must know of each function.
+    Functions {},
+    /// A transformer's plan for a frame of these columns.
+    Transform { name: String, options: Vec<(String, String)>, columns: Vec<Value> },
     /// Checks a write, and says what it needs. The source opens any file that an option names.
     Write(WriteRequest),
     #[serde(untagged)]
@@ -66,10 +68,11 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         Question::Detect { path } => {
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)
         }
-        Question::Cutting { columns, only } => {
-            json!({"columns": Cutting::of_columns(columns, only.as_deref())?, "end": Cutting::End})
+        Question::Genome { files } => {
+            json!(Genome::open(&GenomeSpec { files, index: None }, source)?.spec())
         }
-        Question::Kernel { spec } => json!(Kernel::new(spec)?.result()),
+        Question::Functions {} => functions()?,
+        Question::Transform { name, options, columns } => transformer(&name, options, &columns)?,
         Question::Write(request) => json!(plan(&request, source.as_ref())?),
         Question::OfFormat(question) => {
             (Entry::named(&request.format)?.answer)(request, question, &source)?

@@ -11,9 +11,10 @@ mod lines;
 mod members;
 mod packer;
 mod raw;
+pub mod reference;
 
 pub use blocks::{Blocks, index_mismatch};
-pub use decoder::{CHUNK_BYTES, Decoder, SUFFIXES as COMPRESSION_SUFFIXES, without_compression};
+pub use decoder::{CHUNK_BYTES, SUFFIXES as COMPRESSION_SUFFIXES, without_compression};
 pub use lines::{Line, Text};
 pub use packer::{Codec, Packer, sink_failed};
 pub use raw::RawReader;

@@ -109,3 +109,16 @@ impl Work for Unpack {
         self.unpacker.put_structs(sink, slot)
     }
 }
+
+/// For genotypes that have the wanted layout already.
+pub struct Unchanged;
+
+impl Work for Unchanged {
+    fn result(&self) -> Option<Type> {
+        None
+    }
+
+    fn call(&mut self, value: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        sink.put_str(slot, value)
+    }
+}

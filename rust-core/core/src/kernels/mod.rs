@@ -4,6 +4,7 @@
 //! layout with the kernels in `layouts`, so both layouts get the same answer from the same code.
 //! A kernel that gives genotypes back takes them whole, through `variants::either_layout`.
 
+mod arrays;
 mod calls;
 mod condition;
 mod contig_order;
@@ -14,6 +15,7 @@ mod mask;
 mod merge;
 mod moments;
 mod normalize;
+mod over_arrow;
 mod per_sample;
 mod recount;
 mod roster;
@@ -25,4 +27,5 @@ mod subset;
 mod table;
 mod work;
 
+pub use over_arrow::BatchKernel;
 pub use table::{Kernel, Spec};

@@ -1,13 +1,13 @@
 //! `normalize_variant`: the leftmost, shortest way to write a row's alleles, as `bcftools norm`
 //! finds it.
 //!
-//! The first argument is some of the contig's bases, up to REF's end. The result is null if that
-//! needs earlier bases, and the host then calls again with more.
+//! The first argument is not used.
 
 use super::work::{Work, fields, strings};
-use crate::base::Result;
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::schema::{Field, REFERENCE_WIDTH, Scalar, Type};
+use crate::base::{Error, Result};
+use crate::io::reference::Genome;
 use crate::sink::{RowSink, RowSlot, Sink};
 
 // The other arguments.
@@ -16,12 +16,9 @@ const START: usize = 1;
 const END: usize = 2;
 const REF: usize = 3;
 const ALTS: usize = 4;
-const FIRST_BASE: usize = 5;
-/// Null if the reference lacks the contig.
-const CONTIG_LENGTH: usize = 6;
-const FIRST_CONTIG: usize = 7;
 
-pub struct Normalize;
+/// The genome is `None` until the planner has found it.
+pub struct Normalize(pub Option<Genome>);
 
 /// Bases from `start` on, each one of A, C, G, T and N.
 struct Window<'a> {
@@ -49,6 +46,21 @@ impl Window<'_> {
 }
 
 impl Alleles {
+    /// Tries the bases up to REF's end, from further back each time that they are too few.
+    fn normalized_in(&self, genome: &mut Genome, contig: usize) -> Result<Outcome> {
+        let length = genome.length(contig);
+        let (start, mut back) = (self.start.clamp(0, length), 32);
+        loop {
+            let from = (start - back).max(0);
+            let bases = genome.bases(contig, from, start + self.all[0].len() as i64)?;
+            match self.normalized(&Window { start: from, bases: &bases }, length) {
+                Some(outcome) => return Ok(outcome),
+                None if from == 0 => return Err(Error::corrupt("the reference lacks some bases")),
+                None => back *= 16,
+            }
+        }
+    }
+
     /// `None` if the window is too short.
     fn normalized(&self, window: &Window, contig_length: i64) -> Option<Outcome> {
         let (reference, alts) = self.all.split_first()?;
@@ -141,31 +153,31 @@ fn brief(allele: &[u8]) -> String {
     format!("{shown}{}", if allele.len() > SHOWN { "..." } else { "" })
 }
 
-fn outcome(bases: &[u8], row: &Cells) -> Result<Option<Outcome>> {
+fn outcome(genome: &mut Genome, row: &Cells) -> Result<Outcome> {
     let (Some(contig), false, Some(reference)) =
         (row.get(CONTIG)?, row.is_null(START), row.get(REF)?)
     else {
         let problem = "The row lacks a contigName, a start or a referenceAllele.";
-        return Ok(Some(Outcome::Problem(problem.into())));
+        return Ok(Outcome::Problem(problem.into()));
     };
     let alts = strings(row, ALTS)?.into_iter().map(|alt| alt.unwrap_or(b"."));
     let all = [reference].into_iter().chain(alts).map(<[u8]>::to_ascii_uppercase).collect();
     let alleles = Alleles { start: row.whole(START, WORD), all };
-    let outcome = if row.is_null(CONTIG_LENGTH) {
-        let first = String::from_utf8_lossy(row.get(FIRST_CONTIG)?.unwrap_or_default());
-        Some(Outcome::Problem(format!("The reference has no such contig; its first is {first}")))
-    } else {
-        let window = Window { start: row.whole(FIRST_BASE, WORD), bases };
-        alleles.normalized(&window, row.whole(CONTIG_LENGTH, WORD))
+    let outcome = match genome.contig(contig) {
+        Some(contig) => alleles.normalized_in(genome, contig)?,
+        None => {
+            let first = &genome.contigs()[0].name;
+            Outcome::Problem(format!("The reference has no such contig; its first is {first}"))
+        }
     };
-    Ok(outcome.map(|outcome| match outcome {
+    Ok(match outcome {
         Outcome::Problem(problem) => {
             let (contig, position) =
                 (String::from_utf8_lossy(contig), alleles.start.wrapping_add(1));
             Outcome::Problem(format!("{problem} ({contig}:{position})."))
         }
         other => other,
-    }))
+    })
 }
 
 impl Work for Normalize {
@@ -181,15 +193,10 @@ impl Work for Normalize {
         Some(Type::Struct(all))
     }
 
-    fn call(
-        &mut self,
-        bases: &[u8],
-        others: &[u8],
-        sink: &mut RowSink,
-        slot: RowSlot,
-    ) -> Result<()> {
-        let row = Cells::record(others, FIRST_CONTIG + 1)?;
-        let Some(outcome) = outcome(bases, &row)? else { return Ok(()) };
+    fn call(&mut self, _: &[u8], others: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+        let row = Cells::record(others, ALTS + 1)?;
+        let genome = self.0.as_mut().ok_or_else(|| Error::request("there is no reference"))?;
+        let outcome = outcome(genome, &row)?;
         let result = sink.begin_struct(slot, 5)?;
         let field = |ordinal| RowSink::field(result, ordinal);
         match &outcome {

@@ -1,10 +1,13 @@
 //! Every kernel. A new one is a module, and a line in each list here.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
+use super::arrays::{MeanSubstitute, Numbers, Quantile};
 use super::contig_order::ContigOrder;
 use super::hard_calls::HardCalls;
-use super::layouts::{Pack, PackInts, Unpack};
+use super::layouts::{Pack, PackInts, Unchanged, Unpack};
 use super::mask::{Filter, Mask};
 use super::merge::Merge;
 use super::moments::{ArraySummary, FieldSummary};
@@ -15,10 +18,11 @@ use super::site::{OfCalls, SiteFunction};
 use super::split::CutToAlt;
 use super::subset::Subset;
 use super::work::Work;
-use crate::base::Result;
 use crate::base::column::Column;
 use crate::base::request::from_json;
 use crate::base::schema::Type;
+use crate::base::{ByteSource, MemorySource, Result};
+use crate::io::reference::{Genome, GenomeSpec};
 use crate::sink::RowSink;
 use crate::variants::cutting::Cutting;
 use crate::variants::packed::FieldPacker;
@@ -32,14 +36,17 @@ pub enum Spec {
     PackField { field: Column, member: Option<Member> },
     PackInts { are_lists: bool },
     Unpack { column: Column },
+    Unchanged {},
     GenotypeStates {},
     CallSummaryStats {},
     HardyWeinberg {},
     FieldSummary { name: String },
     ArraySummary { item: Column },
+    MeanSubstitute { item: Column },
+    Quantile { item: Column },
     PerSample { has_ids: bool, has_calls: bool, summaries: Vec<String> },
     HardCalls {},
-    Normalize {},
+    Normalize { reference: Option<GenomeSpec> },
     CutToAlt { cutting: Cutting },
     Mask { column: Column, condition: String, is_ansi: bool },
     Filter { column: Column, condition: String, is_ansi: bool },
@@ -61,21 +68,35 @@ impl Kernel {
     }
 
     pub fn new(spec: Spec) -> Result<Self> {
+        Self::open(spec, MemorySource::shared([]))
+    }
+
+    /// `files` opens any file that `spec` names, as its companion.
+    pub fn with_files(spec: &[u8], files: Arc<dyn ByteSource>) -> Result<Self> {
+        Self::open(from_json(spec)?, files)
+    }
+
+    fn open(spec: Spec, files: Arc<dyn ByteSource>) -> Result<Self> {
         let work: Box<dyn Work> = match spec {
             Spec::Pack { fields } => Box::new(Pack::new(&fields)?),
             Spec::PackField { field, member } => Box::new(FieldPacker::new(&field, member)?),
             Spec::PackInts { are_lists } => Box::new(PackInts::new(are_lists)),
             Spec::Unpack { column } => Box::new(Unpack::new(&column)?),
+            Spec::Unchanged {} => Box::new(Unchanged),
             Spec::GenotypeStates {} => Box::new(OfCalls::new(SiteFunction::States)),
             Spec::CallSummaryStats {} => Box::new(OfCalls::new(SiteFunction::Summary)),
             Spec::HardyWeinberg {} => Box::new(OfCalls::new(SiteFunction::HardyWeinberg)),
             Spec::FieldSummary { name } => Box::new(FieldSummary::new(&name)),
             Spec::ArraySummary { item } => Box::new(ArraySummary::new(&item)?),
+            Spec::MeanSubstitute { item } => Box::new(MeanSubstitute(Numbers::new(&item)?)),
+            Spec::Quantile { item } => Box::new(Quantile(Numbers::new(&item)?)),
             Spec::PerSample { has_ids, has_calls, summaries } => {
                 Box::new(PerSample::new(has_ids, has_calls, &summaries))
             }
             Spec::HardCalls {} => Box::new(HardCalls::default()),
-            Spec::Normalize {} => Box::new(Normalize),
+            Spec::Normalize { reference } => {
+                Box::new(Normalize(reference.map(|it| Genome::open(&it, files)).transpose()?))
+            }
             Spec::CutToAlt { cutting } => Box::new(CutToAlt::new(cutting)?),
             Spec::Mask { column, condition, is_ansi } => {
                 Box::new(Mask::new(&column, &condition, is_ansi)?)

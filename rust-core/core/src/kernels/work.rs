@@ -8,7 +8,7 @@ use crate::sink::{RowSink, RowSlot, Sink};
 pub const INT: Type = Type::Scalar(Scalar::Int);
 pub const DOUBLE: Type = Type::Scalar(Scalar::Double);
 
-/// Values come and go as the host's rows hold them.
+/// Values come and go as the host's rows hold them. A result that is a number is its bytes.
 pub trait Work: Send {
     /// `None` if it is the type of the first argument.
     fn result(&self) -> Option<Type>;

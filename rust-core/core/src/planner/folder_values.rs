@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::folders::File;
 use super::literals::{Moment, Number};
-use super::read::name_of;
+use crate::base::type_json::name_of;
 use crate::base::{Error, Result};
 
 const MICROS_IN_A_DAY: i64 = 86_400_000_000;

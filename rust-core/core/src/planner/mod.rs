@@ -3,6 +3,7 @@
 //! It touches no file. It sends the host on errands, which the host may run in any place.
 
 mod absent_contigs;
+mod binding;
 mod folder_values;
 mod folders;
 mod glob;

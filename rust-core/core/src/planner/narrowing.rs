@@ -15,7 +15,7 @@ use crate::base::Result;
 const MOST_LOOKED_UP: usize = 2;
 
 /// Each range opens its file and reads the header again. So a file has no more than these, and one
-/// for each so many of its bytes, and many targets never cost more than a full scan.
+/// for each so many of its bytes, and many targets cost little more than a full scan.
 const RANGES_OF_ANY_FILE: u64 = 32;
 const BYTES_FOR_A_RANGE: u64 = 4 << 20;
 

@@ -50,10 +50,6 @@ impl Read {
     }
 }
 
-pub fn name_of(column: &Value) -> &str {
-    column["name"].as_str().unwrap_or_default()
-}
-
 /// As Spark compares the names of columns.
 pub fn is_same_name(first: &str, second: &str) -> bool {
     first.chars().flat_map(char::to_lowercase).eq(second.chars().flat_map(char::to_lowercase))

@@ -6,10 +6,11 @@ use serde_json::{Value, json};
 use super::folders::{self, File};
 use super::host::{Errands, Look};
 use super::piece::Piece;
-use super::read::{Read, is_same_name, name_of};
+use super::read::{Read, is_same_name};
 use super::tasks::{Planner, Sizes};
 use crate::base::Result;
 use crate::base::options::RawOptions;
+use crate::base::type_json::name_of;
 use crate::contract::SurveyOf;
 
 /// With less text than this, one thread is done before a job would have started.

@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
-use super::read::{is_same_name, name_of};
+use super::read::is_same_name;
 use crate::base::options::{RawOptions, refusal};
+use crate::base::type_json::name_of;
 use crate::base::{Error, Result, name_list};
 
 type Path = Vec<String>;

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::absent_contigs;
+use super::binding;
 use super::folder_values;
 use super::folders::File;
 use super::host::{Errands, Host};
@@ -16,6 +17,7 @@ use super::tasks::{Planner, Sizes};
 use crate::base::Result;
 use crate::base::options::RawOptions;
 use crate::base::request::from_json;
+use crate::functions::{Argument, bind};
 
 /// `settings` are the session's, under the names of Spark's `spark.sql.files` settings.
 #[derive(Deserialize)]
@@ -33,6 +35,8 @@ enum Step {
     Tasks { files: Vec<File>, indexes: Indexes, settings: RawOptions, is_estimate: bool },
     /// What a file's folders give for each column of the request's schema.
     FolderValues { file: File },
+    /// What a call of a function becomes. Unless it `may_open`, the files that it names are left.
+    Bind { name: String, arguments: Vec<Argument>, is_ansi: bool, may_open: bool },
 }
 
 /// `request` is a [`crate::Request`], except that its schema may have the columns of folders.
@@ -59,6 +63,12 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             let tasks = if is_estimate { vec![ranges] } else { planner.tasks(ranges, &sizes)? };
             let tasks = serde_json::to_string(&tasks).unwrap_or_default();
             return Ok(format!(r#"{{"textBytes":{text_bytes:.0},"tasks":{tasks}}}"#).into_bytes());
+        }
+        Step::Bind { name, arguments, is_ansi, may_open } => {
+            match bind(&name, &arguments, is_ansi)? {
+                bound if may_open => binding::with_files(bound, &read, host)?,
+                bound => json!(bound),
+            }
         }
         Step::FolderValues { file } => json!(folder_values::of(&file, &read.schema)?),
     };

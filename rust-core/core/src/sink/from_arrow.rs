@@ -85,6 +85,14 @@ impl Values {
         (!self.is_null(index)).then(|| &bytes[offsets[index]..offsets[index + 1]])
     }
 
+    /// The bytes that a row would have for a string, a list or a struct. `scratch` may hold them.
+    pub fn value<'a>(&'a self, index: usize, scratch: &'a mut RowSink) -> Result<Option<&'a [u8]>> {
+        match self.form {
+            Form::Bytes(..) => Ok(self.bytes(index)),
+            _ => scratch.one_value(|sink, slot| self.put(index, sink, slot)),
+        }
+    }
+
     /// Puts one value of each column, as a struct.
     pub fn put_all(all: &[Self], index: usize, sink: &mut RowSink, slot: Slot) -> Result<()> {
         let record = sink.begin_struct(slot, all.len())?;

@@ -147,11 +147,17 @@ fn arrow_type(kind: &Type) -> DataType {
             let entry = pair(key, ArrowField::new("value", DataType::Utf8, true));
             DataType::Map(Arc::new(ArrowField::new("entries", entry, false)), false)
         }
-        Type::Variant => {
-            let part = |name| ArrowField::new(name, DataType::Binary, false);
-            // This is how Spark tells a variant from a struct.
-            let mark = HashMap::from([("variant".to_owned(), "true".to_owned())]);
-            pair(part("value"), part("metadata").with_metadata(mark))
-        }
+        Type::Variant => DataType::Struct(variant_fields()),
     }
+}
+
+pub fn variant_fields() -> Fields {
+    let part = |name| ArrowField::new(name, DataType::Binary, false);
+    // This is how Spark tells a variant from a struct.
+    let mark = HashMap::from([("variant".to_owned(), "true".to_owned())]);
+    Fields::from(vec![part("value"), part("metadata").with_metadata(mark)])
+}
+
+pub fn is_variant(fields: &Fields) -> bool {
+    fields.iter().any(|field| field.metadata().contains_key("variant"))
 }

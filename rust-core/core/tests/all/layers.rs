@@ -4,8 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 9] =
-    ["base", "io", "sink", "contract", "variants", "formats", "kernels", "dispatch", "planner"];
+const LAYERS: [&str; 11] = [
+    "base",
+    "io",
+    "sink",
+    "contract",
+    "variants",
+    "formats",
+    "kernels",
+    "functions",
+    "transformers",
+    "dispatch",
+    "planner",
+];
 
 type Module = Vec<String>;
 

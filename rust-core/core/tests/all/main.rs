@@ -15,6 +15,7 @@ mod layers;
 mod limits;
 mod manual;
 mod mutations;
+mod over_arrow;
 mod packed;
 mod plink;
 mod second_opinions;

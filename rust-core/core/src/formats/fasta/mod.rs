@@ -2,7 +2,6 @@
 
 mod format;
 mod reader;
-pub mod reference;
 mod schema;
 mod writer;
 

@@ -3,7 +3,7 @@
 use super::spelling;
 use crate::base::schema::{Field, Scalar, Type};
 use crate::base::{Result, Strings};
-use crate::sink::Sink;
+use crate::sink::{Sink, variant_bytes};
 use crate::variants::alleles::Cut;
 use crate::variants::declaration::{Keys, Kind};
 use crate::variants::section::Section;
@@ -93,7 +93,7 @@ impl KeyList {
             spelling::quote(key, scratch)?;
             json_keys.push(scratch)?;
         }
-        spelling::write_metadata(
+        variant_bytes::write_metadata(
             order.iter().map(|&(index, _)| unsorted.get(index)),
             variant_metadata,
         );

@@ -1,25 +1,12 @@
 //! Documents in the Variant binary encoding of Parquet and Spark, version 1.
 
 use super::keys::{Encoding, KeyList};
-use super::spelling::{bytes_needed, push_unsigned};
 use crate::base::Result;
 use crate::sink::Sink;
-
-// The low two bits of a value's first byte.
-const SHORT_STRING: u8 = 1;
-const OBJECT: u8 = 2;
-const ARRAY: u8 = 3;
-
-// The first bytes of the primitives.
-const NULL: u8 = 0;
-const TRUE: u8 = 1 << 2;
-const FALSE: u8 = 2 << 2;
-const INT8: u8 = 3 << 2;
-const INT16: u8 = 4 << 2;
-const INT32: u8 = 5 << 2;
-const INT64: u8 = 6 << 2;
-const DOUBLE: u8 = 7 << 2;
-const LONG_STRING: u8 = 16 << 2;
+use crate::sink::variant_bytes::{
+    ARRAY, DOUBLE, FALSE, INT8, INT16, INT32, INT64, LONG_STRING, NULL, OBJECT, SHORT_STRING, TRUE,
+    bytes_needed, push_unsigned,
+};
 
 #[derive(Default)]
 pub struct Variant {

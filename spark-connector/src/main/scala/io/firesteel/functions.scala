@@ -2,12 +2,9 @@ package io.firesteel
 
 import org.apache.spark.sql.{Column, SparkSession, functions => F}
 
-import io.firesteel.internal.arrays._
-import io.firesteel.internal.editing._
 import io.firesteel.internal.expressions.Portable
+import io.firesteel.internal.registry.FunctionTable.ofCore
 import io.firesteel.internal.rules.ExpandStruct
-import io.firesteel.internal.genotypes._
-import io.firesteel.internal.normalize.NormalizeVariant
 import io.firesteel.internal.structs._
 
 /** Column functions. docs/functions.md describes each. */
@@ -29,60 +26,63 @@ object functions {
     * `missingValue`. With no others, they become `missingValue`.
     */
   def mean_substitute(array: Column, missingValue: Column): Column =
-    MeanSubstitute(array, missingValue).as("mean_substitute")
+    ofCore("mean_substitute")(array, missingValue).as("mean_substitute")
 
   def mean_substitute(array: Column, missingValue: Double): Column =
     mean_substitute(array, F.lit(missingValue))
 
   def mean_substitute(array: Column): Column = mean_substitute(array, -1.0)
 
-  def pack_genotypes(genotypes: Column): Column = PackGenotypes(genotypes)
+  def pack_genotypes(genotypes: Column): Column = ofCore("pack_genotypes")(genotypes)
 
-  def unpack_genotypes(genotypes: Column): Column = UnpackGenotypes(genotypes)
+  def unpack_genotypes(genotypes: Column): Column = ofCore("unpack_genotypes")(genotypes)
 
   def mask_genotypes(genotypes: Column, condition: String): Column =
-    MaskGenotypes(genotypes, Portable.text(condition))
+    ofCore("mask_genotypes")(genotypes, Portable.text(condition))
 
   def filter_genotypes(genotypes: Column, condition: String): Column =
-    FilterGenotypes(genotypes, Portable.text(condition))
+    ofCore("filter_genotypes")(genotypes, Portable.text(condition))
 
   def select_samples(genotypes: Column, ids: Seq[String]): Column =
-    SelectSamples(genotypes, Portable.texts(ids))
+    ofCore("select_samples")(genotypes, Portable.texts(ids))
 
   /** `ids` is a constant array. */
-  def select_samples(genotypes: Column, ids: Column): Column = SelectSamples(genotypes, ids)
+  def select_samples(genotypes: Column, ids: Column): Column =
+    ofCore("select_samples")(genotypes, ids)
 
   def drop_samples(genotypes: Column, ids: Seq[String]): Column =
-    DropSamples(genotypes, Portable.texts(ids))
+    ofCore("drop_samples")(genotypes, Portable.texts(ids))
 
   /** `ids` is a constant array. */
-  def drop_samples(genotypes: Column, ids: Column): Column = DropSamples(genotypes, ids)
+  def drop_samples(genotypes: Column, ids: Column): Column = ofCore("drop_samples")(genotypes, ids)
 
-  def genotype_states(genotypes: Column): Column = GenotypeStates(genotypes)
+  def genotype_states(genotypes: Column): Column = ofCore("genotype_states")(genotypes)
 
-  def call_summary_stats(genotypes: Column): Column = CallSummaryStats(genotypes)
+  def call_summary_stats(genotypes: Column): Column = ofCore("call_summary_stats")(genotypes)
 
-  def hardy_weinberg(genotypes: Column): Column = HardyWeinberg(genotypes)
+  def hardy_weinberg(genotypes: Column): Column = ofCore("hardy_weinberg")(genotypes)
 
-  def dp_summary_stats(genotypes: Column): Column = DpSummaryStats(genotypes)
+  def dp_summary_stats(genotypes: Column): Column = ofCore("dp_summary_stats")(genotypes)
 
-  def gq_summary_stats(genotypes: Column): Column = GqSummaryStats(genotypes)
+  def gq_summary_stats(genotypes: Column): Column = ofCore("gq_summary_stats")(genotypes)
 
-  def sample_dp_summary_stats(genotypes: Column): Column = SampleDpSummaryStats(genotypes)
+  def sample_dp_summary_stats(genotypes: Column): Column =
+    ofCore("sample_dp_summary_stats")(genotypes)
 
-  def sample_gq_summary_stats(genotypes: Column): Column = SampleGqSummaryStats(genotypes)
+  def sample_gq_summary_stats(genotypes: Column): Column =
+    ofCore("sample_gq_summary_stats")(genotypes)
 
-  def array_summary_stats(arr: Column): Column = ArraySummaryStats(arr)
+  def array_summary_stats(arr: Column): Column = ofCore("array_summary_stats")(arr)
 
   def sample_call_summary_stats(
       genotypes: Column,
       refAllele: Column,
       alternateAlleles: Column
   ): Column =
-    SampleCallSummaryStats(genotypes, refAllele, alternateAlleles)
+    ofCore("sample_call_summary_stats")(genotypes, refAllele, alternateAlleles)
 
   def hard_calls(probabilities: Column, numAlts: Column, phased: Column): Column =
-    HardCalls(probabilities, numAlts, phased)
+    ofCore("hard_calls")(probabilities, numAlts, phased)
 
   def hard_calls(
       probabilities: Column,
@@ -90,12 +90,13 @@ object functions {
       phased: Column,
       threshold: Double
   ): Column =
-    HardCalls(probabilities, numAlts, phased, F.lit(threshold))
+    ofCore("hard_calls")(probabilities, numAlts, phased, F.lit(threshold))
 
-  def array_quantile(arr: Column, quantile: Double): Column = ArrayQuantile(arr, F.lit(quantile))
+  def array_quantile(arr: Column, quantile: Double): Column =
+    ofCore("array_quantile")(arr, F.lit(quantile))
 
   def array_quantile(arr: Column, quantile: Double, is_sorted: Column): Column =
-    ArrayQuantile(arr, F.lit(quantile), is_sorted)
+    ofCore("array_quantile")(arr, F.lit(quantile), is_sorted)
 
   def normalize_variant(
       contigName: Column,
@@ -105,7 +106,7 @@ object functions {
       altAlleles: Column,
       refGenomePathString: String
   ): Column =
-    NormalizeVariant(
+    ofCore("normalize_variant")(
       contigName,
       start,
       end,

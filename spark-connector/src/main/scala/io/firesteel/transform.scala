@@ -2,7 +2,7 @@ package io.firesteel
 
 import org.apache.spark.sql.DataFrame
 
-import io.firesteel.internal.registry.TransformerTable
+import io.firesteel.internal.registry.Transformers
 
 /** Transformers of variants in the `vcf` reader's schema. */
 object transform {
@@ -21,5 +21,5 @@ object transform {
     *   - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
     */
   def apply(name: String, df: DataFrame, options: Map[String, Any] = Map.empty): DataFrame =
-    TransformerTable.run(name, df, options)
+    Transformers.run(name, df, options)
 }

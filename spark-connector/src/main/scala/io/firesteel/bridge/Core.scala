@@ -22,20 +22,35 @@ private[firesteel] object Core {
   def column(name: String, kind: DataType): JsonNode =
     columns(new StructType().add(name, kind)).get(0)
 
-  /** Checks a kernel's settings. `None` if its result has the type of its first argument. */
-  def resultOf(spec: String): Option[DataType] =
-    Some(request.ask("kernel", null, "spec" -> Json.raw(spec)))
-      .filterNot(_.isNull)
-      .map(kind => DataType.fromJson(kind.toString))
-
-  /** What `cut_to_alt` needs for each column that follows the alleles, and for `end`.
-    *
-    * @param only
-    *   the INFO columns to cut, if not all that follow the alleles
+  /** @param constants
+    *   the places of the arguments that must be known before a query runs
     */
-  def cuttings(schema: StructType, only: Option[Seq[String]]): (Seq[Option[String]], String) = {
-    val answer = request.ask("cutting", null, "columns" -> columns(schema), "only" -> only)
-    val ofColumns = Json.items(answer.get("columns")).map(Some(_).filterNot(_.isNull))
-    (ofColumns.map(_.map(_.toString)), answer.get("end").toString)
-  }
+  final case class Function(
+      parameters: Seq[String],
+      constants: Seq[Int],
+      isPublic: Boolean,
+      isAggregate: Boolean
+  )
+
+  lazy val functions: Map[String, Function] = Json
+    .items(request.ask("functions", null))
+    .map { it =>
+      it.get("name").asText -> Function(
+        Json.strings(it.get("parameters")),
+        Json.items(it.get("constants")).map(_.asInt),
+        it.get("isPublic").asBoolean,
+        it.get("gives").asText == "aggregate"
+      )
+    }
+    .toMap
+
+  /** A transformer's plan. Each option is its name and its value. */
+  def transform(name: String, options: Seq[Seq[String]], schema: StructType): JsonNode =
+    request.ask(
+      "transform",
+      null,
+      "name" -> name,
+      "options" -> options,
+      "columns" -> columns(schema)
+    )
 }

@@ -33,6 +33,18 @@ private[firesteel] object Json {
     all.result()
   }
 
+  /** The name and the body of one case of a Rust enum. */
+  def variant(node: JsonNode): (String, JsonNode) = {
+    val name = node.fieldNames.next()
+    name -> node.get(name)
+  }
+
+  /** A string, a number, a boolean or null. */
+  def value(node: JsonNode): Any =
+    if (node.isBoolean) node.booleanValue
+    else if (node.isNumber) node.numberValue
+    else node.textValue
+
   def text(value: Any): String = mapper.writeValueAsString(of(value))
 
   private def of(value: Any): JsonNode = {

@@ -21,7 +21,7 @@ private[firesteel] final class Native {
   @native def finishWrite(handle: Long): Array[Array[Byte]]
   @native def closeWrite(handle: Long): Unit
   @native def liveBytes(): Long
-  @native def openKernel(spec: Array[Byte]): Long
+  @native def openKernel(spec: Array[Byte], files: HostSource): Long
   @native def callKernel(
       handle: Long,
       array: Array[Byte],

@@ -17,10 +17,16 @@ private[firesteel] object Slice {
   *
   * @param spec
   *   the JSON of a `Spec`, which `kernels/table.rs` lists
+  * @param openFiles
+  *   gives the way to the files that it names, if any
   */
-private[firesteel] final class NativeKernel(spec: String) {
+private[firesteel] final class NativeKernel(
+    spec: String,
+    openFiles: () => Option[HostSource] = () => None
+) {
   private[this] val native = Native.loaded
   private[this] var handle = 0L
+  private[this] var files = Option.empty[HostSource]
 
   /** The result's bytes, or null. `others` is a row, at the start of its array. */
   def call(first: Slice, others: Slice): Array[Byte] =
@@ -40,9 +46,14 @@ private[firesteel] final class NativeKernel(spec: String) {
 
   private def whileOpen(work: Long => Array[Byte]): Array[Byte] = synchronized {
     val isFirst = handle == 0
-    if (isFirst) handle = native.openKernel(spec.getBytes(UTF_8))
-    try work(handle)
+    if (isFirst) files = openFiles()
+    try if (files.isEmpty) work(opened) else files.get.explain(work(opened))
     finally if (isFirst) closeWithTask()
+  }
+
+  private def opened: Long = {
+    if (handle == 0) handle = native.openKernel(spec.getBytes(UTF_8), files.orNull)
+    handle
   }
 
   /** The driver works out constants and local rows with no task, and nothing tells when it is done.
@@ -55,6 +66,8 @@ private[firesteel] final class NativeKernel(spec: String) {
   private def close(): Unit = synchronized {
     val closing = handle
     handle = 0
-    if (closing != 0) native.closeKernel(closing)
+    try if (closing != 0) native.closeKernel(closing)
+    finally files.foreach(_.close())
+    files = None
   }
 }

@@ -14,15 +14,13 @@ import io.firesteel.bridge.{ByteSource, FileSplit, Host, InputFile, Json, Native
 import io.firesteel.internal.TaskRDD
 
 /** Lists and opens files for the planner, through Hadoop. */
-private[files] final class Errands(spark: SparkSession, access: FileAccess) extends Host {
+private[firesteel] final class Errands(spark: SparkSession, access: FileAccess) extends Host {
   import Errands._
 
   private val lasting = TrieMap.empty[Look, String]
 
   override def run(errand: Array[Byte]): Array[Byte] = {
-    val asked = Json.parse(errand)
-    val kind = asked.fieldNames.next()
-    val body = asked.get(kind)
+    val (kind, body) = Json.variant(Json.parse(errand))
     val answers = kind match {
       case "find" => onPaths(body, find(access))
       case "list" => onPaths(body, list(access, body.get("mayFail").asBoolean))

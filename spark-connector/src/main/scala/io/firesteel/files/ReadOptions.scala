@@ -55,6 +55,8 @@ private[firesteel] final class ReadOptions(val all: Map[String, String]) {
 }
 
 private[firesteel] object ReadOptions {
+  val none = new ReadOptions(Map.empty)
+
   def apply(options: java.util.Map[String, String]): ReadOptions = {
     val all = Map.newBuilder[String, String]
     options.forEach((name, value) => all += name -> value)

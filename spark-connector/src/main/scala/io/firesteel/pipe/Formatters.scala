@@ -24,17 +24,11 @@ private[pipe] object Formatters {
   type Feed = (Iterator[InternalRow], OutputStream) => Unit
 
   /** A null is an empty line, as in Spark's `text` source. */
-  def textIn(df: DataFrame, header: Option[String]): Feed = {
-    require(
-      df.schema.length == 1 && df.schema.head.dataType.isInstanceOf[StringType],
-      s"The text formatter takes one string column, not ${df.schema.simpleString}."
-    )
-    (rows, out) => {
-      header.foreach(line => out.write(s"$line\n".getBytes(UTF_8)))
-      rows.foreach { row =>
-        if (!row.isNullAt(0)) row.getUTF8String(0).writeTo(out)
-        out.write('\n'.toInt)
-      }
+  def textIn(header: Option[String]): Feed = (rows, out) => {
+    header.foreach(line => out.write(s"$line\n".getBytes(UTF_8)))
+    rows.foreach { row =>
+      if (!row.isNullAt(0)) row.getUTF8String(0).writeTo(out)
+      out.write('\n'.toInt)
     }
   }
 

@@ -2,14 +2,19 @@ package io.firesteel.routines
 
 import org.apache.spark.sql.types.DataType
 
-import io.firesteel.bridge.{Core, NativeKernel, Slice}
+import io.firesteel.bridge.{NativeKernel, Slice}
+import io.firesteel.files.KernelFiles
 
 /** Hands a row's arguments, of these `types`, to one of the core's kernels. */
-private[firesteel] final case class KernelCall(spec: String, result: DataType, types: Seq[DataType])
+private[firesteel] final case class KernelCall(
+    spec: String,
+    result: DataType,
+    types: Seq[DataType]
+)(files: Option[KernelFiles])
     extends Routine {
   private val otherTypes = types.tail.toArray
 
-  @transient private lazy val kernel = new NativeKernel(spec)
+  @transient private lazy val kernel = new NativeKernel(spec, () => files.map(_.open()))
   @transient private lazy val first = new Values(types.head)
   @transient private lazy val builder = new RowBuilder
 
@@ -18,17 +23,5 @@ private[firesteel] final case class KernelCall(spec: String, result: DataType, t
   override protected def run(arguments: Array[AnyRef]): AnyRef = synchronized {
     val others = if (otherTypes.isEmpty) Slice.Empty else builder.row(arguments.tail, otherTypes)
     Values.valueOf(kernel.call(first.bytesOf(arguments(0)), others), result)
-  }
-}
-
-private[firesteel] object KernelCall {
-
-  /** The core checks `spec`, and says what type the result has. */
-  def of(spec: String, types: DataType*): KernelCall =
-    KernelCall(spec, Core.resultOf(spec).getOrElse(types.head), types)
-
-  def on(spec: String, arguments: Term*): Term.Call = {
-    val call = of(spec, arguments.map(_.dataType): _*)
-    Term.Call(call.result, call, arguments)
   }
 }

@@ -15,11 +15,6 @@ private[firesteel] object Layouts {
     case _ => IndexedSeq.empty
   }
 
-  def ordinal(kind: DataType, name: String): Option[Int] = {
-    val names = fields(kind).map(_.name)
-    Seq(names.indexOf(name), names.indexWhere(_.equalsIgnoreCase(name))).find(_ >= 0)
-  }
-
   def packed(fields: Seq[StructField]): StructType =
     StructType(fields.map(field => StructField(field.name, BinaryType)))
 }

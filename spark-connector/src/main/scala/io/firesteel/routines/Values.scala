@@ -44,6 +44,7 @@ private[firesteel] object Values {
   def valueOf(bytes: Array[Byte], kind: DataType): AnyRef = kind match {
     case _ if bytes == null => null
     case BinaryType => bytes
+    case DoubleType => Double.box(Platform.getDouble(bytes, Base))
     case _: ArrayType =>
       val list = new UnsafeArrayData
       list.pointTo(bytes, Base, bytes.length)

@@ -52,6 +52,9 @@ abstract class ReaderSuite extends AnyFunSuite with BeforeAndAfterAll with Befor
       heldBytes == 0 && FaultyFileSystem.openStreams.get == 0
     )
 
+  // A reference genome that an earlier suite has read stays cached.
+  override def beforeAll(): Unit = forgive(heldBytes)
+
   override def afterEach(): Unit = {
     FaultyFileSystem.fault = FaultyFileSystem.Sound
     FaultyFileSystem.bytesRead.set(0)

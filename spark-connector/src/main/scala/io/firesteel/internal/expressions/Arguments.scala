@@ -5,14 +5,14 @@ import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.sql.internal.SQLConf
 import org.apache.spark.sql.types._
 
-import io.firesteel.routines.Signature
-
-/** The resolved arguments of one call, as Spark's own expressions. */
+/** The resolved arguments of one call. What is wrong with one is an error at analysis. */
 private[firesteel] final class Arguments(
     function: String,
     names: Seq[String],
     val all: Seq[Expression]
-) extends Signature(function, names, all.map(_.dataType)) {
+) {
+  val types: Seq[DataType] = all.map(_.dataType)
+
   def apply(index: Int): Expression = all(index)
 
   def as(index: Int, kind: DataType): Expression =
@@ -21,23 +21,25 @@ private[firesteel] final class Arguments(
       Cast(all(index), kind, Some(SQLConf.get.sessionLocalTimeZone))
     else refuse(index, kind.catalogString)
 
-  override def text(index: Int): String =
-    Some(all(index))
-      .filter(argument => argument.foldable && types(index).isInstanceOf[StringType])
-      .flatMap(argument => Option(argument.eval()))
-      .getOrElse(refuse(index, "a constant string"))
-      .toString
+  /** A string, or a list of them, that is known before the query runs. */
+  def constant(index: Int): Option[Any] = (types(index) match {
+    case _ if !all(index).foldable => None
+    case _: StringType => Option(all(index).eval())
+    case _: ArrayType => Option(as(index, ArrayType(StringType)).eval())
+    case _ => None
+  }).map {
+    case list: ArrayData =>
+      Seq.tabulate(list.numElements())(at => Option(list.get(at, StringType)).map(_.toString))
+    case text => text.toString
+  }
 
-  override def texts(index: Int): Seq[String] =
-    Some(types(index))
-      .collect {
-        case _: ArrayType if all(index).foldable => as(index, ArrayType(StringType)).eval()
-      }
-      .collect { case list: ArrayData =>
-        Seq.tabulate(list.numElements())(at => Option(list.get(at, StringType)))
-      }
-      .filterNot(_.contains(None))
-      .fold(super.texts(index))(_.flatten.map(_.toString))
+  def text(index: Int): String =
+    constant(index).collect { case it: String => it }.getOrElse(refuse(index, "a constant string"))
+
+  def refuse(index: Int, wanted: String): Nothing = throw new IllegalArgumentException(
+    s"$function needs ${names(index.min(names.length - 1))} to be $wanted, not " +
+      s"${types(index).simpleString}."
+  )
 }
 
 private[firesteel] object Arguments {

@@ -11,7 +11,7 @@ import io.firesteel.internal.Guard
   *   their names; one that may be left off ends in `?`, and one that may repeat in `*`
   */
 private[firesteel] abstract class Definition(val name: String, parameters: String*) {
-  protected final val parameterNames: Seq[String] = parameters.map(_.filter(_.isLetter))
+  protected def parameterNames: Seq[String] = parameters.map(_.filter(_.isLetter))
 
   /** Whether SQL may call it by its plain name. */
   def isPublic: Boolean = true

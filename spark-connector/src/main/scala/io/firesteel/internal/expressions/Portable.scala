@@ -3,20 +3,24 @@ package io.firesteel.internal.expressions
 import org.apache.spark.sql.{Column, functions => F}
 import org.apache.spark.sql.catalyst.expressions.Expression
 import org.apache.spark.sql.connector.catalog.functions.{BoundFunction, UnboundFunction}
-import org.apache.spark.sql.types.StructType
+import org.apache.spark.sql.types.{DataType, StructType}
 
 import io.firesteel.bridge.Json
 import io.firesteel.internal.Guard
-import io.firesteel.routines.{PublicFunction, Signature, Term}
+import io.firesteel.routines.{PublicFunction, Term}
 
 /** A function that also runs on a vendor's Spark, where it is called through [[Portable.Catalog]].
   */
 private[firesteel] abstract class Portable(called: String, parameters: String*)
     extends Definition(called, parameters: _*) { definition =>
-  protected def plan(arguments: Signature): Term
+
+  /** @param constant
+    *   an argument's text, or its list of texts, if that is known before the query runs
+    */
+  protected def plan(types: Seq[DataType], constant: Int => Option[Any]): Term
 
   override protected final def build(arguments: Arguments): Expression =
-    new Lowering(name, arguments).whole(plan(arguments))
+    new Lowering(name, arguments).whole(plan(arguments.types, arguments.constant))
 
   override protected final def remedy: String =
     "Call it from Python or Scala, and not by name in SQL."
@@ -34,13 +38,9 @@ private[firesteel] abstract class Portable(called: String, parameters: String*)
 
     override def bind(arguments: StructType): BoundFunction = {
       checkCount(arguments.length)
-      val signature = new Signature(name(), parameterNames, arguments.map(_.dataType)) {
-        override def text(index: Int): String = types(index) match {
-          case StructType(Array(only)) => only.name
-          case _ => refuse(index, "a constant string")
-        }
-      }
-      PublicFunction(name(), plan(signature), signature.types)
+      val types = arguments.map(_.dataType)
+      val constant = (at: Int) => Some(types(at)).collect { case StructType(Array(it)) => it.name }
+      PublicFunction(name(), plan(types, constant), types)
     }
   }
 }

@@ -2,49 +2,44 @@ package io.firesteel.internal.registry
 
 import org.apache.spark.sql.SparkSession
 
-import io.firesteel.internal.arrays._
-import io.firesteel.internal.editing._
-import io.firesteel.internal.expressions.{Definition, Portable}
-import io.firesteel.internal.genotypes._
-import io.firesteel.internal.normalize.NormalizeVariant
-import io.firesteel.internal.split.CutToAlt
+import io.firesteel.internal.expressions.{CoreFunction, Definition, Portable, Uncompiled}
 import io.firesteel.internal.structs._
 
-/** Every SQL function. A new one is a [[Definition]] and a line here. */
+/** Every SQL function. The core's are named here too, so that a session can start without loading
+  * native code. `FunctionsSuite` holds the two lists to each other.
+  */
 private[firesteel] object FunctionTable {
-  val all: Seq[Definition] = Seq(
-    PackGenotypes,
-    UnpackGenotypes,
-    MaskGenotypes,
-    FilterGenotypes,
-    SelectSamples,
-    DropSamples,
-    GenotypeStates,
-    HardCalls,
-    CallSummaryStats,
-    HardyWeinberg,
-    DpSummaryStats,
-    GqSummaryStats,
-    SampleCallSummaryStats,
-    SampleDpSummaryStats,
-    SampleGqSummaryStats,
-    AllSampleStats,
-    ArraySummaryStats,
-    ArrayQuantile,
-    MeanSubstitute,
-    AddStructFields,
-    SubsetStruct,
-    AssertTrueOrError,
-    NormalizeVariant,
-    CutToAlt,
-    CountAlleles,
-    ContigOrder,
-    SampleIds,
-    MergeRows,
-    TransformView
+  private val forUsers = Seq(
+    "pack_genotypes",
+    "unpack_genotypes",
+    "mask_genotypes",
+    "filter_genotypes",
+    "select_samples",
+    "drop_samples",
+    "genotype_states",
+    "call_summary_stats",
+    "hardy_weinberg",
+    "dp_summary_stats",
+    "gq_summary_stats",
+    "hard_calls",
+    "sample_call_summary_stats",
+    "sample_dp_summary_stats",
+    "sample_gq_summary_stats",
+    "array_summary_stats",
+    "array_quantile",
+    "mean_substitute",
+    "normalize_variant"
   )
+  private val forTransformers =
+    Seq("sample_ids", "sample_qc", "count_alleles", "contig_order", "cut_to_alt", "merge_rows")
 
-  val portable: Seq[Portable] = all.collect { case function: Portable => function }
+  val ofCore: Map[String, CoreFunction] =
+    (forUsers ++ forTransformers).map(it => it -> new CoreFunction(it, forUsers.contains(it))).toMap
+
+  val portable: Seq[Portable] = Uncompiled +: ofCore.values.toSeq
+
+  val all: Seq[Definition] =
+    portable ++ Seq(AddStructFields, SubsetStruct, AssertTrueOrError, TransformView)
 
   def register(spark: SparkSession): Unit = if (Portable.canLower) all.foreach(_.addTo(spark))
 }

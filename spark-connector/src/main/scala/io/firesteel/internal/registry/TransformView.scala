@@ -20,7 +20,7 @@ private[firesteel] object TransformView
     if (views.getRawTempView(from).isDefined) {
       val pairs = Json.items(Json.parse(arguments.text(1))).map(Json.strings)
       val options = pairs.map(pair => pair.head -> pair.last).toMap
-      try TransformerTable.run(arguments.text(0), spark.table(from), options).createTempView(to)
+      try Transformers.run(arguments.text(0), spark.table(from), options).createTempView(to)
       // The public way to drop it would also uncache the user's DataFrame.
       finally { val _ = views.dropTempView(from) }
     }

@@ -1,0 +1,118 @@
+"""One call of a function, in a worker. `functions/signature.rs` says what a bound call holds."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firesteel import _core
+from firesteel._reading import types
+from firesteel._reading.core import Request
+from firesteel._reading.errands import Errands
+from firesteel._reading.options import Options
+from firesteel._reading.stores import Stores
+
+
+@cache
+def functions() -> dict[str, Any]:
+    """What `functions/table.rs` says of each."""
+    return {entry["name"]: entry for entry in Request("", {}).ask("functions")}
+
+
+class Call(NamedTuple):
+    """All that a client knows of a call before it knows the arguments' types."""
+
+    name: str
+    constants: Mapping[int, Any] = {}
+    """By their places among the arguments. Such an argument has no column."""
+    is_ansi: bool = True
+
+    def bind(self, kinds: Sequence[Any], errands: Errands | None = None) -> Any:
+        """With no `errands`, it opens no file."""
+        arguments = self.among_constants([{"type": kind} for kind in kinds], {"type": "string"})
+        arguments = [it | {"constant": self.constants.get(at)} for at, it in enumerate(arguments)]
+        asked = {"isAnsi": self.is_ansi, "mayOpen": errands is not None}
+        bound = Request("", {}).plan("bind", errands, name=self.name, arguments=arguments, **asked)
+        return bound | {"result": bound["result"] or kinds[0]}
+
+    def among_constants(self, of_columns: Iterable[Any], for_constant: Any) -> list[Any]:
+        every = list(of_columns)
+        for at in sorted(self.constants):
+            every.insert(at, for_constant)
+        return every
+
+
+class Kernel:
+    """A task makes one for each call, and hands it the columns of one batch after another."""
+
+    def __init__(self, call: Call, kinds: Sequence[Any]) -> None:
+        stores = Stores(Options({}))
+        self._call, self._kinds = call, kinds
+        self._bound = call.bind(kinds, Errands(stores, False, False))
+        self._native = _core.Kernel(json.dumps(self._bound["kernel"]), stores.companions())
+        self._result = types.to_arrow(self._bound["result"])
+        self._packers: dict[int, _core.Kernel] = {}
+
+    def results(self, columns: Sequence[Any], as_variants: bool = False) -> Iterator[Any]:
+        """Arrays that together have a value for each row."""
+        return _results(self._native, self._arguments(columns), self._result, as_variants)
+
+    def add(self, columns: Sequence[Any]) -> None:
+        self._native.load(_batch(self._arguments(columns)))
+        self._native.add()
+
+    def state(self) -> bytes:
+        return self._native.state()
+
+    def merged(self, states: Iterable[bytes]) -> Any:
+        """An aggregate's result, as an array of one value."""
+        for state in states:
+            self._native.merge(state)
+        return next(_results(self._native, [pa.array([self.state()])], self._result))
+
+    def _arguments(self, columns: Sequence[Any]) -> list[Any]:
+        given = self._call.among_constants(columns, None)
+
+        def made(kind: str, term: Any) -> Any:
+            if kind == "given":
+                array = given[term["index"]]
+                return _cast(array, types.to_arrow(term["cast"])) if term["cast"] else array
+            if kind == "field":
+                return self._packed(given[0], term["ordinal"], term["cast"])
+            return pa.repeat(pa.scalar(term["value"], types.to_arrow(term["type"])), len(given[0]))
+
+        return [made(*one) for term in self._bound["arguments"] for one in term.items()]
+
+    def _packed(self, genotypes: Any, ordinal: int, cast: Any) -> Any:
+        if pa.types.is_struct(genotypes.type):
+            return pc.struct_field(genotypes, [ordinal])
+        field = self._kinds[0]["elementType"]["fields"][ordinal]
+        field = types.field(field["name"], cast or field["type"])
+        if ordinal not in self._packers:
+            spec = {"packField": {"field": field, "member": [0, 1]}}
+            self._packers[ordinal] = _core.Kernel(json.dumps(spec), None)
+        alone = _cast(genotypes, types.to_arrow(types.array_of(types.struct_of([field]))))
+        runs = _results(self._packers[ordinal], [alone], pa.binary())
+        return pa.concat_arrays([pa.array([], pa.binary()), *runs])
+
+
+def _cast(array: Any, kind: Any) -> Any:
+    """As in Spark, a long that no double holds exactly is rounded."""
+    return array.cast(options=pc.CastOptions(kind, allow_float_truncate=True))
+
+
+def _batch(arrays: Sequence[Any]) -> Any:
+    return pa.record_batch(list(arrays), [str(at) for at in range(len(arrays))])
+
+
+def _results(
+    kernel: _core.Kernel, arguments: Sequence[Any], kind: Any, as_variants: bool = False
+) -> Iterator[Any]:
+    kernel.load(_batch(arguments))
+    while (run := kernel.next(kind, as_variants)) is not None:
+        yield pa.record_batch(run).column(0)

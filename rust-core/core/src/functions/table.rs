@@ -1,0 +1,282 @@
+//! Every function. A new one is a kernel, and an entry here.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::signature::{Argument, Bound, Signature, as_given, constant, given};
+use crate::base::type_json::{self, array_of, column};
+use crate::base::{Error, Result};
+use crate::kernels::Kernel;
+
+/// What the type of a function's result depends on.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "camelCase")]
+enum Gives {
+    Fixed,
+    /// Fixed too, and of the genotypes it reads only this field.
+    OfField(&'static str),
+    /// The type of its first argument.
+    Same,
+    /// A type that follows from that of its first argument.
+    Derived,
+    Aggregate,
+}
+
+struct Function {
+    /// One that only a transformer calls starts with `_`.
+    name: &'static str,
+    /// One that may be left off ends in `?`, and one that must be a constant in `!`.
+    parameters: &'static [&'static str],
+    gives: Gives,
+    bind: Binder,
+}
+
+type Binder = fn(&Signature) -> Result<Bound>;
+
+const fn entry(
+    name: &'static str,
+    parameters: &'static [&'static str],
+    gives: Gives,
+    bind: Binder,
+) -> Function {
+    Function { name, parameters, gives, bind }
+}
+
+const GENOTYPES: &[&str] = &["genotypes"];
+const CALLS: Gives = Gives::OfField("calls");
+
+const FUNCTIONS: &[Function] = &[
+    entry("pack_genotypes", GENOTYPES, Gives::Derived, |call| to_layout(call, true)),
+    entry("unpack_genotypes", GENOTYPES, Gives::Derived, |call| to_layout(call, false)),
+    entry("mask_genotypes", &["genotypes", "condition!"], Gives::Same, |it| {
+        by_condition(it, "mask")
+    }),
+    entry("filter_genotypes", &["genotypes", "condition!"], Gives::Derived, |call| {
+        by_condition(call, "filter")
+    }),
+    entry("select_samples", &["genotypes", "ids!"], Gives::Same, |call| by_sample(call, false)),
+    entry("drop_samples", &["genotypes", "ids!"], Gives::Same, |call| by_sample(call, true)),
+    entry("genotype_states", GENOTYPES, CALLS, |call| of_calls(call, "genotypeStates")),
+    entry("call_summary_stats", GENOTYPES, CALLS, |call| of_calls(call, "callSummaryStats")),
+    entry("hardy_weinberg", GENOTYPES, CALLS, |call| of_calls(call, "hardyWeinberg")),
+    entry("dp_summary_stats", GENOTYPES, Gives::OfField(DEPTH), |call| summary(call, DEPTH)),
+    entry("gq_summary_stats", GENOTYPES, Gives::OfField(QUALITY), |call| summary(call, QUALITY)),
+    entry(
+        "hard_calls",
+        &["probabilities", "numAlts", "phased", "threshold?"],
+        Gives::Fixed,
+        hard_calls,
+    ),
+    entry(
+        "sample_call_summary_stats",
+        &["genotypes", "refAllele", "alternateAlleles"],
+        Gives::Aggregate,
+        |call| per_sample(call, &[]),
+    ),
+    entry("sample_dp_summary_stats", GENOTYPES, Gives::Aggregate, |it| per_sample(it, &[DEPTH])),
+    entry("sample_gq_summary_stats", GENOTYPES, Gives::Aggregate, |it| per_sample(it, &[QUALITY])),
+    entry("array_summary_stats", &["arr"], Gives::Fixed, |call| {
+        let (list, item) = call.numbers();
+        Ok(Bound::new("arraySummary", json!({"item": item}), [list]))
+    }),
+    entry("array_quantile", &["arr", "quantile", "isSorted?"], Gives::Fixed, |call| {
+        let (list, item) = call.numbers();
+        let all = [list, given(1, "double"), call.or_else(2, false, "boolean")];
+        Ok(Bound::new("quantile", json!({"item": item}), all))
+    }),
+    entry("mean_substitute", &["array", "missingValue?"], Gives::Fixed, |call| {
+        let (list, item) = call.numbers();
+        Ok(Bound::new(
+            "meanSubstitute",
+            json!({"item": item}),
+            [list, call.or_else(1, -1.0, "double")],
+        ))
+    }),
+    entry(
+        "normalize_variant",
+        &["contigName", "start", "end", "refAllele", "altAlleles", "refGenomePathString!"],
+        Gives::Fixed,
+        normalize,
+    ),
+    entry("_sample_ids", GENOTYPES, Gives::Aggregate, |call| per_sample(call, &[])),
+    entry(
+        "_sample_qc",
+        &["genotypes", "referenceAllele", "alternateAlleles"],
+        Gives::Aggregate,
+        |call| {
+            per_sample(
+                call,
+                &Vec::from_iter([DEPTH, QUALITY].into_iter().filter(|it| call.has(it))),
+            )
+        },
+    ),
+    entry(
+        "_count_alleles",
+        &["genotypes", "alternateAlleles", "contigName", "start"],
+        CALLS,
+        |call| {
+            let all =
+                [call.field("calls")?, given(1, strings()), given(2, "string"), given(3, "long")];
+            Ok(Bound::new("recount", json!({}), all))
+        },
+    ),
+    entry("_contig_order", &["contigName", "columns!"], Gives::Derived, |call| {
+        Ok(Bound::new("contigOrder", json!({"columns": call.json(1)?}), [given(0, "string")]))
+    }),
+    entry(
+        "_cut_to_alt",
+        &["value", "cutting!", "alts", "index", "othersAreRef"],
+        Gives::Same,
+        |call| {
+            let all = [as_given(0), given(2, "integer"), given(3, "integer"), given(4, "boolean")];
+            let cut = Bound::new("cutToAlt", json!({"cutting": call.json(1)?}), all);
+            Ok(Bound { is_interpreted: true, ..cut })
+        },
+    ),
+    entry(
+        "_merge_rows",
+        &["rows", "contig", "start", "ref", "alts", "ids!", "absent!"],
+        Gives::Derived,
+        merge_rows,
+    ),
+];
+
+const DEPTH: &str = "depth";
+const QUALITY: &str = "conditionalQuality";
+
+/// `name` may lack the mark of one that only a transformer calls.
+pub fn bind(name: &str, arguments: &[Argument], is_ansi: bool) -> Result<Bound> {
+    let found = FUNCTIONS.iter().find(|it| it.name.trim_start_matches('_') == name);
+    let Function { parameters, bind, .. } =
+        found.ok_or_else(|| Error::request(format!("there is no function {name}")))?;
+    let least = parameters.iter().filter(|it| !it.ends_with('?')).count();
+    if !(least..=parameters.len()).contains(&arguments.len()) {
+        let (all, count) = (parameters.join(", ").replace('!', ""), arguments.len());
+        return Err(Error::request(format!("{name} takes ({all}), not {count} arguments.")));
+    }
+    let mut bound = bind(&Signature { function: name, parameters, arguments, is_ansi })?;
+    if let Some(result) = Kernel::from_json(bound.kernel.to_string().as_bytes())?.result() {
+        bound.result = result.into();
+    }
+    Ok(bound)
+}
+
+/// Each function's names, the places of its constants, and its result's type where that is fixed.
+pub fn describe() -> Result<Value> {
+    let described = FUNCTIONS.iter().map(|Function { name, parameters, gives, .. }| {
+        let any = |kind| Argument { kind, constant: "".into() };
+        let mut example = Vec::from_iter(parameters.iter().map(|_| any("void".into())));
+        if let Gives::OfField(field) = gives {
+            example[0] = any(json!({"type": "struct", "fields": [column(field, "binary")]}));
+        }
+        let (is_public, name) = (!name.starts_with('_'), name.trim_start_matches('_'));
+        let is_fixed = matches!(gives, Gives::Fixed | Gives::OfField(_));
+        let constants = (0..parameters.len()).filter(|&at| parameters[at].ends_with('!'));
+        Ok(json!({
+            "name": name,
+            "isPublic": is_public,
+            "parameters": Vec::from_iter(parameters.iter().map(|it| it.trim_end_matches(['?', '!']))),
+            "constants": Vec::from_iter(constants),
+            "gives": gives,
+            "result": is_fixed.then(|| bind(name, &example, false)).transpose()?.map(|it| it.result),
+        }))
+    });
+    described.collect()
+}
+
+fn strings() -> Value {
+    array_of("string")
+}
+
+fn to_layout(call: &Signature, packs: bool) -> Result<Bound> {
+    let (genotypes, kind) = (call.genotypes()?, call.kind(0));
+    Ok(match (type_json::is_packed(kind), packs) {
+        (false, true) => {
+            Bound::new("pack", json!({"fields": type_json::genotype_fields(kind)}), [as_given(0)])
+        }
+        (true, false) => Bound::new("unpack", json!({"column": genotypes}), [as_given(0)]),
+        _ => Bound::new("unchanged", json!({}), [as_given(0)]),
+    })
+}
+
+fn edit(call: &Signature, kernel: &str, settings: Value) -> Bound {
+    Bound {
+        result: type_json::nullable(call.kind(0)),
+        ..Bound::new(kernel, settings, [as_given(0)])
+    }
+}
+
+fn by_condition(call: &Signature, kernel: &str) -> Result<Bound> {
+    let (column, condition) = (call.genotypes()?, call.text(1)?);
+    Ok(edit(
+        call,
+        kernel,
+        json!({"column": column, "condition": condition, "isAnsi": call.is_ansi}),
+    ))
+}
+
+fn by_sample(call: &Signature, drops: bool) -> Result<Bound> {
+    Ok(edit(
+        call,
+        "subset",
+        json!({"column": call.genotypes()?, "ids": call.texts(1)?, "drops": drops}),
+    ))
+}
+
+fn of_calls(call: &Signature, kernel: &str) -> Result<Bound> {
+    Ok(Bound::new(kernel, json!({}), [call.field("calls")?]))
+}
+
+fn summary(call: &Signature, field: &str) -> Result<Bound> {
+    Ok(Bound::new("fieldSummary", json!({"name": field}), [call.field(field)?]))
+}
+
+fn hard_calls(call: &Signature) -> Result<Bound> {
+    let (shares, threshold) = (given(0, array_of("double")), call.or_else(3, 0.9, "double"));
+    Ok(Bound::new(
+        "hardCalls",
+        json!({}),
+        [shares, given(1, "integer"), given(2, "boolean"), threshold],
+    ))
+}
+
+/// With the alleles as arguments, it counts calls.
+fn per_sample(call: &Signature, summaries: &[&str]) -> Result<Bound> {
+    let (has_ids, has_calls) = (call.has("sampleId"), call.parameters.len() > 1);
+    let wanted = [("sampleId", has_ids), ("calls", has_calls)];
+    let wanted = wanted.into_iter().chain(summaries.iter().map(|&name| (name, true)));
+    let field = |(name, is_wanted)| match is_wanted {
+        true => call.field(name),
+        false => Ok(constant(Value::Null, "binary")),
+    };
+    let mut all = wanted.map(field).collect::<Result<Vec<_>>>()?;
+    all.extend([call.or_else(1, Value::Null, "string"), call.or_else(2, Value::Null, strings())]);
+    let settings = json!({"hasIds": has_ids, "hasCalls": has_calls, "summaries": summaries});
+    Ok(Bound::new("perSample", settings, all))
+}
+
+fn normalize(call: &Signature) -> Result<Bound> {
+    // A null first argument would give null, and a row with no contig is to get a message.
+    let site = ["string".into(), "long".into(), "long".into(), "string".into(), strings()];
+    let mut all = vec![constant("", "string")];
+    all.extend(site.into_iter().enumerate().map(|(at, kind)| given(at, kind)));
+    Ok(Bound {
+        is_interpreted: true,
+        is_never_null: true,
+        reference: Some(call.text(5)?.into()),
+        ..Bound::new("normalize", json!({}), all)
+    })
+}
+
+/// The first argument is a list of a site's rows, whose genotypes are packed.
+fn merge_rows(call: &Signature) -> Result<Bound> {
+    let row = &call.kind(0)["elementType"];
+    let settings = json!({
+        "columns": type_json::for_tasks(&row["fields"]),
+        "ids": call.texts(5)?,
+        "absentIsReference": call.text(6)? == "ref",
+    });
+    let site = [given(1, "string"), given(2, "long"), given(3, "string"), given(4, strings())];
+    let all = [&[as_given(0)][..], &site].concat();
+    Ok(Bound { result: type_json::nullable(row), ..Bound::new("merge", settings, all) })
+}

@@ -1,0 +1,14 @@
+//! The transformers, as the steps that a host takes with Spark's own operators and our functions.
+
+mod frame;
+mod merge;
+mod normalize;
+mod options;
+mod pipe;
+mod recount;
+mod sort;
+mod split;
+mod steps;
+mod table;
+
+pub use table::plan;

@@ -1,0 +1,48 @@
+//! `normalize_variants`.
+
+use super::frame::{Field, Frame};
+use super::options::Options;
+use super::steps::{Expr, Item, Plan, Step, column, null, spark};
+use crate::base::column::Kind;
+use crate::base::{Error, Result};
+
+const INPUTS: [&str; 5] = ["contigName", "start", "end", "referenceAllele", "alternateAlleles"];
+const RESULT: &str = "_firesteel_normalized";
+const STATUS: &str = "normalizationStatus";
+
+pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
+    let path = options.text("reference_genome_path").filter(|path| !path.is_empty());
+    let path = path.ok_or_else(|| {
+        Error::request("normalize_variants needs reference_genome_path, a FASTA file.")
+    })?;
+    let replaces_columns = options.flag("replace_columns", true)?;
+    frame.require(&INPUTS)?;
+    let arguments = INPUTS.map(column).into_iter().chain([Expr::Text(path.into())]).collect();
+    let result = column(RESULT);
+    let (name, value, keep): (_, _, fn(_) -> _) = match replaces_columns {
+        true => (STATUS, result.field(STATUS), replaced),
+        false => ("normalizationResult", result, Field::kept),
+    };
+    let kept = frame.fields().filter(|field| !field.is(name)).map(keep);
+    Ok(Plan::Steps(vec![
+        Step::Add(vec![(RESULT, Expr::Call("normalize_variant", arguments))]),
+        Step::Select(kept.chain([value.named(name)]).collect()),
+    ]))
+}
+
+fn replaced(field: Field) -> Item {
+    let (result, old) = (column(RESULT), field.value());
+    let is_number = matches!(
+        field.kind().clone().into(),
+        Kind::Whole(_) | Kind::Float | Kind::Double | Kind::Decimal { .. }
+    );
+    let new = match INPUTS[1..].iter().find(|name| field.is(name)) {
+        Some(name) => result.field(name),
+        None if field.is("INFO_END") && is_number => {
+            let end = result.field("end").cast(field.kind().clone());
+            spark("isnotnull", [old.clone()]).choose(end, null())
+        }
+        None => return field.kept(),
+    };
+    field.holding(result.field(STATUS).field("changed").choose(new, old))
+}

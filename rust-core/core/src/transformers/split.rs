@@ -1,0 +1,104 @@
+//! `split_multiallelics`: one row for each ALT.
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::frame::Frame;
+use super::options::Options;
+use super::steps::{Expr, Plan, Step, column, literal, null, spark};
+use crate::base::column::Column;
+use crate::base::type_json::{self, array_of};
+use crate::base::{Error, Result};
+use crate::variants::cutting::Cutting;
+
+const ALTS: &str = "alternateAlleles";
+const FLAG: &str = "splitFromMultiAllelic";
+const ORIGIN: &str = "INFO_OLD_MULTIALLELIC";
+const ALT_INDEX: &str = "_firesteel_alt_index";
+const ALT: &str = "_firesteel_alt";
+
+pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
+    if frame.is_bronze() {
+        return Err(Error::request(
+            "split_multiallelics cannot cut the bronze layout, which does not record each key's \
+             Number: read with splitMultiAllelics=true.",
+        ));
+    }
+    frame.require(&["contigName", "start", "referenceAllele", ALTS])?;
+    let others_are_ref = options.word("other_alleles", &["missing", "ref"])? == "ref";
+    let added = [type_json::column(FLAG, "boolean"), type_json::column(ORIGIN, "string")];
+    let fields = frame.fields_with(&added);
+    let typed = fields.iter().map(|field| Column::deserialize(field.json).map_err(Error::request));
+    let only = options.names("split_info_fields")?;
+    let cuttings = Cutting::of_columns(typed.collect::<Result<_>>()?, only.as_deref())?;
+
+    let columns = fields.into_iter().zip(cuttings).map(|(field, cutting)| {
+        let is_new_flag = field.is(FLAG) && field.ordinal.is_none();
+        let old = if is_new_flag { literal(false) } else { field.value() };
+        let new = match cutting {
+            _ if field.is("end") => own_end(frame).map(|end| end.cast(field.kind().clone())),
+            _ if field.is(ALTS) => Some(spark("array", [column(ALT)])),
+            _ if field.is(FLAG) => Some(literal(true)),
+            _ if field.is(ORIGIN) && field.is_list() => Some(spark("array", [origin()])),
+            _ if field.is(ORIGIN) => Some(origin()),
+            cutting => cutting.map(|it| cut(&is_split(), old.clone(), &it, others_are_ref)),
+        };
+        new.map_or_else(|| field.kept(), |new| field.holding(is_split().choose(new, old)))
+    });
+    Ok(Plan::Steps(vec![
+        Step::Explode { list: column(ALTS), names: [ALT_INDEX, ALT] },
+        Step::Select(columns.collect()),
+    ]))
+}
+
+fn alt_count() -> Expr {
+    spark("size", [column(ALTS)])
+}
+
+fn is_split() -> Expr {
+    spark("coalesce", [spark(">", [alt_count(), literal(1)]), literal(false)])
+}
+
+/// Null unless it `is_wanted`. Spark calls a Python function even in a branch that is not taken.
+fn cut(is_wanted: &Expr, value: Expr, cutting: &Cutting, others_are_ref: bool) -> Expr {
+    let (value, cutting) =
+        (is_wanted.choose(value, null()), Expr::Text(json!(cutting).to_string()));
+    Expr::Call(
+        "cut_to_alt",
+        vec![value, cutting, alt_count(), column(ALT_INDEX), literal(others_are_ref)],
+    )
+}
+
+/// An INFO key's value, and whether that is a list.
+fn info(frame: &Frame, key: &str) -> Option<(Expr, bool)> {
+    let own = frame.find(&format!("INFO_{key}")).map(|field| (field.value(), field.is_list()));
+    own.or_else(|| {
+        let map = frame.find("attributes").filter(|map| map.kind()["type"] == "map")?;
+        let is_list = map.kind()["valueType"]["type"] == "array";
+        Some((spark("try_element_at", [map.value(), literal(key)]), is_list))
+    })
+}
+
+/// Where SVLEN may have given `end`, each ALT has its own.
+fn own_end(frame: &Frame) -> Option<Expr> {
+    let (lengths, is_list) = info(frame, "SVLEN")?;
+    let items = match is_list {
+        true => lengths.clone().cast(array_of("string")),
+        false => spark("split", [lengths.clone().cast("string"), literal(",")]),
+    };
+    let [start, end] = ["start", "end"].map(|name| column(name).cast("long"));
+    let site = [start, end.clone(), column("referenceAllele"), column(ALTS), items];
+    let names = ["start", "end", "ref", "alts", "lengths"].map(literal);
+    let site =
+        spark("named_struct", Vec::from_iter(names.into_iter().zip(site).flat_map(<[_; 2]>::from)));
+    let lacks_end = info(frame, "END").map_or(literal(true), |(end, _)| spark("isnull", [end]));
+    let has_own = is_split().and(spark("isnotnull", [lengths])).and(lacks_end);
+    Some(has_own.choose(cut(&has_own, site, &Cutting::End, false).field("end"), end))
+}
+
+fn origin() -> Expr {
+    let alleles = spark("concat", [spark("array", [column("referenceAllele")]), column(ALTS)]);
+    let alleles = spark("array_join", [alleles, literal("/"), literal(".")]);
+    let position = spark("+", [column("start"), literal(1)]).cast("string");
+    spark("concat_ws", [literal(":"), column("contigName"), position, alleles])
+}

@@ -1,0 +1,127 @@
+//! What a host is told to do. It is a tree and not SQL, so that no user's text is ever parsed.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum Plan {
+    Steps(Vec<Step>),
+    /// The steps give one row with a list of strings. The host asks again, with that as this option.
+    Ask {
+        steps: Vec<Step>,
+        option: &'static str,
+    },
+    /// What is left of a transformer that is mostly the host's work.
+    Pipe(Value),
+    PipeCleanup {},
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Step {
+    Select(Vec<Item>),
+    /// Adds a column for each, beside all that there are.
+    Add(Vec<(&'static str, Expr)>),
+    /// A row for each item of a list, or one if it has none, with the item's index and the item.
+    Explode {
+        list: Expr,
+        names: [&'static str; 2],
+    },
+    /// A row for each group, with its keys and one of Spark's aggregates.
+    Group {
+        keys: Vec<Expr>,
+        value: Expr,
+        name: &'static str,
+    },
+    /// One row, of one of our aggregates.
+    Aggregate {
+        call: Expr,
+        name: &'static str,
+    },
+    Sort(Vec<Expr>),
+}
+
+#[derive(Serialize)]
+pub struct Item {
+    pub value: Expr,
+    #[serde(rename = "as")]
+    pub label: Option<Label>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Label {
+    /// The name and the metadata of this column of the transformer's input.
+    Like(usize),
+    New {
+        name: String,
+        metadata: Map<String, Value>,
+    },
+}
+
+#[derive(Clone, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Expr {
+    Column(String),
+    Literal(Value),
+    Field(Box<Expr>, String),
+    /// To a type in the JSON form of Spark's `DataType`.
+    Cast(Box<Expr>, Value),
+    Struct(Vec<Expr>),
+    /// One of Spark's functions.
+    Spark(&'static str, Vec<Expr>),
+    /// One of ours. It never stands inside another, or inside a function of entries.
+    Call(&'static str, Vec<Expr>),
+    /// A constant argument of one of ours.
+    Text(String),
+    /// A map, and whether to keep an entry.
+    KeepEntries(Box<Expr>, Box<Expr>),
+    /// A map, and an entry's new value.
+    ChangeEntries(Box<Expr>, Box<Expr>),
+    /// Within those two: the entry's key, which is 0, or its value.
+    Entry(usize),
+}
+
+pub fn column(name: &str) -> Expr {
+    Expr::Column(name.into())
+}
+
+pub fn literal(value: impl Into<Value>) -> Expr {
+    Expr::Literal(value.into())
+}
+
+pub fn null() -> Expr {
+    literal(Value::Null)
+}
+
+pub fn spark(function: &'static str, arguments: impl Into<Vec<Expr>>) -> Expr {
+    Expr::Spark(function, arguments.into())
+}
+
+impl Expr {
+    pub fn field(&self, name: &str) -> Self {
+        Self::Field(Box::new(self.clone()), name.into())
+    }
+
+    pub fn cast(self, kind: impl Into<Value>) -> Self {
+        Self::Cast(Box::new(self), kind.into())
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        spark("and", [self, other])
+    }
+
+    /// With this as the condition.
+    pub fn choose(&self, then: Self, otherwise: Self) -> Self {
+        spark("if", [self.clone(), then, otherwise])
+    }
+
+    pub fn unnamed(self) -> Item {
+        Item { value: self, label: None }
+    }
+
+    pub fn named(self, name: &str) -> Item {
+        Item { value: self, label: Some(Label::New { name: name.into(), metadata: Map::new() }) }
+    }
+}
