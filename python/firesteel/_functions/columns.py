@@ -63,7 +63,7 @@ def column(spark: SparkSession, name: str, arguments: Sequence[Column | str]) ->
         # Spark settles both conditions before the query runs, so a scan of packed genotypes gives
         # the one field. In Glow's layout a field alone would not tell which genotypes are null.
         field, is_packed = gives["ofField"], F.typeof(first).startswith("struct")
-        either = [F.when(~is_packed, first), F.when(is_packed, F.struct(first[field].alias(field)))]
+        either = [F.when(~is_packed, first), F.when(is_packed, _struct({field: first[field]}))]
         made, shown = _fixed(call, either, result, has_either=True), f"{shown}.{field}"
     made = made.alias(f"{name}({shown})")
     vars(made)[_ORIGIN] = origin if gives in ("same", "derived") else None
@@ -84,9 +84,14 @@ def _variant(
         return udfs.over_arrow(runner, "variant")(*columns, *([] if kinds is None else [kinds]))
     # A VARIANT takes a null of any type but none.
     columns = [it.cast("double") if name_of(it) == "NULL" else it for it in columns]
-    struct = F.struct(*(it.alias(f"_{at}") for at, it in enumerate(columns)))
+    struct = _struct({f"_{at}": it for at, it in enumerate(columns)})
     told = F.typeof(struct) if kinds is None else kinds
     return udfs.over_variants(runner)(F.to_variant_object(struct), told)
+
+
+def _struct(fields: dict[str, Column]) -> Column:
+    """With an alias among a Python function's arguments, Spark may fail to name a column."""
+    return F.named_struct(*(part for name, it in fields.items() for part in (F.lit(name), it)))
 
 
 def _cast(variant: Column, kind: Column) -> Column:

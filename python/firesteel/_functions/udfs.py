@@ -20,9 +20,14 @@ HAS_ARROW_UDF = "arrow_udf" in vars(F)
 
 # These may give far more than they take, so they give a batch's results in runs. Spark starts a
 # worker for each such function, where all others of one step share theirs.
-_MAY_GROW = (
-    *("unpack_genotypes", "filter_genotypes", "select_samples", "genotype_states", "merge_rows"),
-)
+_MAY_GROW = {
+    "unpack_genotypes",
+    "filter_genotypes",
+    "select_samples",
+    "genotype_states",
+    "merge_rows",
+}
+_RUN_BYTES = 4 << 20
 
 Udf = Callable[..., Column]
 
@@ -98,10 +103,9 @@ def _as_texts(constant: Any) -> Any:
 
 def over_arrow(runner: Runner, result: Any) -> Udf:
     # Spark refuses a result whose fields have metadata. A cast can add it.
-    plain, empty = spark_type(types.without_metadata(result)), pa.array([], types.to_arrow(result))
-    run = _over_batches(
-        runner, runner.over_arrays, pa.Array, lambda it: pa.concat_arrays(it or [empty])
-    )
+    plain = spark_type(types.without_metadata(result))
+    joined = None if runner.call.name in _MAY_GROW else pa.concat_arrays
+    run = _over_batches(runner, runner.over_arrays, pa.Array, joined)
     udf: Udf = vars(F)["arrow_udf"](run, plain)
     return udf
 
@@ -112,18 +116,32 @@ def over_variants(runner: Runner) -> Udf:
 
     def runs(columns: Sequence[Any]) -> Iterator[Any]:
         arguments, told = columns
-        for found in runner.over_variants(arguments, told.iloc[0]) if len(told) else []:
-            yield pd.Series([it and VariantVal(**it) for it in found.to_pylist()], dtype=object)
+        for some in _small_runs(arguments):
+            for found in runner.over_variants(some, told.iloc[0]):
+                yield pd.Series([it and VariantVal(**it) for it in found.to_pylist()], dtype=object)
 
-    run = _over_batches(runner, runs, pd.Series, lambda it: pd.concat(it or [pd.Series()]))
+    # Spark 4.0's batches are four times as large, and pandas holds a copy of each.
+    is_large = runner.call.name in _MAY_GROW or not functions()[runner.call.name]["result"]
+    run = _over_batches(runner, runs, pd.Series, None if is_large else pd.concat)
     udf: Udf = vars(F)["pandas_udf"](run, VariantType())
     return udf
 
 
+def _small_runs(variants: Iterable[VariantVal]) -> Iterator[list[VariantVal]]:
+    run, size = [], 0
+    for variant in variants:
+        run.append(variant)
+        if (size := size + len(variant.value)) > _RUN_BYTES:
+            yield run
+            run, size = [], 0
+    if run:
+        yield run
+
+
 def _over_batches(
-    runner: Runner, runs: Callable[[Any], Iterator[Any]], column: Any, joined: Callable[[Any], Any]
+    runner: Runner, runs: Callable[[Any], Iterator[Any]], column: Any, joined: Any
 ) -> Any:
-    """Spark tells the kind of a function by its annotations."""
+    """Unless a batch's results are `joined`, it gives them in runs. Its annotations tell Spark."""
 
     def whole(*columns: Any) -> Any:
         return joined([*runs(columns)])
@@ -135,7 +153,7 @@ def _over_batches(
     whole.__annotations__ = {"columns": column, "return": column}
     in_runs.__annotations__ = {"batches": Iterator[tuple[column, ...]], "return": Iterator[column]}
     whole.__name__ = in_runs.__name__ = runner.call.name
-    return in_runs if runner.call.name in _MAY_GROW else whole
+    return whole if joined else in_runs
 
 
 def over_rows(runner: Runner, result: Any) -> Udf:

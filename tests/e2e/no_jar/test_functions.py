@@ -49,6 +49,18 @@ def test_functions_of_a_site(both, rows):
     assert spelled(in_sql) == spelled(ours)
 
 
+@pytest.mark.as_on_4_0
+def test_a_call_may_stand_in_an_expression_that_has_no_name(no_jar, rows):
+    def totals():
+        masked = fs.mask_genotypes(fs.pack_genotypes("genotypes"), "depth < 10")
+        stats = (fs.call_summary_stats(it) for it in ("genotypes", masked))
+        return tuple(rows.select(*(F.sum(it.nCalled) for it in stats)).first())
+
+    theirs = totals()
+    with no_jar():
+        assert totals() == theirs and theirs[0] > theirs[1] > 0
+
+
 def test_edits_and_layouts_keep_their_values_and_their_metadata(both, rows):
     def edited():
         genotypes = F.col("genotypes")
