@@ -12,7 +12,7 @@ def name_of(column: Column | str) -> str | None:
     """`None` unless it is a plain name, or a field of one."""
     if isinstance(column, str):
         return column
-    found = re.fullmatch(r"Column<'([^\W\d]\w*(?:\.\w+)*)'>", repr(column))
+    found = re.fullmatch(r"Column<'(\w+(?:\.\w+)*)'>", repr(column))
     return found[1] if found else None
 
 

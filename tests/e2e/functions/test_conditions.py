@@ -6,9 +6,9 @@ import re
 
 import pytest
 from pyspark.sql import functions as F
-from random_cohorts import cohort
 
 import firesteel
+from random_cohorts import cohort
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
 # A field is marked with @, which Spark gets as `g.`.

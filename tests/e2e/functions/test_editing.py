@@ -6,10 +6,10 @@ from collections import Counter
 
 import pytest
 from pyspark.sql import functions as F
-from random_cohorts import NAMES, cohort
 
 import firesteel
 from genomic_text import COLUMNS, DATA, vcf
+from random_cohorts import NAMES, cohort
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
 LAYOUTS = ("glow", "packed")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 from pyspark.sql import functions as F
-from random_cohorts import NAMES, cohort, spelled
 
 import firesteel
 from genomic_text import COLUMNS
+from random_cohorts import NAMES, cohort, spelled
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
 HEADER = "".join(

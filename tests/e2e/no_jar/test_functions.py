@@ -130,6 +130,13 @@ def test_functions_of_structs_and_of_a_reference(both, spark):
     assert spelled(in_sql) == spelled(ours.select("c0"))
 
 
+@pytest.mark.as_on_4_0
+def test_the_bronze_layout_is_refused_by_an_edit(no_jar, spark):
+    variants = spark.read.load(str(DATA / "variants.vcf"), "vcf", layout="bronze")
+    with no_jar(), pytest.raises(Exception, match=r"(?i)without the jar, this function"):
+        variants.select(fs.drop_samples("genotypes", ["S1"])).collect()
+
+
 def test_a_scan_of_a_packed_table_gives_only_the_field_that_is_used(no_jar, spark, tmp_path):
     variants = spark.read.load(str(DATA / "variants.vcf"), "vcf", layout="packed")
     variants.write.parquet(f"{tmp_path}/table")

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::frame::{Field, Frame};
 use super::options::Options;
-use super::recount;
+use super::recount::in_place as recounting;
 use super::steps::{Expr, Plan, Step, column, spark};
 use crate::base::type_json::{genotype_fields, is_packed, ordinal};
 use crate::base::{Error, Result};
@@ -54,7 +54,7 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         Step::Select(columns.collect()),
     ];
     if has("calls") {
-        steps.extend(recount::in_place(frame)?);
+        steps.extend(recounting(frame)?);
     }
     Ok(Plan::Steps(steps))
 }

@@ -3,22 +3,27 @@
 use serde_json::Value;
 
 use super::frame::Frame;
+use super::merge::plan as merge_samples;
+use super::normalize::plan as normalize_variants;
 use super::options::{Options, is_same, listed};
+use super::pipe::{OPTIONS as PIPE_OPTIONS, further_option, plan as pipe};
+use super::recount::plan as recount_alleles;
+use super::sort::plan as sort_variants;
+use super::split::plan as split_multiallelics;
 use super::steps::{Expr, Plan, Step, column, spark};
-use super::{merge, normalize, pipe, recount, sort, split};
 use crate::base::{Error, Result};
 
 type Planner = fn(&Frame, &Options) -> Result<Plan>;
 
 const TRANSFORMERS: &[(&str, &[&str], Planner)] = &[
-    ("pipe", pipe::OPTIONS, pipe::plan),
+    ("pipe", PIPE_OPTIONS, pipe),
     ("pipe_cleanup", &[], |_, _| Ok(Plan::PipeCleanup {})),
-    ("split_multiallelics", &["split_info_fields", "other_alleles"], split::plan),
-    ("normalize_variants", &["reference_genome_path", "replace_columns"], normalize::plan),
+    ("split_multiallelics", &["split_info_fields", "other_alleles"], split_multiallelics),
+    ("normalize_variants", &["reference_genome_path", "replace_columns"], normalize_variants),
     ("sample_qc", &[], sample_qc),
-    ("recount_alleles", &[], recount::plan),
-    ("sort_variants", &[], sort::plan),
-    ("merge_samples", &["absent", "sample_ids"], merge::plan),
+    ("recount_alleles", &[], recount_alleles),
+    ("sort_variants", &[], sort_variants),
+    ("merge_samples", &["absent", "sample_ids"], merge_samples),
 ];
 
 pub fn plan(name: &str, options: Vec<(String, String)>, columns: &[Value]) -> Result<Value> {
@@ -28,7 +33,7 @@ pub fn plan(name: &str, options: Vec<(String, String)>, columns: &[Value]) -> Re
     };
     let checked = options.into_iter().map(|(key, value)| {
         let found = known.iter().find(|it| is_same(it, &key)).map(|it| (*it).to_owned());
-        let found = found.or_else(|| pipe::further_option(&key).filter(|_| name == "pipe"));
+        let found = found.or_else(|| further_option(&key).filter(|_| name == "pipe"));
         let unknown = || format!("Unknown option '{key}': {name} takes {}.", listed(known, "and"));
         Ok((found.ok_or_else(|| Error::request(unknown()))?, value))
     });
