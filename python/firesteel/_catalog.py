@@ -30,7 +30,7 @@ def lacks_jar(spark: SparkSession) -> bool:
 
 def has_functions(spark: SparkSession) -> bool:
     """Adds them, unless the session lacks the jar or will not take them."""
-    return not lacks_jar(spark) and _add_functions(spark) is None
+    return _add_functions(spark) is None
 
 
 def _add_functions(spark: SparkSession) -> str | None:

@@ -25,8 +25,9 @@ def add_functions(spark: SparkSession) -> None:
 
     public = [name for name, entry in functions().items() if entry["isPublic"]]
     for function in (*public, *_OF_STRUCTS):
+        udf = _udf(function)
         for name in names(function):
-            spark.udf.register(name, _udf(function))
+            spark.udf.register(name, udf)
     for name in names("assert_true_or_error"):
         spark.sql(f"CREATE TEMPORARY FUNCTION {name}{_ASSERTION}")
 

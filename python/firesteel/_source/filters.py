@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import math
 import sys
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Comparison(NamedTuple):
+    kind: str
+    path: tuple[str, ...]
+    value: Any
+    is_negated: bool
+
+    @classmethod
+    def of(cls, pushed: Any) -> Comparison:
+        """The filters' classes go by name, since Spark 4.0 lacks them."""
+        is_negated = type(pushed).__name__ == "Not"
+        pushed = pushed.child if is_negated else pushed
+        path, value = tuple(getattr(pushed, "attribute", ())), getattr(pushed, "value", None)
+        return cls(type(pushed).__name__, path, value, is_negated)
 
 
 def for_core(pushed: Any, columns: set[str]) -> Any:
-    """`None` if the core cannot use it. Its classes go by name, since Spark 4.0 lacks them."""
-    is_negated = type(pushed).__name__ == "Not"
-    pushed = pushed.child if is_negated else pushed
-    kind, value = type(pushed).__name__, getattr(pushed, "value", None)
-    path: list[str] = [*getattr(pushed, "attribute", ())]
+    """`None` if the core cannot use it."""
+    kind, path, value, is_negated = Comparison.of(pushed)
     if len(path) != 1 or path[0] not in columns or value is None:
         return None
     column, values = path[0], list(value) if kind == "In" else [value]

@@ -9,6 +9,7 @@ from typing import Any
 from firesteel._reading import folders
 from firesteel._reading.core import Field
 from firesteel._reading.files import File
+from firesteel._source.filters import Comparison
 
 # Python compares these types as Spark does. It does not compare NaN, or times, the same way.
 _COMPARED = ("string", "byte", "short", "integer", "long", "boolean", "date", "decimal")
@@ -37,16 +38,13 @@ def passing(files: Sequence[File], columns: Sequence[Field], pushed: Sequence[An
     return list(filter(passes, files) if columns and pushed else files)
 
 
-def _may_hold(pushed: Any, values: dict[tuple[str], Any]) -> bool:
-    """Its classes go by name, since Spark 4.0 lacks them."""
-    is_negated = type(pushed).__name__ == "Not"
-    pushed = pushed.child if is_negated else pushed
-    kind, path = type(pushed).__name__, getattr(pushed, "attribute", None)
+def _may_hold(pushed: Any, values: dict[Any, Any]) -> bool:
+    kind, path, other, is_negated = Comparison.of(pushed)
     if path not in values:
         return True
     value = values[path]
     if kind in ("IsNull", "IsNotNull"):
         return (value is None) == ((kind == "IsNull") != is_negated)
-    if kind not in _TESTS or pushed.value is None:
+    if kind not in _TESTS or other is None:
         return True
-    return value is not None and bool(_TESTS[kind](value, pushed.value)) != is_negated
+    return value is not None and bool(_TESTS[kind](value, other)) != is_negated

@@ -45,8 +45,6 @@ private[firesteel] object Fields {
   def nullable(schema: StructType): StructType =
     changed(schema, _.copy(nullable = true), PartialFunction.empty)
 
-  def nullable(kind: DataType): DataType = nullable(new StructType().add("", kind)).head.dataType
-
   private def changed(
       schema: StructType,
       change: StructField => StructField,
