@@ -10,9 +10,8 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
 FORMATS ?= bcf|bed|bgen|fasta|fastq|gff|gtf|plink|vcf
-# The first left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file. The
-# others are of features that are not built yet.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations|liftover/)
+# The one left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
+SCENARIOS ?= ^(?!attributes_keep_their_declarations)
 # The first five use the aggregates by sample, or firesteel-parquet. The next needs `partitionBy`,
 # which Spark gives no Python writer. The rest call in SQL a function whose result's type follows
 # its argument's, as no Python function's can: `tests/e2e/no_jar` calls those from Python.
@@ -47,7 +46,7 @@ export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
-.PHONY: scenarios scenarios-no-jar functions forks docs
+.PHONY: scenarios scenarios-no-jar functions forks docs site
 .PHONY: test-long test-deploy test-deploy-one lint format release clean
 .PRECIOUS: $(VENV)/has-%
 
@@ -83,7 +82,7 @@ test-long: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 	$(MAKE) test-python PYSPARK=4.0.5 TESTS=tests/e2e/no_jar
 	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_*handoffs.py
 	COHORT_SEEDS=20 $(PYTEST) $(patsubst %,tests/e2e/functions/test_%.py,packed conditions editing merge)
-	COHORT_SEEDS=20 $(PYTEST) tests/e2e/no_jar/test_functions.py
+	COHORT_SEEDS=20 $(PYTEST) tests/e2e/no_jar/test_functions.py tests/shared/test_picard.py
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 
@@ -124,7 +123,7 @@ target/installed: target/jars-built pyproject.toml $(shell find python -name '*.
 	rm -rf $@
 	$(VENV)/bin/python -m pip install --quiet --target $@ .
 
-lint: $(VENV)/has-pyspark $(VENV)/has-lint
+lint: $(VENV)/has-pyspark $(VENV)/has-lint $(VENV)/has-docs
 	cargo fmt --all --check
 	cargo fmt --manifest-path rust-core/fuzz/Cargo.toml --check
 	cargo clippy --locked --workspace --all-targets --quiet -- -D warnings
@@ -138,8 +137,13 @@ format: $(VENV)/has-lint
 	$(MVN) --non-recursive spotless:apply
 	$(VENV)/bin/ruff format
 
-docs:
+docs: build $(VENV)/has-pyspark $(VENV)/has-docs
 	WRITE_DOCS=1 cargo test --locked --workspace --quiet --test all manual
+	$(VENV)/bin/python scripts/manual.py
+
+site: build $(VENV)/has-pyspark $(VENV)/has-docs
+	$(VENV)/bin/python scripts/manual.py --check
+	$(VENV)/bin/mkdocs build
 
 release: $(VENV)/has-release
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" $(VENV)/bin/python scripts/release.py $(TARGETS)

@@ -28,6 +28,8 @@ def transform(
       columns to cut, and `other_alleles` is `missing` or `ref`.
     - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
       `replace_columns=False`, it adds `normalizationResult` and changes no column.
+    - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`, if
+      `min_match_ratio` of its bases map, and adds `liftOverStatus`.
     - `sample_qc` gives one row for each sample, with its counts and summaries.
     - `recount_alleles` adds or replaces `INFO_AC`, `INFO_AN` and `INFO_AF`.
     - `sort_variants` orders the rows by contig and position.

@@ -31,6 +31,7 @@ __all__ = [
     "gq_summary_stats",
     "hard_calls",
     "hardy_weinberg",
+    "lift_over_coordinates",
     "mask_genotypes",
     "mean_substitute",
     "normalize_variant",
@@ -190,6 +191,21 @@ def normalize_variant(
     """The `normalizationResult` of the `normalize_variants` transformer."""
     path = _constant(str(refGenomePathString))
     return _call("normalize_variant", contigName, start, end, refAllele, altAlleles, path)
+
+
+def lift_over_coordinates(
+    contigName: Column | str,
+    start: Column | str,
+    end: Column | str,
+    chainFile: str,
+    minMatchRatio: float | None = None,
+) -> Column:
+    """An interval's `contigName`, `start` and `end` in the assembly that a chain file leads to.
+
+    It is null unless exactly one chain maps `minMatchRatio` (0.95) of its bases.
+    """
+    ratio = [] if minMatchRatio is None else [minMatchRatio]
+    return _call("lift_over_coordinates", contigName, start, end, _constant(str(chainFile)), *ratio)
 
 
 def add_struct_fields(struct: Column | str, *fields: Column | str) -> Column:

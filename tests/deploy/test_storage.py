@@ -96,6 +96,24 @@ def test_binary_files_and_their_companions_are_read_from_s3(spark, s3, form, tmp
     assert any(it.method == "GET" and it.path.endswith(companion) for it in s3.requests)
 
 
+def test_a_chain_on_s3_is_fetched_once_and_its_reference_is_shared(spark, s3):
+    spark.conf.set("fs.s3a.bucket.lift.access.key", "sessionkey")
+    spark.conf.set("fs.s3a.bucket.lift.secret.key", "dummy")
+    bucket = s3.bucket("lift", *(VARIANTS.with_name(it) for it in ("to-new.chain", "new.fasta")))
+    files = {"chain_file": f"{bucket}/to-new.chain", "reference_file": f"{bucket}/new.fasta"}
+    rows = firesteel.transform(
+        "lift_over_variants", read_vcf(spark, VARIANTS).repartition(4), files
+    )
+    lifted = rows.where("liftOverStatus.success")
+    assert len(lifted.collect()) == 7
+    assert sum(it.method == "GET" and it.path.endswith(".chain") for it in s3.requests) == 1
+    s3.requests.clear()
+    reference = {"reference_genome_path": files["reference_file"]}
+    checked = firesteel.transform("normalize_variants", lifted, reference).collect()
+    assert {row.normalizationStatus.errorMessage for row in checked} == {None}
+    assert [it for it in s3.requests if it.method == "GET"] == []
+
+
 def test_s3_keys_may_be_given_when_the_session_starts(spark, s3):
     frame = read_vcf(spark, s3.bucket("from-start", VARIANTS) + "/")
     assert_reads_variants(spark, s3, frame, "startkey")

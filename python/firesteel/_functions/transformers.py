@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -18,15 +19,18 @@ from firesteel._names import named
 from firesteel._reading.core import Request
 
 
-def run(name: str, df: DataFrame, options: Mapping[str, str]) -> DataFrame:
+def run(
+    name: str, df: DataFrame, options: Mapping[str, str], answers: Sequence[Sequence[str]] = ()
+) -> DataFrame:
     schema = df.schema
     asked = {"options": [*options.items()], "columns": schema.jsonValue()["fields"]}
-    ((kind, plan),) = Request("", {}).ask("transform", name=name, **asked).items()
+    known: dict[str, Any] = {"isStream": df.isStreaming, "answers": answers}
+    ((kind, plan),) = Request("", {}).ask("transform", name=name, **asked, **known).items()
     if kind == "steps":
         return _after(plan, df, schema)
     if kind == "ask":
-        found = [name for row in _after(plan["steps"], df, schema).collect() for name in row[0]]
-        return run(name, df, {**options, plan["option"]: json.dumps(found)})
+        found = [text for row in _after(plan, df, schema).collect() for text in row[0]]
+        return run(name, df, options, [*answers, found])
     # With no jar, `pipe` caches nothing that `pipe_cleanup` could free.
     return pipe.run(df, plan) if kind == "pipe" else df
 
@@ -68,6 +72,13 @@ def _step(df: DataFrame, kind: str, body: Any, given: StructType, column: _Colum
         return df.select("*", F.posexplode_outer(column(body["list"])).alias(*body["names"]))
     if kind == "group":
         return df.groupBy(*map(column, body["keys"])).agg(column(body["value"]).alias(body["name"]))
+    if kind == "limit":
+        return df.limit(body)
+    if kind == "oneRow":
+        return df.sparkSession.range(0, 1, 1, 1)
+    if kind == "warn":
+        logging.getLogger("firesteel").warning("%s", body)
+        return df
     return df.orderBy(*map(column, body))
 
 

@@ -29,7 +29,7 @@ mod dispatch;
 mod planner;
 
 pub use base::error::panic_message;
-pub use base::option_table::GROUPS as OPTION_GROUPS;
+pub use base::option_table::{Entry as OptionEntry, GROUPS as OPTION_GROUPS, Kind as OptionKind};
 pub use base::request::Request;
 pub use base::{ByteSink, ByteSource, Error, ErrorKind, MemorySource, Result, Split};
 pub use contract::{Ending, WriteRequest};
@@ -37,3 +37,4 @@ pub use dispatch::{Scan, Write, answer};
 pub use kernels::{BatchKernel, Kernel};
 pub use planner::{Host, plan};
 pub use sink::{Batch, Warning, arrow_schema, from_variants};
+pub use transformers::TRANSFORMERS;

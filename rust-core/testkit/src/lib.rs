@@ -1,6 +1,7 @@
 //! Reads bytes as a host would, and gives rows as JSON values. Null fields are left out.
 
 mod arrow;
+mod chains;
 mod conditions;
 mod files;
 mod invariants;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
+pub use chains::{Chain, check_chain};
 pub use conditions::count_picked;
 pub use files::Files;
 pub use invariants::check_format;

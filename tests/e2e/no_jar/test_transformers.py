@@ -12,6 +12,7 @@ from processes import FAMILY, have_ended, wait_for
 from random_cohorts import cohort
 
 REFERENCE = str(DATA / "reference.fasta")
+LIFT = {"chain_file": str(DATA / "to-new.chain"), "reference_file": str(DATA / "new.fasta")}
 
 
 @pytest.fixture(scope="module", params=["glow", "packed"])
@@ -25,6 +26,7 @@ def variants(request, spark):
     [
         ("split_multiallelics", {"other_alleles": "ref"}),
         ("normalize_variants", {"reference_genome_path": REFERENCE}),
+        ("lift_over_variants", LIFT),
         ("recount_alleles", {}),
         ("sample_qc", {}),
         ("merge_samples", {}),
@@ -44,6 +46,29 @@ def test_rows_and_metadata_are_the_jars(both, variants, name, options):
 def test_odd_values_and_odd_names_come_through_a_split(both, spark):
     rows = cohort(spark, 0).withColumn("a `b`.${env:HOME}", F.current_date())
     both(lambda: firesteel.transform("split_multiallelics", rows))
+
+
+@pytest.mark.as_on_4_0
+def test_intervals_are_lifted(both, variants):
+    place = ["contigName", "start", "end", LIFT["chain_file"]]
+    both(lambda: variants.select(firesteel.lift_over_coordinates(*place, 0.5).alias("new")))
+
+
+def test_a_liftover_warns_once_of_other_contigs_and_of_another_assembly(
+    no_jar, variants, write, caplog
+):
+    def warnings(contig, **options):
+        caplog.clear()
+        with no_jar():
+            rows = variants.withColumn("contigName", F.expr(contig))
+            firesteel.transform("lift_over_variants", rows, LIFT | options)
+        return [record.getMessage() for record in caplog.records if record.name == "firesteel"]
+
+    (unknown,) = warnings("substr(contigName, 4)")
+    assert "the rows have 1, and the chain has chr1" in unknown
+    assert warnings("if(start < 700, 'decoy', contigName)") == []
+    (other,) = warnings("contigName", reference_file=write("short.fa", ">2\nACGT\n"))
+    assert other.endswith("leads to: 2 has 4 bases in it, and 600 in the chain.")
 
 
 def test_partitions_are_added_up_and_no_rows_give_none(both, no_jar, variants):

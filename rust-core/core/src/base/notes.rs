@@ -49,12 +49,15 @@ pub fn unpack(note: &str) -> Result<String> {
 }
 
 impl Carried {
+    /// `None` if the text is too long to be carried.
+    pub fn note(&self, text: &str) -> Result<Option<String>> {
+        let note = (text.len() <= MOST_TEXT_BYTES).then(|| pack(text)).transpose()?;
+        Ok(note.filter(|note| note.len() <= self.most_bytes))
+    }
+
     /// Returns false if the text is too long to be carried.
     pub fn attach(&self, text: &str, fields: &mut [Field]) -> Result<bool> {
-        let note = (text.len() <= MOST_TEXT_BYTES).then(|| pack(text)).transpose()?;
-        let Some(note) = note.filter(|note| note.len() <= self.most_bytes) else {
-            return Ok(false);
-        };
+        let Some(note) = self.note(text)? else { return Ok(false) };
         for field in fields.iter_mut().filter(|field| self.columns.contains(&field.name.as_str())) {
             field.metadata.insert(self.key.into(), note.as_str().into());
         }

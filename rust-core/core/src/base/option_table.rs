@@ -1,4 +1,4 @@
-//! The one table of options. The checks, the defaults and the manual's tables all come from it.
+//! The options of readers and writers. The checks, the defaults and the manual's tables all come from it.
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -32,11 +32,11 @@ pub struct Group {
 use Kind::{Bytes, Choice, Count, Flag, Other};
 
 const INT: Kind = Count(i32::MAX as usize);
-const PATH: Kind = Other("a path");
-const NAME: Kind = Other("a name");
-const NAMES: Kind = Other("names");
+pub const PATH: Kind = Other("a path");
+pub const NAME: Kind = Other("a name");
+pub const NAMES: Kind = Other("names");
 
-const fn option(
+pub const fn option(
     name: &'static str,
     kind: Kind,
     default: &'static str,
@@ -201,24 +201,5 @@ impl Group {
     pub fn serves(&self, format: &str, is_writing: bool) -> bool {
         self.is_for_writing == is_writing
             && (self.formats.is_empty() || self.formats.contains(&format))
-    }
-
-    /// As the manual shows it.
-    pub fn markdown(&self) -> String {
-        let rows = self.entries.iter().map(|Entry { name, kind, default, help }| {
-            let takes = match kind {
-                Flag => "true, false".into(),
-                Choice(words) => format!("`{}`", words.join("`, `")),
-                Count(_) => "a number".into(),
-                Bytes => "bytes".into(),
-                Other(what) => (*what).to_owned(),
-            };
-            let default = if default.is_empty() { String::new() } else { format!("`{default}` ") };
-            format!("| `{name}` | {takes} | {default}| {} |\n", help.replace('|', "\\|"))
-        });
-        format!(
-            "| Option | Takes | Default | |\n| --- | --- | --- | --- |\n{}",
-            String::from_iter(rows)
-        )
     }
 }

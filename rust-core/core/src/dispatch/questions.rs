@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::places;
 use super::planning;
@@ -16,7 +16,7 @@ use crate::contract::WriteRequest;
 use crate::functions::describe as functions;
 use crate::io::reference::{Genome, GenomeFiles, GenomeSpec};
 use crate::io::{Blocks, Text};
-use crate::transformers::plan as transformer;
+use crate::transformers::{Call, plan as transformer};
 use crate::variants::sample_lists;
 
 /// How much of a file's start tells its format.
@@ -42,8 +42,8 @@ enum Question {
     Genome { files: GenomeFiles },
     /// What a host must know of each function.
     Functions {},
-    /// A transformer's plan for a frame of these columns.
-    Transform { name: String, options: Vec<(String, String)>, columns: Vec<Value> },
+    /// A transformer's plan for a frame.
+    Transform(Call),
     /// Checks a write, and says what it needs. The source opens any file that an option names.
     Write(WriteRequest),
     #[serde(untagged)]
@@ -72,7 +72,7 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
             json!(Genome::open(&GenomeSpec { files, index: None }, source)?.spec())
         }
         Question::Functions {} => functions()?,
-        Question::Transform { name, options, columns } => transformer(&name, options, &columns)?,
+        Question::Transform(call) => transformer(call)?,
         Question::Write(request) => json!(plan(&request, source.as_ref())?),
         Question::OfFormat(question) => {
             (Entry::named(&request.format)?.answer)(request, question, &source)?

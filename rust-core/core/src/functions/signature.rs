@@ -48,8 +48,12 @@ pub struct Bound {
     /// Whether it must stay out of Spark's generated code.
     pub is_interpreted: bool,
     pub is_never_null: bool,
-    /// A reference genome, which the planner adds to the kernel's settings.
+    /// The path of a file that the planner finds, and adds to the kernel's settings by this name.
+    #[serde(skip)]
     pub reference: Option<String>,
+    /// Likewise.
+    #[serde(skip)]
+    pub chain: Option<String>,
 }
 
 impl Bound {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::signature::{Argument, Bound, Signature, as_given, constant, given};
 use crate::base::type_json::{self, array_of, column};
 use crate::base::{Error, Result};
-use crate::kernels::Kernel;
+use crate::kernels::{DEFAULT_RATIO, Kernel};
 
 /// What the type of a function's result depends on.
 #[derive(Clone, Copy, Serialize)]
@@ -98,6 +98,19 @@ const FUNCTIONS: &[Function] = &[
         Gives::Fixed,
         normalize,
     ),
+    entry(
+        "lift_over_coordinates",
+        &["contigName", "start", "end", "chainFile!", "minMatchRatio?"],
+        Gives::Fixed,
+        lift_coordinates,
+    ),
+    entry("_lift_variant", LIFT_VARIANT, Gives::Fixed, lift_variant),
+    entry("_lift_survey", &["row", "chain!", "reference!"], Gives::Fixed, |call| {
+        with_assemblies(call, Bound::new("liftSurvey", json!({}), [given(0, "string")]))
+    }),
+    entry("_swap_alleles", &["value", "cutting!"], Gives::Same, |call| {
+        Ok(Bound::new("swapAlleles", json!({"cutting": call.json(1)?}), [as_given(0)]))
+    }),
     entry("_sample_ids", GENOTYPES, Gives::Aggregate, |call| per_sample(call, &[])),
     entry(
         "_sample_qc",
@@ -141,6 +154,21 @@ const FUNCTIONS: &[Function] = &[
     ),
 ];
 
+const LIFT_VARIANT: &[&str] = &[
+    "contigName",
+    "start",
+    "end",
+    "refAllele",
+    "altAlleles",
+    "END",
+    "AC",
+    "AN",
+    "AF",
+    "minMatchRatio",
+    "hasLocalAlleles",
+    "chain!",
+    "reference!",
+];
 const DEPTH: &str = "depth";
 const QUALITY: &str = "conditionalQuality";
 
@@ -255,17 +283,35 @@ fn per_sample(call: &Signature, summaries: &[&str]) -> Result<Bound> {
     Ok(Bound::new("perSample", settings, all))
 }
 
-fn normalize(call: &Signature) -> Result<Bound> {
-    // A null first argument would give null, and a row with no contig is to get a message.
+/// For a kernel that takes a site, and then arguments of the types `others`.
+fn of_site(kernel: &str, others: &[&str]) -> Bound {
     let site = ["string".into(), "long".into(), "long".into(), "string".into(), strings()];
+    let kinds = site.into_iter().chain(others.iter().map(|&kind| kind.into()));
+    // A null first argument would give null, and a row with no contig is to get a message.
     let mut all = vec![constant("", "string")];
-    all.extend(site.into_iter().enumerate().map(|(at, kind)| given(at, kind)));
-    Ok(Bound {
-        is_interpreted: true,
-        is_never_null: true,
-        reference: Some(call.text(5)?.into()),
-        ..Bound::new("normalize", json!({}), all)
-    })
+    all.extend(kinds.enumerate().map(|(at, kind)| given(at, kind)));
+    Bound { is_interpreted: true, is_never_null: true, ..Bound::new(kernel, json!({}), all) }
+}
+
+fn normalize(call: &Signature) -> Result<Bound> {
+    Ok(Bound { reference: Some(call.text(5)?.into()), ..of_site("normalize", &[]) })
+}
+
+fn lift_coordinates(call: &Signature) -> Result<Bound> {
+    let ratio = call.or_else(4, DEFAULT_RATIO, "double");
+    let all = [given(0, "string"), given(1, "long"), given(2, "long"), ratio];
+    Ok(Bound { chain: Some(call.text(3)?.into()), ..Bound::new("liftCoordinates", json!({}), all) })
+}
+
+fn lift_variant(call: &Signature) -> Result<Bound> {
+    let others = ["string", "string", "string", "string", "double", "boolean"];
+    with_assemblies(call, of_site("liftVariant", &others))
+}
+
+/// The last two arguments are a chain and a reference.
+fn with_assemblies(call: &Signature, bound: Bound) -> Result<Bound> {
+    let path = |from_end| Result::Ok(Some(call.text(call.parameters.len() - from_end)?.into()));
+    Ok(Bound { chain: path(2)?, reference: path(1)?, ..bound })
 }
 
 /// The first argument is a list of a site's rows, whose genotypes are packed.

@@ -9,15 +9,13 @@ use crate::base::column::Column;
 use crate::base::schema::Type;
 use crate::sink::{RowSink, RowSlot, Sink};
 use crate::variants::carried::header_lines;
-use crate::variants::header_lines::id_in;
 
 pub struct ContigOrder(HashMap<Vec<u8>, u32>);
 
 impl ContigOrder {
     pub fn new(columns: &[Column]) -> Result<Self> {
         let header = header_lines(columns)?.unwrap_or_default();
-        let contigs = header.lines().filter_map(|line| id_in(line.strip_prefix("##contig=")?));
-        Ok(Self(contigs.map(String::into_bytes).zip(0..).collect()))
+        Ok(Self(header.contigs().map(String::into_bytes).zip(0..).collect()))
     }
 }
 

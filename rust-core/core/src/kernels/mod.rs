@@ -4,6 +4,7 @@
 //! layout with the kernels in `layouts`, so both layouts get the same answer from the same code.
 //! A kernel that gives genotypes back takes them whole, through `variants::either_layout`.
 
+mod alignment;
 mod arrays;
 mod calls;
 mod condition;
@@ -11,6 +12,7 @@ mod contig_order;
 mod exact_test;
 mod hard_calls;
 mod layouts;
+mod liftover;
 mod mask;
 mod merge;
 mod moments;
@@ -27,5 +29,6 @@ mod subset;
 mod table;
 mod work;
 
+pub use liftover::{DEFAULT_RATIO, Survey, checked_ratio};
 pub use over_arrow::BatchKernel;
 pub use table::{Kernel, Spec};

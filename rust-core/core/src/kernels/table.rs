@@ -8,6 +8,7 @@ use super::arrays::{MeanSubstitute, Numbers, Quantile};
 use super::contig_order::ContigOrder;
 use super::hard_calls::HardCalls;
 use super::layouts::{Pack, PackInts, Unchanged, Unpack};
+use super::liftover::{Assemblies, LiftCoordinates, LiftSurvey, LiftVariant};
 use super::mask::{Filter, Mask};
 use super::merge::Merge;
 use super::moments::{ArraySummary, FieldSummary};
@@ -15,15 +16,17 @@ use super::normalize::Normalize;
 use super::per_sample::PerSample;
 use super::recount::Recount;
 use super::site::{OfCalls, SiteFunction};
-use super::split::CutToAlt;
+use super::split::{CutToAlt, SwapAlleles};
 use super::subset::Subset;
 use super::work::Work;
 use crate::base::column::Column;
 use crate::base::request::from_json;
 use crate::base::schema::Type;
+use crate::base::source::FileVersion;
 use crate::base::{ByteSource, MemorySource, Result};
 use crate::io::reference::{Genome, GenomeSpec};
 use crate::sink::RowSink;
+use crate::variants::chains::shared_chains;
 use crate::variants::cutting::Cutting;
 use crate::variants::packed::FieldPacker;
 use crate::variants::record::structs::Member;
@@ -48,6 +51,10 @@ pub enum Spec {
     HardCalls {},
     Normalize { reference: Option<GenomeSpec> },
     CutToAlt { cutting: Cutting },
+    SwapAlleles { cutting: Cutting },
+    LiftCoordinates { chain: Option<FileVersion> },
+    LiftVariant { chain: Option<FileVersion>, reference: Option<GenomeSpec> },
+    LiftSurvey { chain: Option<FileVersion>, reference: Option<GenomeSpec> },
     Mask { column: Column, condition: String, is_ansi: bool },
     Filter { column: Column, condition: String, is_ansi: bool },
     Subset { column: Column, ids: Vec<String>, drops: bool },
@@ -98,6 +105,16 @@ impl Kernel {
                 Box::new(Normalize(reference.map(|it| Genome::open(&it, files)).transpose()?))
             }
             Spec::CutToAlt { cutting } => Box::new(CutToAlt::new(cutting)?),
+            Spec::SwapAlleles { cutting } => Box::new(SwapAlleles(CutToAlt::new(cutting)?)),
+            Spec::LiftCoordinates { chain } => {
+                Box::new(LiftCoordinates(chain.map(|it| shared_chains(&it, &*files)).transpose()?))
+            }
+            Spec::LiftVariant { chain, reference } => {
+                Box::new(LiftVariant(Assemblies::open(chain, reference, files)?))
+            }
+            Spec::LiftSurvey { chain, reference } => {
+                Box::new(LiftSurvey(Assemblies::open(chain, reference, files)?))
+            }
             Spec::Mask { column, condition, is_ansi } => {
                 Box::new(Mask::new(&column, &condition, is_ansi)?)
             }

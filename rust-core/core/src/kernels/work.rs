@@ -1,7 +1,7 @@
 //! What each kernel does, and helpers for its arguments and its result.
 
 use crate::base::host_rows::{Cells, WORD};
-use crate::base::schema::{Field, Scalar, Type};
+use crate::base::schema::{Field, REFERENCE_WIDTH, Scalar, Type};
 use crate::base::{Error, Result};
 use crate::sink::{RowSink, RowSlot, Sink};
 
@@ -53,6 +53,15 @@ pub fn put_list<const N: usize>(
 ) -> Result<()> {
     let list = sink.begin_list(slot, items.len(), N)?;
     items.enumerate().for_each(|(index, item)| sink.put_fixed(RowSink::item(list, index), item));
+    sink.end_list(slot, list);
+    Ok(())
+}
+
+pub fn put_strings(items: &[Vec<u8>], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
+    let list = sink.begin_list(slot, items.len(), REFERENCE_WIDTH)?;
+    for (index, item) in items.iter().enumerate() {
+        sink.put_str(RowSink::item(list, index), item)?;
+    }
     sink.end_list(slot, list);
     Ok(())
 }

@@ -9,17 +9,38 @@ use crate::base::{Error, ErrorKind, Result};
 use crate::functions::Bound;
 use crate::io::reference::GenomeFiles;
 
+/// Adds `namesFiles`, which tells a host to ask again, for [`with_files`].
+pub fn without_files(bound: &Bound) -> Value {
+    let mut answer = json!(bound);
+    answer["namesFiles"] = (bound.reference.is_some() || bound.chain.is_some()).into();
+    answer
+}
+
 /// Adds `files`, the versions that the kernel may open.
 pub fn with_files(mut bound: Bound, read: &Read, host: &mut Errands) -> Result<Value> {
     let mut files = Vec::new();
-    if let Some(path) = bound.reference.take() {
-        let genome = genome(&path, &mut files, read, host)?;
-        let settings = bound.kernel.as_object_mut().into_iter().flatten();
-        settings.for_each(|(_, settings)| settings["reference"] = genome.clone());
+    for settings in bound.kernel.as_object_mut().into_iter().flat_map(|it| it.values_mut()) {
+        if let Some(path) = &bound.chain {
+            settings["chain"] = chain(path, &mut files, host)?;
+        }
+        if let Some(path) = &bound.reference {
+            settings["reference"] = genome(path, &mut files, read, host)?;
+        }
     }
     let mut answer = json!(bound);
     answer["files"] = json!(files);
     Ok(answer)
+}
+
+fn version(Entry { path, size, modified, .. }: Entry) -> FileVersion {
+    FileVersion { path, size, modified }
+}
+
+fn chain(path: &str, files: &mut Vec<Entry>, host: &mut Errands) -> Result<Value> {
+    let found = host.find(&[path.into()])?.remove(0).filter(|it| !it.is_folder);
+    let file = found.ok_or_else(|| Error::request(format!("The chain {path} is not a file.")))?;
+    files.push(file.clone());
+    Ok(json!(version(file)))
 }
 
 fn genome(path: &str, files: &mut Vec<Entry>, read: &Read, host: &mut Errands) -> Result<Value> {
@@ -33,7 +54,6 @@ fn genome(path: &str, files: &mut Vec<Entry>, read: &Read, host: &mut Errands) -
             host.warn(&format!("{} is older than its FASTA: ignoring it", stale.path))?;
         }
     }
-    let version = |Entry { path, size, modified, .. }: Entry| FileVersion { path, size, modified };
     files.extend([&fasta].into_iter().chain(indexes.iter().flatten()).cloned());
     let [fai, gzi] = indexes.map(|index| index.map(version));
     let question =

@@ -67,7 +67,7 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
         Step::Bind { name, arguments, is_ansi, may_open } => {
             match bind(&name, &arguments, is_ansi)? {
                 bound if may_open => binding::with_files(bound, &read, host)?,
-                bound => json!(bound),
+                bound => binding::without_files(&bound),
             }
         }
         Step::FolderValues { file } => json!(folder_values::of(&file, &read.schema)?),

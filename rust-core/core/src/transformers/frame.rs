@@ -2,14 +2,18 @@
 
 use serde_json::Value;
 
-use super::steps::{Expr, Item, Label, column, null};
-use crate::base::type_json::name_of;
+use super::steps::{Expr, Item, Label, column, literal, null, spark};
+use crate::base::type_json::{array_of, name_of, nullable};
 use crate::base::{Error, Result};
 
 pub struct Frame<'a> {
     pub transformer: &'a str,
     /// In the JSON form of Spark's `StructField`.
     pub columns: &'a [Value],
+    /// A stream's rows cannot be asked about.
+    pub is_stream: bool,
+    /// What each earlier `Plan::Ask` gave.
+    pub answers: &'a [Vec<String>],
 }
 
 /// A column of the input, or one that a transformer adds.
@@ -45,6 +49,16 @@ impl<'a> Frame<'a> {
         all
     }
 
+    /// An INFO key's value, and whether that is a list.
+    pub fn info(&self, key: &str) -> Option<(Expr, bool)> {
+        let own = self.find(&format!("INFO_{key}")).map(|field| (field.value(), field.is_list()));
+        own.or_else(|| {
+            let map = self.find("attributes").filter(|map| map.kind()["type"] == "map")?;
+            let is_list = map.kind()["valueType"]["type"] == "array";
+            Some((spark("try_element_at", [map.value(), literal(key)]), is_list))
+        })
+    }
+
     pub fn require(&self, names: &[&str]) -> Result<()> {
         let missing = Vec::from_iter(names.iter().copied().filter(|name| !self.has(name)));
         if missing.is_empty() {
@@ -74,6 +88,15 @@ impl<'a> Field<'a> {
         self.kind()["type"] == "array"
     }
 
+    pub fn is_map_of_texts(self) -> bool {
+        ["keyType", "valueType"].iter().all(|half| self.kind()[half] == "string")
+    }
+
+    /// One number or its text, in this field's type.
+    pub fn typed(self, value: Expr) -> Expr {
+        if self.is_list() { spark("array", [value]) } else { value }.cast(nullable(self.kind()))
+    }
+
     /// Null if the input lacks it.
     pub fn value(self) -> Expr {
         self.ordinal.map_or_else(null, |_| column(self.name()))
@@ -90,5 +113,13 @@ impl<'a> Field<'a> {
 
     pub fn kept(self) -> Item {
         self.value().unnamed()
+    }
+}
+
+/// A value, or a list of them, as VCF spells it.
+pub fn as_text((value, is_list): (Expr, bool)) -> Expr {
+    match is_list {
+        true => spark("array_join", [value.cast(array_of("string")), literal(","), literal(".")]),
+        false => value.cast("string"),
     }
 }

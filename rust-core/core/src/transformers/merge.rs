@@ -23,7 +23,8 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
             "merge_samples needs genotypes with a sampleId, by which it tells the samples apart.",
         ));
     }
-    let Some(ids) = options.names("sample_ids")? else { return Ok(samples()) };
+    let ids = options.names("sample_ids")?.or_else(|| frame.answers.first().cloned());
+    let Some(ids) = ids else { return Ok(samples()) };
 
     let is_in_site = |field: Field| SITE.iter().any(|name| field.is(name));
     let needs_packing = |field: Field| field.is("genotypes") && !is_packed(kind);
@@ -66,5 +67,5 @@ fn samples() -> Plan {
         Step::Aggregate { call: Expr::Call("sample_ids", vec![column("genotypes")]), name: "all" },
         Step::Select(vec![names.unnamed()]),
     ];
-    Plan::Ask { steps, option: "sample_ids" }
+    Plan::Ask(steps)
 }

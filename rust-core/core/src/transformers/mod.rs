@@ -1,6 +1,8 @@
 //! The transformers, as the steps that a host takes with Spark's own operators and our functions.
 
 mod frame;
+mod lift_checks;
+mod liftover;
 mod merge;
 mod normalize;
 mod options;
@@ -11,4 +13,4 @@ mod split;
 mod steps;
 mod table;
 
-pub use table::plan;
+pub use table::{Call, TRANSFORMERS, plan};

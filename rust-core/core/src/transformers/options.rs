@@ -44,6 +44,11 @@ impl Options {
         })
     }
 
+    pub fn number(&self, key: &str, default: f64) -> Result<f64> {
+        let Some(text) = self.text(key) else { return Ok(default) };
+        text.trim().parse().map_err(|_| Error::request(format!("{key} is a number, not '{text}'.")))
+    }
+
     pub fn flag(&self, key: &str, default: bool) -> Result<bool> {
         match self.text(key) {
             Some(_) => Ok(self.word(key, &["true", "false"])? == "true"),

@@ -11,17 +11,6 @@ use crate::base::column::Kind;
 use crate::base::type_json::spelled;
 use crate::base::{Error, Result};
 
-pub const OPTIONS: &[&str] = &[
-    "cmd",
-    "input_formatter",
-    "output_formatter",
-    "in_vcf_header",
-    "in_header",
-    "out_ignore_header",
-    "quarantine_table",
-    "quarantine_flavor",
-];
-
 /// Those of the VCF reader that its errors and warnings advise.
 const OF_READER: &[&str] = &[
     "mode",

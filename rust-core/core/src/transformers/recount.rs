@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
-use super::frame::{Field, Frame};
+use super::frame::{Field, Frame, as_text};
 use super::options::Options;
 use super::steps::{Expr, Item, Plan, Step, column, literal, null, spark};
 use crate::base::Result;
-use crate::base::type_json::{array_of, fields};
+use crate::base::type_json::fields;
 use crate::kernels::{Kernel, Spec};
 
 const COUNTS: &str = "_firesteel_counts";
@@ -50,10 +50,9 @@ fn counting(frame: &Frame) -> Step {
 }
 
 fn recounted(field: Field, counts: &Value, of_map: impl Fn(Box<Expr>) -> Expr) -> Item {
-    let is_of_texts = ["keyType", "valueType"].iter().all(|half| field.kind()[half] == "string");
     match counted(counts).find(|count| field.is(count.name())) {
         Some(count) => count.holding(column(COUNTS).field(count.name())),
-        None if field.is("attributes") && is_of_texts => {
+        None if field.is("attributes") && field.is_map_of_texts() => {
             field.holding(of_map(field.value().into()))
         }
         None => field.kept(),
@@ -66,7 +65,5 @@ fn key_of<'a>(count: Field<'a>) -> &'a str {
 
 fn text_of(count: Field) -> Expr {
     let value = column(COUNTS).field(count.name());
-    let items = if count.is_list() { value } else { spark("array", [value]) };
-    let joined = spark("array_join", [items.cast(array_of("string")), literal(","), literal(".")]);
-    spark("coalesce", [joined, literal(".")])
+    spark("coalesce", [as_text((value, count.is_list())), literal(".")])
 }

@@ -69,19 +69,9 @@ fn cut(is_wanted: &Expr, value: Expr, cutting: &Cutting, others_are_ref: bool) -
     )
 }
 
-/// An INFO key's value, and whether that is a list.
-fn info(frame: &Frame, key: &str) -> Option<(Expr, bool)> {
-    let own = frame.find(&format!("INFO_{key}")).map(|field| (field.value(), field.is_list()));
-    own.or_else(|| {
-        let map = frame.find("attributes").filter(|map| map.kind()["type"] == "map")?;
-        let is_list = map.kind()["valueType"]["type"] == "array";
-        Some((spark("try_element_at", [map.value(), literal(key)]), is_list))
-    })
-}
-
 /// Where SVLEN may have given `end`, each ALT has its own.
 fn own_end(frame: &Frame) -> Option<Expr> {
-    let (lengths, is_list) = info(frame, "SVLEN")?;
+    let (lengths, is_list) = frame.info("SVLEN")?;
     let items = match is_list {
         true => lengths.clone().cast(array_of("string")),
         false => spark("split", [lengths.clone().cast("string"), literal(",")]),
@@ -91,7 +81,7 @@ fn own_end(frame: &Frame) -> Option<Expr> {
     let names = ["start", "end", "ref", "alts", "lengths"].map(literal);
     let site =
         spark("named_struct", Vec::from_iter(names.into_iter().zip(site).flat_map(<[_; 2]>::from)));
-    let lacks_end = info(frame, "END").map_or(literal(true), |(end, _)| spark("isnull", [end]));
+    let lacks_end = frame.info("END").map_or(literal(true), |(end, _)| spark("isnull", [end]));
     let has_own = is_split().and(spark("isnotnull", [lengths])).and(lacks_end);
     Some(has_own.choose(cut(&has_own, site, &Cutting::End, false).field("end"), end))
 }

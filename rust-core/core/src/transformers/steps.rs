@@ -7,11 +7,9 @@ use serde_json::{Map, Value};
 #[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Plan {
     Steps(Vec<Step>),
-    /// The steps give one row with a list of strings. The host asks again, with that as this option.
-    Ask {
-        steps: Vec<Step>,
-        option: &'static str,
-    },
+    /// The steps give one row with a list of strings. The host asks again, with that as one more of
+    /// its answers.
+    Ask(Vec<Step>),
     /// What is left of a transformer that is mostly the host's work.
     Pipe(Value),
     PipeCleanup {},
@@ -40,6 +38,11 @@ pub enum Step {
         name: &'static str,
     },
     Sort(Vec<Expr>),
+    Limit(u32),
+    /// In place of the rows, one with only a column `id`.
+    OneRow {},
+    /// Logs this, and changes no row.
+    Warn(String),
 }
 
 #[derive(Serialize)]
@@ -122,6 +125,10 @@ impl Expr {
     }
 
     pub fn named(self, name: &str) -> Item {
-        Item { value: self, label: Some(Label::New { name: name.into(), metadata: Map::new() }) }
+        self.noted(name, Map::new())
+    }
+
+    pub fn noted(self, name: &str, metadata: Map<String, Value>) -> Item {
+        Item { value: self, label: Some(Label::New { name: name.into(), metadata }) }
     }
 }

@@ -1,36 +1,93 @@
 //! Every transformer. A new one is a module, and an entry here.
 
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::frame::Frame;
+use super::liftover::plan as lift_over_variants;
 use super::merge::plan as merge_samples;
 use super::normalize::plan as normalize_variants;
 use super::options::{Options, is_same, listed};
-use super::pipe::{OPTIONS as PIPE_OPTIONS, further_option, plan as pipe};
+use super::pipe::{further_option, plan as pipe};
 use super::recount::plan as recount_alleles;
 use super::sort::plan as sort_variants;
 use super::split::plan as split_multiallelics;
 use super::steps::{Expr, Plan, Step, column, spark};
+use crate::base::option_table::Kind::{Choice, Flag, Other};
+use crate::base::option_table::{Entry, NAME, NAMES, PATH, option};
 use crate::base::{Error, Result};
 
 type Planner = fn(&Frame, &Options) -> Result<Plan>;
 
-const TRANSFORMERS: &[(&str, &[&str], Planner)] = &[
-    ("pipe", PIPE_OPTIONS, pipe),
-    ("pipe_cleanup", &[], |_, _| Ok(Plan::PipeCleanup {})),
-    ("split_multiallelics", &["split_info_fields", "other_alleles"], split_multiallelics),
-    ("normalize_variants", &["reference_genome_path", "replace_columns"], normalize_variants),
-    ("sample_qc", &[], sample_qc),
-    ("recount_alleles", &[], recount_alleles),
-    ("sort_variants", &[], sort_variants),
-    ("merge_samples", &["absent", "sample_ids"], merge_samples),
+pub struct Transformer {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub options: &'static [Entry],
+    plan: Planner,
+}
+
+const fn entry(
+    name: &'static str,
+    plan: Planner,
+    help: &'static str,
+    options: &'static [Entry],
+) -> Transformer {
+    Transformer { name, help, options, plan }
+}
+
+#[rustfmt::skip]
+pub const TRANSFORMERS: &[Transformer] = &[
+    entry("pipe", pipe, "runs a command on each partition, and reads its output", &[
+        option("cmd", Other("a list"), "", "or a JSON array. No shell reads it"),
+        option("input_formatter", Choice(&["vcf", "text"]), "", "`text` takes one string column, where null is an empty line"),
+        option("output_formatter", Choice(&["vcf", "text"]), "", "`text` gives one column of that name"),
+        option("in_vcf_header", Other("text or a path"), "infer", "as the writer's `vcfHeader`"),
+        option("in_header", Other("text"), "", "for `text`: a line to send first"),
+        option("out_ignore_header", Flag, "false", "for `text`: drop the first line that comes back"),
+        option("quarantine_table", NAME, "", "the rows of a partition whose command fails are appended to this table, and the job goes on"),
+        option("quarantine_flavor", Other("a format"), "", "of that table"),
+    ]),
+    entry("pipe_cleanup", |_, _| Ok(Plan::PipeCleanup {}), "frees the output that `pipe` has kept", &[]),
+    entry("split_multiallelics", split_multiallelics, "gives one row for each ALT", &[
+        option("split_info_fields", NAMES, "", "only these INFO columns are cut, and one that has an item for each ALT is cut whatever its Number"),
+        option("other_alleles", Choice(&["missing", "ref"]), "missing", "what a call of another ALT becomes: -1, or 0 as in `bcftools norm`"),
+    ]),
+    entry("normalize_variants", normalize_variants, "trims and left-aligns alleles", &[
+        option("reference_genome_path", PATH, "", "a plain or bgzipped FASTA, on any file system that the driver and executors can read"),
+        option("replace_columns", Flag, "true", "update `start`, `end`, `referenceAllele`, `alternateAlleles` and a non-null `INFO_END`, and add `normalizationStatus`. With false, add only `normalizationResult`: those first four, and `normalizationStatus`"),
+    ]),
+    entry("lift_over_variants", lift_over_variants, "moves each row to another assembly, and adds `liftOverStatus`", &[
+        option("chain_file", PATH, "", "a UCSC chain file, plain or compressed. Each executor loads it once, outside its heap"),
+        option("reference_file", PATH, "", "the new assembly, read and cached [as for `normalize_variants`](functions.md#normalize_variants)"),
+        option("min_match_ratio", Other("0 to 1"), "0.95", "the share of a row's bases that must map. Picard's default is 1"),
+    ]),
+    entry("sample_qc", sample_qc, "gives one row for each sample, with its counts and summaries", &[]),
+    entry("recount_alleles", recount_alleles, "counts AC, AN and AF from the calls", &[]),
+    entry("sort_variants", sort_variants, "orders the rows by contig and position", &[]),
+    entry("merge_samples", merge_samples, "gives one row for each site, with every sample", &[
+        option("absent", Choice(&["missing", "ref"]), "missing", "what a sample gets at a site where it has no row: `./.`, or `0/0`"),
+        option("sample_ids", NAMES, "", "the samples in order. By default, the call runs a job to find every sample that has a row, and orders them by name"),
+    ]),
 ];
 
-pub fn plan(name: &str, options: Vec<(String, String)>, columns: &[Value]) -> Result<Value> {
-    let Some(&(name, known, plan)) = TRANSFORMERS.iter().find(|it| is_same(it.0, name)) else {
-        let all = listed(&Vec::from_iter(TRANSFORMERS.iter().map(|it| it.0)), "or");
+/// [`Frame`] says what the last three are.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Call {
+    name: String,
+    options: Vec<(String, String)>,
+    columns: Vec<Value>,
+    is_stream: bool,
+    answers: Vec<Vec<String>>,
+}
+
+pub fn plan(Call { name, options, columns, is_stream, answers }: Call) -> Result<Value> {
+    let Some(found) = TRANSFORMERS.iter().find(|it| is_same(it.name, &name)) else {
+        let all = listed(&Vec::from_iter(TRANSFORMERS.iter().map(|it| it.name)), "or");
         return Err(Error::request(format!("Unknown transformer '{name}': use {all}.")));
     };
+    let Transformer { name, plan, .. } = *found;
+    let known = &Vec::from_iter(found.options.iter().map(|it| it.name));
     let checked = options.into_iter().map(|(key, value)| {
         let found = known.iter().find(|it| is_same(it, &key)).map(|it| (*it).to_owned());
         let found = found.or_else(|| further_option(&key).filter(|_| name == "pipe"));
@@ -38,8 +95,8 @@ pub fn plan(name: &str, options: Vec<(String, String)>, columns: &[Value]) -> Re
         Ok((found.ok_or_else(|| Error::request(unknown()))?, value))
     });
     let options = Options(checked.collect::<Result<_>>()?);
-    serde_json::to_value(plan(&Frame { transformer: name, columns }, &options)?)
-        .map_err(Error::request)
+    let frame = Frame { transformer: name, columns: &columns, is_stream, answers: &answers };
+    serde_json::to_value(plan(&frame, &options)?).map_err(Error::request)
 }
 
 fn sample_qc(frame: &Frame, _: &Options) -> Result<Plan> {

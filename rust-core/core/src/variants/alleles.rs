@@ -1,4 +1,5 @@
-//! Cutting a multiallelic row down to one ALT, as `vt decompose -s` does.
+//! Cutting a multiallelic row down to one ALT, as `vt decompose -s` does; and swapping REF with
+//! the one ALT, which is a cut that keeps all and turns it round.
 //!
 //! Readers and the transformer both come here for which items a list keeps.
 
@@ -60,6 +61,12 @@ impl Cut {
         self.0 & way.0 != 0
     }
 
+    pub fn changes_in_a_swap(self) -> bool {
+        [Self::PER_ALLELE, Self::PER_GENOTYPE, Self::CALLS, Self::AT_BARS]
+            .into_iter()
+            .any(|way| self.has(way))
+    }
+
     #[inline]
     pub fn needs_ploidy(self) -> bool {
         self.has(Self::PER_GENOTYPE) || self.has(Self::PER_LOCAL_GENOTYPE)
@@ -96,6 +103,8 @@ pub struct Allele {
     pub alts: usize,
     /// Whether a call of another ALT becomes REF, and not missing.
     pub others_are_ref: bool,
+    /// Whether it is the only ALT, and changes places with REF.
+    pub is_swapped: bool,
 }
 
 /// What a split row keeps of one value.
@@ -109,9 +118,17 @@ pub struct Choice {
 }
 
 impl Allele {
+    pub const SWAPPED: Self = Self { number: 1, alts: 1, others_are_ref: false, is_swapped: true };
+
+    pub fn of_split(number: usize, alts: usize, others_are_ref: bool) -> Self {
+        Self { number, alts, others_are_ref, is_swapped: false }
+    }
+
     #[inline]
     pub fn recode(self, call: i64) -> i32 {
         match call {
+            0 | 1 if self.is_swapped => 1 - call as i32,
+            _ if self.is_swapped => call as i32,
             0 => 0,
             _ if call as usize == self.number => 1,
             1.. if self.others_are_ref => 0,
@@ -157,7 +174,8 @@ impl Choice {
         Self { allele, cut, ploidy: 2, local: Allele::default() }
     }
 
-    /// The indexes to keep, ascending. `None` if a list of `len` does not fit, and is kept whole.
+    /// The indexes to keep, which ascend unless it is a swap. `None` if a list of `len` does not
+    /// fit, and is kept whole.
     #[inline]
     pub fn indexes(self, len: usize) -> Option<impl ExactSizeIterator<Item = usize> + Clone> {
         const GLOBAL: [Cut; 3] = [Cut::PER_ALT, Cut::PER_ALLELE, Cut::PER_GENOTYPE];
@@ -166,7 +184,12 @@ impl Choice {
         let fit = |allele: Allele, ways| {
             Some((allele.number, allele.fit(self.cut, ways, self.ploidy, len)?))
         };
-        let (number, ploidy) = fit(self.allele, GLOBAL).or_else(|| fit(self.local, LOCAL))?;
+        // Of two alleles, a list of any length has the genotypes of some ploidy.
+        let is_swapped = self.allele.is_swapped;
+        let (number, ploidy) = match is_swapped && self.cut.has(Cut::PER_GENOTYPE) {
+            true => (1, len.checked_sub(1)?),
+            false => fit(self.allele, GLOBAL).or_else(|| fit(self.local, LOCAL))?,
+        };
         let count = if number == 0 { ploidy.min(1) } else { ploidy + 1 };
         let mut index = if ploidy == 0 { number.saturating_sub(1) } else { 0 };
         Some((0..count).map(move |copies| {
@@ -174,7 +197,7 @@ impl Choice {
                 // Sorted, the genotype has gained this ALT at position `ploidy - copies + 1`.
                 index += genotype_count(number, ploidy - copies + 1).unwrap_or(0);
             }
-            index
+            if is_swapped { count - 1 - copies } else { index }
         }))
     }
 
@@ -203,7 +226,7 @@ mod tests {
 
     /// For the second of two ALTs.
     fn kept(numbers: &str, ploidy: usize, local_alts: &[i64], len: usize) -> Option<Vec<usize>> {
-        let allele = Allele { number: 2, alts: 2, others_are_ref: false };
+        let allele = Allele::of_split(2, 2, false);
         let (cut, local) = (
             Cut::of(Section::Format, "X", Some(numbers)),
             allele.among(local_alts.iter().copied().map(Some)),

@@ -57,7 +57,7 @@ pub fn recode_genotype(text: &[u8], allele: Allele, to: &mut Vec<u8>) {
     for piece in text.split_inclusive(is_allele_separator) {
         let (call, separator) = piece
             .split_at(piece.len() - usize::from(piece.last().is_some_and(is_allele_separator)));
-        match numbered_call(call) {
+        match numbered_call(call).filter(|call| !allele.is_swapped || (0..2).contains(call)) {
             Some(call) => to.push(call_text(allele.recode(call.into()))),
             None => to.extend_from_slice(call),
         }

@@ -1,11 +1,13 @@
-//! Reading back the header that travels with a frame's columns.
+//! The header that travels with a frame's columns.
+
+use serde_json::{Map, Value};
 
 use super::columns::{
     COUNT_NOTE, COUNTS_NOTE, HEADER_NOTE, allele_counts, field_names, key_field, key_of,
 };
 use super::declaration::Keys;
 use super::declarations::HEADER_LINES;
-use super::header_lines::{HeaderLines, declared_by};
+use super::header_lines::{HeaderLines, declared_by, is_of_genome};
 use super::packed::columns::packed_field;
 use super::record::Form;
 use super::section::Section;
@@ -27,6 +29,43 @@ pub fn header_lines(columns: &[Column]) -> Result<Option<HeaderLines>> {
     let mut lines = HeaderLines::default();
     texts.iter().for_each(|text| lines.add(text));
     Ok((!texts.is_empty()).then_some(lines))
+}
+
+/// The new metadata of each column that carries the header, once its contigs are these.
+pub fn with_genome(
+    columns: &[Column],
+    reference: &str,
+    contigs: &[(String, i64)],
+) -> Result<Vec<Option<Map<String, Value>>>> {
+    // The rest of a path may hold a secret, and says nothing on another machine.
+    let name = reference.rsplit('/').next().unwrap_or_default().replace(char::is_control, " ");
+    let source = format!("##reference={}\n", name.trim_start_matches('<'));
+    let sound = contigs.iter().filter(|(name, _)| !name.contains([',', '"', '<', '>']));
+    let lines = sound.map(|(name, length)| format!("##contig=<ID={name},length={length}>\n"));
+    let genome = lines.fold(source.clone(), |all, line| all + &line);
+    let replaced = |header: &str, genome: &str| {
+        let kept = header.lines().filter(|line| !is_of_genome(line)).map(|it| format!("{it}\n"));
+        let (meta, names): (Vec<_>, Vec<_>) = kept.partition(|line| line.starts_with("##"));
+        [meta.concat(), genome.into(), names.concat()].concat()
+    };
+    let old = header_lines(columns)?.unwrap_or_default().text();
+    // A writer declares any contig that it meets, so a list that is too long can be left out.
+    let note = match HEADER_LINES.note(&replaced(&old, &genome))? {
+        None => HEADER_LINES.note(&replaced(&old, &source))?,
+        whole => whole,
+    };
+    let of_column = |column: &Column| {
+        let mut notes = column.metadata.clone();
+        if let Some(header) = column.note(HEADER_NOTE) {
+            notes.insert(HEADER_NOTE.into(), replaced(header, &genome).into());
+        }
+        if HEADER_LINES.columns.iter().any(|name| column.is_named(name)) {
+            notes.remove(HEADER_LINES.key);
+            notes.extend(note.as_deref().map(|note| (HEADER_LINES.key.into(), note.into())));
+        }
+        (notes != column.metadata).then_some(notes)
+    };
+    Ok(columns.iter().map(of_column).collect())
 }
 
 /// Gives each computed column and genotype field the metadata that a reader gave that name.

@@ -15,6 +15,11 @@ use crate::base::schema::{Field, Scalar, Type};
 pub const INFO_PREFIX: &str = "INFO_";
 pub const SAMPLE_PARENT: &str = "genotypes.";
 pub const OLD_ALLELES_KEY: &str = "OLD_MULTIALLELIC";
+/// The keys that a liftover adds, and their descriptions.
+pub const LIFT_FLAGS: [(&str, &str); 2] = [
+    ("SwappedAlleles", "REF and ALT changed places in the liftover"),
+    ("ReverseComplementedAlleles", "The liftover put the site on the other strand"),
+];
 pub const COUNT_NOTE: &str = "vcf_header_count";
 pub const DESCRIPTION_NOTE: &str = "vcf_header_description";
 pub const HEADER_NOTE: &str = "vcf_header";

@@ -33,6 +33,10 @@ pub fn declared_by(line: &str) -> Option<(Section, Declaration)> {
     Some((section, Declaration::parse(section, rest)?))
 }
 
+pub fn is_of_genome(line: &str) -> bool {
+    ["##contig=", "##reference="].iter().any(|kind| line.starts_with(kind))
+}
+
 /// The ID in what follows `##kind=`.
 pub fn id_in(value: &str) -> Option<String> {
     let id = attributes(value).find(|(name, _)| name.eq_ignore_ascii_case("ID"))?.1;
@@ -99,6 +103,15 @@ impl HeaderLines {
     /// All but `##fileformat`.
     pub fn lines(&self) -> impl Iterator<Item = &str> {
         self.lines.iter().map(String::as_str)
+    }
+
+    pub fn contigs(&self) -> impl Iterator<Item = String> {
+        self.lines().filter_map(|line| id_in(line.strip_prefix("##contig=")?))
+    }
+
+    /// A liftover gives the rows of any other format a header of their genome alone.
+    pub fn is_from_vcf(&self) -> bool {
+        self.version.is_some() || self.lines.is_empty() || !self.lines().all(is_of_genome)
     }
 
     pub fn text(&self) -> String {

@@ -77,6 +77,11 @@ impl<'a> List<'a> {
     /// Returns how many items it copied, if the list fits.
     fn copy_chosen(self, choice: Choice, to: &mut Vec<u8>) -> Option<usize> {
         let indexes = choice.indexes(self.len)?;
+        if choice.allele.is_swapped {
+            let items = Vec::from_iter(self.items());
+            to.extend(Vec::from_iter(indexes.map(|at| items[at])).join(&self.separator));
+            return Some(self.len);
+        }
         let (count, mut rest, mut passed) = (indexes.len(), self.text, 0);
         for index in indexes {
             // A row of many ALTs has lists of millions, and comes here once for each ALT.

@@ -7,6 +7,7 @@ pub mod bronze;
 pub mod calls;
 pub mod carried;
 pub mod cast;
+pub mod chains;
 pub mod columns;
 pub mod cutting;
 pub mod declaration;

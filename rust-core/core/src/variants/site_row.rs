@@ -40,7 +40,7 @@ impl SiteRow {
             reference: Spelling::require(columns, "referenceAllele", STRING, format)?,
             alts: Spelling::find(columns, "alternateAlleles", STRINGS)?,
             centimorgans: centimorgans.transpose()?.flatten(),
-            is_from_vcf: carried::header_lines(columns)?.is_some(),
+            is_from_vcf: carried::header_lines(columns)?.is_some_and(|it| it.is_from_vcf()),
             site: Site::default(),
         };
         let used = [row.names, row.alts, row.centimorgans].into_iter().flatten();

@@ -1,4 +1,6 @@
-//! The small text files that come with a binary one: a line of words for each sample or variant.
+//! The small text files that are read beside the rows, such as a `.bim`: each line is some words.
+
+use std::sync::Arc;
 
 use crate::base::error::Place;
 use crate::base::options::Options;
@@ -29,7 +31,15 @@ impl Table {
         separator: Option<u8>,
         options: &Options,
     ) -> Result<Self> {
-        let source = companion(files, &path)?;
+        Self::over(companion(files, &path)?, path, separator, options)
+    }
+
+    pub fn over(
+        source: Arc<dyn ByteSource>,
+        path: String,
+        separator: Option<u8>,
+        options: &Options,
+    ) -> Result<Self> {
         let size = source.size();
         let text = Text::open(source, &Split::whole(&path), options);
         let text = text.map_err(|error| error.about(&path))?;

@@ -4,6 +4,7 @@
 mod bcf;
 mod bed;
 mod bgen;
+mod chains;
 mod compression;
 mod conditions;
 mod detection;

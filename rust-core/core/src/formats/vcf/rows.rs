@@ -211,11 +211,8 @@ impl<S: Sink> RowBuilder<S> {
             self;
         let cells = &record.cells;
         let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
-        let allele = (split.filter(|alts| alts.len > 1)).map(|alts| Allele {
-            number: *alts_done + 1,
-            alts: alts.len,
-            others_are_ref: self.others_are_ref,
-        });
+        let allele = (split.filter(|alts| alts.len > 1))
+            .map(|alts| Allele::of_split(*alts_done + 1, alts.len, self.others_are_ref));
         if *alts_done == 0 {
             info.index(info_text, &mut output.problems)?;
         }

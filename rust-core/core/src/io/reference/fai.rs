@@ -7,15 +7,20 @@ use crate::base::{Error, Result};
 
 /// Enough of a title line to hold any real name.
 const MOST_TITLE_BYTES: usize = 4096;
+/// Every task is sent them all.
+pub(super) const MOST_FURTHER_RUNS: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub struct Sequence {
     /// The title's first word.
     pub name: String,
-    pub layout: Layout,
+    pub length: u64,
+    /// One, unless its lines differ in length, which no `.fai` can say.
+    pub runs: Vec<Layout>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+/// Of a run of lines that are all alike, but for the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub struct Layout {
     pub length: u64,
     pub offset: u64,
@@ -49,11 +54,11 @@ fn parse_line(line: &str) -> Option<Sequence> {
         line_bytes: number()?,
     };
     let is_possible = layout.length == 0 || (1..=layout.line_bytes).contains(&layout.line_bases);
-    is_possible.then_some(Sequence { name, layout })
+    is_possible.then_some(Sequence { name, length: layout.length, runs: vec![layout] })
 }
 
 fn with_bases(sequences: Vec<Sequence>) -> Result<Vec<Sequence>> {
-    if sequences.iter().all(|sequence| sequence.layout.length == 0) {
+    if sequences.iter().all(|sequence| sequence.length == 0) {
         return Err(Error::corrupt("it has no sequence to use as a reference"));
     }
     Ok(sequences)
@@ -66,7 +71,7 @@ pub(super) struct Builder {
     line: Line,
     line_offset: u64,
     lines_done: u64,
-    /// Only a sequence's last line may be unlike its first.
+    further_runs: usize,
     after_odd_line: bool,
 }
 
@@ -109,26 +114,35 @@ impl Builder {
         if let Some(title) = &line.title {
             let title = String::from_utf8_lossy(&title[1..]);
             let name = title.split_ascii_whitespace().next().unwrap_or_default().to_owned();
-            self.sequences.push(Sequence { name, layout: Layout::default() });
+            self.sequences.push(Sequence { name, length: 0, runs: Vec::new() });
             return Ok(());
         }
         if line.bases == 0 {
             self.after_odd_line = true;
             return Ok(());
         }
-        let Some(Sequence { name, layout }) = self.sequences.last_mut() else {
+        let Some(Sequence { name, length, runs }) = self.sequences.last_mut() else {
             return Err(Error::corrupt("this is not FASTA, whose first line starts with '>'"));
         };
-        if layout.length == 0 {
-            let (line_bases, line_bytes) = (line.bases, line.bytes);
-            *layout = Layout { length: 0, offset: self.line_offset, line_bases, line_bytes };
-        } else if self.after_odd_line || line.bases > layout.line_bases {
-            return Err(Error::corrupt(format!(
-                "the lines of '{name}' differ in length, so it cannot be indexed; wrap them evenly"
-            )));
+        *length += line.bases;
+        let (line_bases, line_bytes) = (line.bases, line.bytes);
+        match runs.last_mut() {
+            Some(run) if !self.after_odd_line && line_bases <= run.line_bases => {
+                run.length += line_bases;
+                self.after_odd_line = (line_bases, line_bytes) != (run.line_bases, run.line_bytes);
+            }
+            Some(_) if self.further_runs == MOST_FURTHER_RUNS => {
+                return Err(Error::corrupt(format!(
+                    "too many lines of '{name}' differ in length to index; wrap them evenly"
+                )));
+            }
+            earlier => {
+                self.further_runs += usize::from(earlier.is_some());
+                let offset = self.line_offset;
+                runs.push(Layout { length: line_bases, offset, line_bases, line_bytes });
+                self.after_odd_line = false;
+            }
         }
-        layout.length += line.bases;
-        self.after_odd_line = (line.bases, line.bytes) != (layout.line_bases, layout.line_bytes);
         Ok(())
     }
 }

@@ -16,10 +16,17 @@ pub fn fetch(
     fasta: Arc<dyn ByteSource>,
     path: &str,
     blocks: &[Block],
-    layout: Layout,
+    runs: &[Layout],
     range: Range<u64>,
 ) -> Result<Vec<u8>> {
-    read_bases(fasta, path, blocks, layout, range).map_err(|error| error.in_file(path))
+    let (mut bases, mut before) = (Vec::new(), 0);
+    for &run in runs {
+        let within = range.start.saturating_sub(before)..range.end.saturating_sub(before);
+        let found = read_bases(fasta.clone(), path, blocks, run, within);
+        bases.extend(found.map_err(|error| error.in_file(path))?);
+        before += run.length;
+    }
+    Ok(bases)
 }
 
 fn read_bases(

@@ -96,7 +96,7 @@ impl Genome {
     }
 
     pub fn length(&self, contig: usize) -> i64 {
-        self.contigs()[contig].layout.length as i64
+        self.contigs()[contig].length as i64
     }
 
     /// Those of `from..until` that the contig has. Each is one of A, C, G, T and N.
@@ -138,7 +138,7 @@ impl Genome {
         };
         let Index { sequences, blocks } = &self.named.index;
         let range = first * WINDOW_BASES..(first + count) * WINDOW_BASES;
-        let bases = fetch(fasta, &self.files.fasta.path, blocks, sequences[contig].layout, range)?;
+        let bases = fetch(fasta, &self.files.fasta.path, blocks, &sequences[contig].runs, range)?;
         let mut windows = bases.chunks(WINDOW_BASES as usize).map(Arc::from);
         let wanted = windows.next().unwrap_or_default();
         for (number, window) in (first + 1..).zip(windows) {

@@ -1,5 +1,6 @@
 use std::io::Write;
 
+use super::fai::MOST_FURTHER_RUNS;
 use super::fetch::fetch;
 use super::index::{Index, index};
 use crate::base::{MemorySource, Result};
@@ -18,8 +19,8 @@ fn index_of(stored: &[u8], fai: Option<&[u8]>, gzi: Option<&[u8]>) -> Result<Ind
 }
 
 fn bases(stored: &[u8], index: &Index, sequence: usize, start: u64, end: u64) -> Result<Vec<u8>> {
-    let layout = index.sequences[sequence].layout;
-    fetch(MemorySource::shared(stored), "ref.fa", &index.blocks, layout, start..end)
+    let runs = &index.sequences[sequence].runs;
+    fetch(MemorySource::shared(stored), "ref.fa", &index.blocks, runs, start..end)
 }
 
 #[test]
@@ -33,10 +34,12 @@ fn any_range_reads_back_at_any_line_width_and_block_size() {
             let length = random.usize(1..300);
             let sequence: Vec<u8> = (0..length).map(|_| b"ACGTN"[random.usize(..5)]).collect();
             text.extend([format!(">s{number} more words").as_bytes(), line_end].concat());
-            for line in sequence.chunks(random.usize(1..400)) {
-                text.extend([line, line_end].concat());
+            for run in sequence.chunks(random.usize(1..400)) {
+                for line in run.chunks(random.usize(1..200)) {
+                    text.extend([line, line_end].concat());
+                }
+                text.extend(line_end.repeat(random.usize(..2)));
             }
-            text.extend(line_end.repeat(random.usize(..2)));
             sequences.push(sequence);
         }
         text.truncate(if random.bool() { text.trim_ascii_end().len() } else { text.len() });
@@ -44,7 +47,7 @@ fn any_range_reads_back_at_any_line_width_and_block_size() {
             let index = index_of(&stored, None, None).unwrap();
             for (number, sequence) in sequences.iter().enumerate() {
                 assert_eq!(index.sequences[number].name, format!("s{number}"));
-                assert_eq!(index.sequences[number].layout.length, sequence.len() as u64);
+                assert_eq!(index.sequences[number].length, sequence.len() as u64);
                 let start = random.usize(..sequence.len());
                 let end = random.usize(start..sequence.len() + 9);
                 let found = bases(&stored, &index, number, start as u64, end as u64).unwrap();
@@ -92,10 +95,9 @@ fn what_cannot_be_indexed_is_named_with_its_place() {
     let refusal = |stored: &[u8], fai, gzi| index_of(stored, fai, gzi).unwrap_err().to_string();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(b">a\nAC\n").unwrap();
+    let ragged = format!(">a\n{}", "AC\nA\n".repeat(MOST_FURTHER_RUNS + 2));
     for (error, expected) in [
-        (refusal(b">a\nACG\nA\nACG\n", None, None), "ref.fa, line 4: the lines of 'a' differ"),
-        (refusal(b">a\nAC\nACG\n", None, None), "ref.fa, line 3: the lines of 'a' differ"),
-        (refusal(b">a\nAC\n\nAC\n", None, None), "ref.fa, line 4: the lines of 'a' differ"),
+        (refusal(ragged.as_bytes(), None, None), "ref.fa, line 20004: too many lines of 'a'"),
         (refusal(b"##fileformat\n", None, None), "ref.fa, line 1: this is not FASTA"),
         (refusal(b"", None, None), "ref.fa: it has no sequence"),
         (refusal(&gzip.finish().unwrap(), None, None), "ref.fa: a reference must allow random"),

@@ -124,6 +124,13 @@ impl Cutting {
         columns.iter().map(of_column).collect()
     }
 
+    pub fn changes_in_a_swap(&self) -> bool {
+        match self {
+            Self::Info(Member(_, cut)) => cut.changes_in_a_swap(),
+            _ => true,
+        }
+    }
+
     fn of_info(column: &Column, also: Cut) -> Result<Option<Self>> {
         Ok(match Member::of(Section::Info, column)? {
             Member(Form::Map, _) => Some(Self::Attributes(map_cuts(Section::Info, column))),
@@ -153,7 +160,7 @@ impl Member {
         let form = match Form::of(&field.kind) {
             form @ Form::Integers(_) if is_field("calls") => return Ok(Self(form, Cut::CALLS)),
             _ if is_field("calls") => {
-                let cause = "split_multiallelics needs genotypes.calls to be an array of integers";
+                let cause = "the transformer needs genotypes.calls to be an array of integers";
                 return Err(Error::request(cause));
             }
             Form::Map if is_field("otherFields") => return Ok(Self(Form::Map, Cut::ANY)),

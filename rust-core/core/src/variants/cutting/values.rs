@@ -150,8 +150,9 @@ impl Cutter {
         if !is_by_haplotype(shares(&list, width), alleles, has_calls.then_some(choice.ploidy)) {
             return self.value(member, choice, bytes);
         }
-        let kept =
-            (0..2 * list.len / alleles).map(|at| at / 2 * alleles + at % 2 * choice.allele.number);
+        let Allele { number, is_swapped, .. } = choice.allele;
+        let kept = (0..2 * list.len / alleles)
+            .map(|at| at / 2 * alleles + (at + usize::from(is_swapped)) % 2 * number);
         self.fixed(kept.map(|at| (!list.is_null(at)).then(|| list.whole(at, width))), width)
     }
 

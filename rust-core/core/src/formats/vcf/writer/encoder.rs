@@ -74,7 +74,7 @@ impl Encoder for VcfEncoder {
             (request.columns.clone(), carried::header_lines(&request.columns)?);
         read.iter().for_each(|read| carried::restore_metadata(&mut columns, read));
         let columns = &columns;
-        let fixed = Fixed::new(columns, read.is_some())?;
+        let fixed = Fixed::new(columns, read.as_ref().is_some_and(|it| it.is_from_vcf()))?;
         let end = Spelling::find(columns, "end", WHOLE)?;
         let given = header::parse_given(&request.options)?;
         let mut info = Vec::new();

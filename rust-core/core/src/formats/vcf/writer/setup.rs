@@ -9,7 +9,7 @@ use super::used::label;
 use crate::base::column::Column;
 use crate::base::{Error, Result};
 use crate::formats::vcf::header::Header;
-use crate::variants::columns::{LENGTHS_NOTE, OLD_ALLELES_KEY};
+use crate::variants::columns::{LENGTHS_NOTE, LIFT_FLAGS, OLD_ALLELES_KEY};
 use crate::variants::header_lines::{HeaderLines, declared_by};
 use crate::variants::section::Section;
 
@@ -69,6 +69,7 @@ pub fn completed(
     for key in info.iter().filter(|key| given.info.get(&key.name).is_none()) {
         match key.name.as_str() {
             OLD_ALLELES_KEY | "END" => meta.add(&key.line)?,
+            name if LIFT_FLAGS.iter().any(|flag| flag.0 == name) => meta.add(&key.line)?,
             name => return Err(undeclared(Section::Info, name)),
         }
     }

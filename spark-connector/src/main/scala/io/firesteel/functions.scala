@@ -115,6 +115,29 @@ object functions {
       Portable.text(refGenomePathString)
     )
 
+  def lift_over_coordinates(
+      contigName: Column,
+      start: Column,
+      end: Column,
+      chainFile: String
+  ): Column =
+    ofCore("lift_over_coordinates")(contigName, start, end, Portable.text(chainFile))
+
+  def lift_over_coordinates(
+      contigName: Column,
+      start: Column,
+      end: Column,
+      chainFile: String,
+      minMatchRatio: Double
+  ): Column =
+    ofCore("lift_over_coordinates")(
+      contigName,
+      start,
+      end,
+      Portable.text(chainFile),
+      F.lit(minMatchRatio)
+    )
+
   def add_struct_fields(struct: Column, fields: Column*): Column = AddStructFields(
     struct +: fields: _*
   )

@@ -45,12 +45,20 @@ private[firesteel] object Core {
     .toMap
 
   /** A transformer's plan. Each option is its name and its value. */
-  def transform(name: String, options: Seq[Seq[String]], schema: StructType): JsonNode =
+  def transform(
+      name: String,
+      options: Seq[Seq[String]],
+      schema: StructType,
+      isStream: Boolean,
+      answers: Seq[Seq[String]]
+  ): JsonNode =
     request.ask(
       "transform",
       null,
       "name" -> name,
       "options" -> options,
-      "columns" -> columns(schema)
+      "columns" -> columns(schema),
+      "isStream" -> isStream,
+      "answers" -> answers
     )
 }

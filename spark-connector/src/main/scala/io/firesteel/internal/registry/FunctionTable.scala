@@ -28,10 +28,20 @@ private[firesteel] object FunctionTable {
     "array_summary_stats",
     "array_quantile",
     "mean_substitute",
-    "normalize_variant"
+    "normalize_variant",
+    "lift_over_coordinates"
   )
-  private val forTransformers =
-    Seq("sample_ids", "sample_qc", "count_alleles", "contig_order", "cut_to_alt", "merge_rows")
+  private val forTransformers = Seq(
+    "lift_variant",
+    "lift_survey",
+    "swap_alleles",
+    "sample_ids",
+    "sample_qc",
+    "count_alleles",
+    "contig_order",
+    "cut_to_alt",
+    "merge_rows"
+  )
 
   val ofCore: Map[String, CoreFunction] =
     (forUsers ++ forTransformers).map(it => it -> new CoreFunction(it, forUsers.contains(it))).toMap

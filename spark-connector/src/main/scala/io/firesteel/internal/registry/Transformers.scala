@@ -3,6 +3,7 @@ package io.firesteel.internal.registry
 import com.fasterxml.jackson.databind.JsonNode
 import org.apache.spark.sql.{Column, DataFrame, functions => F}
 import org.apache.spark.sql.types.{DataType, Metadata, StructType}
+import org.slf4j.LoggerFactory
 
 import io.firesteel.bridge.{Core, Json}
 import io.firesteel.frames.Columns
@@ -19,14 +20,14 @@ private[firesteel] object Transformers {
       case (key, value) if value != null => Seq(key, value.toString)
     }
     def after(steps: JsonNode) = Json.items(steps).foldLeft(df)(step(df.schema))
-    Json.variant(Core.transform(name, texts, df.schema)) match {
-      case ("steps", steps) => after(steps)
-      case ("ask", ask) =>
-        val found = after(ask.get("steps")).head().getSeq[String](0)
-        run(name, df, options + (ask.get("option").asText -> found))
-      case ("pipe", plan) => Pipe.run(df, plan)
-      case _ => Pipe.cleanUp(df)
-    }
+    def finish(answers: Seq[Seq[String]]): DataFrame =
+      Json.variant(Core.transform(name, texts, df.schema, df.isStreaming, answers)) match {
+        case ("steps", steps) => after(steps)
+        case ("ask", steps) => finish(answers :+ after(steps).head().getSeq[String](0))
+        case ("pipe", plan) => Pipe.run(df, plan)
+        case _ => Pipe.cleanUp(df)
+      }
+    finish(Nil)
   }
 
   private def step(input: StructType)(df: DataFrame, json: JsonNode): DataFrame = {
@@ -45,6 +46,11 @@ private[firesteel] object Transformers {
       case "group" => df.groupBy(columns(body.get("keys"), Nil): _*).agg(named("value"))
       case "aggregate" => df.agg(named("call"))
       case "sort" => df.orderBy(columns(body, Nil): _*)
+      case "limit" => df.limit(body.asInt)
+      case "oneRow" => df.sparkSession.range(0, 1, 1, 1).toDF()
+      case "warn" =>
+        LoggerFactory.getLogger(getClass).warn(body.asText)
+        df
     }
   }
 

@@ -1,0 +1,69 @@
+//! Whether the rows, the chain and the reference belong together. It is said once, at the call.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::frame::Frame;
+use super::steps::{Expr, Step, column, spark};
+use crate::base::column::Column;
+use crate::base::{Error, Result};
+use crate::kernels::Survey;
+use crate::variants::carried::header_lines;
+
+pub enum Checked {
+    Ask(Vec<Step>),
+    Done { contigs: Vec<(String, i64)>, warnings: Vec<String> },
+}
+
+pub fn check(frame: &Frame, typed: &[Column], chain: &str, reference: &str) -> Result<Checked> {
+    let [survey, contigs_found @ ..] = frame.answers else {
+        let arguments = vec![column("id"), Expr::Text(chain.into()), Expr::Text(reference.into())];
+        let call = Expr::Call("lift_survey", arguments);
+        return Ok(Checked::Ask(vec![Step::OneRow {}, Step::Select(vec![call.unnamed()])]));
+    };
+    let survey: Survey = serde_json::from_str(&survey.concat()).map_err(Error::request)?;
+    let mut warnings = Vec::from_iter(unlike_target(&survey, chain, reference)?);
+    let is_known = |contig: &String| survey.old_contigs.contains(contig);
+    // A contigName that has been computed has lost its header, which then says nothing of it.
+    let contig_name = Vec::from_iter(typed.iter().filter(|it| it.is_named("contigName")).cloned());
+    let declared = header_lines(&contig_name)?.unwrap_or_default();
+    let is_settled = frame.is_stream
+        || declared.contigs().any(|it| is_known(&it))
+        || contigs_found.iter().flatten().any(is_known);
+    match contigs_found {
+        _ if is_settled => {}
+        [] => return Ok(Checked::Ask(contigs_of_rows(Some(1)))),
+        [_] => return Ok(Checked::Ask(contigs_of_rows(None))),
+        [.., all] => warnings.extend(all.iter().min().zip(survey.old_contigs.first()).map(|(ours, its)| {
+            format!(
+                "No contig of the rows is in {chain}, so none will be lifted: the rows have {ours}, \
+                 and the chain has {its}. Rename the contigs first."
+            )
+        })),
+    }
+    Ok(Checked::Done { contigs: survey.new_contigs, warnings })
+}
+
+fn contigs_of_rows(limit: Option<u32>) -> Vec<Step> {
+    let value = spark("collect_set", [column("contigName").cast("string")]);
+    let group = Step::Group { keys: Vec::new(), value, name: "contigs" };
+    limit.map(Step::Limit).into_iter().chain([group]).collect()
+}
+
+/// A reference may well lack some of the chain's contigs, as a primary assembly lacks the ALTs.
+fn unlike_target(survey: &Survey, chain: &str, reference: &str) -> Result<Option<String>> {
+    let lengths = BTreeMap::from_iter(survey.new_contigs.iter().rev().map(|(name, it)| (name, it)));
+    let about = format!("{reference} is not the assembly that {chain} leads to");
+    let shared = BTreeSet::from_iter(
+        survey.targets.iter().filter_map(|(name, told)| Some((name, told, *lengths.get(name)?))),
+    );
+    if shared.is_empty()
+        && let Some(((its, _), (ours, _))) = survey.targets.first().zip(survey.new_contigs.first())
+    {
+        return Err(Error::request(format!(
+            "{about}: they share no contig. The chain has {its}, and the reference has {ours}."
+        )));
+    }
+    Ok(shared.into_iter().find(|(_, told, length)| told != length).map(|(name, told, length)| {
+        format!("{about}: {name} has {length} bases in it, and {told} in the chain.")
+    }))
+}

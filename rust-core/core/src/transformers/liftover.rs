@@ -1,0 +1,127 @@
+//! `lift_over_variants`.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::frame::{Field, Frame, as_text};
+use super::lift_checks::{Checked, check};
+use super::options::Options;
+use super::steps::{Expr, Plan, Step, column, literal, null, spark};
+use crate::base::column::Column;
+use crate::base::type_json::{self, genotype_fields, ordinal};
+use crate::base::{Error, Result};
+use crate::kernels::{DEFAULT_RATIO, checked_ratio};
+use crate::variants::carried::{header_lines, with_genome};
+use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE, INFO_PREFIX, LIFT_FLAGS};
+use crate::variants::cutting::Cutting;
+use crate::variants::header_lines::declared_by;
+
+const SITE: [&str; 5] = ["contigName", "start", "end", "referenceAllele", "alternateAlleles"];
+const RESULT: &str = "_firesteel_lifted";
+const STATUS: &str = "liftOverStatus";
+
+pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
+    let path = |key: &str, what: &str| {
+        let absent = || Error::request(format!("lift_over_variants needs {key}, {what}."));
+        options.text(key).filter(|path| !path.is_empty()).ok_or_else(absent)
+    };
+    let chain = path("chain_file", "a chain file")?;
+    let reference = path("reference_file", "the FASTA of the new assembly")?;
+    let ratio = checked_ratio(options.number("min_match_ratio", DEFAULT_RATIO)?)
+        .map_err(|error| error.about("min_match_ratio"))?;
+    frame.require(&SITE[..4])?;
+    let typed = Vec::<Column>::deserialize(&json!(frame.columns)).map_err(Error::request)?;
+    let (contigs, warnings) = match check(frame, &typed, chain, reference)? {
+        Checked::Ask(steps) => return Ok(Plan::Ask(steps)),
+        Checked::Done { contigs, warnings } => (contigs, warnings),
+    };
+
+    let site = SITE.map(|name| frame.find(name).map_or_else(null, Field::value));
+    let keys = ["END", "AC", "AN", "AF"].map(|key| frame.info(key).map_or_else(null, as_text));
+    let settings = [literal(ratio), literal(has_local_alleles(frame, &typed)?)];
+    let files = [chain, reference].map(|path| Expr::Text(path.into()));
+    let call = Expr::Call("lift_variant", [&site[..], &keys, &settings, &files].concat());
+
+    let (notes, mut items) = (with_genome(&typed, reference, &contigs)?, Vec::new());
+    for ((field, cutting), notes) in
+        frame.fields().zip(Cutting::of_columns(typed, None)?).zip(notes)
+    {
+        match (lifted(field, cutting), notes) {
+            _ if field.is(STATUS) => {}
+            (None, None) => items.push(field.kept()),
+            (Some(value), None) => items.push(field.holding(value)),
+            (value, Some(notes)) => {
+                items.push(value.unwrap_or_else(|| field.value()).noted(field.name(), notes));
+            }
+        }
+    }
+    for (key, description) in LIFT_FLAGS {
+        let mut json = type_json::column(&format!("{INFO_PREFIX}{key}"), "boolean");
+        json["metadata"] = json!({COUNT_NOTE: "0", DESCRIPTION_NOTE: description});
+        let flag = Field { json: &json, ordinal: None };
+        items.extend((!frame.has(flag.name())).then(|| flag.holding(result(key))));
+    }
+    items.push(result("status").named(STATUS));
+    let work = [Step::Add(vec![(RESULT, call)]), Step::Select(items)];
+    Ok(Plan::Steps(warnings.into_iter().map(Step::Warn).chain(work).collect()))
+}
+
+fn result(name: &str) -> Expr {
+    column(RESULT).field(name)
+}
+
+fn is_lifted() -> Expr {
+    result("status").field("success")
+}
+
+/// A sample that lacks the ALT has no values for it, so after a swap it would have none for REF.
+fn has_local_alleles(frame: &Frame, typed: &[Column]) -> Result<bool> {
+    let fields = genotype_fields(frame.find("genotypes").map_or(&Value::Null, Field::kind));
+    let header = header_lines(typed)?.unwrap_or_default();
+    let is_declared = header.lines().filter_map(declared_by).any(|(_, it)| it.key == "LAA");
+    Ok(ordinal(fields, "LAA").is_some() || is_declared && ordinal(fields, "otherFields").is_some())
+}
+
+/// `None` if the column never changes.
+fn lifted(field: Field, cutting: Option<Cutting>) -> Option<Expr> {
+    let swapped = cutting.filter(Cutting::changes_in_a_swap).map(|it| swapped(field.value(), &it));
+    let is_key = |key: &str| field.is(&format!("{INFO_PREFIX}{key}"));
+    let rest = || swapped.clone().unwrap_or_else(|| field.value());
+    if let Some(name) = SITE.into_iter().find(|name| field.is(name)) {
+        let old = if name == SITE[0] { field.value().cast("string") } else { field.value() };
+        Some(is_lifted().choose(result(name), old))
+    } else if let Some((key, _)) = LIFT_FLAGS.into_iter().find(|(key, _)| is_key(key)) {
+        Some(is_lifted().choose(result(key), field.value().cast("boolean")))
+    } else if let Some(key) = ["AC", "AF"].into_iter().find(|key| is_key(key)) {
+        let known =
+            spark("=", [result(key), literal(".")]).choose(null(), field.typed(result(key)));
+        Some(spark("isnull", [result(key)]).choose(rest(), known))
+    } else if is_key("END") {
+        let has_end = is_lifted().and(spark("isnotnull", [field.value()]));
+        Some(has_end.choose(field.typed(result("end")), field.value()))
+    } else if field.is("attributes") && field.is_map_of_texts() {
+        Some(is_lifted().choose(attributes(rest()), field.value()))
+    } else {
+        swapped
+    }
+}
+
+/// Spark calls a Python function even in a branch that is not taken, so other rows give it null.
+fn swapped(value: Expr, cutting: &Cutting) -> Expr {
+    let is_swapped = result(LIFT_FLAGS[0].0);
+    let arguments =
+        [is_swapped.choose(value.clone(), null()), Expr::Text(json!(cutting).to_string())];
+    is_swapped.choose(Expr::Call("swap_alleles", arguments.into()), value)
+}
+
+/// The flags of an earlier liftover go, since their columns now speak.
+fn attributes(map: Expr) -> Expr {
+    let is_key = |key: &str| spark("=", [Expr::Entry(0), literal(key)]);
+    let new = [("AC", result("AC")), ("AF", result("AF")), ("END", result("end").cast("string"))];
+    let value = new.into_iter().fold(Expr::Entry(1), |rest, (key, new)| {
+        is_key(key).choose(spark("coalesce", [new, Expr::Entry(1)]), rest)
+    });
+    let is_flag = spark("or", LIFT_FLAGS.map(|(key, _)| is_key(key)));
+    let kept = Expr::KeepEntries(map.into(), spark("not", [is_flag]).into());
+    Expr::ChangeEntries(kept.into(), value.into())
+}

@@ -1,0 +1,8 @@
+//! UCSC's chain files, which say where the stretches of one assembly lie in another.
+
+mod blocks;
+mod file;
+mod lookup;
+
+pub use file::shared_chains;
+pub use lookup::{Chains, Lifted, Miss};
