@@ -11,12 +11,13 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
-from benchmarks import arguments, chart, inputs, plan, report
+from benchmarks import arguments, chart, generated, inputs, plan, report
 from benchmarks.cases import Case, Row, Table
 from benchmarks.engines.protocol import ENGINES, Settings
 from benchmarks.inputs import Input
 from benchmarks.results import Results
 from benchmarks.runner import Runner
+from benchmarks.study_suites import WIDTHS
 from benchmarks.worker import CHECKOUT, Launcher, Limits
 
 
@@ -27,7 +28,7 @@ def main(argv: list[str] | None = None) -> int:
     join = None
     if args.exons:
         annotation = inputs.describe(args.exons, work, name=args.exons.name.split(".")[0])
-        join = (inputs.random_variants(annotation, args.variants, work), annotation)
+        join = (generated.variants(annotation, args.variants, work), annotation)
     tables = plan.tables(sources, join)
     args.out.mkdir(parents=True, exist_ok=True)
     if args.report:
@@ -63,7 +64,9 @@ def _sources(args: Namespace, work: Path) -> list[Input]:
     sources = inputs.in_folder(args.folder, work) if args.folder else []
     if args.folder and "bed" in args.suites:
         text_bytes = max(source.text_bytes or 0 for source in sources)
-        sources.append(inputs.random_intervals(round(text_bytes, -7), work))
+        sources.append(generated.intervals(round(text_bytes, -7), work))
+    if "samples" in args.suites:
+        sources += [generated.cohort(width, args.genotypes, work) for width in WIDTHS]
     sources += [inputs.describe(path, work) for path in args.files]
     names = [source.name for source in sources]
     for name in names:
@@ -92,7 +95,8 @@ def _runner(args: Namespace) -> Runner:
     glow, delta = (
         jars and ",".join(map(os.path.abspath, jars.split(","))) for jars in (args.glow, args.delta)
     )
-    settings = Settings(os.cpu_count() or 1, args.peer_heap, glow, delta)
+    plink2 = args.plink2 and os.path.abspath(args.plink2)
+    settings = Settings(os.cpu_count() or 1, args.peer_heap, glow, delta, plink2)
     limits = Limits(args.time_limit, int(args.memory_limit * 1e9))
     return Runner(launchers, settings, limits, args.runs, args.out)
 

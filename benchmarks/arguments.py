@@ -14,6 +14,9 @@ _SUITES_FOR_FILES = ["scan", "narrow", "binary", "write", "overlap"]
 # The argument that each of these engines needs.
 _NEEDS = {
     "glow": "glow",
+    "glow-study": "glow",
+    "current-plink2": "plink2",
+    "current-tools": "plink2",
     "delta": "delta",
     "polars-bio": "polars_bio",
     "jar-on-4": "spark_4",
@@ -31,14 +34,16 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--folder", type=Path, help="the standard inputs, named NAME.FORMAT.bgz")
     add("--exons", type=Path, metavar="GFF3", help="the annotation for the overlap suite")
     add("--variants", type=int, default=100_000, help="how many to join to it (100,000)")
+    add("--genotypes", type=int, default=250_000_000, help="for the samples suite (250,000,000)")
 
     add = parser.add_argument_group("peers").add_argument
     add("--glow", metavar="JAR[,JAR]", help="Glow and its dependencies, for this PySpark")
     add("--delta", metavar="JAR[,JAR]", help="Delta Lake and its dependencies, for this PySpark")
+    add("--plink2", metavar="PROGRAM", help="a current plink2, to time beside that on the PATH")
     add("--polars-bio", metavar="PYTHON", help="an interpreter that has polars-bio")
     add("--spark-4", metavar="PYTHON", help="an interpreter that has PySpark 4 and pyarrow")
     add("--baseline", type=Path, metavar="CHECKOUT", help="another build of Firesteel")
-    add("--peer-heap", default="8g", help="for Glow, Parquet and text (8g)")
+    add("--peer-heap", default="8g", help="for Glow, Parquet, text and Picard (8g)")
 
     add = parser.add_argument_group("selection").add_argument
     add(
@@ -73,8 +78,8 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     args = parser.parse_args(argv)
     if not (args.files or args.folder or args.exons):
         parser.error("name some files, --folder or --exons")
-    if args.runs < 1 or args.variants < 1:
-        parser.error("--runs and --variants must be at least 1")
+    if min(args.runs, args.variants, args.genotypes) < 1:
+        parser.error("--runs, --variants and --genotypes must be at least 1")
     if "overlap" in (args.suites or []) and not args.exons:
         parser.error("the overlap suite needs --exons")
     absent = [engine for engine, argument in _NEEDS.items() if not vars(args)[argument]]

@@ -35,6 +35,8 @@ class Case:
     @property
     def subject(self) -> str:
         """Cases with the same subject must agree on every fact that they both report."""
+        if self.query == "study":
+            return f"{self.input.name}, study of the {self.copy.name.lower()} copy"
         if (query := self.query.removeprefix("table_")) in EXPORTS or self.query in EDITS:
             return f"{self.input.name}, {query}"
         if self.query == "split" or "splitMultiAllelics" in dict(self.options):
@@ -47,7 +49,7 @@ class Case:
         output = parquet_of(self.input, copy, self.engine)
         if self.query != "ingest":
             output = output.with_suffix(f".{self.query}")
-        edit = self.query.removeprefix("table_")
+        edit = "merge" if self.query == "study" else self.query.removeprefix("table_")
         return Job(
             query=self.query,
             format=self.input.format,

@@ -36,7 +36,7 @@ _EXPORTS = [
 ]
 
 
-def _cohorts(inputs: list[Input]) -> list[Input]:
+def cohorts_among(inputs: list[Input]) -> list[Input]:
     return [each for each in among(inputs, VCFS) if each.format == "vcf" and each.sample_count]
 
 
@@ -51,7 +51,7 @@ def _in_scans(label: str, source: Input, cells: dict[str, Case]) -> Row:
 
 def table(inputs: list[Input]) -> Iterator[Table]:
     jobs, sizes, names, direct = [], [], [], []
-    for source in _cohorts(inputs):
+    for source in cohorts_among(inputs):
         for label, query in _TABLE_JOBS.items():
             cells = {"Parquet": _packed(query, source), "Delta": _packed(query, source, "delta")}
             jobs.append(_in_scans(label, source, cells))
@@ -61,17 +61,18 @@ def table(inputs: list[Input]) -> Iterator[Table]:
         sizes.append(beside(source.name, cells | {"Glow's": Case("table", "to_parquet", source)}))
         fields = {"calls": "table_calls", "sampleId": "table_sample_ids"}
         names.append(beside(source.name, {it: _packed(fields[it], source) for it in fields}))
-        for query in ("site_qc", "sample_qc"):
-            cells = {"Firesteel": _packed(query, source), "plink2": Case("plink2", "qc", source)}
-            direct.append(beside(f"{source.name}, {query}", cells))
+        cells = {"Firesteel": _packed("qc", source), "plink2": Case("plink2", "qc", source)}
+        direct.append(
+            beside(source.name, cells | {"Current": Case("current-plink2", "qc", source)})
+        )
     yield Table("Jobs on a packed table", jobs)
     yield Table("Size of a Parquet table", sizes, "output_bytes")
     yield Table("Scan of one field of the table", names)
-    yield Table("Quality control straight from the VCF, packed", direct)
+    yield Table("Both kinds of quality control straight from the VCF, packed", direct)
 
 
 def edit(inputs: list[Input]) -> Iterator[Table]:
-    cohorts = {source.name: source for source in _cohorts(inputs)}
+    cohorts = {source.name: source for source in cohorts_among(inputs)}
     whole_jobs = []
     for name, query in _EDITS:
         if source := cohorts.get(name):
@@ -86,6 +87,15 @@ def edit(inputs: list[Input]) -> Iterator[Table]:
         for query in ("mask", "subset", "carriers")
     ]
     yield Table("Edits of a packed table", rows)
+
+
+def liftover(inputs: list[Input]) -> Iterator[Table]:
+    rows = [
+        beside(it.name, {"Firesteel": _packed("lift", it), "Picard": Case("picard", "lift", it)})
+        for it in among(inputs, ("gatk",))
+        if it.format == "vcf"
+    ]
+    yield Table("From VCF to a lifted, sorted and indexed .vcf.bgz", rows)
 
 
 def export(inputs: list[Input]) -> Iterator[Table]:
@@ -107,11 +117,13 @@ def no_jar(inputs: list[Input]) -> Iterator[Table]:
         return beside(f"{source.name}, {label}", cells)
 
     for title, copy in (("A packed cohort", Copy.WHOLE), ("Ten times the size", Copy.TENFOLD)):
-        jobs = [(source, *job) for source in _cohorts(inputs) for job in _JOBS_WITH_NO_JAR.items()]
+        jobs = [
+            (source, *job) for source in cohorts_among(inputs) for job in _JOBS_WITH_NO_JAR.items()
+        ]
         yield Table(title, [both(label, query, source, copy) for source, label, query in jobs])
     idle = [
         Row(f"a Python {kind}", {"Python": Case("python-on-4", f"idle_{kind}", source)})
-        for source in _cohorts(inputs)[:1]
+        for source in cohorts_among(inputs)[:1]
         for kind in ("source", "function", "writer")
     ]
     yield Table("Spark's own cost for a query that does nothing", idle)

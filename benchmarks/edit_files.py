@@ -7,7 +7,11 @@ import subprocess
 from collections import defaultdict
 from pathlib import Path
 
+from benchmarks.assemblies import rearranged, write_fasta
+
 _TARGETS = 2000
+_LONGEST_BLOCK = 8000
+_SHARE_SWAPPED = 0.02
 
 
 def _bcftools(*arguments: str | Path) -> list[str]:
@@ -45,23 +49,33 @@ def _write_for_normalizing(vcf: Path, out: Path) -> None:
     header = "\n".join(_bcftools("view", "-h", vcf)) + "\n"
     (out / "header").write_text(header.replace("<ID=AD,Number=.", "<ID=AD,Number=R"))
     _bcftools("reheader", "-h", out / "header", "-o", out / "cohort.vcf.gz", vcf)
-    _write_reference(vcf, out / "reference.fasta")
+    write_fasta(out / "reference.fasta", _reference(vcf, 0))
     subprocess.run(["samtools", "faidx", out / "reference.fasta"], check=True)
 
 
-def _write_reference(vcf: Path, out: Path) -> None:
-    """Seeded random bases, with each row's REF in its place."""
+def _write_for_lifting(vcf: Path, out: Path) -> None:
+    out.mkdir(exist_ok=True)
+    new, chains = rearranged(_reference(vcf, _SHARE_SWAPPED), _LONGEST_BLOCK, random.Random(0))
+    (out / "to-new.chain").write_text(chains)
+    write_fasta(out / "new.fasta", new)
+    subprocess.run(["samtools", "faidx", out / "new.fasta"], check=True)
+    subprocess.run(["samtools", "dict", "-o", out / "new.dict", out / "new.fasta"], check=True)
+
+
+def _reference(vcf: Path, share_swapped: float) -> dict[str, str]:
+    """Seeded random bases, with each row's REF in its place, or for some SNPs their ALT."""
     sites, chance = defaultdict(list), random.Random(0)
-    for line in _bcftools("query", "-f", "%CHROM %POS0 %REF\n", vcf):
-        contig, position, bases = line.split()
-        sites[contig].append((int(position), bases))
-    with out.open("w") as file:
-        for contig, its_sites in sites.items():
-            sequence = chance.choices("ACGT", k=max(at + len(bases) for at, bases in its_sites))
-            for start, bases in its_sites:
-                sequence[start : start + len(bases)] = bases
-            lines = ("".join(sequence[at : at + 60]) for at in range(0, len(sequence), 60))
-            file.write("\n".join([f">{contig}", *lines, ""]))
+    for line in _bcftools("query", "-f", "%CHROM %POS0 %REF %ALT\n", vcf):
+        contig, position, ref, alt = line.split()
+        is_swapped = len(ref + alt) == 2 and alt in "ACGT" and chance.random() < share_swapped
+        sites[contig].append((int(position), alt if is_swapped else ref))
+    contigs = {}
+    for contig, its_sites in sites.items():
+        sequence = chance.choices("ACGT", k=max(at + len(bases) for at, bases in its_sites))
+        for start, bases in its_sites:
+            sequence[start : start + len(bases)] = bases
+        contigs[contig] = "".join(sequence)
+    return contigs
 
 
 def _write_split(vcf: Path, out: Path) -> None:
@@ -83,4 +97,5 @@ _WRITERS = {
     "subset": _write_a_tenth_of_the_samples,
     "merge": _write_halves,
     "normalize": _write_for_normalizing,
+    "lift": _write_for_lifting,
 }

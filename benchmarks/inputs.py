@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import random
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -85,51 +84,6 @@ def describe(
     if not survey.exists():
         survey.write_text(json.dumps({} if file_format in _BINARY else _survey(path, file_format)))
     return Input(name, file_format, path, folder, standard, **json.loads(survey.read_text()))
-
-
-def random_variants(annotation: Input, count: int, work: Path) -> Input:
-    """Seeded sites, spread evenly over what the annotation covers; a tenth are deletions."""
-    path = annotation.folder / f"variants-{count}.vcf"
-    if not path.exists():
-        spans = _spans(annotation.path)
-        chance = random.Random(0)
-        contigs = chance.choices(list(spans), [len(span) for span in spans.values()], k=count)
-        lines = ["##fileformat=VCFv4.3\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"]
-        for contig, position in sorted((name, chance.choice(spans[name])) for name in contigs):
-            alleles = "A\tC" if chance.random() < 0.9 else f"A{'C' * chance.randint(1, 20)}\tA"
-            lines.append(f"{contig}\t{position}\t.\t{alleles}\t.\t.\t.\n")
-        path.write_text("".join(lines))
-    return describe(path, work, name=f"{count}-variants-on-{annotation.name}")
-
-
-def random_intervals(text_bytes: int, work: Path) -> Input:
-    """Seeded, sorted BED of six columns, as plain text so that Spark's own reader can split it."""
-    path = work / f"intervals-{text_bytes}.bed"
-    if not path.exists():
-        chance, unfinished = random.Random(0), work / "unfinished.bed"
-        with unfinished.open("w") as file:
-            for contig in range(1, 23):
-                start = size = 0
-                while size < text_bytes / 22:
-                    start += chance.randrange(1000)
-                    place = f"chr{contig}\t{start}\t{start + chance.randrange(50, 2000)}"
-                    rest = f"peak{size}\t{chance.randrange(1000)}\t{chance.choice('+-')}"
-                    size += file.write(f"{place}\t{rest}\n")
-        unfinished.rename(path)
-    return describe(path, work, "intervals", standard=True, file_format="bed")
-
-
-def _spans(annotation: Path) -> dict[str, range]:
-    spans: dict[str, range] = {}
-    with text.unpacked(annotation) as lines:
-        for cells in (line.split(b"\t") for line in lines if not line.startswith(b"#")):
-            if len(cells) >= 8:
-                contig, feature = cells[0].decode(), range(int(cells[3]), int(cells[4]) + 1)
-                span = spans.get(contig, feature)
-                spans[contig] = range(min(span.start, feature.start), max(span.stop, feature.stop))
-    if not spans:
-        raise ValueError(f"{annotation} has no features")
-    return spans
 
 
 def _survey(path: Path, file_format: str) -> dict[str, Any]:

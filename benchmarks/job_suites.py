@@ -52,8 +52,7 @@ def qc(inputs: list[Input]) -> Iterator[Table]:
     rows = []
     for source in (source for source in _vcfs(inputs) if source.sample_count):
         for query in ("dosages", "site_qc", "sample_qc"):
-            tool = {"plink2": Case("plink2", "qc", source)} if query.endswith("_qc") else {}
-            rows.append(_in_scans(source, query, {"Glow": Case("glow", query, source), **tool}))
+            rows.append(_in_scans(source, query, {"Glow": Case("glow", query, source)}))
     yield Table("Quality control", rows)
 
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from benchmarks import cohort_suites, job_suites, suites
+from benchmarks import cohort_suites, job_suites, study_suites, suites
 from benchmarks.cases import Case, Row, Table
 from benchmarks.inputs import Input
 
 _ON_INPUTS = (
+    *(study_suites.study, study_suites.samples),
     *(suites.scan, suites.narrow, suites.binary, suites.fastq, suites.bed, suites.options),
     *(job_suites.write, job_suites.pipe, job_suites.qc, job_suites.memory),
-    *(cohort_suites.table, cohort_suites.edit, cohort_suites.export, cohort_suites.no_jar),
-    *(suites.python_source, suites.read_arrow, suites.baseline),
+    *(cohort_suites.table, cohort_suites.edit, cohort_suites.liftover, cohort_suites.export),
+    *(cohort_suites.no_jar, suites.python_source, suites.read_arrow, suites.baseline),
 )
 SUITES = (*(suite.__name__ for suite in _ON_INPUTS), "overlap")
 

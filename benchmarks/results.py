@@ -75,6 +75,8 @@ class Results:
         ours = (each for each in self.measurements if each.is_ours and each.subject == peer.subject)
         right = {fact: value for each in ours for fact, value in each.facts.items()}
         wrong = [fact for fact, value in peer.facts.items() if right.get(fact, value) != value]
+        if "sites" in wrong:
+            return f"kept {peer.facts['sites']:,} sites, not {right['sites']:,}"
         if "rows" in wrong and peer.facts["rows"] < right["rows"]:
             return f"lost {1 - peer.facts['rows'] / right['rows']:.0%} of rows"
         return f"changed {', '.join(wrong)}" if wrong else None

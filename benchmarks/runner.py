@@ -86,7 +86,7 @@ class Runner:
                 self._write_parquet_of(case)
             if case.query.startswith("table_"):
                 self._write_table_for(case)
-            is_jvm = ENGINES[engine][0] in ("spark", "cohort", "no_jar")
+            is_jvm = ENGINES[engine][0] in ("spark", "cohort", "no_jar") or engine == "glow-study"
             passes, seconds = _WARM_UP_OF_A_JVM if is_jvm else (1, 0)
             while passes > 0 or seconds > 0:
                 seconds -= worker.ask("run", case.job(warm_up=True))["seconds"]

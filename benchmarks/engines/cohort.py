@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pyspark.sql import Column, DataFrame, SparkSession
 
+from benchmarks import study, study_rules
 from benchmarks.engines.exports import EXPORTS, export_of, findings_of
 from benchmarks.engines.protocol import Findings, Job, Settings
 from benchmarks.engines.records import EDITS, records_of
@@ -34,6 +35,14 @@ class ParquetTable(Firesteel):
             self._table(job).write.save(_exported(job), "bigvcf", "overwrite")
         elif job.query.removeprefix("table_") in EXPORTS:
             self._export(job)
+        elif job.query == "study":
+            study.run(self._spark, job.extra, Path(job.output))
+        elif job.query == "qc":
+            rows = self._load(job)
+            for step in ("site_qc", "sample_qc"):
+                self._steps(job)[step](rows).write.save(None, "noop", "overwrite")
+        elif job.query == "lift":
+            self._lift(job)
         elif job.query in EDITS:
             rows = self._load(replace(job, path=job.extra) if job.query == "merge" else job)
             self._steps(job)[job.query](rows).write.save(_exported(job), "bigvcf", "overwrite")
@@ -44,6 +53,8 @@ class ParquetTable(Firesteel):
             super().run(job)
 
     def findings(self, job: Job) -> Findings:
+        if job.query == "study":
+            return Findings(study_rules.facts_of(Path(job.output, "study.bed")))
         if job.query == "to_table":
             size = sum(file.stat().st_size for file in Path(job.table).glob("part-*"))
             return Findings(checksum_of_one_copy(self._table(job), job), output_bytes=size)
@@ -60,6 +71,13 @@ class ParquetTable(Firesteel):
         kind, path = export_of(job)
         options = {"bitsPerProbability": "8"} if kind == "bgen" else {}
         rows.write.options(singleFile=True, **options).save(path, kind, "overwrite")
+
+    def _lift(self, job: Job) -> None:
+        files = {"chain_file": "to-new.chain", "reference_file": "new.fasta"}
+        options = {option: f"{job.extra}/{name}" for option, name in files.items()}
+        rows = self._firesteel.transform("lift_over_variants", self._load(job), options)
+        lifted = self._firesteel.transform("sort_variants", rows.where("liftOverStatus.success"))
+        lifted.write.save(_exported(job), "bigvcf", "overwrite", index="tbi")
 
     def _steps(self, job: Job) -> dict[str, Callable[[DataFrame], DataFrame]]:
         firesteel = self._firesteel
@@ -113,7 +131,7 @@ class DeltaTable(ParquetTable):
 def _poor_calls(rows: DataFrame) -> str:
     """A cohort of calls alone has nothing else to be judged by."""
     has_depths = "depth" in rows.select("genotypes.*").columns
-    return "depth < 10 OR conditionalQuality < 20" if has_depths else "is_het"
+    return study_rules.POOR_CALL if has_depths else "is_het"
 
 
 def _exported(job: Job) -> str:

@@ -33,7 +33,8 @@ class WithNoJar(ParquetTable):
             idle = self._spark.read.load(format="Idle", tasks=self._cores)
             idle.write.save(None, "noop", "overwrite")
         elif job.query == "idle_function":
-            rows.mapInArrow(iter, rows.schema).write.save(None, "noop", "overwrite")
+            same = rows.mapInArrow(lambda batches: batches, rows.schema)
+            same.write.save(None, "noop", "overwrite")
         elif job.query == "idle_writer":
             rows.write.save(None, "Idle", "overwrite")
         else:

@@ -22,6 +22,11 @@ ENGINES = {
     "bgzip": ("tools", "Bgzip"),
     "bcftools": ("tools", "Bcftools"),
     "plink2": ("tools", "Plink2"),
+    "current-plink2": ("tools", "CurrentPlink2"),
+    "tools": ("study_peers", "Tools"),
+    "current-tools": ("study_peers", "CurrentTools"),
+    "glow-study": ("study_peers", "GlowStudy"),
+    "picard": ("tools", "Picard"),
 }
 
 
@@ -31,6 +36,7 @@ class Settings:
     peer_heap: str
     glow_jars: str | None
     delta_jars: str | None
+    current_plink2: str | None
 
 
 @dataclass(frozen=True)

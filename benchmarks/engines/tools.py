@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+import re
 import subprocess
 from pathlib import Path
 
 from benchmarks.engines.exports import EXPORTS, export_of, findings_of
 from benchmarks.engines.protocol import Findings, Job, Settings
 from benchmarks.engines.records import EDITS, records_of
+from benchmarks.study_rules import POOR_CALL_IN_BCFTOOLS
+
+
+def piped(first: list[str], second: list[str]) -> None:
+    with subprocess.Popen(first, stdout=subprocess.PIPE) as process:
+        subprocess.run(second, stdin=process.stdout, check=True)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, first)
 
 
 class _Tool:
@@ -16,14 +25,21 @@ class _Tool:
 
     def __init__(self, settings: Settings) -> None:
         self._cores = str(settings.cores)
-        banner = subprocess.check_output([self.name, "--version"], text=True).splitlines()[0]
-        self.versions = {self.name: next(word for word in banner.split() if "." in word)}
+        self.program = self._program(settings)
+        self.versions = self._versions()
+
+    def _program(self, settings: Settings) -> str:
+        return self.name
+
+    def _versions(self) -> dict[str, str]:
+        banner = subprocess.check_output([self.program, "--version"], text=True).splitlines()[0]
+        return {self.name: next(word for word in banner.split() if "." in word)}
 
     def _arguments(self, job: Job) -> list[str]:
         raise NotImplementedError
 
     def run(self, job: Job) -> None:
-        subprocess.run([self.name, *self._arguments(job)], check=True)
+        subprocess.run([self.program, *self._arguments(job)], check=True)
 
     def findings(self, job: Job) -> Findings:
         if job.query in EXPORTS:
@@ -66,12 +82,9 @@ class Bcftools(_Tool):
         if job.query != "mask":
             super().run(job)
             return
-        rule = ["-t", "q", "-n", ".", "-i", "FMT/DP<10 | FMT/GQ<20"]
+        rule = ["-t", "q", "-n", ".", "-i", POOR_CALL_IN_BCFTOOLS]
         masking = [self.name, "+setGT", "-Ou", "--threads", self._cores, job.path, "--", *rule]
-        with subprocess.Popen(masking, stdout=subprocess.PIPE) as first:
-            subprocess.run([self.name, *self._arguments(job)], stdin=first.stdout, check=True)
-        if first.returncode:
-            raise subprocess.CalledProcessError(first.returncode, masking)
+        piped(masking, [self.name, *self._arguments(job)])
 
     def findings(self, job: Job) -> Findings:
         return records_of(job.output, job) if job.query in EDITS else super().findings(job)
@@ -79,6 +92,7 @@ class Bcftools(_Tool):
 
 class Plink2(_Tool):
     name = "plink2"
+    sample_size_term: tuple[str, ...] = ()
 
     def _arguments(self, job: Job) -> list[str]:
         work = {
@@ -95,3 +109,37 @@ class Plink2(_Tool):
             ],
         }[job.query]
         return [*work, "--allow-extra-chr", "--threads", self._cores, "--out", job.output]
+
+
+class CurrentPlink2(Plink2):
+    name = "current plink2"
+    # Unless --hwe is given one, it refuses a fixed limit for a large cohort.
+    sample_size_term = ("0",)
+
+    def _program(self, settings: Settings) -> str:
+        assert settings.current_plink2
+        return settings.current_plink2
+
+
+class Picard(_Tool):
+    """It has one thread, and each run starts a JVM."""
+
+    name = "PicardCommandLine"
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._heap = settings.peer_heap
+
+    def _versions(self) -> dict[str, str]:
+        words = [self.name, "LiftoverVcf", "--version"]
+        said = subprocess.run(words, capture_output=True, text=True, check=False)
+        return {"Picard": re.findall(r"\d+\.\d+\.\d+", said.stdout + said.stderr)[-1]}
+
+    def _arguments(self, job: Job) -> list[str]:
+        files = {"I": job.path, "O": f"{job.output}.vcf.gz", "REJECT": f"{job.output}.out.vcf.gz"}
+        files |= {"C": f"{job.extra}/to-new.chain", "R": f"{job.extra}/new.fasta"}
+        as_ours = ["RECOVER_SWAPPED_REF_ALT=true", "LIFTOVER_MIN_MATCH=0.95"]
+        return [f"-Xmx{self._heap}", "LiftoverVcf", *map("=".join, files.items()), *as_ours]
+
+    def findings(self, job: Job) -> Findings:
+        return records_of(f"{job.output}.vcf.gz", job)
