@@ -61,7 +61,9 @@ target/jars-built: $(SOURCES)
 	$(PYTHON) scripts/build_jars.py
 	@touch $@
 
-test: test-rust test-scala test-python
+# Side by side, since each leaves a core idle for much of its time.
+test:
+	$(MAKE) --jobs=2 test-python test-rust test-scala
 
 test-rust:
 	cargo test --locked --workspace --quiet
@@ -101,6 +103,7 @@ conformance: target/installed
 	$(foreach version,$(SPARKS),$(foreach way,$(WAYS),\
 		$(MAKE) conformance-one PYSPARK=$(version) CHECK='$(subst +, ,$(way))' &&)) true
 	$(foreach version,$(filter 4.%,$(SPARKS)),$(MAKE) scenarios-no-jar PYSPARK=$(version) &&) true
+	$(MAKE) conformance-one PYSPARK=$(lastword $(SPARKS)) CHECK=--python
 
 # Checks the package as pip installs it. CHECK is passed on: CHECK='--split-bytes 4096'.
 conformance-one: target/installed $(VENV)/has-pyspark $(VENV)/has-test
