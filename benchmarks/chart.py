@@ -1,4 +1,4 @@
-"""The README's chart: whole jobs on one cohort, beside Glow and the native tools."""
+"""A chart of the whole study, as in the README, or else of single jobs, beside the peers."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from statistics import median
 from matplotlib.figure import Figure
 
 from benchmarks.cases import Table
+from benchmarks.copies import Copy
 from benchmarks.results import Results
 
+_STUDY = {("study", "study"): "Load, merge, mask,\ncheck, filter\nand export"}
 _JOBS = {
     ("scan", "scan"): "Read every column",
     ("write", "to_parquet"): "Save as Parquet",
@@ -17,17 +19,21 @@ _JOBS = {
     ("qc", "site_qc"): "Site QC",
     ("qc", "sample_qc"): "Sample QC",
 }
-_COLOURS = {"Firesteel": "#e8590c", "bcftools": "#4c78a8", "plink2": "#4c78a8", "Glow": "#8a8f98"}
+_OURS, _NATIVE, _GLOW = "#e8590c", "#4c78a8", "#8a8f98"
+_COLOURS = {"Firesteel": _OURS, "bcftools": _NATIVE, "bcftools + plink2": _NATIVE, "Glow": _GLOW}
+# A job, an engine and its seconds.
+_Bar = tuple[str, str, float]
 
 
-def draw(tables: dict[str, list[Table]], results: Results, out: Path) -> bool:
-    """Draws each VCF that has samples. False if none has been timed."""
-    cohorts: dict[str, list[tuple[str, str, float]]] = {}
-    for (suite, query), job in _JOBS.items():
+def _bars_by_cohort(
+    jobs: dict[tuple[str, str], str], tables: dict[str, list[Table]], results: Results
+) -> dict[str, list[_Bar]]:
+    cohorts: dict[str, list[_Bar]] = {}
+    for (suite, query), job in jobs.items():
         timed = (row for table in tables[suite] if table.measure == "seconds" for row in table.rows)
         for row in timed:
             ours = row.cells["Firesteel"]
-            if ours.query != query or not ours.input.sample_count:
+            if ours.query != query or ours.copy is not Copy.WHOLE or not ours.input.sample_count:
                 continue
             size = (
                 f"{ours.input.sample_count:,} samples, {(ours.input.text_bytes or 0) / 1e6:,.0f} MB"
@@ -36,9 +42,16 @@ def draw(tables: dict[str, list[Table]], results: Results, out: Path) -> bool:
                 if (found := results.get(row, row.cells[name])) and not found.failure:
                     bar = (job, name, median(found.runs["seconds"]))
                     cohorts.setdefault(f"{ours.input.name}: {size} of VCF", []).append(bar)
+    return cohorts
+
+
+def draw(tables: dict[str, list[Table]], results: Results, out: Path) -> bool:
+    """Draws each VCF that has samples. False if none has been timed."""
+    cohorts = _bars_by_cohort(_STUDY, tables, results) or _bars_by_cohort(_JOBS, tables, results)
     if not cohorts:
         return False
-    figure = Figure(figsize=(1.5 + 4.2 * len(cohorts), 4.6), dpi=130, layout="constrained")
+    height = 1.3 + 0.25 * max(map(len, cohorts.values()))
+    figure = Figure(figsize=(1.5 + 4.2 * len(cohorts), height), dpi=130, layout="constrained")
     panels = figure.subplots(1, len(cohorts), squeeze=False)[0]
     for axes, (title, bars) in zip(panels, cohorts.items()):
         jobs = list(dict.fromkeys(job for job, _, _ in bars))
@@ -51,7 +64,7 @@ def draw(tables: dict[str, list[Table]], results: Results, out: Path) -> bool:
         axes.set_yticks(firsts, jobs if axes is panels[0] else [""] * len(jobs))
         axes.tick_params(axis="y", length=0)
         axes.invert_yaxis()
-        axes.margins(x=0.22)
+        axes.margins(x=0.25)
         axes.spines[["top", "right"]].set_visible(False)
         axes.set_xlabel("Seconds, read included (lower is better)")
         axes.set_title(title, fontsize=10)

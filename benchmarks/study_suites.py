@@ -12,8 +12,8 @@ from benchmarks.inputs import Input
 WIDTHS = (2_500, 25_000, 250_000)
 _ENGINES = {
     "Firesteel": "table",
-    "C tools": "tools",
-    "C tools, current": "current-tools",
+    "bcftools + plink2": "tools",
+    "With a current plink2": "current-tools",
     "Glow": "glow-study",
 }
 

@@ -32,7 +32,8 @@ private[firesteel] object Binding {
       "mayOpen" -> errands.isDefined
     )
     val bare = bind(None)
-    val access = if (bare.get("namesFiles").asBoolean) Some(ReadOptions.none.access(spark)) else None
+    val access =
+      if (bare.get("namesFiles").asBoolean) Some(ReadOptions.none.access(spark)) else None
     val bound = access.fold(bare)(it => bind(Some(new Errands(spark, it))))
     val files = access.map(new KernelFiles(Json.items(bound.get("files")).map(InputFile.parse), _))
 
