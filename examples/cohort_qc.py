@@ -85,9 +85,11 @@ def main() -> None:
 
     spectrum = histogram(kept, "coalesce(get(stats.alleleFrequencies, 1), 0)")
     missing = histogram(sites, "1 - stats.callRate")
+    rows = kept.drop("stats", "hwe", "splitFromMultiAllelic")
+    rows = rows.withColumn("genotypes", firesteel.select_samples("genotypes", names))
     # An index needs the rows in order, and a file need not have them so.
-    rows = kept.drop("stats", "hwe", "splitFromMultiAllelic").orderBy("contigName", "start")
-    rows.write.format("bigvcf").options(sampleIds=",".join(names), index="csi").save(given.output)
+    rows = firesteel.transform("sort_variants", firesteel.transform("recount_alleles", rows))
+    rows.write.save(given.output, "bigvcf", index="csi")
     draw(spectrum, missing, samples, given.sample_call_rate, given.plot)
     print(f"Kept {sum(spectrum.values()):,} of {sum(missing.values()):,} sites.")
     print(f"Kept {len(names):,} of {len(samples):,} samples.")

@@ -12,6 +12,6 @@ def test_poor_sites_and_samples_are_dropped(spark, write, tmp_path, monkeypatch)
     source, out, plot = write("in.vcf", "\n".join(lines)), tmp_path / "o.vcf.gz", tmp_path / "o.png"
     monkeypatch.setattr(sys, "argv", ["", source, str(out), "--plot", str(plot)])
     runpy.run_path(str(DATA.parent / "examples" / "cohort_qc.py"), run_name="__main__")
-    rows = spark.read.format("vcf").load(str(out)).select("start", "genotypes.sampleId").collect()
-    assert rows == [(start, [f"s{n}" for n in range(1, 40)]) for start in (5, 8)]
+    rows = spark.read.load(str(out), "vcf").select("start", "INFO_AN", "genotypes.sampleId")
+    assert rows.collect() == [(start, 78, [f"s{n}" for n in range(1, 40)]) for start in (5, 8)]
     assert (tmp_path / "o.vcf.gz.csi").exists() and plot.read_bytes().startswith(b"\x89PNG")
