@@ -14,10 +14,14 @@ public final class SparkLine {
   private static final String SPARK_3 = "Spark 3.5 with Scala 2.12";
   private static final String SPARK_4 = "Spark 4 with Scala 2.13";
 
+  /** To find a resource, Java looks through each of Spark's hundreds of jars. */
+  private static volatile boolean hasPassed;
+
   private SparkLine() {}
 
   /** Call first in everything through which Spark enters the jar. */
   public static void check() {
+    if (hasPassed) return;
     Properties built = new Properties();
     try (InputStream stream = SparkLine.class.getResourceAsStream("built-for.properties")) {
       built.load(stream);
@@ -33,6 +37,7 @@ public final class SparkLine {
       throw new IllegalStateException(
           "This Firesteel jar is for " + builtFor + ", not " + running + ": " + advice(running));
     }
+    hasPassed = true;
   }
 
   private static String line(String spark, String scala) {

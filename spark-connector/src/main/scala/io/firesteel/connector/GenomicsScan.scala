@@ -82,7 +82,7 @@ private[firesteel] final case class GenomicsScan(
     fileSet.isFolder(name) || name == FileMetadata.name()
   }
 
-  def usedFilters: Seq[Filter] =
+  lazy val usedFilters: Seq[Filter] =
     filters.filter(pushed => coreFilters.all(Seq(pushed)).isDefined || fileFilter.uses(pushed))
 
   lazy val estimatedBytes: Long = {

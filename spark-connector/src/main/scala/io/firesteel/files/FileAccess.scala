@@ -9,15 +9,22 @@ import io.firesteel.bridge.CorruptFileException
 
 /** How a read reaches its files, on the driver or in a task. */
 private[firesteel] final class FileAccess(
-    settings: Map[String, String],
+    @transient private val onDriver: Configuration,
     ignoreMissing: Boolean,
     ignoreCorrupt: Boolean
 ) extends Serializable {
 
-  // A map travels much faster than a `Configuration`, which compresses each entry as it is written.
-  @transient lazy val hadoop: Configuration = {
+  // These travel much faster than a `Configuration`, which compresses each entry as it is written.
+  private val namesAndValues: Array[String] = {
+    val all = Array.newBuilder[String]
+    onDriver.forEach(entry => all += entry.getKey += entry.getValue)
+    all.result()
+  }
+
+  @transient lazy val hadoop: Configuration = Option(onDriver).getOrElse {
     val configuration = new Configuration(false)
-    settings.foreach { case (name, value) => configuration.set(name, value) }
+    for (at <- namesAndValues.indices by 2)
+      configuration.set(namesAndValues(at), namesAndValues(at + 1))
     configuration
   }
 

@@ -41,11 +41,8 @@ private[firesteel] final class ReadOptions(val all: Map[String, String]) {
   def access(spark: SparkSession): FileAccess = {
     val ignores = (name: String) =>
       flag(name).getOrElse(spark.conf.get(s"spark.sql.files.$name").toBoolean)
-    val settings = Map.newBuilder[String, String]
-    SparkInternals
-      .hadoopConfiguration(spark, all)
-      .forEach(entry => settings += entry.getKey -> entry.getValue)
-    new FileAccess(settings.result(), ignores("ignoreMissingFiles"), ignores("ignoreCorruptFiles"))
+    val hadoop = SparkInternals.hadoopConfiguration(spark, all)
+    new FileAccess(hadoop, ignores("ignoreMissingFiles"), ignores("ignoreCorruptFiles"))
   }
 
   def text(name: String): Option[String] =
