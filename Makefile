@@ -35,6 +35,7 @@ FUZZ_SECONDS ?= 600
 
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
 MVN := mvn --batch-mode --quiet
+CARGO_TEST := cargo test --locked --workspace --quiet --release --config .cargo/tests.toml
 PYTEST := $(VENV)/bin/python -m pytest -q
 AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed PYSPARK_PYTHON=$(CURDIR)/$(VENV)/bin/python \
 	$(CURDIR)/$(VENV)/bin/python
@@ -66,7 +67,7 @@ test:
 	$(MAKE) --jobs=2 test-python test-rust test-scala
 
 test-rust:
-	cargo test --locked --workspace --quiet
+	$(CARGO_TEST)
 
 test-scala: build
 	$(MVN) test
@@ -129,7 +130,7 @@ target/installed: target/jars-built pyproject.toml $(shell find python -name '*.
 lint: $(VENV)/has-pyspark $(VENV)/has-lint $(VENV)/has-docs
 	cargo fmt --all --check
 	cargo fmt --manifest-path rust-core/fuzz/Cargo.toml --check
-	cargo clippy --locked --workspace --all-targets --quiet -- -D warnings
+	cargo clippy --release --locked --workspace --all-targets --quiet -- -D warnings
 	$(MVN) --non-recursive spotless:check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check
@@ -141,7 +142,7 @@ format: $(VENV)/has-lint
 	$(VENV)/bin/ruff format
 
 docs: build $(VENV)/has-pyspark $(VENV)/has-docs
-	WRITE_DOCS=1 cargo test --locked --workspace --quiet --test all manual
+	WRITE_DOCS=1 $(CARGO_TEST) --test all manual
 	$(VENV)/bin/python scripts/manual.py
 
 site: build $(VENV)/has-pyspark $(VENV)/has-docs
