@@ -64,6 +64,30 @@ fn text_reads_back_the_same_from_a_whole_file_and_from_pieces() {
 }
 
 #[test]
+fn rows_of_bare_pairs_may_stand_among_any_others() {
+    let alts = "C,G,T,AA,AC,AG,AT,CA,CC,CG";
+    let cells = [
+        "GT  0|1  9/0  ./.",
+        "GT  1|0  .|1  0/.",
+        "GT  0|1  0/0  10/2",
+        "GT  0|0  1/1  2|3",
+        "GT  0|1  0/0  1",
+        "GT  0|1  0/0  1/0/1",
+        "GT:DP  0|1  0/0  0/1:7",
+        "GT  4/5  6|7  8/9",
+    ];
+    let rows = cells.map(|cells| format!("c  1  .  A  {alts}  .  .  .  {cells}"));
+    let read = vcf("FORMAT DP 1 Integer", "A  B  C", &rows.each_ref().map(String::as_str));
+    let copy = read.copy("vcf", "a.vcf");
+    for file in [copy.whole(), copy.joined(3, &[])] {
+        let written = text(&file.unwrap().main);
+        assert_eq!(Vec::from_iter(written.lines().filter(|line| !line.starts_with('#'))), rows);
+    }
+    let turned = text(&copy.option("sampleIds", "C,B,A").whole().unwrap().main);
+    assert!(turned.ends_with("GT  8/9  6|7  4/5\n"), "{turned}");
+}
+
+#[test]
 fn gtf_has_its_ids_first_and_rows_of_gff3_need_them() {
     let gff = |tags: &str| {
         Read::new("gff", format!("c\ts\texon\t1\t2\t.\t+\t.\t{tags}\n")).copy("gtf", "a.gtf")

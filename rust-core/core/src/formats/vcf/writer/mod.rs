@@ -9,6 +9,7 @@ mod keys;
 mod maps;
 mod numbers;
 mod packed;
+mod pairs;
 mod samples;
 mod setup;
 mod used;

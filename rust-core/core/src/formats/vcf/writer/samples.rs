@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::keys::{self, Key};
 use super::maps::KeyMap;
 use super::packed::PackedRow;
+use super::pairs::Pairs;
 use super::used::Used;
 use crate::base::column::Column;
 use crate::base::error::excerpt;
@@ -41,6 +42,7 @@ pub struct Genotypes {
     other_keys: Vec<Vec<u8>>,
     /// The row in hand, if the column is packed.
     packed: Option<Box<PackedRow>>,
+    pairs: Option<Pairs>,
 }
 
 impl Genotypes {
@@ -82,7 +84,11 @@ impl Genotypes {
         });
         let shares = fields.iter().position(haplotypes::may_be_in);
         let shares = shares.and_then(|at| Some((at, Spelling::of(at, &fields[at]).ok()?.list?)));
+        let pairs = calls
+            .filter(|calls| calls.list == Some(4) && unpacked.is_none())
+            .and_then(|calls| Pairs::new(fields.len(), sample_id, phased, calls.ordinal));
         Ok(Some(Self {
+            pairs,
             shares,
             may_be_wide: keys.iter().any(|key| key.may_be_wide.is_some()),
             calls_line,
@@ -126,7 +132,14 @@ impl Genotypes {
         self.unused.resize(self.fields.div_ceil(64), u64::MAX);
         self.other_keys.clear();
         let Some(mut packed) = self.packed.take() else {
-            return self.place_structs(row.get(self.ordinal)?, roster, used);
+            let list = row.get(self.ordinal)?;
+            if let Some(pairs) = &mut self.pairs
+                && pairs.take(list, &roster.names)
+            {
+                self.unused[0] = pairs.nulls;
+                return Ok(());
+            }
+            return self.place_structs(list, roster, used);
         };
         packed.load(row.get(self.ordinal)?)?;
         packed.is_direct = packed.follows(roster, self.sample_id) && self.has_plain_values(&packed);
@@ -274,6 +287,10 @@ impl Genotypes {
         alts: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
+        if let Some(text) = self.pairs.as_ref().and_then(Pairs::text) {
+            out.extend_from_slice(text);
+            return Ok(());
+        }
         let (list, is_bare) =
             (list.unwrap_or_default(), in_use.is_empty() && self.other_keys.is_empty());
         for place in &self.placed {
