@@ -6,6 +6,7 @@ import support
 
 JOB = """
     import os
+    import time
     from pathlib import Path
     import firesteel
 
@@ -18,6 +19,10 @@ JOB = """
         try:
             variants.where(f"start < {rows}").write.save(str(old), "bigvcf", "overwrite")
         except Exception as error:
+            # The other task may still be clearing up.
+            deadline = time.monotonic() + 10
+            while len(os.listdir(old.parent)) > 1 and time.monotonic() < deadline:
+                time.sleep(0.05)
             print("No space left" in str(error), old.read_text(), os.listdir(old.parent))
 """
 

@@ -44,6 +44,8 @@ class Writer(DataSourceArrowWriter):
             raise ValueError(f"{name} writes one file: use {format} for parts")
         else:
             self._output = Parts(plan, files, target, overwrites, int(most_rows or 0))
+        # Spark makes a writer just before its job, and then calls `commit` or `abort`.
+        self._output.begin()
 
     def write(self, iterator: Iterator[Any]) -> WriterCommitMessage:
         return _Written(self._output.task(iterator))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import uuid
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -19,19 +21,45 @@ class Staged(NamedTuple):
     findings: Sequence[str] = ()
 
 
-class _Output:
+class _Output(ABC):
     def __init__(
         self, plan: Plan, files: Files, target: str, overwrites: bool, within: str
     ) -> None:
         self._plan, self._files, self._target, self._overwrites = plan, files, target, overwrites
         self._id = uuid.uuid4()
         self._staging = f"{within}/.firesteel-{self._id}"
+        self._mark = f"{self._staging}/in-use"
+
+    def begin(self) -> None:
+        """A failed job returns while its other tasks still run. The mark tells them so."""
+        self._files.put(self._mark, b"")
+
+    def task(self, batches: Iterable[Any]) -> list[Staged]:
+        try:
+            return self._staged(batches)
+        finally:
+            self._check_in_use()
 
     def discard(self) -> None:
-        self._files.delete(self._staging)
+        for name in (self._mark, self._staging):
+            # A late task may be at work on the folder too.
+            with contextlib.suppress(OSError):
+                self._files.delete(name)
+
+    @abstractmethod
+    def _staged(self, batches: Iterable[Any]) -> list[Staged]: ...
+
+    def _check_in_use(self) -> None:
+        if not self._files.exists(self._mark):
+            self.discard()
+            raise FileNotFoundError(
+                f"{self._staging} is not there: the write has ended, "
+                "or the driver does not share this file system"
+            )
 
     def _new_name(self) -> str:
         """A task that runs twice must not share a file with itself."""
+        self._check_in_use()
         return f"{self._staging}/{uuid.uuid4().hex}{self._plan.extension}"
 
     def _write(self, batches: Iterable[Any], findings: Sequence[str], is_piece: bool) -> Staged:
@@ -57,7 +85,7 @@ class Parts(_Output):
         if (entry := files.stores.find(target)) and not entry.is_folder:
             raise FileExistsError(f"{target} is a file, which a folder of parts does not replace")
 
-    def task(self, batches: Iterable[Any]) -> list[Staged]:
+    def _staged(self, batches: Iterable[Any]) -> list[Staged]:
         files = itertools.groupby(_numbered(batches, self._most_rows), lambda pair: pair[0])
         return [self._part(batch for _, batch in pairs) for _, pairs in files]
 
@@ -91,7 +119,7 @@ class OneFile(_Output):
             if not overwrites:
                 raise FileExistsError(f"{entry.name}: one file cannot be appended to")
 
-    def task(self, batches: Iterable[Any]) -> list[Staged]:
+    def _staged(self, batches: Iterable[Any]) -> list[Staged]:
         rest = iter(batches)
         if (first := next(rest, None)) is None:
             return []

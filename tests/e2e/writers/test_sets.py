@@ -1,6 +1,7 @@
 """The files of a PLINK set, or a BGEN and its .sample, come and go together."""
 
 import pytest
+from left_behind import contents
 from pyspark.sql import functions as F
 
 SETS = [("plink", "a.bed", ["a.bim", "a.fam"]), ("bgen", "a.bgen", ["a.sample"])]
@@ -10,10 +11,6 @@ SETS = [("plink", "a.bed", ["a.bim", "a.fam"]), ("bgen", "a.bgen", ["a.sample"])
 def cohort(spark):
     options = {"layout": "packed", "splitMultiAllelics": True}
     return spark.read.load("test-data/variants.vcf", "vcf", **options).repartition(2)
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize(("kind", "name", "companions"), SETS)

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from left_behind import contents
 from pyspark.sql import functions as F
 
 from genomic_text import DATA, SAMPLES, values, vcf
@@ -144,7 +145,7 @@ def test_a_failure_keeps_the_old_file(variants, write, message, change, options)
     old = Path(write("out/a.vcf.gz", "old"))
     with pytest.raises(Exception, match=message):
         save(change(variants), "bigvcf", old, "overwrite", **options)
-    assert (old.read_text(), os.listdir(old.parent)) == ("old", [old.name])
+    assert contents(old.parent) == {old.name: b"old"}
 
 
 def test_pieces_out_of_order_cannot_be_indexed(variants, tmp_path):

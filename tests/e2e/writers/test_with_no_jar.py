@@ -8,6 +8,7 @@ import os
 import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
+from left_behind import contents
 from pyspark.sql import functions as F
 
 import firesteel
@@ -36,14 +37,11 @@ def output(kind, fields, path, overwrites=True, most_rows=None, **options):
 
 
 def save(to, *partitions):
+    to.begin()
     try:
         to.commit([to.task(rows.to_batches(2)) for rows in partitions])
     finally:
         to.discard()
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize(
@@ -99,6 +97,7 @@ def test_only_a_commit_shows_anything_and_only_one_attempt(tmp_path, most_rows):
         raise MemoryError
 
     to = output("bcf", fields, path, most_rows=most_rows, index="csi")
+    to.begin()
     with pytest.raises(MemoryError):
         to.task(failing())
     to.task(rows.to_batches())
@@ -112,6 +111,23 @@ def test_only_a_commit_shows_anything_and_only_one_attempt(tmp_path, most_rows):
     files = sorted(it.suffix for it in tmp_path.rglob("*") if it.is_file())
     parts = -(-len(rows) // most_rows) if most_rows else 1
     assert files == [""] * bool(most_rows) + [".bcf"] * parts + [".csi"] * parts
+
+
+@pytest.mark.parametrize("most_rows", [None, 0, 3])
+@pytest.mark.parametrize("batches_before", [0, 1, 4])
+def test_a_task_that_outlives_its_write_leaves_nothing(tmp_path, most_rows, batches_before):
+    fields, rows = rows_of("variants.vcf", **PACKED)
+    to = output("plink", fields, tmp_path / "a.bed", most_rows=most_rows)
+
+    def late():
+        yield from rows.to_batches(2)[:batches_before]
+        to.discard()
+        yield from rows.to_batches(2)[batches_before:]
+
+    to.begin()
+    with pytest.raises(FileNotFoundError, match="the write has ended"):
+        to.task(late())
+    assert list(tmp_path.rglob("*")) == ([] if most_rows is None else [tmp_path / "a.bed"])
 
 
 def test_a_failure_keeps_the_old_set_and_only_overwrite_replaces_it(tmp_path, monkeypatch):

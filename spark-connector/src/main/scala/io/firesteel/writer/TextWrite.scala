@@ -10,7 +10,7 @@ import org.apache.spark.sql.types.StructType
 import io.firesteel.bridge.{InputFile, Json, WriteRequest}
 import io.firesteel.frames.Columns
 import io.firesteel.files.ReadOptions
-import io.firesteel.internal.writing.PartsFormat
+import io.firesteel.internal.writing.{PartWriters, PartsFormat}
 
 /** One `save()` of a genomics format. All that can be checked is, before anything is deleted. */
 private[firesteel] object TextWrite {
@@ -56,7 +56,7 @@ private[firesteel] object TextWrite {
         refuseToDeleteInput(filesRead, target)
       val writer = rows.write.mode(mode).options(forSpark)
       val inFolders = if (folders.isEmpty) writer else writer.partitionBy(folders: _*)
-      PartsFormat.save(inFolders, TextRows.previewed(df, plan), target.toString)
+      PartsFormat.save(inFolders, new PartWriters(TextRows.previewed(df, plan)), target.toString)
     }
     rows.schema
   }

@@ -9,10 +9,12 @@ import org.apache.spark.sql.execution.datasources.{OutputWriter, OutputWriterFac
 import org.apache.spark.sql.types.StructType
 
 import io.firesteel.bridge.{NativeWrite, WritePlan, WriteRequest}
+import io.firesteel.files.Staging
 import io.firesteel.internal.SparkInternals
 
 /** Makes the writer of each file that Spark's commit protocol asks for. */
-private[writing] final class PartWriters(plan: WritePlan) extends OutputWriterFactory {
+private[firesteel] final class PartWriters(val plan: WritePlan, staging: Option[Staging] = None)
+    extends OutputWriterFactory {
 
   override def getFileExtension(context: TaskAttemptContext): String = plan.extension
 
@@ -24,6 +26,7 @@ private[writing] final class PartWriters(plan: WritePlan) extends OutputWriterFa
     private val file = new Path(name)
     private val fileSystem = file.getFileSystem(context.getConfiguration)
     private val isPiece = plan.request.role == WriteRequest.Piece
+    staging.foreach(_.enter(fileSystem))
     private val out = fileSystem.create(file, false)
     private val native =
       try {
@@ -46,6 +49,7 @@ private[writing] final class PartWriters(plan: WritePlan) extends OutputWriterFa
         try if (native.isOpen) Some(native.finish()) else None
         finally out.close()
       SparkInternals.reportPeakMemory(native.peakMemory)
+      staging.foreach(_.check(fileSystem))
       val suffix = if (isPiece) Some(PartWriters.NoteSuffix) else plan.indexSuffix
       for (bytes <- ending.flatMap(_.sidecar); suffix <- suffix)
         PartWriters.create(fileSystem, file.suffix(suffix))(_.write(bytes))

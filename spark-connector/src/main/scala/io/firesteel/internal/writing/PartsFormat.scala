@@ -9,7 +9,7 @@ import org.apache.spark.sql.{DataFrameWriter, Row, SparkSession}
 import org.apache.spark.sql.execution.datasources.OutputWriterFactory
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.bridge.{HeapGuard, WritePlan}
+import io.firesteel.bridge.HeapGuard
 import io.firesteel.internal.{Guard, SparkFileFormat}
 
 /** Has Spark's own file writer carry out a plan, so that modes, folders and commits are Spark's. */
@@ -28,7 +28,7 @@ private[firesteel] final class PartsFormat extends SparkFileFormat {
       schema: StructType
   ): OutputWriterFactory = {
     HeapGuard.expectCopies(spark)
-    new PartWriters(PartsFormat.plans.get(options(PartsFormat.PlanOption)))
+    PartsFormat.plans.get(options(PartsFormat.PlanOption))
   }
 
   override def toString: String = "Firesteel"
@@ -38,13 +38,13 @@ private[firesteel] object PartsFormat {
   private val PlanOption = "firesteel.plan"
 
   /** Spark passes a format only text, which it also shows in every plan. A header can be large. */
-  private val plans = new ConcurrentHashMap[String, WritePlan]
+  private val plans = new ConcurrentHashMap[String, PartWriters]
 
-  def save(writer: DataFrameWriter[Row], plan: WritePlan, folder: String): Unit = {
+  def save(writer: DataFrameWriter[Row], parts: PartWriters, folder: String): Unit = {
     val key = UUID.randomUUID.toString
-    val _ = plans.put(key, plan)
+    val _ = plans.put(key, parts)
     try
-      Guard.feature(s"write ${plan.request.format}", "Write the rows as Parquet.") {
+      Guard.feature(s"write ${parts.plan.request.format}", "Write the rows as Parquet.") {
         writer.format(classOf[PartsFormat].getName).option(PlanOption, key).save(folder)
       }
     finally { val _ = plans.remove(key) }
