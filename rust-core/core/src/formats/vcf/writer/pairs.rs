@@ -62,16 +62,20 @@ impl Pairs {
                 return None;
             }
         }
-        // A length, no null bits, and the pair.
-        let ([[2, 0, 0, 0, 0, 0, 0, 0], [0, ..], pair], []) =
-            sample.present(self.calls).ok()?.as_chunks()
-        else {
-            return None;
-        };
-        let pair = i64::from_le_bytes(*pair);
-        let digit = |call: i32| b".0123456789".get(call.wrapping_add(1) as usize).copied();
         let is_phased = self.phased.is_some_and(|ordinal| sample.fixed(ordinal) != [0]);
-        let separator = if is_phased { b'|' } else { b'/' };
-        Some([b'\t', digit(pair as i32)?, separator, digit((pair >> 32) as i32)?])
+        let [first, separator, second] = short_pair(sample.present(self.calls).ok()?, is_phased)?;
+        Some([b'\t', first, separator, second])
     }
+}
+
+/// The text of a list of 32-bit calls, if they are two and each is one digit or missing.
+#[inline(always)]
+pub fn short_pair(list: &[u8], is_phased: bool) -> Option<[u8; 3]> {
+    // A length, no null bits, and the pair.
+    let ([[2, 0, 0, 0, 0, 0, 0, 0], [0, ..], pair], []) = list.as_chunks() else {
+        return None;
+    };
+    let pair = i64::from_le_bytes(*pair);
+    let digit = |call: i32| b".0123456789".get(call.wrapping_add(1) as usize).copied();
+    Some([digit(pair as i32)?, if is_phased { b'|' } else { b'/' }, digit((pair >> 32) as i32)?])
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::keys::{self, Key};
 use super::maps::KeyMap;
 use super::packed::PackedRow;
-use super::pairs::Pairs;
+use super::pairs::{Pairs, short_pair};
 use super::used::Used;
 use crate::base::column::Column;
 use crate::base::error::excerpt;
@@ -352,19 +352,18 @@ impl Genotypes {
 
     #[inline(always)]
     fn put_calls(&self, sample: &Cells, calls: Spelling, out: &mut Vec<u8>) -> Result<()> {
-        let (separator, width) =
-            (if self.is_phased(sample) { b'|' } else { b'/' }, calls.list.unwrap_or(WORD));
+        let (is_phased, width) = (self.is_phased(sample), calls.list.unwrap_or(WORD));
         let Some(bytes) = sample.get(calls.ordinal)? else {
             out.push(b'.');
             return Ok(());
         };
-        // Nearly all are two ints of one digit: a length, no null bits, and the pair.
-        if let (4, ([[2, 0, 0, 0, 0, 0, 0, 0], [0, ..], pair], [])) = (width, bytes.as_chunks())
-            && let [first @ 0..10, 0, 0, 0, second @ 0..10, 0, 0, 0] = *pair
+        if width == 4
+            && let Some(text) = short_pair(bytes, is_phased)
         {
-            out.extend_from_slice(&[b'0' + first, separator, b'0' + second]);
+            out.extend_from_slice(&text);
             return Ok(());
         }
+        let separator = if is_phased { b'|' } else { b'/' };
         let list = Cells::list(bytes, width)?;
         for index in 0..list.len.max(1) {
             out.extend((index > 0).then_some(separator));
