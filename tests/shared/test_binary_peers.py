@@ -74,6 +74,26 @@ def test_every_vcf_that_bcftools_converts_gives_the_same_rows_as_bcf(tmp_path, o
     assert len(outcomes["same"]) > 2 * len(outcomes["changed"])
 
 
+def biallelic_calls(path, **options):
+    """The sites, and a byte for each call. By batch, since the whole table is gigabytes."""
+    columns = "start, referenceAllele, alternateAlleles, genotypes.calls"
+    sites, dosages = [], []
+    for rows in read_arrow(path, columns=columns, validationStringency="silent", **options):
+        kept = pc.equal(pc.list_value_length(rows[2]), 1)
+        sites += rows.select([0, 1, 2]).filter(kept).to_pylist()
+        alleles = rows["genotypes"].flatten().field("calls").flatten().to_numpy()
+        sums = (alleles[::2] + alleles[1::2]).astype("int8").reshape(len(rows), -1)
+        dosages.append(sums[kept.to_numpy(zero_copy_only=False)].tobytes())
+    return sites, b"".join(dosages)
+
+
+@pytest.fixture(scope="module")
+def calls_of_the_vcf():
+    sites, dosages = biallelic_calls(SEED)
+    assert len(dosages) > len(sites) > 0
+    return sites, dosages
+
+
 @pytest.mark.parametrize(
     ("end", "export"),
     [
@@ -83,18 +103,10 @@ def test_every_vcf_that_bcftools_converts_gives_the_same_rows_as_bcf(tmp_path, o
         ("bgen", "--export bgen-1.3 bits=13 ref-first"),
     ],
 )
-def test_files_from_plink2_give_the_calls_of_their_vcf(tmp_path, end, export):
+def test_files_from_plink2_give_the_calls_of_their_vcf(calls_of_the_vcf, tmp_path, end, export):
     choice = ("--vcf", SEED, "--max-alleles", 2, "--memory", 1000, "--threads", 1)
     assert run("plink2", *choice, *export.split(), "--out", tmp_path / "x")
-
-    def calls(path, **options):
-        columns = "start, referenceAllele, alternateAlleles, genotypes.calls"
-        rows = table(path, columns=columns, **options)
-        rows = rows.filter(pc.equal(pc.list_value_length(rows[2]), 1))
-        pairs = rows["genotypes"].combine_chunks().flatten().field("calls").flatten().to_numpy()
-        return rows.select([0, 1, 2]).to_pylist(), pairs.reshape(-1, 2).sum(axis=1).tobytes()
-
-    assert calls(tmp_path / f"x.{end}", maxPartitionBytes=30_000) == calls(SEED)
+    assert biallelic_calls(tmp_path / f"x.{end}", maxPartitionBytes=30_000) == calls_of_the_vcf
 
 
 @pytest.mark.parametrize(
