@@ -112,7 +112,7 @@ def test_a_chain_on_s3_is_fetched_once_and_its_reference_is_shared(spark, s3):
     checked = firesteel.transform("normalize_variants", lifted, reference).collect()
     assert {row.normalizationStatus.errorMessage for row in checked} == {None}
     # The bucket is still listed, in search of the reference's index.
-    assert {it.path for it in s3.requests if it.method == "GET"} <= {"/lift"}
+    assert {it.path.rstrip("/") for it in s3.requests if it.method == "GET"} <= {"/lift"}
 
 
 def test_s3_keys_may_be_given_when_the_session_starts(spark, s3):
