@@ -29,24 +29,38 @@ print(sorted(row[0] for row in frame.selectExpr("octet_length(seq)").collect()))
 """
 
 
-def run(tmp_path, start, lengths):
+def run(tmp_path, start, collector, lengths):
     with (tmp_path / "in.fasta").open("w") as file:
         for number, length in enumerate(lengths):
             file.write(f">chr{number}\n")
             file.writelines(["ACGTTGCAAC" * 6 + "\n"] * (length // 60))
     environment = {name: text for name, text in os.environ.items() if name != "PYSPARK_SUBMIT_ARGS"}
+    environment["JAVA_TOOL_OPTIONS"] = f"-XX:+Use{collector}GC"
     words = [sys.executable, "-c", JOB, start, tmp_path / "in.fasta", tmp_path]
     return subprocess.check_output(words, env=environment, text=True).splitlines()
 
 
-@pytest.mark.parametrize("start", ["session", "register"])
-def test_a_genome_is_copied(tmp_path, start):
-    lengths = [243 * MB, 252 * MB]
-    assert run(tmp_path, start, lengths) == ["written", "written", str(lengths)]
+@pytest.mark.parametrize(
+    ("start", "collector", "lengths"),
+    [
+        ("session", "G1", [243 * MB, 252 * MB]),
+        ("register", "G1", [243 * MB, 252 * MB]),
+        # Together, these fit in the heap, but not in the part of it that takes long rows.
+        ("register", "Parallel", [120 * MB, 123 * MB]),
+    ],
+)
+def test_a_genome_is_copied(tmp_path, start, collector, lengths):
+    assert run(tmp_path, start, collector, lengths) == ["written", "written", str(lengths)]
     assert filecmp.cmp(tmp_path / "in.fasta", tmp_path / "copy.fasta", shallow=False)
 
 
-def test_a_record_that_cannot_fit_is_refused_and_the_session_goes_on(tmp_path):
-    *refusals, lengths = run(tmp_path, "register", [420 * MB])
-    assert len(refusals) == 2 and lengths == str([420 * MB])
-    assert all("in.fasta: a row of 401 MB" in line for line in refusals)
+@pytest.mark.parametrize(
+    ("collector", "length", "size"),
+    [("G1", 420 * MB, "401 MB"), ("Serial", 243 * MB, "232 MB"), ("Parallel", 243 * MB, "232 MB")],
+)
+def test_a_record_that_cannot_fit_is_refused_and_the_session_goes_on(
+    tmp_path, collector, length, size
+):
+    *refusals, lengths = run(tmp_path, "register", collector, [length])
+    assert len(refusals) == 2 and lengths == str([length])
+    assert all(f"in.fasta: a row of {size}" in line for line in refusals)

@@ -1,5 +1,7 @@
 package io.firesteel.bridge
 
+import java.lang.management.{ManagementFactory, MemoryPoolMXBean, MemoryType}
+
 import scala.collection.mutable
 
 import org.apache.spark.{BarrierTaskContext, TaskContext}
@@ -13,7 +15,16 @@ private[firesteel] object HeapGuard {
 
   /** Where Spark copies a row, it does so into a buffer of twice the size. */
   private val RoomWhenCopied = 3
-  private val Heap = Runtime.getRuntime.maxMemory
+
+  /** The largest part of the heap. The serial and parallel collectors set a third aside for new
+    * objects, which is of no use to a long row.
+    */
+  private val Heap = ManagementFactory.getMemoryPoolMXBeans
+    .toArray(Array.empty[MemoryPoolMXBean])
+    .collect { case pool if pool.getType == MemoryType.HEAP => pool.getUsage.getMax }
+    .filter(_ > 0)
+    .reduceOption(_ max _)
+    .getOrElse(Runtime.getRuntime.maxMemory)
   private val Budget = Heap / 5 * 4
   private val LongBatchBytes = Heap / 32
 
@@ -71,8 +82,8 @@ private[firesteel] object HeapGuard {
     */
   final class TooLong(size: Int, needed: Long)
       extends RuntimeException(
-        s"a row of ${size >> 20} MB needs ${needed >> 20} MB of the heap, and that much of its " +
-          s"${Heap >> 20} MB is not free; raise spark.executor.memory (in local mode, " +
-          "spark.driver.memory), or select fewer columns or samples"
+        s"a row of ${size >> 20} MB needs ${needed >> 20} MB of the heap, and that much of the " +
+          s"${Heap >> 20} MB that can hold it is not free; raise spark.executor.memory (in local " +
+          "mode, spark.driver.memory), or select fewer columns or samples"
       )
 }
