@@ -112,8 +112,12 @@ def test_bgen_to_bgen(spark, tmp_path, hand_off, seed, layout):
     ours = indexed()
     listed = tool("bgenix", "-g", one, "-list", "-incl-range", "chr10:0-9999", is_quiet=False)
     assert sum("\tchr10\t" in line for line in listed) == 15
-    tool("bgenix", "-g", one, "-index", "-clobber", is_quiet=False)
-    assert ours == indexed()
+    starts, ends = zip(*sorted((start, start + size) for *_, start, size in ours))
+    assert ends == (*starts[1:], one.stat().st_size)
+    # To index an uncompressed file, bgenix 1.1.7 steps over each variant as if it were of layout 1.
+    if options["compression"] != "none":
+        tool("bgenix", "-g", one, "-index", "-clobber", is_quiet=False)
+        assert ours == indexed()
 
 
 def test_gtf_to_gtf(spark, write, hand_off, seed):
@@ -131,8 +135,8 @@ def test_gff_to_bed(spark, write, hand_off, seed):
     one, parts = hand_off(frame, "bed", "out.bed.gz", ["seqId"], index="csi", header=True)
     merged = ["bedtools", "merge", "-s", "-i"]
     assert tool(*merged, one) == tool(*merged, source)
-    assert sorted(line for part in parts for line in tool(*merged, part)) == sorted(
-        tool(*merged, one)
-    )
+    # Not merged, since two parts may share a gene.
+    in_parts = [line for part in parts for line in tool("bedtools", "sort", "-i", part)]
+    assert sorted(in_parts) == sorted(tool("bedtools", "sort", "-i", one))
     assert tool("tabix", "-h", one, *CONTIGS) == unpacked(one).splitlines()
     assert spark.read.load(str(one), "bed").drop("name", "score").collect() == frame.collect()
