@@ -45,6 +45,8 @@ SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
 
 export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# Most modules of the installed packages are never imported.
+export PIP_COMPILE := false
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
 .PHONY: scenarios scenarios-no-jar functions forks docs site
@@ -62,8 +64,9 @@ target/jars-built: $(SOURCES)
 	$(PYTHON) scripts/build_jars.py
 	@touch $@
 
-# Side by side, since each leaves a core idle for much of its time.
+# Python's tests take as long as the other two together. With everything built, they start first.
 test:
+	$(MAKE) --jobs=2 build $(VENV)/has-pyspark $(VENV)/has-test
 	$(MAKE) --jobs=2 test-python test-rust test-scala
 
 test-rust:
