@@ -45,8 +45,6 @@ SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
 
 export PYTHONPATH := $(CURDIR)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
-# Most modules of the installed packages are never imported.
-export PIP_COMPILE := false
 
 .PHONY: demo build test test-rust test-scala test-python test-shared conformance conformance-one
 .PHONY: scenarios scenarios-no-jar functions forks docs site
