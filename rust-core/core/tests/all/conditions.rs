@@ -15,7 +15,8 @@ fn the_deepest_and_longest_conditions_fit_half_of_a_jvm_threads_stack() {
         assert_eq!(count_picked(&sum(200), false).unwrap(), 3);
         assert!(count_picked(&sum(201), false).unwrap_err().to_string().contains("operators"));
     };
-    std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
+    // glibc reuses a stack of up to four times the size asked for, and other tests leave 2 MB ones.
+    std::thread::Builder::new().stack_size(480 << 10).spawn(run).unwrap().join().unwrap();
 }
 
 #[test]
