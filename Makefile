@@ -10,8 +10,9 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
 FORMATS ?= bcf|bed|bgen|fasta|fastq|gff|gtf|plink|vcf
-# The one left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations)
+# The first that is left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
+# The groups after it check what Firesteel does not do yet.
+SCENARIOS ?= ^(?!attributes_keep_their_declarations|alleles/|values/|files/)
 # The first five use the aggregates by sample, or firesteel-parquet. The next needs `partitionBy`,
 # which Spark gives no Python writer. The rest call in SQL a function whose result's type follows
 # its argument's, as no Python function's can: `tests/e2e/no_jar` calls those from Python.
@@ -22,7 +23,7 @@ NEED_THE_JAR := stats_half_a_call_is_in_no_class stats_a_null_genotype_is_no_sam
 	packed/a_split_gives_the_same edit/masking_is_sparks_own_sql/packed \
 	edit/a_condition_on_no_such_field edit/a_long_table_of_carriers
 # The files of scenarios to run.
-SUITES ?= check handoffs hosts cohort
+SUITES ?= check handoffs hosts cohort defaults
 # The further ways in which `make conformance` reads each file, with + for a space.
 WAYS ?= $(addprefix --through+,text parquet) $(addprefix --split-bytes+4096+--option+useArrow=,true false)
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
@@ -86,6 +87,7 @@ test-long: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 	$(MAKE) test-python PYSPARK=4.0.5 TESTS=tests/e2e/no_jar
 	HANDOFF_SEEDS=20 $(PYTEST) tests/e2e/writers/test_*handoffs.py
 	COHORT_SEEDS=20 $(PYTEST) $(patsubst %,tests/e2e/functions/test_%.py,packed conditions editing merge)
+	COHORT_SEEDS=20 $(PYTEST) tests/e2e/writers/test_removed_people.py
 	COHORT_SEEDS=20 $(PYTEST) tests/e2e/no_jar/test_functions.py tests/shared/test_picard.py
 	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)

@@ -6,7 +6,7 @@
 
   <groupId>io.firesteel</groupId>
   <artifactId>firesteel-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Firesteel</name>
   <description>Fast, exact readers of genomics files for Apache Spark</description>

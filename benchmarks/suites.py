@@ -89,7 +89,11 @@ def options(inputs: list[Input]) -> Iterator[Table]:
         if source.region and has_index(source.path):
             cells["Region"] = Case("firesteel", "region", source)
         if source.sample_count > FEW_SAMPLES:
-            cells["10 samples"] = scan_of(source, includeSampleIds=source.few_samples)
+            few = source.few_samples
+            cells["10 samples"] = scan_of(source, includeSampleIds=few)
+            cells["The same, no recount"] = scan_of(
+                source, includeSampleIds=few, updateInfo="false"
+            )
         cells["Bronze"] = scan_of(source, layout="bronze")
         cells["Split"] = scan_of(source, splitMultiAllelics="true")
         cells["Transformer"] = Case("firesteel", "split", source)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import json
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pyspark.errors import IllegalArgumentException
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
 
 from firesteel._catalog import lacks_jar, require_functions
+from firesteel._names import named
+from firesteel._reading.core import Request
 
 
 def transform(
@@ -31,6 +34,10 @@ def transform(
     - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`, if
       `min_match_ratio` of its bases map, and adds `liftOverStatus`.
     - `sample_qc` gives one row for each sample, with its counts and summaries.
+    - `keep_samples` and `remove_samples` give the rows with only, or without, `samples`: names, a
+      path or a DataFrame. They count AC, AN and AF again, unless `update_info` is false. A name
+      that no row has is an error, unless `ignore_missing` is true.
+    - `list_samples` gives one row for each sample, with its family, parents and sex.
     - `recount_alleles` adds or replaces `INFO_AC`, `INFO_AN` and `INFO_AF`.
     - `sort_variants` orders the rows by contig and position.
     - `merge_samples` gives one row for each site, with every sample. `sample_ids` orders them,
@@ -58,9 +65,22 @@ def transform(
 
 
 def _as_text(value: object) -> str:
-    if isinstance(value, (list, tuple)):
+    # On Spark Connect before 4.0, a DataFrame is of another class.
+    if hasattr(value, "sparkSession"):
+        return _collected(value)
+    if hasattr(value, "columns"):
+        raise TypeError("An option takes a DataFrame of Spark's: call spark.createDataFrame.")
+    if isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping)):
         return json.dumps([str(item) for item in value])
     return str(value)
+
+
+def _collected(sheet: Any) -> str:
+    """A DataFrame of samples, as `transformers/samples.rs` takes it."""
+    titles = Request("", {}).ask("sheetColumns", titles=sheet.columns)
+    cells = F.to_json(F.array(*(named(title).cast("string") for title in titles)))
+    rows = ",".join(row[0] for row in sheet.select(cells).collect()) if titles else ""
+    return f'{{"titles": {json.dumps(titles)}, "rows": [{rows}]}}'
 
 
 def _in_this_jvm(name: str, df: DataFrame, options: dict[str, str]) -> DataFrame:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json as _json
 from collections.abc import Iterable as _Iterable
+from numbers import Integral as _Integral
 from typing import NamedTuple as _NamedTuple
 
 from pyspark.sql import Column, SparkSession
@@ -104,14 +105,24 @@ def filter_genotypes(genotypes: Column | str, condition: str) -> Column:
     return _call("filter_genotypes", genotypes, _constant(condition))
 
 
-def select_samples(genotypes: Column | str, ids: _Iterable[str] | Column) -> Column:
-    """The genotypes of these samples, in this order. One that a row lacks is missing."""
-    return _call("select_samples", genotypes, _names(ids))
+def select_samples(
+    genotypes: Column | str, ids: _Iterable[str] | Column, ignoreMissing: bool = False
+) -> Column:
+    """The genotypes of these samples, in this order.
+
+    A sample that a row lacks is an error, or with `ignoreMissing` is given a missing genotype.
+    """
+    return _call("select_samples", genotypes, _names(ids), *_flag(ignoreMissing))
 
 
-def drop_samples(genotypes: Column | str, ids: _Iterable[str] | Column) -> Column:
-    """The genotypes of all samples but these."""
-    return _call("drop_samples", genotypes, _names(ids))
+def drop_samples(
+    genotypes: Column | str, ids: _Iterable[str] | Column, ignoreMissing: bool = False
+) -> Column:
+    """The genotypes of all samples but these.
+
+    A sample that a row lacks is an error, or with `ignoreMissing` is passed over.
+    """
+    return _call("drop_samples", genotypes, _names(ids), *_flag(ignoreMissing))
 
 
 def genotype_states(genotypes: Column | str) -> Column:
@@ -261,12 +272,21 @@ def _constant(text: Column | str) -> Column | _Constant:
 
 def _names(ids: _Iterable[str] | Column) -> Column | _Constant:
     """As JSON, since a literal for each of 100,000 names would take minutes to send."""
-    if isinstance(ids, str):
-        raise TypeError(f"ids is a list of samples' names, such as [{ids!r}].")
     # On Spark Connect before 4.0, a column is of another class.
     if isinstance(ids, Column) or hasattr(ids, "isNull"):
         return _F.lit(ids)
-    return _constant(_json.dumps([name if name is None else str(name) for name in ids]))
+    is_collection = isinstance(ids, _Iterable) and not isinstance(ids, (str, bytes))
+    names = list(ids) if is_collection and not hasattr(ids, "columns") else [None]
+    if not all(isinstance(name, (str, _Integral)) for name in names):
+        raise TypeError(
+            "ids is a list of samples' names, such as ['S1']. The transformers keep_samples and "
+            "remove_samples take a DataFrame or a file."
+        )
+    return _constant(_json.dumps([str(name) for name in names]))
+
+
+def _flag(is_set: bool) -> list[_Constant]:
+    return [_Constant("true")] if is_set else []
 
 
 def _column(value: Column | str | float) -> Column:

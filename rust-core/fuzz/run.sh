@@ -25,6 +25,7 @@ fuzz() {
     gff) seeds=(../../test-data/genes.gff3) ;;
     gtf) seeds=(../../test-data/genes.gtf) ;;
     bed) seeds=(../../test-data/genes.bed) ;;
+    samples) seeds=(../../test-data/samples.csv) ;;
     chain) seeds=(../../test-data/to-new.chain) ;;
     fastq) seeds=(../../test-data/reads.fastq) ;;
     request) seeds=(seeds/request-*.jsonl) ;;

@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.firesteel</groupId>
     <artifactId>firesteel-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>firesteel-spark4_2.13</artifactId>

@@ -55,7 +55,8 @@ CONNECT_JOB = f"""
     assert len(variants.agg(firesteel.sample_dp_summary_stats("genotypes")).first()[0]) == 3
     merged = firesteel.transform("merge_samples", variants)
     last = firesteel.select_samples(firesteel.pack_genotypes("genotypes"), ["S3"])
-    last = firesteel.filter_genotypes(firesteel.drop_samples(last, F.array(F.lit("S1"))), "true")
+    last = firesteel.drop_samples(last, F.array(F.lit("S1")), ignoreMissing=True)
+    last = firesteel.filter_genotypes(last, "true")
     assert merged.select(last).first()[0][0].sampleId == "S3"
     formatters = dict(input_formatter="vcf", output_formatter="vcf")
     piped = firesteel.transform("pipe", variants, formatters, cmd=["cat"])

@@ -5,6 +5,7 @@ from pyspark.sql import functions as F
 
 import firesteel
 import support
+from binary_files import plink
 from genomic_text import DATA, values
 from support import VARIANTS
 
@@ -79,6 +80,17 @@ def test_samples_are_parted_merged_and_counted(table):
     by_sample = firesteel.transform("sample_qc", merged).select("sampleId", "nHet").collect()
     assert sorted(carriers.groupBy("sampleId").count().collect()) == by_sample
     assert [row.sampleId for row in by_sample] == ["S1", "S2"]
+
+
+def test_a_family_loses_its_father_and_keeps_the_rest(spark, tmp_path):
+    path = plink(tmp_path / "in", 4, 3)
+    (tmp_path / "in.fam").write_text("F dad 0 0 1 1\nF mum 0 0 2 1\nF kid dad mum 1 2\n")
+    rows = spark.read.load(path, "plink")
+    fathers = spark.read.load(path, "samples").selectExpr("fatherId AS sampleId").dropna()
+    rows = firesteel.transform("remove_samples", rows, samples=fathers)
+    assert values(firesteel.transform("list_samples", rows), "sex") == ["female", "male"]
+    rows.write.save(path, "plink", "overwrite", singleFile=True)
+    assert (tmp_path / "in.fam").read_text() == "F\tmum\t0\t0\t2\t1\nF\tkid\t0\tmum\t1\t2\n"
 
 
 def test_sql_has_the_functions_and_a_users_own_keeps_its_name(spark, table):

@@ -9,6 +9,7 @@ from pyspark.sql import SparkSession
 import firesteel
 import support
 from binary_files import bgen, bgen_block, bgi, plink
+from leaks import files_with
 from support import HADOOP, LOOPBACK, SPARK_HOME, VARIANTS
 
 SPLIT_BYTES = 4 << 20
@@ -251,6 +252,28 @@ def test_delta_keeps_packed_cohorts_with_other_samples_and_keys(spark, tmp_path)
     assert [(it.sampleId, it.calls, it.XN) for it in new[0]] == [("new", [0, 1], 0.5)]
     wanted = [[(*it, None) for it in row.genotypes] for row in read_vcf(spark, VARIANTS).collect()]
     assert [list(map(tuple, row[0])) for row in old] == wanted
+
+
+@pytest.mark.delta
+def test_a_participant_is_removed_from_delta_as_the_manual_says(spark, tmp_path):
+    source, table = tmp_path / "in.vcf", tmp_path / "table"
+    source.write_text(VARIANTS.read_text().replace("S2", "WITHDREW"))
+    read_vcf(spark, source).write.save(str(table), "delta")
+    assert files_with("WITHDREW", table)
+
+    rows = firesteel.transform(
+        "remove_samples", spark.read.load(str(table), "delta"), samples="WITHDREW"
+    )
+    rows.write.save(str(table), "delta", "overwrite")
+    assert files_with("WITHDREW", table)
+    spark.conf.set("spark.databricks.delta.retentionDurationCheck.enabled", False)
+    spark.conf.set("spark.sql.sources.parallelPartitionDiscovery.parallelism", 1)
+    spark.sql(f"VACUUM delta.`{table}` RETAIN 0 HOURS")
+    assert files_with("WITHDREW", table) == []
+    kept = spark.read.load(str(table), "delta").orderBy("contigName", "start")
+    assert (
+        kept.collect() == spark.read.load(str(source), "vcf", excludeSampleIds="WITHDREW").collect()
+    )
 
 
 @pytest.mark.delta

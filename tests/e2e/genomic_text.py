@@ -57,7 +57,7 @@ def plan(frame):
     return frame._jdf.queryExecution().executedPlan().toString()
 
 
-def without_notes(schema, names=("vcf_header_lines", "vcf_samples")):
+def without_notes(schema, names=("vcf_header_lines", "sample_source")):
     """A schema's JSON, less these keys of its fields' metadata."""
     return json.loads(
         json.dumps(schema), object_hook=lambda it: {k: v for k, v in it.items() if k not in names}

@@ -207,11 +207,11 @@ def test_ctrl_c_ends_a_read(write, form):
         assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
 
 
-def test_excluding_only_samples_that_no_file_has_is_a_warning(caplog):
-    rows(VARIANTS, excludeSampleIds="S1,nobody")
-    assert not caplog.text
-    rows(VARIANTS, excludeSampleIds="nobody")
-    assert "excludeSampleIds names only samples that no file has: nobody" in caplog.text
+def test_excluding_a_sample_that_no_file_has_is_an_error():
+    with pytest.raises(ValueError, match="excludeSampleIds names samples that no file has: nobody"):
+        rows(VARIANTS, excludeSampleIds="S1,nobody")
+    lenient = rows(VARIANTS, excludeSampleIds="S1,nobody", ignoreMissingSamples=True)
+    assert repr(lenient) == repr(rows(VARIANTS, excludeSampleIds="S1"))
 
 
 def test_a_file_of_zero_bytes_is_a_warning(write, caplog):

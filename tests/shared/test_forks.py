@@ -66,7 +66,9 @@ def answers(spark):
             firesteel.hard_calls(firesteel.mean_substitute(states), 1, False),
             firesteel.pack_genotypes(firesteel.unpack_genotypes("genotypes")),
             firesteel.mask_genotypes("genotypes", "depth < 20"),
-            firesteel.filter_genotypes(firesteel.select_samples("genotypes", ["S2", "x"]), "true"),
+            firesteel.filter_genotypes(
+                firesteel.select_samples("genotypes", ["S2", "x"], True), "true"
+            ),
             firesteel.normalize_variant(*site, reference),
         )
         frames = [

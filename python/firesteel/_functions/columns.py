@@ -53,9 +53,12 @@ def column(spark: SparkSession, name: str, arguments: Sequence[Column | str]) ->
     shown = name_of(first) or "..."
     if gives == "same":
         made = _typed_as(first, _cast(_variant(call, [first, *others]), _quoted(F.typeof(first))))
-    elif gives == "derived":
+    elif gives in ("derived", "edited"):
         origin = _Origin(origin.column, (*origin.calls, call))
         kinds, derived = (_analysed(origin, wants_result) for wants_result in (False, True))
+        if others:
+            rest = _struct({f"_{at}": it for at, it in enumerate(others, 1)})
+            kinds = F.concat(kinds, F.lit("\n"), F.typeof(rest))
         made = _cast(_variant(call, [first, *others], kinds), derived)
     elif gives == "fixed":
         made = _fixed(call, [first, *others], result, has_either=False)
@@ -66,7 +69,7 @@ def column(spark: SparkSession, name: str, arguments: Sequence[Column | str]) ->
         either = [F.when(~is_packed, first), F.when(is_packed, _struct({field: first[field]}))]
         made, shown = _fixed(call, either, result, has_either=True), f"{shown}.{field}"
     made = made.alias(f"{name}({shown})")
-    vars(made)[_ORIGIN] = origin if gives in ("same", "derived") else None
+    vars(made)[_ORIGIN] = origin if gives in ("same", "derived", "edited") else None
     return made
 
 
@@ -125,7 +128,7 @@ def _analysed(origin: _Origin, wants_result: bool) -> Column:
         def analyze(genotypes: AnalyzeArgument) -> AnalyzeResult:
             kind: Any = genotypes.dataType.jsonValue()
             for call in calls:
-                argument, kind = for_tasks(types.field("_0", kind)), call.bind([kind])["result"]
+                argument, kind = for_tasks(types.field("_0", kind)), call.result_type(kind)
             answer = json.dumps(kind if wants_result else types.struct_of([argument]))
             named = StructType().add(answer.encode().hex(), IntegerType())
             return AnalyzeResult(StructType().add("answer", named))

@@ -40,6 +40,12 @@ class Call(NamedTuple):
         bound = Request("", {}).plan("bind", errands, name=self.name, arguments=arguments, **asked)
         return bound | {"result": bound["result"] or kinds[0]}
 
+    def result_type(self, genotypes: Any) -> Any:
+        """An edit's constants may be columns, which only a task can read."""
+        if functions()[self.name]["gives"] == "edited":
+            return Request("", {}).ask("edited", genotypes=genotypes)
+        return self.bind([genotypes])["result"]
+
     def among_constants(self, of_columns: Iterable[Any], for_constant: Any) -> list[Any]:
         every = list(of_columns)
         for at in sorted(self.constants):

@@ -65,9 +65,12 @@ class _Tasks:
     def __init__(self, plan: Any, columns: Sequence[Field]) -> None:
         self._plan, self._columns = plan, columns
         self._survey: Any = None
+        self._writer = None
+        if (options := plan["writer"]) is not None:
+            self._writer = Plan("vcf", Options(options), columns, "the command's input", "whole")
 
     def request(self) -> Request:
-        return Request("vcf", Options(self._plan["reader"]).for_core, has_variant=True)
+        return Request("vcf", self._plan["reader"], has_variant=True)
 
     def settle(self, surveys: Sequence[Any]) -> Any:
         """The output's schema. If no command wrote anything, it is that of the input's header."""
@@ -137,8 +140,7 @@ class _Tasks:
             yield output
 
     def _feed(self, rows: Iterable[Any], out: Any) -> None:
-        if (options := self._plan["writer"]) is not None:
-            plan = Plan("vcf", Options(options), self._columns, "the command's input", "whole")
+        if (plan := self._writer) is not None:
             names = [*(column["name"] for column in self._columns), ""]
             rows = (batch.rename_columns(names) for batch in rows)
             with plan.previewed(rows) as (again, findings):

@@ -17,6 +17,9 @@ from firesteel._functions.kernels import Call
 from firesteel._functions.udfs import spark_type
 from firesteel._names import named
 from firesteel._reading.core import Request
+from firesteel._reading.errands import Errands
+from firesteel._reading.options import Options
+from firesteel._reading.stores import Stores
 
 
 def run(
@@ -25,7 +28,10 @@ def run(
     schema = df.schema
     asked = {"options": [*options.items()], "columns": schema.jsonValue()["fields"]}
     known: dict[str, Any] = {"isStream": df.isStreaming, "answers": answers}
-    ((kind, plan),) = Request("", {}).ask("transform", name=name, **asked, **known).items()
+    errands = Errands(Stores(Options({})), False, False)
+    ((kind, plan),) = (
+        Request("", {}).plan("transform", errands, name=name, **asked, **known).items()
+    )
     if kind == "steps":
         return _after(plan, df, schema)
     if kind == "ask":

@@ -39,9 +39,10 @@ def spark_type(kind: Any) -> DataType:
 class Runner:
     """Runs a call on batches whose types, or whose constants, only they may tell.
 
-    If it `is_told_types`, the last column has the others' types: as JSON, or as `typeof` spells
-    a struct of them. If it `has_either`, the first two are whole genotypes and a struct of one
-    field. Only the first has values in Glow's layout, and only the second if they are packed.
+    If it `is_told_types`, the last column has the others' types: a line of JSON for some, and
+    for the rest what `typeof` spells of a struct of them. If it `has_either`, the first two are
+    whole genotypes and a struct of one field. Only the first has values in Glow's layout, and only
+    the second if they are packed.
     """
 
     def __init__(
@@ -92,8 +93,9 @@ class Runner:
 
 
 def _told(text: str) -> list[Any]:
-    struct = json.loads(text) if text.startswith("{") else types.from_sql(text)
-    return [field["type"] for field in struct["fields"]]
+    first, _, rest = text.partition("\n") if text.startswith("{") else ("", "", text)
+    structs = [parse(it) for parse, it in ((json.loads, first), (types.from_sql, rest)) if it]
+    return [field["type"] for struct in structs for field in struct["fields"]]
 
 
 def _as_texts(constant: Any) -> Any:

@@ -31,8 +31,7 @@ class Errands:
             logging.getLogger("firesteel").warning("%s", body["message"])
             return "[null]"
         if kind == "find":
-            found = (self.stores.find(qualified(path)) for path in body["paths"])
-            return json.dumps([entry and entry.for_core() for entry in found])
+            return json.dumps([self._find(path, body["mayFail"]) for path in body["paths"]])
         if kind == "list":
             return json.dumps([self._list(path, body["mayFail"]) for path in body["paths"]])
         work, items = (self._look, "looks") if kind == "look" else (self._survey, "groups")
@@ -50,6 +49,15 @@ class Errands:
             if not (self.ignores_missing if is_missing else self.ignores_corrupt):
                 raise
             logging.getLogger("firesteel").warning("Skipping the rest of %s", error)
+
+    def _find(self, path: str, may_fail: bool) -> dict[str, Any] | None:
+        try:
+            entry = self.stores.find(qualified(path))
+        except (OSError, ValueError):
+            if may_fail:
+                return None
+            raise
+        return entry.for_core() if entry else None
 
     def _list(self, folder: str, may_fail: bool) -> list[dict[str, Any]] | None:
         try:

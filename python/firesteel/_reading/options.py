@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 
 class Options:
-    """Names are compared ignoring case."""
+    """Names are compared ignoring case and underscores."""
 
     def __init__(self, given: Mapping[str, object]) -> None:
         self.all = {
@@ -31,16 +31,20 @@ class Options:
         }
 
     def text(self, name: str) -> str | None:
-        return self.all.get(name.lower())
+        return next((it for key, it in self.all.items() if _plain(key) == _plain(name)), None)
 
     def flag(self, name: str) -> bool | None:
         given = self.text(name)
         return None if given is None else given.strip().lower() == "true"
 
 
+def _plain(name: str) -> str:
+    return name.lower().replace("_", "")
+
+
 def _text(name: str, value: object) -> str:
     if not isinstance(value, (list, tuple)):
         return str(value)
     # A name may hold a comma.
-    is_names = name.lower().endswith("sampleids") or name.lower() == "columns"
+    is_names = _plain(name).endswith("sampleids") or _plain(name) == "columns"
     return json.dumps([*map(str, value)]) if is_names else ",".join(map(str, value))

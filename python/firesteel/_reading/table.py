@@ -51,7 +51,8 @@ class Table:
 
     def fields(self, listing: Listing, given: Sequence[Field] = ()) -> list[Field]:
         request = replace(self.request, schema=given)
-        fields = self._plan(request, "schema", listing.files, {}, mayBeEmpty=False)
+        paths = self.options.paths
+        fields = self._plan(request, "schema", listing.files, {}, paths=paths, mayBeEmpty=False)
         if fields is None:
             raise FileNotFoundError(listing.nothing_found)
         return list(fields)

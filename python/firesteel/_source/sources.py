@@ -65,7 +65,8 @@ class Source(DataSource):
         raise RuntimeError(f"Save a stream's batches as {self.name()} with foreachBatch.")
 
     def _table(self) -> Table:
-        defaults = {name.lower(): value for name, value in self.defaults.items()}
+        given = Options(self.options)
+        defaults = {name: it for name, it in self.defaults.items() if given.text(name) is None}
         return Table(self.name(), Options({**defaults, **self.options}), self.settings)
 
     def _query(self, schema: StructType) -> Query:

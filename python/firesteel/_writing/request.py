@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from firesteel import _core
 from firesteel._reading.core import Field, Request
+from firesteel._reading.errands import Errands
 from firesteel._reading.options import Options
 from firesteel._reading.stores import Stores
 
@@ -21,6 +22,7 @@ class Ending(NamedTuple):
     tail: bytes
     settled: str | None
     companions: list[bytes]
+    warning: str | None
 
 
 class Plan:
@@ -30,14 +32,14 @@ class Plan:
         self, format: str, options: Options, columns: Sequence[Field], path: str, role: str
     ) -> None:
         columns = [{**it, "type": "string"} if it["type"] == "date" else it for it in columns]
-        asked = {"format": format, "options": options.for_core, "path": path, "role": role}
-        only_companions = Stores(options).companions()
-        found = Request("", {}).ask("write", only_companions, columns=columns, **asked)
+        stores, rows = Stores(options), Request(format, options.for_core, schema=columns)
+        for_tasks = rows.plan("people", Errands(stores, False, False), target=path, others=[])
+        asked = {"format": format, "options": for_tasks, "path": path, "role": role}
+        found = Request("", {}).ask("write", stores.companions(), columns=columns, **asked)
         for warning in found["warnings"]:
             logging.getLogger("firesteel").warning("%s", warning)
-        fetched = {name.lower(): value for name, value in found["options"].items()}
         self._columns = [it for it in columns if it["name"] not in found["leftOut"]]
-        self._request = asked | {"format": found["format"], "options": options.for_core | fetched}
+        self._request = asked | {"format": found["format"], "options": found["options"]}
         self._previewed = [it for it in columns if it["name"] in found["previewed"]]
         self._index = found["indexSuffix"]
         self.extension: str = found["extension"]
@@ -93,7 +95,7 @@ class Plan:
         write = self._open(out, self._columns, role="join", findings=findings)
         for note in notes:
             write.note(note)
-        return Ending(*write.finish())
+        return _finish(write)
 
     def _run(self, batches: Iterable[Any], out: Any, columns: list[Field], **more: Any) -> Ending:
         import pyarrow as pa
@@ -105,10 +107,17 @@ class Plan:
                 it.cast("string") if pa.types.is_date(it.type) else it for it in batch.select(names)
             ]
             write.batch(pa.record_batch(arrays, names))
-        return Ending(*write.finish())
+        return _finish(write)
 
     def _open(self, out: Any, columns: list[Field], **more: Any) -> _core.Write:
         return _core.Write(json.dumps(self._request | {"columns": columns} | more), out)
+
+
+def _finish(write: _core.Write) -> Ending:
+    ending = Ending(*write.finish())
+    if ending.warning:
+        logging.getLogger("firesteel").warning("%s", ending.warning)
+    return ending
 
 
 def kept_in(file: Any) -> Iterator[Any]:

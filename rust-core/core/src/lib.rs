@@ -38,3 +38,4 @@ pub use kernels::{BatchKernel, Kernel};
 pub use planner::{Host, plan};
 pub use sink::{Batch, Warning, arrow_schema, from_variants};
 pub use transformers::TRANSFORMERS;
+pub use variants::samples::SampleTable;

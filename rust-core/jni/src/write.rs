@@ -102,7 +102,8 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_write(
     unsafe { Handle::run(handle, &mut env, write) }
 }
 
-/// Returns the sidecar or null, the tail, the JSON of what is settled or null, and the companions.
+/// Returns the sidecar or null, the tail, the JSON of what is settled or null, a warning or null,
+/// and the companions.
 ///
 /// # Safety
 /// As for `write`.
@@ -115,7 +116,12 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_finishWrite<'a>(
     let finish = |env: &mut JNIEnv<'a>, writing: &mut Writing| {
         let ending = writing.write.finish()?;
         let settled = ending.settled.map(|json| json.to_string().into_bytes());
-        let mut all = vec![ending.sidecar, Some(ending.tail), settled];
+        let mut all = vec![
+            ending.sidecar,
+            Some(ending.tail),
+            settled,
+            ending.warning.map(String::into_bytes),
+        ];
         all.extend(ending.companions.into_iter().map(Some));
         let parts = env.new_object_array(all.len() as jint, "[B", JObject::null())?;
         for (index, part) in all.iter().enumerate() {

@@ -10,8 +10,8 @@ use pyo3::types::PyBytes;
 use crate::batch;
 use crate::guard::{Raised, guarded};
 
-/// The sidecar, the tail, the JSON of what is settled, and the companions.
-type Ended = (Option<Vec<u8>>, Vec<u8>, Option<String>, Vec<Vec<u8>>);
+/// The sidecar, the tail, the JSON of what is settled, the companions, and any warning.
+type Ended = (Option<Vec<u8>>, Vec<u8>, Option<String>, Vec<Vec<u8>>, Option<String>);
 
 #[pyclass(frozen, module = "firesteel._core")]
 pub struct Write {
@@ -72,8 +72,8 @@ impl Write {
     }
 
     fn finish(&self, py: Python) -> PyResult<Ended> {
-        let Ending { sidecar, tail, settled, companions } =
+        let Ending { sidecar, tail, settled, companions, warning } =
             self.with(py, |write| write.finish())?;
-        Ok((sidecar, tail, settled.map(|json| json.to_string()), companions))
+        Ok((sidecar, tail, settled.map(|json| json.to_string()), companions, warning))
     }
 }

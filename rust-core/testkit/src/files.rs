@@ -12,7 +12,7 @@ use crate::Read;
 #[derive(Clone)]
 pub struct Copy {
     read: Read,
-    request: Value,
+    pub(crate) request: Value,
 }
 
 #[derive(Debug, Default, PartialEq)]

@@ -7,6 +7,7 @@ mod files;
 mod invariants;
 mod packed;
 mod rows;
+mod store;
 mod writing;
 
 use std::io;
@@ -20,6 +21,7 @@ pub use conditions::count_picked;
 pub use files::Files;
 pub use invariants::check_format;
 pub use packed::{kernel, use_values};
+pub use store::Store;
 pub use writing::WriteCase;
 
 pub const PATH: &str = "folder/input.txt";

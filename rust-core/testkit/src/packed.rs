@@ -1,6 +1,6 @@
 //! Hands packed values to every kernel that takes them.
 
-use firesteel_core::Kernel;
+use firesteel_core::{Kernel, SampleTable};
 use serde_json::{Value, json};
 
 /// The fields that [`use_values`] takes, in order.
@@ -45,6 +45,7 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
     let cut = FIELDS.map(|name| json!({"name": name, "notes": {}}));
     let condition = "is_het OR alleleDepths[1] < depth";
     let by_condition = json!({"column": column, "condition": condition, "isAnsi": false});
+    let subset = |names: &[&str], drops: bool| json!({"subset": {"column": column, "samples": table_of(names), "drops": drops, "ignoresMissing": true}});
     let second_of_two = [0u64, 2, 1, 0].map(u64::to_le_bytes);
     let (whole, calls) = (row_of(&values), values[0].unwrap_or_default());
     let calls = [
@@ -52,8 +53,8 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
         (json!({"cutToAlt": {"cutting": {"Packed": cut}}}), &whole),
         (json!({"mask": by_condition}), &whole),
         (json!({"filter": by_condition}), &whole),
-        (json!({"subset": {"column": column, "ids": ["S3", "S9", "S1"], "drops": false}}), &whole),
-        (json!({"subset": {"column": column, "ids": ["S2"], "drops": true}}), &whole),
+        (subset(&["S3", "S9", "S1"], false), &whole),
+        (subset(&["S2"], true), &whole),
         (json!({"genotypeStates": {}}), calls),
         (json!({"callSummaryStats": {}}), calls),
         (json!({"hardyWeinberg": {}}), calls),
@@ -68,8 +69,12 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
         + usize::from(merge(&column, &whole).is_ok())
 }
 
+fn table_of(names: &[&str]) -> String {
+    SampleTable::of(names).unwrap().encode().unwrap()
+}
+
 fn merge(column: &Value, genotypes: &[u8]) -> firesteel_core::Result<()> {
-    let ids = ["S2", "S3", "S9", "S1"];
+    let ids = table_of(&["S2", "S3", "S9", "S1"]);
     let spec = json!({"merge": {"columns": [column], "ids": ids, "absentIsReference": false}});
     // A list is as a row, but after its length, which moves each offset on by a word.
     let mut list =

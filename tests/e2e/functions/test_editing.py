@@ -54,14 +54,14 @@ def test_selected_samples_come_in_order_and_one_that_a_row_lacks_is_missing(rows
         absent = {"phased": False, "calls": [-1, -1]}
         return [known.get(name, {**blank, "sampleId": name, **absent}) for name in ids]
 
-    assert_edits(rows, lambda column: firesteel.select_samples(column, ids), selected)
+    assert_edits(rows, lambda column: firesteel.select_samples(column, ids, True), selected)
 
 
 def test_dropping_keeps_all_others(rows):
     ids = [*NAMES[::3], "nobody", NAMES[0]]
     assert_edits(
         rows,
-        lambda column: firesteel.drop_samples(column, F.array(*map(F.lit, ids))),
+        lambda column: firesteel.drop_samples(column, F.array(*map(F.lit, ids)), True),
         lambda genotypes: [it for it in genotypes if it and it["sampleId"] not in ids],
     )
 
@@ -96,7 +96,7 @@ def test_a_recount_leaves_no_stale_count_in_attributes(spark, write):
 def test_glows_structs_may_hold_any_type(spark):
     one = "array(named_struct('sampleId', 'a', 'calls', array(0L, 1L), 'day', date'2020-01-02'))"
     masked = f"mask_genotypes({one}, 'is_het')"
-    edited = spark.sql(f"SELECT inline(select_samples({masked}, array('b', 'a')))").collect()
+    edited = spark.sql(f"SELECT inline(select_samples({masked}, array('b', 'a'), true))").collect()
     assert [(*row[:2], str(row.day)) for row in edited] == [
         ("b", [-1, -1], "None"),
         ("a", [-1, -1], "2020-01-02"),
@@ -106,6 +106,8 @@ def test_glows_structs_may_hold_any_type(spark):
 @pytest.mark.parametrize(
     ("query", "cause"),
     [
+        ("select_samples(genotypes, array('A', 'Z'))", "Z.*keep_samples"),
+        ("drop_samples(genotypes, array('Z'))", "Z.*remove_samples"),
         ("select_samples(genotypes, array('A', 'A'))", "the sample A is listed twice"),
         ("select_samples(genotypes, array('A', NULL))", "a constant array of strings"),
         ("drop_samples(genotypes, names)", "a constant array of strings"),

@@ -86,10 +86,11 @@ def test_the_order_and_what_an_absent_sample_gets_can_be_chosen(batches, tmp_pat
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_cohort_cut_into_batches_merges_back(spark, seed):
     rows = cohort(spark, seed).where("size(genotypes) > 0")
-    whole = rows.withColumn("genotypes", firesteel.select_samples("genotypes", sorted(NAMES)))
+    whole = rows.withColumn("genotypes", firesteel.select_samples("genotypes", sorted(NAMES), True))
     others = [set(NAMES) - set(part) for part in (NAMES[:20:2], NAMES[1:20:2], NAMES[20:])]
     first, second, third = (
-        rows.withColumn("genotypes", firesteel.drop_samples("genotypes", ids)) for ids in others
+        rows.withColumn("genotypes", firesteel.drop_samples("genotypes", ids, True))
+        for ids in others
     )
     merged = firesteel.transform("merge_samples", first.union(second).union(third))
     assert spelled(merged) == spelled(whole)

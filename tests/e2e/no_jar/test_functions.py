@@ -69,9 +69,10 @@ def test_edits_and_layouts_keep_their_values_and_their_metadata(both, rows):
             fs.unpack_genotypes(rows.genotypes),
             fs.mask_genotypes(genotypes, "depth < 10 OR (is_het AND XF > 0)"),
             fs.filter_genotypes(genotypes, "is_non_ref"),
-            fs.select_samples(genotypes, ["Zoë", "absent", "007"]),
-            fs.drop_samples(genotypes, F.array(F.lit("a b"), F.lit("S1"))),
-            fs.unpack_genotypes(fs.drop_samples(fs.pack_genotypes(genotypes), ["S2"])),
+            fs.select_samples(genotypes, ["Zoë", "absent", "007"], True),
+            fs.drop_samples(genotypes, F.array(F.lit("a b"), F.lit("S1")), ignoreMissing=True),
+            fs.unpack_genotypes(fs.drop_samples(fs.pack_genotypes(genotypes), ["S2"], True)),
+            fs.mask_genotypes(F.when(rows.start > 9, rows.genotypes), F.lit("is_het")),
             fs.call_summary_stats(fs.mask_genotypes(genotypes, "depth < 20")),
         )
 
@@ -88,7 +89,7 @@ def test_a_field_of_any_plain_type_is_kept_and_a_missing_sample_has_nulls(both, 
     moment, number = datetime.datetime(2024, 2, 29, 1, 2, 3), decimal.Decimal("-1.50")
     sample = ("A", 7, -3, 0.1, moment.date(), moment, moment, number, number * 10**20, b"\0\xff")
     frame = spark.createDataFrame([([sample],)], f"genotypes array<struct<{fields}>>")
-    both(lambda: frame.select(*named(fs.select_samples("genotypes", ["B", "A"]))))
+    both(lambda: frame.select(*named(fs.select_samples("genotypes", ["B", "A"], True))))
 
 
 @pytest.mark.as_on_4_0

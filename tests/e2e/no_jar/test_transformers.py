@@ -30,6 +30,10 @@ def variants(request, spark):
         ("recount_alleles", {}),
         ("sample_qc", {}),
         ("merge_samples", {}),
+        ("keep_samples", {"samples": ["S3", "S1"]}),
+        ("remove_samples", {"samples": str(DATA / "samples.csv"), "update_info": False}),
+        ("remove_samples", {"samples": "S2,nobody", "ignore_missing": True}),
+        ("list_samples", {}),
         ("sort_variants", {}),
     ],
 )

@@ -44,11 +44,10 @@ def test_the_samples_agree_with_the_vcf(spark, form, arrow):
 @pytest.mark.parametrize("form", BINARY_SAMPLES)
 def test_a_scan_is_pruned_and_filtered_and_takes_sample_lists(spark, settings, form):
     settings("spark.sql.maxMetadataStringLength", 1000)
-    second = "0_S2" if form == "plink" else "S2"
-    reader = spark.read.format(f"firesteel-{form}").option("includeSampleIds", second)
+    reader = spark.read.format(f"firesteel-{form}").option("includeSampleIds", "S2")
     frame = reader.load(str(DATA / BINARY_SAMPLES[form]))
     query = frame.where("contigName = 'chr2' AND start > 99").select("genotypes.sampleId")
-    assert values(query, "sampleId") == [[second]]
+    assert values(query, "sampleId") == [["S2"]]
     assert "genotypes:array<struct<sampleId:string>>" in plan(query)
     assert frame.count() == 7 + (form == "bcf")
     with pytest.raises(Exception, match="samples that no file has: nobody"):

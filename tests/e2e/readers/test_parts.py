@@ -104,7 +104,7 @@ def test_mistakes_are_refused_with_their_cause(read, write):
             {"samplesFile": write("z", "A\nZ")},
         ),
         ("samplesFile names no sample", "vcf", {"samplesFile": write("blank", "\n")}),
-        ("gff has no samples", "gff", {"excludeSamplesFile": path}),
+        ("cannot apply when reading gff", "gff", {"excludeSamplesFile": path}),
         ("takes no region", "fasta", {"region": "c"}),
         ("columns names genotypes2", "vcf", {"columns": "genotypes2"}),
         ("recursiveFileLookup cannot be 'maybe'", "vcf", {"recursiveFileLookup": "maybe"}),
@@ -113,10 +113,14 @@ def test_mistakes_are_refused_with_their_cause(read, write):
             read(path, form, **options)
 
 
-def test_a_near_miss_of_an_option_is_a_warning_that_names_it(write, caplog):
-    read_arrow(write("a.vcf", vcf(1)), split_multiallelics=True, timeZone="UTC")
-    (warning,) = caplog.messages
-    assert warning.endswith("The nearest is splitMultiAllelics")
+def test_an_unknown_option_is_a_warning_unless_it_is_a_near_miss(write, caplog):
+    path = write("a.vcf", vcf(10))
+    assert read_arrow(path, split_multiallelics=True, timeZone="UTC").read_all().num_rows == 11
+    assert not caplog.messages
+    read_arrow(path, colour="red")
+    assert "colour" in caplog.text
+    with pytest.raises(ValueError, match="excludeSampleIds"):
+        read_arrow(path, excludeSamples="A")
 
 
 def test_a_cached_read_is_not_found_again_once_its_file_of_samples_has_changed(spark, write):

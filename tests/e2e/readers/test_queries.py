@@ -145,7 +145,7 @@ def test_bronze_documents_are_variants_on_spark_4_and_json_before(spark, write, 
 def test_the_header_and_each_keys_declaration_are_in_the_metadata(spark, write):
     schema = spark.read.format("vcf").load(write("a.vcf", vcf(1)), includeHeader=True).schema
 
-    assert schema["contigName"].metadata["vcf_header"] == vcf(0)
+    assert schema["contigName"].metadata["vcf_header"] == vcf(0, samples=())
     assert schema["INFO_DP"].metadata == {
         "vcf_header_count": "1",
         "vcf_header_description": "Depth",

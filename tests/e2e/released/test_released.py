@@ -1,6 +1,7 @@
 """What was released keeps working. program.py says how the answers were recorded."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -12,22 +13,31 @@ from genomic_text import DATA, gff, without_notes
 
 # Keys of the columns' metadata that came later. A program that never asks for them sees no change.
 LATER_NOTES = [
+    "fewest_samples",
     "gff_commas",
     "gff_directives",
     "gff_read_from",
     "gtf_has_genes",
     "percent_decoded",
+    "sample_source",
     "vcf_header_lines",
-    "vcf_samples",
 ]
 
+# Answers that CHANGELOG.md corrects: a pattern in the recorded text, and what it is now.
+CORRECTED = {
+    r"\\tFORMAT\\tS1\\tS2\\tS3": r"\\tFORMAT",
+    r'"0_(S\d)"': r'"\1"',
+}
 
 PROGRAMS = {"26006d5": program, "7e880d6": program_7e880d6}
 
 
 @pytest.mark.parametrize("commit", PROGRAMS)
 def test_a_program_for_a_release_gives_what_it_gave_then(spark, tmp_path, commit):
-    expected = json.loads(Path(__file__).with_name(f"{commit}.json").read_text())
+    recorded = Path(__file__).with_name(f"{commit}.json").read_text()
+    for pattern, correction in CORRECTED.items():
+        recorded = re.sub(pattern, correction, recorded)
+    expected = json.loads(recorded)
     found = PROGRAMS[commit].answers(spark, tmp_path / "in")
 
     assert [*found] == [*expected]

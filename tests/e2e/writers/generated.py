@@ -161,6 +161,8 @@ def write_plink(path, seed):
         bim.append(f"{contig}\t{name}\t0\t{position}\t{alt}\t{ref}\n")
         bed += bytes([sum(code << 2 * n for n, code in enumerate(codes))])
         calls = [["1/1", "./.", "0/1", "0/0"][code] for code in codes]
+        # Every sample is male.
+        calls = [it[0] if contig.endswith("X") and it != "0/1" else it for it in calls]
         sites.append(
             Site(contig, position, name, ref.replace("0", "N"), alt.replace("0", "."), calls, [])
         )

@@ -28,7 +28,7 @@ def test_a_set_is_replaced_whole_or_not_at_all(spark, cohort, tmp_path, kind, na
     first = contents(tmp_path)
     assert sorted(first) == [name, *companions]
     with pytest.raises(Exception, match=r"the sample 'a\\tb'.*rename it"):
-        save(cohort, "overwrite", sampleIds='["S1", "a\\tb"]')
+        save(cohort, "overwrite", sampleIds='["S1", "a\\tb"]', ignoreMissingSamples=True)
     with pytest.raises(Exception, match=r"row 1: `contigName`.* is null"):
         save(cohort.withColumn("contigName", F.lit(None).cast("string")), "overwrite")
     assert contents(tmp_path) == first
@@ -57,4 +57,4 @@ def test_each_part_is_a_whole_set(spark, cohort, tmp_path, kind, options):
 def test_no_rows_make_a_file_that_has_none(spark, cohort, tmp_path, kind, name):
     cohort.limit(0).write.save(str(tmp_path / name), kind, singleFile=True)
     assert spark.read.load(str(tmp_path / name), kind).collect() == []
-    assert b"S3" in b"".join(contents(tmp_path).values()) or kind == "bcf"
+    assert b"S3" not in b"".join(contents(tmp_path).values())

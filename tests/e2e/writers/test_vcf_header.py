@@ -53,31 +53,27 @@ def test_it_survives_a_join_a_group_and_a_pipe(spark, cohort, written):
     joined = cohort.join(spark.sql("SELECT 'c' contigName"), "contigName", "full").dropDuplicates()
     assert written(joined) == [*LINES, ROW]
     options = {"cmd": ["cat"], "input_formatter": "vcf", "output_formatter": "vcf"}
-    for frame, rows in [(cohort, [ROW]), (cohort.limit(0), [])]:
+    for frame, rest in [(cohort, [LINES[-1], ROW]), (cohort.limit(0), [COLUMNS])]:
         lines = written(firesteel.transform("pipe", frame, **options))
-        assert [line for line in lines if "ID=END" not in line] == [*LINES, *rows]
+        assert [line for line in lines if "ID=END" not in line] == [*LINES[:-1], *rest]
 
 
-def test_several_files_give_the_union_of_their_lines_and_samples(spark, write, written):
+def test_several_files_give_the_union_of_their_lines(spark, write, written):
     paths = [
-        write(
-            f"{name}.vcf", vcf(0, [name, "both"], f"##contig=<ID={name},length=9>\n##cmd={name}\n")
-        )
+        write(f"{name}.vcf", vcf(0, header=f"##contig=<ID={name},length=9>\n##cmd={name}\n"))
         for name in "ab"
     ]
-    lines = written(spark.read.format("vcf").load(paths, excludeSampleIds=["b"]))
+    lines = written(spark.read.format("vcf").load(paths))
     assert lines[1:4] == ["##contig=<ID=a,length=9>", "##cmd=a", "##contig=<ID=b,length=9>"]
-    assert lines[-1].endswith("FORMAT\ta\tboth")
 
 
 @pytest.mark.parametrize("kind", BINARY_SAMPLES)
-def test_a_file_with_no_rows_has_its_samples(spark, tmp_path, written, kind):
-    frame = spark.read.format(kind).load(str(DATA / BINARY_SAMPLES[kind]), mergeFidIid=False)
-    frame.where("start < 0").write.format("vcf").save(str(tmp_path / "parts"))
+def test_a_file_with_no_rows_has_only_the_samples_asked_for(spark, tmp_path, written, kind):
+    frame = spark.read.format(kind).load(str(DATA / BINARY_SAMPLES[kind])).where("start < 0")
+    frame.write.format("vcf").save(str(tmp_path / "parts"))
     [part] = tmp_path.glob("parts/part-*")
-    for lines in written(frame.where("start < 0")), part.read_text().splitlines():
-        assert lines[-1].endswith("FORMAT\tS1\tS2\tS3")
-    assert written(frame.drop("genotypes").limit(0))[-1] == COLUMNS
+    assert written(frame)[-1] == part.read_text().splitlines()[-1] == COLUMNS
+    assert written(frame, sampleIds="S3,S1")[-1].endswith("FORMAT\tS3\tS1")
 
 
 def test_a_schema_stays_small_however_many_samples_there_are(spark, write):

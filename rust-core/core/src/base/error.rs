@@ -61,7 +61,9 @@ struct Details {
 
 impl Display for Details {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.file, self.place) {
+        // A companion names itself in the cause, and may also be read on its own.
+        let file = self.file.as_ref().filter(|file| !self.cause.starts_with(*file));
+        match (file, self.place) {
             (Some(file), Some(place)) => write!(f, "{file}, {place}: ")?,
             (Some(file), None) => write!(f, "{file}: ")?,
             (None, Some(place)) => write!(f, "{place}: ")?,

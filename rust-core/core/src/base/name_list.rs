@@ -9,17 +9,34 @@ pub fn parse(option: &str, text: &str) -> Result<Vec<String>> {
     if let Ok(names) = serde_json::from_str(text) {
         return Ok(names);
     }
+    let refused = || {
+        refusal(
+            option,
+            &text[..text.floor_char_boundary(200)],
+            "names between commas, or a list of strings",
+        )
+    };
+    if text.trim() == "set()" {
+        return Ok(Vec::new());
+    }
     let inside = [('[', ']'), ('(', ')'), ('{', '}')]
         .into_iter()
         .find_map(|(open, close)| text.trim().strip_prefix(open)?.strip_suffix(close));
     match inside.map(|inside| (inside, python_items(inside))) {
         Some((_, Some(names))) => Ok(names),
         // Without quotes, the brackets could be part of the names.
-        Some((inside, None)) if inside.contains(['\'', '"']) => {
-            Err(refusal(option, text, "names between commas, or a list of strings"))
+        Some((inside, None)) if inside.contains(['\'', '"']) || inside.contains("...") => {
+            Err(refused())
         }
+        _ if is_python_object(text) => Err(refused()),
         _ => Ok(text.split(',').map(str::trim).filter(|n| !n.is_empty()).map(Into::into).collect()),
     }
+}
+
+/// What PySpark makes of a DataFrame, a generator and the like has none of the names, or only some.
+fn is_python_object(text: &str) -> bool {
+    ["DataFrame[", "Column<", "dict_", "frozenset(", "range("].iter().any(|it| text.starts_with(it))
+        || [" at 0x", "dtype"].iter().any(|it| text.contains(it))
 }
 
 /// Strings and whole numbers. NumPy leaves out the commas, or wraps each item in its type.
@@ -40,8 +57,9 @@ fn python_items(mut rest: &str) -> Option<Vec<String>> {
 fn python_item(text: &str) -> Option<(String, &str)> {
     let mut characters = text.chars();
     let quote = characters.next()?;
-    if quote.is_ascii_digit() {
-        let after = text.trim_start_matches(|it: char| it.is_ascii_digit());
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    if unsigned.starts_with(|it: char| it.is_ascii_digit()) {
+        let after = unsigned.trim_start_matches(|it: char| it.is_ascii_digit());
         return Some((text[..text.len() - after.len()].into(), after));
     }
     if !matches!(quote, '\'' | '"') {

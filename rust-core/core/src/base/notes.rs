@@ -29,7 +29,7 @@ pub struct Carried {
 
 /// The keys of the notes that can be long. No scan needs them, so hosts keep them out of tasks.
 pub const LONG_NOTES: [&str; 5] =
-    ["vcf_header", "vcf_header_description", "vcf_header_lines", "vcf_samples", "gff_directives"];
+    ["vcf_header", "vcf_header_description", "vcf_header_lines", "sample_source", "gff_directives"];
 
 pub fn pack(text: &str) -> Result<String> {
     let frame = zstd::bulk::compress(text.as_bytes(), ZSTD_LEVEL).map_err(Error::limit)?;

@@ -1,47 +1,114 @@
 //! Holds a user's options against the table.
 
 use super::error::{Error, Result};
-use super::option_table::{self, Kind, OF_SPARK, REFUSED};
+use super::option_table::{self, Entry, Kind, OF_SPARK, PICKING, REFUSED, is_same_option};
 use super::options::RawOptions;
-use super::strings::is_one_of;
 
-/// Fails on a value that its option cannot take. Returns a warning for each name that does nothing.
+/// What other tools call the options that pick samples, and those that pick regions.
+const SAMPLE_WORDS: &[&str] = &["keep", "remove", "include", "exclude"];
+const REGION_WORDS: &[&str] = &["targets", "targetsfile", "intervals"];
+
+/// Fails on a value that its option cannot take, and on a name that was likely meant to do
+/// something. Returns a warning for each other name that does nothing.
 pub fn check(raw: &RawOptions, format: &str, is_writing: bool) -> Result<Vec<String>> {
     let user = format!("{} {format}", if is_writing { "writing" } else { "reading" });
+    let usable = option_table::entries().filter(|(group, _)| group.serves(format, is_writing));
+    let usable = Vec::from_iter(usable.map(|(_, entry)| entry));
     let mut warnings = Vec::new();
     // Hadoop's settings, and Spark's, have dots.
-    for (name, _) in raw.all().filter(|(name, _)| !name.contains('.')) {
-        if let Some(name) = REFUSED.iter().find(|it| it.eq_ignore_ascii_case(name)) {
-            let cause =
-                format!("Firesteel does not have the option {name} of Spark's own file sources");
-            return Err(Error::request(cause));
+    for (name, value) in raw.all().filter(|(name, _)| !name.contains('.')) {
+        let among =
+            |names: &[&'static str]| names.iter().copied().find(|it| is_same_option(it, name));
+        let refuse = |cause: String| Err(Error::request(cause));
+        if let Some(name) = among(REFUSED) {
+            return refuse(format!(
+                "Firesteel does not have the option {name} of Spark's own file sources"
+            ));
         }
-        match option_table::find(name) {
-            Some((group, entry)) if group.serves(format, is_writing) => match entry.kind {
-                Kind::Flag => drop(raw.flag(entry.name)?),
-                Kind::Choice(_) => drop(raw.word(entry.name)?),
-                Kind::Count(most) => drop(raw.count(entry.name, 1, most)?),
-                Kind::Bytes => drop(raw.bytes(entry.name, 1)?),
-                Kind::Other(_) => {}
-            },
-            _ if is_one_of(name.as_bytes(), OF_SPARK) => {}
-            Some((_, entry)) => {
-                warnings.push(format!("The option {} does nothing when {user}", entry.name));
+        if let Some(entry) = usable.iter().find(|entry| is_same_option(entry.name, name)) {
+            if raw.text(name) != Some(value) {
+                return refuse(format!(
+                    "the option {} is given twice, in two spellings",
+                    entry.name
+                ));
             }
-            None => warnings.push(format!(
-                "There is no option {name} for {user}, so it is ignored. The nearest is {}",
-                nearest(name, format, is_writing)
-            )),
+            check_value(raw, entry)?;
+        } else if let Some(name) = among(PICKING).filter(|_| raw.flag(name).is_err()) {
+            return refuse(format!(
+                "the option {name} cannot apply when {user}. {}",
+                remedy(name, &usable)
+            ));
+        } else if among(OF_SPARK).is_some() {
+            continue;
+        } else if let Some((_, entry)) = option_table::find(name) {
+            warnings.push(format!("The option {} does nothing when {user}", entry.name));
+        } else {
+            let names = usable.iter().map(|entry| entry.name);
+            match meant(name, names.clone()) {
+                Some(meant) => {
+                    return refuse(format!(
+                        "there is no option {name} for {user}. {}",
+                        remedy(meant, &usable)
+                    ));
+                }
+                None => warnings.push(format!(
+                    "There is no option {name} for {user}, so it is ignored. The nearest is {}",
+                    nearest(name, names)
+                )),
+            }
         }
     }
     Ok(warnings)
 }
 
-fn nearest(name: &str, format: &str, is_writing: bool) -> &'static str {
-    let plain = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
-    let (name, entries) = (plain(name), option_table::entries());
-    let names =
-        entries.filter(|(group, _)| group.serves(format, is_writing)).map(|(_, it)| it.name);
+fn check_value(raw: &RawOptions, entry: &Entry) -> Result<()> {
+    match entry.kind {
+        Kind::Flag => raw.flag(entry.name).map(drop),
+        Kind::Choice(_) => raw.word(entry.name).map(drop),
+        Kind::Count(most) => raw.count(entry.name, 1, most).map(drop),
+        Kind::Bytes => raw.bytes(entry.name, 1).map(drop),
+        Kind::Other(_) => Ok(()),
+    }
+}
+
+fn remedy(meant: &str, usable: &[&Entry]) -> String {
+    let is_region = |name: &str| name.starts_with("region");
+    let alike = usable
+        .iter()
+        .map(|entry| entry.name)
+        .filter(|it| PICKING.contains(it) && is_region(it) == is_region(meant));
+    let alike = Vec::from_iter(alike).join(", ");
+    match alike.as_str() {
+        _ if !PICKING.contains(&meant) => format!("Did you mean {meant}?"),
+        "" if is_region(meant) => "Filter the rows instead".into(),
+        "" => {
+            "Use the transformer keep_samples or remove_samples on rows that have genotypes".into()
+        }
+        _ if is_region(meant) => format!("Use one of: {alike}"),
+        _ => format!("Use the transformer keep_samples or remove_samples, or one of: {alike}"),
+    }
+}
+
+fn plain(name: &str) -> String {
+    name.to_lowercase().replace(['_', '-', ' '], "")
+}
+
+/// The option that an unknown name was likely meant to be.
+fn meant(name: &str, usable: impl Iterator<Item = &'static str>) -> Option<&'static str> {
+    let (name, nearest) = (plain(name), nearest(name, usable.chain(PICKING.iter().copied())));
+    if strsim::damerau_levenshtein(&name, &plain(nearest))
+        <= (nearest.len() / 8 + 1).min(name.len() / 4)
+    {
+        Some(nearest)
+    } else if name.starts_with("region") || REGION_WORDS.contains(&&*name) {
+        Some("region")
+    } else {
+        (name.contains("sample") || SAMPLE_WORDS.contains(&&*name)).then_some("sampleIds")
+    }
+}
+
+fn nearest(name: &str, names: impl Iterator<Item = &'static str>) -> &'static str {
+    let name = plain(name);
     let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&name, &plain(other));
     names.max_by(|first, second| likeness(first).total_cmp(&likeness(second))).unwrap_or_default()
 }
@@ -50,44 +117,50 @@ fn nearest(name: &str, format: &str, is_writing: bool) -> &'static str {
 mod tests {
     use super::*;
 
-    fn checked(format: &str, name: &str, value: &str) -> Result<Vec<String>> {
-        let mut raw = RawOptions::default();
-        raw.set(name, value);
-        check(&raw, format, false)
+    fn checked(
+        options: &str,
+        format: &str,
+        is_writing: bool,
+    ) -> std::result::Result<usize, String> {
+        let raw = serde_json::from_str(options).unwrap();
+        check(&raw, format, is_writing).map(|warnings| warnings.len()).map_err(|it| it.to_string())
     }
 
     #[test]
-    fn a_near_miss_names_the_real_option() {
-        for (given, real) in [
-            ("split_multiallelics", "splitMultiAllelics"),
-            ("regoin", "region"),
-            ("sampleFile", "samplesFile"),
-            ("flattenInfo", "flattenInfoFields"),
-            ("mdoe", "mode"),
+    fn names_ignore_case_and_underscores() {
+        assert_eq!(
+            checked(r#"{"exclude_sample_ids": "a", "BATCH_SIZE": "5"}"#, "vcf", false),
+            Ok(0)
+        );
+        let twice =
+            checked(r#"{"exclude_sample_ids": "a", "excludesampleids": "b"}"#, "vcf", false);
+        assert!(twice.unwrap_err().contains("twice"));
+    }
+
+    #[test]
+    fn a_name_that_was_meant_to_do_something_is_an_error_that_gives_the_option() {
+        for (name, format, is_writing, meant) in [
+            ("excludeSamples", "vcf", false, "excludeSampleIds"),
+            ("dropSamples", "plink", false, "excludeSampleIds"),
+            ("remove", "bgen", false, "excludeSamplesFile"),
+            ("sampleIds", "vcf", false, "includeSampleIds"),
+            ("regions", "gff", false, "region, regionsFile"),
+            ("splitMultiAllelic", "vcf", false, "splitMultiAllelics"),
+            ("excludeSampleIds", "vcf", true, "sampleIds"),
+            ("excludeSampleIds", "parquet", true, "remove_samples"),
+            ("samplesFile", "gff", false, "keep_samples"),
+            ("region", "vcf", true, "Filter"),
+            ("sampleShet", "plink", true, "sampleSheet"),
         ] {
-            assert!(checked("vcf", given, "x").unwrap()[0].ends_with(real), "{given}");
-        }
-        assert!(checked("gff", "layout", "x").unwrap()[0].contains("nothing when reading gff"));
-    }
-
-    #[test]
-    fn real_options_pass_in_any_case_and_so_do_those_of_spark_and_hadoop() {
-        for name in ["USEARROW", "timezone", "fs.s3a.path.style.access"] {
-            assert_eq!(checked("vcf", name, "true").unwrap(), [""; 0]);
+            let error = checked(&format!(r#"{{"{name}": "x"}}"#), format, is_writing).unwrap_err();
+            assert!(error.contains(name) && error.contains(meant), "{error}");
         }
     }
 
     #[test]
-    fn every_default_is_a_value_that_its_option_takes_and_nonsense_is_not() {
-        for (group, entry) in option_table::entries() {
-            let format = group.formats.first().unwrap_or(&"vcf");
-            let takes = |value| {
-                let mut raw = RawOptions::default();
-                raw.set(entry.name, value);
-                check(&raw, format, group.is_for_writing).is_ok()
-            };
-            assert!(entry.default.is_empty() || takes(entry.default), "{}", entry.name);
-            assert_eq!(takes("-x"), matches!(entry.kind, Kind::Other(_)), "{}", entry.name);
-        }
+    fn any_other_name_is_a_warning() {
+        let options =
+            r#"{"samplingRatio": "1", "multiLine": "true", "flavor": "bed", "header": "true"}"#;
+        assert_eq!(checked(options, "vcf", false), Ok(3));
     }
 }

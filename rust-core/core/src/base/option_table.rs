@@ -31,6 +31,7 @@ pub struct Group {
 
 use Kind::{Bytes, Choice, Count, Flag, Other};
 
+const VARIANTS: &[&str] = &["vcf", "bcf", "bgen", "plink"];
 const INT: Kind = Count(i32::MAX as usize);
 pub const PATH: Kind = Other("a path");
 pub const NAME: Kind = Other("a name");
@@ -76,12 +77,13 @@ pub const GROUPS: &[Group] = &[
         option("region", Other("a region"), "", "the rows that overlap `chr1`, `chr1:100`, `chr1:100-` or `chr1:100-200`, counted from 1 with both ends included"),
         option("regionsFile", PATH, "", "the rows that overlap any interval of a file that [`bed`](bed.md) reads"),
     ]),
-    reading("samples", &["vcf", "bcf", "bgen", "plink"], &[
+    reading("samples", VARIANTS, &[
         option("layout", Choice(&["glow", "packed", "bronze"]), "glow", "Glow's columns; the same with [`genotypes` packed](cohorts.md); or, in `vcf` and `bcf`, [the bronze layout](vcf.md#the-bronze-layout)"),
-        option("includeSampleIds", Other("true, false or names"), "true", "false drops `sampleId`. A list keeps those samples, in file order; one that no file has is an error"),
-        option("excludeSampleIds", NAMES, "", "samples to leave out; if no file has any of them, that is a warning"),
+        option("includeSampleIds", Other("true, false or names"), "true", "false drops `sampleId`. A list keeps those samples, in file order"),
+        option("excludeSampleIds", NAMES, "", "samples to leave out"),
         option("samplesFile", PATH, "", "as `includeSampleIds`, from a file"),
         option("excludeSamplesFile", PATH, "", "as `excludeSampleIds`, from a file"),
+        option("ignoreMissingSamples", Flag, "false", "true passes over a name that no file has. By default that is an error"),
     ]),
     reading("input", &[], &[
         option("mode", Choice(&["FAILFAST", "DROPMALFORMED", "PERMISSIVE"]), "FAILFAST", "for a bad record: fail, drop it, or give a row of nulls with its text in `_corrupt_record`"),
@@ -110,20 +112,27 @@ pub const GROUPS: &[Group] = &[
         option("splitOtherAlleles", Choice(&["missing", "ref"]), "missing", "what a split makes of a call of another ALT: -1, as Glow and vt do, or 0, as bcftools and Hail do"),
         option("includeFileMetadata", Flag, "false", "adds `file_path` and `file_name`. In the bronze layout it is true by default"),
         option("generatePrimaryKey", Flag, "false", "adds `variant_id`, the hex SHA-256 of `file_path|file_name|contig|start|end`. Rows at the same place share it"),
-        option("includeHeader", Flag, "false", "puts the first file's header in the contig column's metadata, as `vcf_header`. [Writing](writing.md#the-header) does not need it"),
+        option("updateInfo", Flag, "true", "false leaves AC, AN and AF as they are in a read of fewer samples, as bcftools' `-I` does"),
+        option("includeHeader", Flag, "false", "puts the first file's header, without its samples, in the contig column's metadata, as `vcf_header`. [Writing](writing.md#the-header) does not need it"),
     ]),
     reading("bgen", &["bgen"], &[
         option("hardCallThreshold", Other("0 to 1"), "0.9", "the least probability that makes a call"),
         option("emitHardCalls", Flag, "true", "false drops `calls`"),
-        option("sampleFilePath", PATH, "", "an Oxford `.sample` file, whose IDs come before the file's own. It must list every sample, each with as many columns as there are titles"),
-        option("sampleIdColumn", NAME, "", "of that file. By default `ID_2`, or else the first"),
         option("useBgenIndex", Flag, "true", "false uses no `.bgi`"),
         option("ignoreExtension", Flag, "false", "true reads every file in a folder but `.bgi` and `.sample` files"),
     ]),
+    reading("bgen-samples", &["bgen", "samples"], &[
+        option("sampleFilePath", PATH, "", "an Oxford `.sample` file, whose IDs come before the BGEN's own. It must list every sample, each with as many columns as there are titles"),
+        option("useSampleFile", Flag, "true", "whether a BGEN with no IDs takes those of the `.sample` file beside it"),
+        option("sampleIdColumn", NAME, "", "the title of the IDs. In a `.sample` file it is by default `ID_2`, or else the first"),
+    ]),
     reading("plink", &["plink"], &[
-        option("mergeFidIid", Flag, "true", "`sampleId` is `FID_IID`; false gives the IID alone"),
+        option("haploidCalls", Flag, "true", "false gives two alleles everywhere, as Glow does"),
         option("bimDelimiter", Other("a character"), "", "one more that separates the columns of the `.bim`"),
-        option("famDelimiter", Other("a character"), "", "the same for the `.fam`"),
+    ]),
+    reading("plink-samples", &["plink", "samples"], &[
+        option("mergeFidIid", Flag, "", "true makes `sampleId` always `FID_IID`, as Glow does, and false always the IID. By default it is the IID where FID is `0`"),
+        option("famDelimiter", Other("a character"), "", "one more that separates the columns of the `.fam`"),
     ]),
     reading("bed", &["bed"], &[
         option("flavor", Choice(&["bed", "narrowPeak", "broadPeak", "bedGraph", "interval_list"]), "", "which columns follow `end`. By default, as the extension says, or else a track line's `type`"),
@@ -135,11 +144,18 @@ pub const GROUPS: &[Group] = &[
         option("singleFile", Flag, "false", "write one file, and not a folder of parts"),
         option("compression", Other("a codec"), "", "`bgzf`, `gzip` (written as BGZF) or `zstd`. Glow's codec class names work. By default none; for one file, by its extension. BCF takes `bgzf`, its default, or `none`; BGEN takes `zlib`, its default, `zstd` or `none`"),
         option("index", Other("`tbi`, `csi`, `bgi`"), "", "`tbi` or `csi` beside each BGZF VCF, GFF3, GTF or BED; `csi` for BCF; `bgi` for BGEN. Rows out of order are an error that names the first"),
+    ]),
+    writing("writing-samples", VARIANTS, &[
+        option("sampleIds", NAMES, "", "the [samples](options.md#lists-of-samples) to write, in this order"),
+        option("ignoreMissingSamples", Flag, "false", "true writes a listed sample that no row has as missing. By default, in one file, that is an error"),
+        option("sampleSheet", Other("a path, or `none`"), "", "a [sample sheet](samples.md), whose family, parents, sex and phenotype come before those of the files that were read. `none` writes only names"),
+    ]),
+    writing("writing-vcf", &["vcf", "bcf"], &[
         option("vcfHeader", Other("text or a path"), "infer", "or a header's text, or the path of a VCF"),
-        option("sampleIds", NAMES, "", "the [samples](options.md#lists-of-samples) to write, in this order, for an inferred header"),
+        option("updateInfo", Flag, "true", "false writes AC, AN and AF as they are, even if [the calls have changed](editing.md#counts-follow-the-calls)"),
     ]),
     writing("writing-plink", &["plink"], &[
-        option("famFile", PATH, "", "a `.fam` whose rows give each sample its family, parents, sex and phenotype. They are matched by `FID_IID`, or else by IID"),
+        option("famFile", PATH, "", "another name for `sampleSheet`"),
     ]),
     writing("writing-bgen", &["bgen"], &[
         option("bitsPerProbability", Count(32), "16", "from 1 to 32"),
@@ -150,6 +166,17 @@ pub const GROUPS: &[Group] = &[
     writing("writing-bed", &["bed"], &[
         option("header", Flag, "false", "adds a `#` line of titles"),
     ]),
+];
+
+/// These pick samples or regions. Where one cannot apply, ignoring it would give more than was asked for.
+pub const PICKING: &[&str] = &[
+    "includeSampleIds",
+    "excludeSampleIds",
+    "samplesFile",
+    "excludeSamplesFile",
+    "sampleIds",
+    "region",
+    "regionsFile",
 ];
 
 /// Spark's file sources have these. Ignoring them would read other files than the user meant.
@@ -194,7 +221,14 @@ pub fn entries() -> impl Iterator<Item = (&'static Group, &'static Entry)> {
 }
 
 pub fn find(name: &str) -> Option<(&'static Group, &'static Entry)> {
-    entries().find(|(_, entry)| entry.name.eq_ignore_ascii_case(name))
+    entries().find(|(_, entry)| is_same_option(entry.name, name))
+}
+
+pub fn is_same_option(first: &str, second: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = u8> {
+        name.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+    }
+    letters(first).eq(letters(second))
 }
 
 impl Group {

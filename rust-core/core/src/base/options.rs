@@ -8,20 +8,17 @@ use serde::{Deserialize, Serialize};
 use super::code_page::CodePage;
 pub use super::error::refusal;
 use super::error::{Error, Result};
-use super::option_table::{self, Entry, Kind};
+use super::option_table::{self, Entry, Kind, is_same_option};
 use super::region::Region;
 use super::targets::{self, Targets};
 
-/// The options as the user gave them. Names are compared ignoring case.
+/// The options as the user gave them. Names are compared ignoring case and underscores.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct RawOptions(BTreeMap<String, String>);
 
 impl RawOptions {
     pub fn text(&self, name: &str) -> Option<&str> {
-        self.0
-            .iter()
-            .find(|(key, _)| key.eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.as_str())
+        self.0.iter().find(|(key, _)| is_same_option(key, name)).map(|(_, value)| value.as_str())
     }
 
     /// Each name and its value.
@@ -35,7 +32,7 @@ impl RawOptions {
     }
 
     pub fn remove(&mut self, name: &str) {
-        self.0.retain(|key, _| !key.eq_ignore_ascii_case(name));
+        self.0.retain(|key, _| !is_same_option(key, name));
     }
 
     pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {

@@ -109,11 +109,14 @@ pub struct Split {
 
 /// Where a split's records are in a companion file that has a line for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase", default)]
 pub struct Anchor {
     pub offset: u64,
     pub records: u64,
     /// Of the companion, when it was walked.
     pub size: u64,
+    /// Whether any line of it numbers a chromosome higher than a human has.
+    pub has_high_numbers: bool,
 }
 
 impl Split {

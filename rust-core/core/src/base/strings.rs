@@ -11,6 +11,11 @@ pub struct Strings {
 }
 
 impl Strings {
+    pub fn of<T: AsRef<[u8]>>(texts: impl IntoIterator<Item = T>) -> Result<Self> {
+        let mut all = Self::default();
+        texts.into_iter().try_for_each(|text| all.push(text.as_ref())).map(|()| all)
+    }
+
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.ends.clear();

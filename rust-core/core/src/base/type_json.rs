@@ -1,6 +1,6 @@
 //! Types in the JSON form of Spark's `DataType`, for where one must go back to the host as it came.
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::notes::LONG_NOTES;
 
@@ -27,6 +27,16 @@ pub fn genotype_fields(kind: &Value) -> &[Value] {
     fields(if is_packed(kind) { kind } else { &kind["elementType"] })
 }
 
+/// The metadata of a field of genotypes in either layout.
+pub fn notes_of_genotype_field<'a>(
+    kind: &'a mut Value,
+    name: &str,
+) -> Option<&'a mut Map<String, Value>> {
+    let at = ordinal(genotype_fields(kind), name)?;
+    let genotype = if is_packed(kind) { kind } else { &mut kind["elementType"] };
+    genotype["fields"][at].get_mut("metadata")?.as_object_mut()
+}
+
 pub fn name_of(column: &Value) -> &str {
     column["name"].as_str().unwrap_or_default()
 }
@@ -48,9 +58,13 @@ pub fn nullable(kind: &Value) -> Value {
 
 /// With no long text in any field's metadata.
 pub fn for_tasks(kind: &Value) -> Value {
+    with_notes_changed(kind, &|notes| notes.retain(|key, _| !LONG_NOTES.contains(&&**key)))
+}
+
+/// With `change` applied to the metadata of every field, at any depth.
+pub fn with_notes_changed(kind: &Value, change: &dyn Fn(&mut Map<String, Value>)) -> Value {
     changed(kind, &|part| {
-        let notes = part.get_mut("metadata").and_then(Value::as_object_mut);
-        notes.into_iter().for_each(|notes| notes.retain(|key, _| !LONG_NOTES.contains(&&**key)));
+        part.get_mut("metadata").and_then(Value::as_object_mut).into_iter().for_each(change)
     })
 }
 

@@ -53,8 +53,8 @@ pub trait Encoder: Send + Sized + 'static {
         Ok(Vec::new())
     }
 
-    fn facts(&mut self) -> Self::Facts {
-        Self::Facts::default()
+    fn facts(&mut self) -> Result<Self::Facts> {
+        Ok(Self::Facts::default())
     }
 
     fn absorb(&mut self, _: Self::Facts) -> Result<()> {
@@ -62,7 +62,7 @@ pub trait Encoder: Send + Sized + 'static {
     }
 
     /// After all the facts: what the pieces must be told, if they have to be written again.
-    fn unsettled(&self) -> Option<Value> {
-        None
+    fn unsettled(&self) -> Result<Option<Value>> {
+        Ok(None)
     }
 }

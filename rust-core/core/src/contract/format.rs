@@ -36,6 +36,10 @@ pub struct Needs {
     /// The suffixes of the files that come with each of this format's. Such a format is never
     /// compressed as a whole, and a glob takes only its extensions.
     pub companions: &'static [&'static str],
+    /// Of files that a folder gives it, though the name does not say that they are of this format.
+    pub more_extensions: &'static [&'static str],
+    /// Of files that a glob does not give it.
+    pub passed_over: &'static [&'static str],
     /// Whether a folder's files are read whatever their names.
     pub any_extension: bool,
 }

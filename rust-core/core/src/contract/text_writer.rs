@@ -62,7 +62,7 @@ impl<E: Encoder> Writes for AsText<E> {
         let mut request = request.clone();
         if let Some((name, value)) = E::fetch(&request, files)? {
             request.options.set(name, &value);
-            plan.options.insert(name, value);
+            plan.options.set(name, &value);
         }
         E::new(&request, &mut plan)?;
         Ok(plan)
@@ -156,7 +156,7 @@ impl<E: Encoder> Writer for TextFile<E> {
     fn finish(&mut self) -> Result<Ending> {
         self.write_header()?;
         let sidecar = if self.role == Role::Piece {
-            let (size, facts) = (self.packer.finish(&[])?, self.encoder.facts());
+            let (size, facts) = (self.packer.finish(&[])?, self.encoder.facts()?);
             let note = Note { size, facts, index: std::mem::take(&mut self.index) };
             Some(serde_json::to_vec(&note).map_err(Error::request)?)
         } else {
@@ -177,7 +177,7 @@ impl<E: Encoder> Join for TextFile<E> {
     }
 
     fn finish(&mut self) -> Result<Ending> {
-        if let Some(settled) = self.encoder.unsettled() {
+        if let Some(settled) = self.encoder.unsettled()? {
             return Ok(Ending { settled: Some(settled), ..Ending::default() });
         }
         self.write_header()?;

@@ -87,8 +87,8 @@ pub struct Plan {
     /// The fields of packed `genotypes` that are written, unless all are.
     pub packed_fields: Option<Vec<String>>,
     pub warnings: Vec<String>,
-    /// Options to replace, since tasks should not each fetch what they name.
-    pub options: BTreeMap<&'static str, String>,
+    /// The options, with the text of any file that one names, which tasks should not each fetch.
+    pub options: RawOptions,
 }
 
 impl Plan {
@@ -125,6 +125,8 @@ pub struct Ending {
     pub tail: Vec<u8>,
     /// If set, the pieces disagree, and must be written again with this as `settled`.
     pub settled: Option<Value>,
+    /// For the host to log.
+    pub warning: Option<String>,
 }
 
 pub trait Writer: Send {

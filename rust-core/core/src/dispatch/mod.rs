@@ -2,6 +2,7 @@
 
 mod batches;
 mod description;
+mod people;
 mod places;
 mod planning;
 mod questions;
@@ -10,6 +11,7 @@ mod table;
 mod write;
 
 pub use description::Description;
+pub use people::PeopleOfFile;
 pub use places::Contigs;
 pub use questions::answer;
 pub use scan::Scan;

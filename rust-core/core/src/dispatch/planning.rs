@@ -67,9 +67,14 @@ pub fn answer<F: Format>(
             let is_alone = needs.companions.is_empty();
             let owned = |names: &[&str]| names.iter().map(|name| (*name).to_owned()).collect();
             Ok(json!(Description {
-                extensions: owned(if needs.any_extension { &[] } else { F::EXTENSIONS }),
+                extensions: match needs.any_extension {
+                    true => Vec::new(),
+                    false => owned(&[F::EXTENSIONS, needs.more_extensions].concat()),
+                },
                 compression_suffixes: owned(if is_alone { COMPRESSION_SUFFIXES } else { &[] }),
-                companion_suffixes: owned(&[INDEXES_AND_CHECKSUMS, needs.companions].concat()),
+                companion_suffixes: owned(
+                    &[INDEXES_AND_CHECKSUMS, needs.companions, needs.passed_over].concat()
+                ),
                 globs_need_extension: !is_alone,
                 survey: needs.survey,
                 needs_files: needs.files,

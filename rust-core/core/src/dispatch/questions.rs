@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::people;
 use super::places;
 use super::planning;
 use super::table::{Entry, FORMATS};
@@ -16,8 +17,8 @@ use crate::contract::WriteRequest;
 use crate::functions::describe as functions;
 use crate::io::reference::{Genome, GenomeFiles, GenomeSpec};
 use crate::io::{Blocks, Text};
-use crate::transformers::{Call, plan as transformer};
-use crate::variants::sample_lists;
+use crate::variants::samples::is_sheet_column;
+use crate::variants::samples::sheet::Purpose;
 
 /// How much of a file's start tells its format.
 const HEAD_BYTES: usize = 1 << 16;
@@ -30,8 +31,10 @@ enum Question {
     Formats {},
     /// The keys of the metadata that a scan can do without.
     LongNotes {},
-    /// The samples that the source lists.
-    Samples { path: String },
+    /// The people of the source, or null if they have one of the `known` digests.
+    People { path: String, purpose: Purpose, known: Vec<String> },
+    /// Which columns of a DataFrame of samples a host must collect.
+    SheetColumns { titles: Vec<String> },
     /// The intervals of the source, which `bed` reads, as the option `regionsFile` hands them on.
     Targets { path: String },
     /// Some of the contigs in the source, which are in this column.
@@ -42,8 +45,8 @@ enum Question {
     Genome { files: GenomeFiles },
     /// What a host must know of each function.
     Functions {},
-    /// A transformer's plan for a frame.
-    Transform(Call),
+    /// The type of these genotypes once their calls are edited.
+    Edited { genotypes: serde_json::Value },
     /// Checks a write, and says what it needs. The source opens any file that an option names.
     Write(WriteRequest),
     #[serde(untagged)]
@@ -57,9 +60,14 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
             .map(|entry| json!({"name": entry.name, "extensions": entry.extensions}))
             .collect(),
         Question::LongNotes {} => json!(LONG_NOTES),
-        Question::Samples { path } => {
-            let samples = sample_lists::read(source, &path, &request.common_options()?);
-            json!(samples.map_err(|error| error.in_file(&path))?)
+        Question::People { path, purpose, known } => {
+            json!(
+                people::of_file(request, &path, source, purpose, &known)
+                    .map_err(|error| error.in_file(&path))?
+            )
+        }
+        Question::SheetColumns { titles } => {
+            titles.into_iter().filter(|it| is_sheet_column(it)).collect()
         }
         Question::Targets { path } => json!(places::targets(request, &path, source)?.pack()),
         Question::Contigs { path, column } => {
@@ -72,7 +80,7 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
             json!(Genome::open(&GenomeSpec { files, index: None }, source)?.spec())
         }
         Question::Functions {} => functions()?,
-        Question::Transform(call) => transformer(call)?,
+        Question::Edited { genotypes } => crate::variants::counts::edited(&genotypes),
         Question::Write(request) => json!(plan(&request, source.as_ref())?),
         Question::OfFormat(question) => {
             (Entry::named(&request.format)?.answer)(request, question, &source)?

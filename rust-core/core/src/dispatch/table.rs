@@ -10,6 +10,7 @@ use crate::base::request::Request;
 use crate::base::{ByteSink, ByteSource, Error, Result, is_one_of};
 use crate::contract::{AsText, Context, Format, Opened, Plan, WriteRequest, Writes};
 use crate::formats;
+pub use crate::formats::samples::people_of;
 use crate::io::without_compression;
 
 /// Where two formats recognise a file, the earlier has it.
@@ -23,6 +24,7 @@ pub const FORMATS: &[Entry] = &[
     Entry::of::<formats::gff::Gtf>(),
     Entry::of::<formats::gff::Gff>(),
     Entry::of::<formats::bed::Bed>(),
+    Entry::of::<formats::samples::Samples>(),
 ];
 
 pub const WRITERS: &[Writable] = &[
@@ -90,7 +92,12 @@ impl Writable {
     pub fn named(name: &str) -> Result<&'static Self> {
         WRITERS.iter().find(|entry| entry.name == name).ok_or_else(|| {
             let names: Vec<&str> = WRITERS.iter().map(|entry| entry.name).collect();
-            Error::request(format!("Firesteel does not write {name}, only {}", names.join(", ")))
+            let remedy =
+                if name == "samples" { ". Save a sheet as csv, with header=true" } else { "" };
+            Error::request(format!(
+                "Firesteel does not write {name}, only {}{remedy}",
+                names.join(", ")
+            ))
         })
     }
 }

@@ -41,6 +41,8 @@ pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
     let mut warnings = option_check::check(&request.options, &request.format, true)?;
     let mut plan = (writable.plan)(&request, files)?;
     plan.warnings.append(&mut warnings);
+    plan.options.all().for_each(|(name, value)| request.options.set(name, value));
+    plan.options = request.options;
     Ok(Plan { format: writable.name, stale_suffixes: &["tbi", "csi", "fai", "gzi", "bgi"], ..plan })
 }
 

@@ -8,4 +8,5 @@ pub mod fastq;
 pub mod gff;
 pub mod parquet;
 pub mod plink;
+pub mod samples;
 pub mod vcf;

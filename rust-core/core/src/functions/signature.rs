@@ -12,7 +12,7 @@ pub struct Argument {
     /// In the JSON form of Spark's `DataType`, as every type here is.
     #[serde(rename = "type")]
     pub kind: Value,
-    /// A string, or a list of them, that is known before the query runs.
+    /// A string, a boolean, or a list of strings, that is known before the query runs.
     #[serde(default)]
     pub constant: Value,
 }
@@ -99,7 +99,22 @@ impl Signature<'_> {
             Value::String(text) => serde_json::from_str(text),
             other => Vec::deserialize(other),
         }
-        .map_err(|_| self.refusal(index, "a constant array of strings, with no null"))
+        .map_err(|_| {
+            let refusal = self.refusal(index, "a constant array of strings, with no null");
+            Error::request(format!("{refusal} The transformers keep_samples and remove_samples take a DataFrame or a file."))
+        })
+    }
+
+    /// A constant that may be left off, and is then false.
+    pub fn flag(&self, index: usize) -> Result<bool> {
+        match self.arguments.get(index).map(|it| &it.constant) {
+            None => Ok(false),
+            Some(Value::Bool(flag)) => Ok(*flag),
+            Some(other) => other
+                .as_str()
+                .and_then(|it| it.parse().ok())
+                .ok_or_else(|| self.refusal(index, "a constant boolean")),
+        }
     }
 
     pub fn json(&self, index: usize) -> Result<Value> {

@@ -7,6 +7,8 @@ use super::signature::{Argument, Bound, Signature, as_given, constant, given};
 use crate::base::type_json::{self, array_of, column};
 use crate::base::{Error, Result};
 use crate::kernels::{DEFAULT_RATIO, Kernel};
+use crate::variants::counts;
+use crate::variants::samples::SampleTable;
 
 /// What the type of a function's result depends on.
 #[derive(Clone, Copy, Serialize)]
@@ -19,13 +21,15 @@ enum Gives {
     Same,
     /// A type that follows from that of its first argument.
     Derived,
+    /// That type, with a note that the calls were edited.
+    Edited,
     Aggregate,
 }
 
 struct Function {
     /// One that only a transformer calls starts with `_`.
     name: &'static str,
-    /// One that may be left off ends in `?`, and one that must be a constant in `!`.
+    /// One that may be left off has `?` after it, and one that must be a constant has `!`.
     parameters: &'static [&'static str],
     gives: Gives,
     bind: Binder,
@@ -43,19 +47,20 @@ const fn entry(
 }
 
 const GENOTYPES: &[&str] = &["genotypes"];
+const BY_SAMPLE: &[&str] = &["genotypes", "ids!", "ignoreMissing?!"];
 const CALLS: Gives = Gives::OfField("calls");
 
 const FUNCTIONS: &[Function] = &[
     entry("pack_genotypes", GENOTYPES, Gives::Derived, |call| to_layout(call, true)),
     entry("unpack_genotypes", GENOTYPES, Gives::Derived, |call| to_layout(call, false)),
-    entry("mask_genotypes", &["genotypes", "condition!"], Gives::Same, |it| {
+    entry("mask_genotypes", &["genotypes", "condition!"], Gives::Edited, |it| {
         by_condition(it, "mask")
     }),
     entry("filter_genotypes", &["genotypes", "condition!"], Gives::Derived, |call| {
         by_condition(call, "filter")
     }),
-    entry("select_samples", &["genotypes", "ids!"], Gives::Same, |call| by_sample(call, false)),
-    entry("drop_samples", &["genotypes", "ids!"], Gives::Same, |call| by_sample(call, true)),
+    entry("select_samples", BY_SAMPLE, Gives::Edited, |call| by_sample(call, false)),
+    entry("drop_samples", BY_SAMPLE, Gives::Edited, |call| by_sample(call, true)),
     entry("genotype_states", GENOTYPES, CALLS, |call| of_calls(call, "genotypeStates")),
     entry("call_summary_stats", GENOTYPES, CALLS, |call| of_calls(call, "callSummaryStats")),
     entry("hardy_weinberg", GENOTYPES, CALLS, |call| of_calls(call, "hardyWeinberg")),
@@ -110,6 +115,13 @@ const FUNCTIONS: &[Function] = &[
     }),
     entry("_swap_alleles", &["value", "cutting!"], Gives::Same, |call| {
         Ok(Bound::new("swapAlleles", json!({"cutting": call.json(1)?}), [as_given(0)]))
+    }),
+    entry("_listed_samples", &["genotypes", "list!", "result!"], Gives::Derived, |call| {
+        let settings = json!({"column": call.genotypes()?, "list": call.text(1)?});
+        Ok(Bound { result: call.json(2)?, ..Bound::new("listedSamples", settings, [as_given(0)]) })
+    }),
+    entry("_describe_samples", &["sampleId", "samples!"], Gives::Derived, |call| {
+        Ok(Bound::new("describeSamples", json!({"samples": call.text(1)?}), [given(0, "string")]))
     }),
     entry("_sample_ids", GENOTYPES, Gives::Aggregate, |call| per_sample(call, &[])),
     entry(
@@ -177,7 +189,7 @@ pub fn bind(name: &str, arguments: &[Argument], is_ansi: bool) -> Result<Bound> 
     let found = FUNCTIONS.iter().find(|it| it.name.trim_start_matches('_') == name);
     let Function { parameters, bind, .. } =
         found.ok_or_else(|| Error::request(format!("there is no function {name}")))?;
-    let least = parameters.iter().filter(|it| !it.ends_with('?')).count();
+    let least = parameters.iter().filter(|it| !it.contains('?')).count();
     if !(least..=parameters.len()).contains(&arguments.len()) {
         let (all, count) = (parameters.join(", ").replace('!', ""), arguments.len());
         return Err(Error::request(format!("{name} takes ({all}), not {count} arguments.")));
@@ -228,10 +240,7 @@ fn to_layout(call: &Signature, packs: bool) -> Result<Bound> {
 }
 
 fn edit(call: &Signature, kernel: &str, settings: Value) -> Bound {
-    Bound {
-        result: type_json::nullable(call.kind(0)),
-        ..Bound::new(kernel, settings, [as_given(0)])
-    }
+    Bound { result: counts::edited(call.kind(0)), ..Bound::new(kernel, settings, [as_given(0)]) }
 }
 
 fn by_condition(call: &Signature, kernel: &str) -> Result<Bound> {
@@ -244,11 +253,13 @@ fn by_condition(call: &Signature, kernel: &str) -> Result<Bound> {
 }
 
 fn by_sample(call: &Signature, drops: bool) -> Result<Bound> {
-    Ok(edit(
-        call,
-        "subset",
-        json!({"column": call.genotypes()?, "ids": call.texts(1)?, "drops": drops}),
-    ))
+    let settings = json!({
+        "column": call.genotypes()?,
+        "samples": SampleTable::of(call.texts(1)?)?.encode()?,
+        "drops": drops,
+        "ignoresMissing": call.flag(2)?,
+    });
+    Ok(edit(call, "subset", settings))
 }
 
 fn of_calls(call: &Signature, kernel: &str) -> Result<Bound> {
@@ -319,7 +330,7 @@ fn merge_rows(call: &Signature) -> Result<Bound> {
     let row = &call.kind(0)["elementType"];
     let settings = json!({
         "columns": type_json::for_tasks(&row["fields"]),
-        "ids": call.texts(5)?,
+        "ids": call.text(5)?,
         "absentIsReference": call.text(6)? == "ref",
     });
     let site = [given(1, "string"), given(2, "long"), given(3, "string"), given(4, strings())];

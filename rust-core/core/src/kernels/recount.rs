@@ -8,6 +8,7 @@ use crate::base::{Error, Result};
 use crate::sink::{RowSink, RowSlot, Sink};
 use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE};
 use crate::variants::packed::Decoded;
+use crate::variants::record::Series;
 
 pub struct Recount {
     calls: Decoded,
@@ -40,7 +41,9 @@ impl Work for Recount {
         slot: RowSlot,
     ) -> Result<()> {
         self.calls.load(Some(calls))?;
-        let Some(calls) = self.calls.series() else { return Ok(()) };
+        // A row that has lost all its samples has counts of 0. One with no GT has none.
+        let has_calls = |calls: &&Series| calls.samples == 0 || calls.has_values();
+        let Some(calls) = self.calls.series().filter(has_calls) else { return Ok(()) };
         self.counts.count(calls, false)?;
         let others = Cells::record(others, 3)?;
         let (alleles, alts) = (&mut self.counts.alleles, strings(&others, 0)?.len());

@@ -4,12 +4,11 @@
 //! the samples' keys, a count of rows that is still to be added to every sample, the keys as a
 //! packed value, and each sample's words. No state outlives a query.
 
-use foldhash::HashMap;
-
 use crate::base::Result;
 use crate::base::host_rows::{WORD, damaged};
 use crate::variants::packed::{decode, encode};
-use crate::variants::record::{Form, Series};
+use crate::variants::record::Series;
+use crate::variants::samples::SampleTable;
 
 pub type Words = [[u8; WORD]];
 
@@ -34,9 +33,7 @@ pub fn parts_mut(state: &mut [u8]) -> Result<(&mut [u8; WORD], &mut Words)> {
 #[derive(Default)]
 pub struct Keys {
     packed: Vec<u8>,
-    all: Series,
-    /// Filled only once a row has its samples in another order.
-    places: HashMap<Vec<u8>, usize>,
+    all: SampleTable,
     packed_count: usize,
 }
 
@@ -49,33 +46,25 @@ impl Keys {
         }
         *self = Self::default();
         if !packed.is_empty() {
-            decode(packed, &mut self.all)?;
+            let mut keys = Series::default();
+            decode(packed, &mut keys)?;
+            self.all = keys.texts.into();
         }
         (self.packed, self.packed_count) = (packed.to_vec(), self.len());
         Ok(true)
     }
 
     pub fn len(&self) -> usize {
-        self.all.texts.len()
+        self.all.len()
     }
 
     pub fn get(&self, place: usize) -> &[u8] {
-        self.all.texts.get(place)
+        self.all.names().get(place)
     }
 
     /// Adds the key if it is new. `guess` is where it is likely to be.
     pub fn place_of(&mut self, key: &[u8], guess: usize) -> Result<usize> {
-        if guess < self.len() && self.all.texts.is_at(guess, key) {
-            return Ok(guess);
-        }
-        for place in self.places.len()..self.len() {
-            self.places.insert(self.get(place).to_vec(), place);
-        }
-        if let Some(&place) = self.places.get(key) {
-            return Ok(place);
-        }
-        self.all.texts.push(key)?;
-        Ok(self.len() - 1)
+        self.all.find_near(guess, key).map_or_else(|| self.all.push(key), Ok)
     }
 
     /// A copy of `state` with zeros for the samples that were added, if any were. Its count of rows
@@ -84,8 +73,7 @@ impl Keys {
         if self.packed_count == self.len() {
             return Ok(None);
         }
-        (self.all.form, self.all.samples, self.all.lengths) = (Form::TEXT, self.len(), vec![1]);
-        encode(&self.all, &mut self.packed)?;
+        encode(&self.all.as_ids(), &mut self.packed)?;
         self.packed_count = self.len();
         let (mut grown, size) =
             (Vec::new(), HEADER + self.packed.len() + self.len() * width * WORD);

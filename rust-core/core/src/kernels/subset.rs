@@ -1,6 +1,7 @@
-//! `select_samples` and `drop_samples`.
+//! Some of a row's samples: `select_samples`, `drop_samples`, `keep_samples` and `remove_samples`.
 
-use super::roster::{Roster, ids_of};
+use std::sync::Arc;
+
 use super::work::Work;
 use crate::base::column::Column;
 use crate::base::host_rows::{Cells, WORD};
@@ -10,11 +11,26 @@ use crate::sink::{RowSink, RowSlot, Sink};
 use crate::variants::either_layout::{Genotypes, Held, absent_value};
 use crate::variants::packed::{encode, put_values};
 use crate::variants::record::{Form, Picks, Series, Span, structs};
+use crate::variants::samples::lists::{SampleList, some_of};
+use crate::variants::samples::{SampleTable, ids_of};
+
+pub enum Choice {
+    /// These samples in this order. One that a row lacks is missing, if that is allowed.
+    Select {
+        samples: Arc<SampleTable>,
+        ignores_missing: bool,
+    },
+    Drop {
+        samples: Arc<SampleTable>,
+        ignores_missing: bool,
+    },
+    /// What each row has of the list, or else without it, in the row's order.
+    Listed(SampleList),
+}
 
 pub struct Subset {
     genotypes: Genotypes,
-    roster: Roster,
-    drops: bool,
+    choice: Choice,
     sample_id: usize,
     /// These hold for as long as rows have the same IDs, as nearly all do.
     picks: Picks,
@@ -25,19 +41,16 @@ pub struct Subset {
 }
 
 impl Subset {
-    pub fn new(column: &Column, ids: &[String], drops: bool) -> Result<Self> {
+    pub fn new(column: &Column, choice: Choice) -> Result<Self> {
         let genotypes = Genotypes::new(column)?;
-        let mut ids = ids.to_vec();
-        if drops {
-            ids.sort_unstable();
-            ids.dedup();
+        if let Choice::Select { samples, .. } = &choice {
+            samples.require_distinct()?;
         }
         Ok(Self {
             sample_id: genotypes.sample_id()?,
             last: vec![None; genotypes.fields.len()],
             genotypes,
-            roster: Roster::new(&ids)?,
-            drops,
+            choice,
             picks: Picks::default(),
             are_picks_kept: false,
             gathered: Series::default(),
@@ -61,28 +74,54 @@ impl Subset {
 
     fn pick(&mut self, value: &[u8], samples: usize) -> Result<()> {
         let ids = ids_of(self.genotypes.series(self.sample_id), samples)?;
-        let mut found = vec![None; self.roster.names.samples];
         self.picks.clear();
         self.last.fill(None);
-        for (sample, id) in ids.iter().enumerate() {
-            match id.and_then(|id| self.roster.place(id)) {
-                None if self.drops && self.genotypes.has_sample(value, sample)? => {
-                    self.picks.push_one(Some(0), sample);
+        let kept = match &self.choice {
+            Choice::Select { samples: wanted, ignores_missing } => {
+                let mut found = vec![None; wanted.len()];
+                for (sample, place) in wanted.places_of(&ids).enumerate() {
+                    if let Some(place) =
+                        place.filter(|&place| found[place].replace(sample).is_some())
+                    {
+                        let name = wanted.name(place);
+                        return Err(Error::malformed(format!(
+                            "A row has two genotypes of the sample {name}: rename one."
+                        )));
+                    }
                 }
-                Some(place) if !self.drops && found[place].replace(sample).is_some() => {
-                    let name = self.roster.name(place);
-                    let cause =
-                        format!("A row has two genotypes of the sample {name}: rename one.");
-                    return Err(Error::malformed(cause));
+                require_all("select_samples", wanted, |place| {
+                    *ignores_missing || found[place].is_some()
+                })?;
+                for (place, sample) in found.into_iter().enumerate() {
+                    self.picks.push_one(sample.map(|_| 0), sample.unwrap_or(place));
                 }
-                _ => {}
+                Vec::new()
             }
-        }
-        for (place, sample) in found.into_iter().enumerate().filter(|_| !self.drops) {
-            self.picks.push_one(sample.map(|_| 0), sample.unwrap_or(place));
+            Choice::Drop { samples: unwanted, ignores_missing } => {
+                let (places, mut is_met) = (
+                    Vec::from_iter(unwanted.places_of(&ids)),
+                    vec![*ignores_missing; unwanted.len()],
+                );
+                places.iter().flatten().for_each(|&place| is_met[place] = true);
+                let first = |place| unwanted.find(unwanted.names().get(place)).unwrap_or(place);
+                require_all("drop_samples", unwanted, |place| is_met[first(place)])?;
+                places.iter().map(Option::is_none).collect()
+            }
+            Choice::Listed(list) => {
+                list.kept(&SampleTable::of(ids.iter().map(|id| id.unwrap_or_default()))?)?
+            }
+        };
+        for sample in (0..kept.len()).filter(|&sample| kept[sample]) {
+            if self.genotypes.has_sample(value, sample)? {
+                self.picks.push_one(Some(0), sample);
+            }
         }
         self.are_picks_kept = samples > 0 && ids.iter().all(Option::is_some);
         Ok(())
+    }
+
+    fn selected(&self) -> Option<&SampleTable> {
+        if let Choice::Select { samples, .. } = &self.choice { Some(samples) } else { None }
     }
 
     fn put_structs(&self, value: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
@@ -102,8 +141,8 @@ impl Subset {
         let genotype = sink.begin_struct(slot, self.genotypes.fields.len())?;
         for (at, field) in self.genotypes.fields.iter().enumerate() {
             let slot = RowSink::field(genotype, at);
-            if at == self.sample_id {
-                sink.put_str(slot, self.roster.names.texts.get(place))?;
+            if let Some(selected) = self.selected().filter(|_| at == self.sample_id) {
+                sink.put_str(slot, selected.names().get(place))?;
             } else if let Ok(form) = Form::of_column(field)
                 && let Some(items) = absent_value(&field.name, form, false)
             {
@@ -129,8 +168,8 @@ impl Subset {
             }
             let (mut from, mut made) = self.last[at].take().unwrap_or_default();
             let series = self.genotypes.series(at);
-            if at == self.sample_id && !self.drops {
-                encode(&self.roster.names, &mut made)?;
+            if let Some(selected) = self.selected().filter(|_| at == self.sample_id) {
+                encode(&selected.as_ids(), &mut made)?;
             } else {
                 let form = series.map_or_else(|| Form::of_column(field), |it| Ok(it.form))?;
                 let absent =
@@ -147,6 +186,19 @@ impl Subset {
             slot,
         )
     }
+}
+
+/// A name that is misspelt would otherwise drop nobody, in silence.
+fn require_all(function: &str, listed: &SampleTable, is_met: impl Fn(usize) -> bool) -> Result<()> {
+    let missing = Vec::from_iter((0..listed.len()).filter(|&place| !is_met(place)));
+    if missing.is_empty() {
+        return Ok(());
+    }
+    Err(Error::malformed(format!(
+        "{function}: a row has no genotype of {}. For rows of several batches, use the transformer \
+         keep_samples or remove_samples; to pass over such a name, set ignoreMissing.",
+        some_of(&listed.rows(&missing)?)
+    )))
 }
 
 impl Work for Subset {

@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::arrays::{MeanSubstitute, Numbers, Quantile};
 use super::contig_order::ContigOrder;
+use super::describe_samples::DescribeSamples;
 use super::hard_calls::HardCalls;
 use super::layouts::{Pack, PackInts, Unchanged, Unpack};
 use super::liftover::{Assemblies, LiftCoordinates, LiftSurvey, LiftVariant};
@@ -17,7 +18,7 @@ use super::per_sample::PerSample;
 use super::recount::Recount;
 use super::site::{OfCalls, SiteFunction};
 use super::split::{CutToAlt, SwapAlleles};
-use super::subset::Subset;
+use super::subset::{Choice, Subset};
 use super::work::Work;
 use crate::base::column::Column;
 use crate::base::request::from_json;
@@ -30,6 +31,8 @@ use crate::variants::chains::shared_chains;
 use crate::variants::cutting::Cutting;
 use crate::variants::packed::FieldPacker;
 use crate::variants::record::structs::Member;
+use crate::variants::samples::SampleTable;
+use crate::variants::samples::lists::SampleList;
 
 /// A kernel's name, and all that is known of its arguments before a query runs.
 #[derive(Deserialize)]
@@ -57,10 +60,12 @@ pub enum Spec {
     LiftSurvey { chain: Option<FileVersion>, reference: Option<GenomeSpec> },
     Mask { column: Column, condition: String, is_ansi: bool },
     Filter { column: Column, condition: String, is_ansi: bool },
-    Subset { column: Column, ids: Vec<String>, drops: bool },
+    Subset { column: Column, samples: String, drops: bool, ignores_missing: bool },
+    ListedSamples { column: Column, list: String },
+    DescribeSamples { samples: String },
     Recount {},
     ContigOrder { columns: Vec<Column> },
-    Merge { columns: Vec<Column>, ids: Vec<String>, absent_is_reference: bool },
+    Merge { columns: Vec<Column>, ids: String, absent_is_reference: bool },
 }
 
 /// Made once for a task, and called for each row.
@@ -121,7 +126,20 @@ impl Kernel {
             Spec::Filter { column, condition, is_ansi } => {
                 Box::new(Filter::new(&column, &condition, is_ansi)?)
             }
-            Spec::Subset { column, ids, drops } => Box::new(Subset::new(&column, &ids, drops)?),
+            Spec::Subset { column, samples, drops, ignores_missing } => {
+                let samples = SampleTable::shared(&samples)?;
+                let choice = match drops {
+                    true => Choice::Drop { samples, ignores_missing },
+                    false => Choice::Select { samples, ignores_missing },
+                };
+                Box::new(Subset::new(&column, choice)?)
+            }
+            Spec::ListedSamples { column, list } => {
+                Box::new(Subset::new(&column, Choice::Listed(SampleList::decode(&list)?))?)
+            }
+            Spec::DescribeSamples { samples } => {
+                Box::new(DescribeSamples::new(SampleTable::shared(&samples)?))
+            }
             Spec::Recount {} => Box::new(Recount::new()),
             Spec::ContigOrder { columns } => Box::new(ContigOrder::new(&columns)?),
             Spec::Merge { columns, ids, absent_is_reference } => {

@@ -65,9 +65,11 @@ pub enum Outcome<T> {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
 enum Errand<'a> {
-    /// The entry of each path as it is written, under its full name; or null.
+    /// The entry of each path as it is written, under its full name; or null. If it `may_fail`,
+    /// null for any failure.
     Find {
         paths: &'a [String],
+        may_fail: bool,
     },
     /// The entries of each folder; none if it is gone. If it `may_fail`, null for any failure.
     List {
@@ -100,15 +102,19 @@ pub struct Effort {
     pub is_lasting: bool,
 }
 
-pub struct Errands<'a>(pub &'a mut dyn Host);
+pub struct Errands<'a> {
+    pub host: &'a mut dyn Host,
+    /// Whether a path that cannot be reached counts as one that is not there.
+    pub may_fail: bool,
+}
 
 impl Errands<'_> {
     pub fn find(&mut self, paths: &[String]) -> Result<Vec<Option<Entry>>> {
-        self.each(paths.len(), &Errand::Find { paths })
+        self.each(paths.len(), &Errand::Find { paths, may_fail: self.may_fail })
     }
 
     pub fn list(&mut self, paths: &[String], may_fail: bool) -> Result<Vec<Option<Vec<Entry>>>> {
-        self.each(paths.len(), &Errand::List { paths, may_fail })
+        self.each(paths.len(), &Errand::List { paths, may_fail: may_fail || self.may_fail })
     }
 
     pub fn look<T: DeserializeOwned>(
@@ -137,7 +143,7 @@ impl Errands<'_> {
         if count == 0 {
             return Ok(Vec::new());
         }
-        let answer = self.0.run(&serde_json::to_vec(errand).map_err(Error::request)?);
+        let answer = self.host.run(&serde_json::to_vec(errand).map_err(Error::request)?);
         let answers: Vec<T> =
             from_json(&answer.map_err(|error| Error::new(ErrorKind::Source, error))?)?;
         // Pairing a short answer with its files would lose some in silence.

@@ -12,12 +12,16 @@ mod listing;
 mod literals;
 mod narrowing;
 mod opening;
+mod people;
 mod piece;
 mod read;
+mod sample_lists;
+mod sample_source;
 mod schema;
 mod selection;
 mod steps;
 mod tasks;
+mod writing;
 
 pub use host::Host;
 pub use steps::plan;

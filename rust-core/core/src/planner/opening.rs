@@ -1,13 +1,15 @@
 //! The first step of a read: its format, a check of its options, and the files that those name.
 
+use std::cmp::Reverse;
+
 use serde_json::{Value, json};
 
 use super::host::{Effort, Errands, Look, Outcome};
 use super::listing;
 use super::read::Read;
-use crate::base::{Error, ErrorKind, Result, option_check, option_table, targets};
+use super::sample_lists;
+use crate::base::{Error, ErrorKind, Result, option_check, targets};
 use crate::dispatch::{Description, Entry, FORMATS};
-use crate::variants::sample_lists::{FILE_OPTIONS, contents_option};
 
 pub fn open(mut read: Read, paths: &[String], host: &mut Errands) -> Result<Value> {
     if read.format.is_empty() {
@@ -18,29 +20,26 @@ pub fn open(mut read: Read, paths: &[String], host: &mut Errands) -> Result<Valu
     }
     read.describe()?;
     let warnings = option_check::check(&read.options, &read.format, false)?;
-    let of_samples = FILE_OPTIONS.map(|(option, _)| (option, "samples"));
-    for (option, question) in of_samples.into_iter().chain([(targets::OPTION, "targets")]) {
-        let Some(path) = read.options.text(option).map(str::to_owned) else { continue };
-        if !option_table::find(option).is_some_and(|(group, _)| group.serves(&read.format, false)) {
-            let cause = format!("{} has no samples, so it takes no {option}", read.format);
-            return Err(Error::request(cause));
-        }
+    if let Some(path) = read.options.text(targets::OPTION).map(str::to_owned) {
         let found = host.find(std::slice::from_ref(&path))?.pop().flatten();
         let Some(file) = found.filter(|entry| !entry.is_folder) else {
-            return Ok(
-                json!({"missing": format!("the option {option} names {path}, which is not a file")}),
-            );
+            let missing =
+                format!("the option {} names {path}, which is not a file", targets::OPTION);
+            return Ok(json!({"missing": missing}));
         };
-        let look = Look::new(&file, None, &json!({question: {"path": file.path}}));
-        match host.look::<Value>(&read, &[look], Effort::default())?.remove(0) {
-            Outcome::Answer(Value::String(text)) => {
-                read.options.set(&contents_option(option), &text)
-            }
-            Outcome::Answer(json) => read.options.set(&contents_option(option), &json.to_string()),
+        let look = Look::new(&file, None, &json!({"targets": {"path": file.path}}));
+        match host.look::<String>(&read, &[look], Effort::default())?.remove(0) {
+            Outcome::Answer(text) => read.options.set(targets::CONTENTS, &text),
             Outcome::Failure(cause) => {
-                return Err(Error::new(ErrorKind::Source, cause).about(option));
+                return Err(Error::new(ErrorKind::Source, cause).about(targets::OPTION));
             }
         }
+    }
+    if let Err(missing) = sample_lists::check(&mut read, paths, host)? {
+        return Ok(json!({"missing": missing}));
+    }
+    if read.format == "samples" {
+        sample_lists::find_repeats(&mut read, paths, host)?;
     }
     warnings.iter().try_for_each(|warning| host.warn(warning))?;
     Ok(json!({"format": read.format, "options": read.options}))
@@ -60,11 +59,13 @@ fn detect(
     if let Some(missing) = listing.missing {
         return Ok(Err(missing));
     }
-    if let Some(entry) = listing.files.iter().find_map(|file| Entry::of_path(&file.entry.path)) {
+    // A `.fam` or a `.sample` is mostly there for the sake of another file.
+    let mut by_name = listing.files.iter().filter_map(|file| Entry::of_path(&file.entry.path));
+    if let Some(entry) = by_name.find(|entry| entry.name != "samples") {
         return Ok(Ok(entry.name.into()));
     }
     // A .bed tells more than the .bim beside it.
-    listing.files.sort_by_key(|file| Entry::all_of_path(&file.entry.path).is_empty());
+    listing.files.sort_by_key(|file| Reverse(Entry::all_of_path(&file.entry.path).len()));
     for file in &listing.files {
         let look = Look::new(&file.entry, None, &json!({"detect": {"path": file.entry.path}}));
         match host.look(read, &[look], Effort::default())?.remove(0) {

@@ -21,6 +21,10 @@ pub struct Read {
 }
 
 impl Read {
+    pub fn of_format(format: &str) -> Self {
+        Self { format: format.into(), ..Self::default() }
+    }
+
     pub fn with_schema(&self, schema: Vec<Value>) -> Self {
         let Self { format, options, filter, has_variant, .. } = self;
         let (format, options, filter) = (format.clone(), options.clone(), filter.clone());

@@ -1,5 +1,7 @@
 //! The steps of planning that a host asks for. Each is JSON in and JSON out.
 
+use std::cell::RefCell;
+
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -10,14 +12,18 @@ use super::folders::File;
 use super::host::{Errands, Host};
 use super::listing::{self, Indexes};
 use super::opening;
+use super::people::ForTransformers;
 use super::read::Read;
+use super::sample_source;
 use super::schema;
 use super::selection;
 use super::tasks::{Planner, Sizes};
+use super::writing;
 use crate::base::Result;
 use crate::base::options::RawOptions;
 use crate::base::request::from_json;
 use crate::functions::{Argument, bind};
+use crate::transformers;
 
 /// `settings` are the session's, under the names of Spark's `spark.sql.files` settings.
 #[derive(Deserialize)]
@@ -28,7 +34,7 @@ enum Step {
     /// The files that the paths name. Unless they `must_exist`, finding nothing is no error.
     List { paths: Vec<String>, must_exist: bool },
     /// The table's columns. Null if they need files, and there are none.
-    Schema { files: Vec<File>, settings: RawOptions, may_be_empty: bool },
+    Schema { paths: Vec<String>, files: Vec<File>, settings: RawOptions, may_be_empty: bool },
     /// What the option `columns` keeps of the request's schema.
     Select {},
     /// Each task's splits, and the text that they unpack to. An `estimate` leaves files uncut.
@@ -37,11 +43,15 @@ enum Step {
     FolderValues { file: File },
     /// What a call of a function becomes. Unless it `may_open`, the files that it names are left.
     Bind { name: String, arguments: Vec<Argument>, is_ansi: bool, may_open: bool },
+    /// A transformer's plan for a frame.
+    Transform(transformers::Call),
+    /// A write's options, with the people whom it may have to describe.
+    People { target: String, others: Vec<Vec<Value>> },
 }
 
 /// `request` is a [`crate::Request`], except that its schema may have the columns of folders.
 pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>> {
-    let (read, host) = (from_json::<Read>(request)?, &mut Errands(host));
+    let (mut read, host) = (from_json::<Read>(request)?, &mut Errands { host, may_fail: false });
     let answer = match from_json(step)? {
         Step::Open { paths } => opening::open(read, &paths, host)?,
         Step::List { paths, must_exist } => {
@@ -49,7 +59,8 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             let listing = listing::list(&paths, must_exist, &read.options, &names, host)?;
             return Ok(serde_json::to_vec(&listing).unwrap_or_default());
         }
-        Step::Schema { files, settings, may_be_empty } => {
+        Step::Schema { paths, files, settings, may_be_empty } => {
+            sample_source::add(&mut read, &paths, &files, host)?;
             json!(schema::of(&read, &files, &settings, may_be_empty, host)?)
         }
         Step::Select {} => Value::Array(selection::of(read.schema, &read.options)?),
@@ -70,6 +81,8 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
                 bound => binding::without_files(&bound),
             }
         }
+        Step::Transform(call) => transformers::plan(call, &ForTransformers(RefCell::new(host)))?,
+        Step::People { target, others } => json!(writing::people(&read, &target, &others, host)?),
         Step::FolderValues { file } => json!(folder_values::of(&file, &read.schema)?),
     };
     Ok(answer.to_string().into_bytes())

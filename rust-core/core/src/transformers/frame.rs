@@ -1,10 +1,21 @@
 //! The columns of a transformer's input, found in any letter case, as Spark finds them.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::steps::{Expr, Item, Label, column, literal, null, spark};
 use crate::base::type_json::{array_of, name_of, nullable};
 use crate::base::{Error, Result};
+use crate::variants::samples::SampleTable;
+use crate::variants::samples::sheet::Sheet;
+
+/// The files of samples that a transformer may need, which the planner reads through its host.
+pub trait SampleFiles {
+    /// The list or the sheet at a path. `None` if `text` is no path, and so is itself a list.
+    fn list(&self, text: &str) -> Result<Option<Sheet>>;
+
+    /// The people of the files that these columns were read from.
+    fn default_sheet(&self, columns: &[Value]) -> Result<SampleTable>;
+}
 
 pub struct Frame<'a> {
     pub transformer: &'a str,
@@ -14,6 +25,7 @@ pub struct Frame<'a> {
     pub is_stream: bool,
     /// What each earlier `Plan::Ask` gave.
     pub answers: &'a [Vec<String>],
+    pub files: &'a dyn SampleFiles,
 }
 
 /// A column of the input, or one that a transformer adds.
@@ -97,6 +109,10 @@ impl<'a> Field<'a> {
         if self.is_list() { spark("array", [value]) } else { value }.cast(nullable(self.kind()))
     }
 
+    pub fn notes(self) -> Map<String, Value> {
+        self.json["metadata"].as_object().cloned().unwrap_or_default()
+    }
+
     /// Null if the input lacks it.
     pub fn value(self) -> Expr {
         self.ordinal.map_or_else(null, |_| column(self.name()))
@@ -104,10 +120,7 @@ impl<'a> Field<'a> {
 
     /// `value`, under this field's name and metadata.
     pub fn holding(self, value: Expr) -> Item {
-        let new = || Label::New {
-            name: self.name().into(),
-            metadata: self.json["metadata"].as_object().cloned().unwrap_or_default(),
-        };
+        let new = || Label::New { name: self.name().into(), metadata: self.notes() };
         Item { value, label: Some(self.ordinal.map_or_else(new, Label::Like)) }
     }
 

@@ -1,13 +1,15 @@
 //! `merge_samples`: one row for each site, with every sample.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::frame::{Field, Frame};
 use super::options::Options;
 use super::recount::in_place as recounting;
+use super::samples::{names_of_samples, require_ids};
 use super::steps::{Expr, Plan, Step, column, spark};
-use crate::base::type_json::{genotype_fields, is_packed, ordinal};
-use crate::base::{Error, Result};
+use crate::base::Result;
+use crate::base::type_json::is_packed;
+use crate::variants::samples::SampleTable;
 
 const SITE: [&str; 4] = ["contigName", "start", "referenceAllele", "alternateAlleles"];
 const ROWS: &str = "_firesteel_rows";
@@ -17,14 +19,15 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
     frame.require(&[&SITE[..], &["genotypes"]].concat())?;
     let absent = options.word("absent", &["missing", "ref"])?;
     let kind = frame.find("genotypes").map_or(&Value::Null, Field::kind);
-    let has = |field| ordinal(genotype_fields(kind), field).is_some();
-    if !has("sampleId") {
-        return Err(Error::request(
-            "merge_samples needs genotypes with a sampleId, by which it tells the samples apart.",
-        ));
-    }
-    let ids = options.names("sample_ids")?.or_else(|| frame.answers.first().cloned());
-    let Some(ids) = ids else { return Ok(samples()) };
+    require_ids(frame)?;
+    // A genotype with no ID is refused later, with its site.
+    let found = frame.answers.first().cloned().map(|mut names| {
+        names.sort();
+        names
+    });
+    let Some(ids) = options.names("sample_ids")?.or(found) else {
+        return Ok(Plan::Ask(names_of_samples()));
+    };
 
     let is_in_site = |field: Field| SITE.iter().any(|name| field.is(name));
     let needs_packing = |field: Field| field.is("genotypes") && !is_packed(kind);
@@ -35,7 +38,7 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
     });
     let row = frame.fields().filter(|field| !is_in_site(*field)).map(Field::value).collect();
     let rows = spark("collect_list", [Expr::Struct(row)]);
-    let constants = [json!(ids).to_string(), absent.into()].map(Expr::Text);
+    let constants = [SampleTable::of(ids)?.encode()?, absent.into()].map(Expr::Text);
     let arguments = [&[column(ROWS)][..], &SITE.map(column), &constants].concat();
     let columns = frame.fields().map(|field| match column(MERGED).field(field.name()) {
         _ if is_in_site(field) => field.kept(),
@@ -54,18 +57,8 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         ),
         Step::Select(columns.collect()),
     ];
-    if has("calls") {
-        steps.extend(recounting(frame)?);
+    if options.flag("update_info", true)? {
+        steps.extend(recounting(frame, true)?);
     }
     Ok(Plan::Steps(steps))
-}
-
-/// Each sample that any row has. A genotype with no ID is refused later, with its site.
-fn samples() -> Plan {
-    let names = spark("array_sort", [spark("array_compact", [column("all").field("sampleId")])]);
-    let steps = vec![
-        Step::Aggregate { call: Expr::Call("sample_ids", vec![column("genotypes")]), name: "all" },
-        Step::Select(vec![names.unnamed()]),
-    ];
-    Plan::Ask(steps)
 }

@@ -8,9 +8,11 @@ mod normalize;
 mod options;
 mod pipe;
 mod recount;
+mod samples;
 mod sort;
 mod split;
 mod steps;
 mod table;
 
+pub use frame::SampleFiles;
 pub use table::{Call, TRANSFORMERS, plan};

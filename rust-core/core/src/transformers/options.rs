@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, name_list};
 
 pub struct Options(pub BTreeMap<String, String>);
 
@@ -26,13 +26,7 @@ impl Options {
     /// A list, or names between commas.
     pub fn names(&self, key: &str) -> Result<Option<Vec<String>>> {
         let Some(text) = self.text(key) else { return Ok(None) };
-        if text.trim_start().starts_with('[') {
-            let unfit = |_| Error::request(format!("{key} is not a JSON array of strings."));
-            return serde_json::from_str(text).map_err(unfit);
-        }
-        Ok(Some(
-            text.split(',').map(str::trim).filter(|it| !it.is_empty()).map(Into::into).collect(),
-        ))
+        name_list::parse(key, text).map(Some)
     }
 
     /// One of `choices`, of which the first is the default.

@@ -10,6 +10,7 @@ use super::steps::Plan;
 use crate::base::column::Kind;
 use crate::base::type_json::spelled;
 use crate::base::{Error, Result};
+use crate::variants::samples::source::{SOURCE_OPTION, Source};
 
 /// Those of the VCF reader that its errors and warnings advise.
 const OF_READER: &[&str] = &[
@@ -21,7 +22,7 @@ const OF_READER: &[&str] = &[
     "maxRecordBytes",
     "maxColumns",
 ];
-const OF_WRITER: &[&str] = &["vcfHeader", "sampleIds"];
+const OF_WRITER: &[&str] = &["vcfHeader", "sampleIds", "sampleSheet", "updateInfo"];
 const VARIABLE: &str = "env_";
 
 pub fn further_option(key: &str) -> Option<String> {
@@ -70,6 +71,8 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
     };
     let mut of_writer = among(OF_WRITER);
     of_writer.extend(options.text("in_vcf_header").map(|header| ("vcfHeader", header)));
+    let mut of_reader = among(OF_READER);
+    of_reader.extend(Source::note_in(frame.columns).map(|note| (SOURCE_OPTION, note)));
     let words = options.text("cmd").and_then(|text| serde_json::from_str::<Vec<String>>(text).ok());
     let no_words = || Error::request("pipe needs cmd, as a list or a JSON array of strings.");
     // The options of the VCF writer and reader are null for text.
@@ -77,7 +80,7 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         "command": words.filter(|words| !words.is_empty()).ok_or_else(no_words)?,
         "environment": environment(options),
         "writer": is_vcf_in.then_some(of_writer),
-        "reader": is_vcf_out.then(|| among(OF_READER)),
+        "reader": is_vcf_out.then_some(of_reader),
         "firstLine": options.text("in_header"),
         "dropsFirstLine": options.flag("out_ignore_header", false)?,
         "quarantineTable": options.text("quarantine_table"),

@@ -3,13 +3,14 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::frame::Frame;
+use super::frame::{Frame, SampleFiles};
 use super::liftover::plan as lift_over_variants;
 use super::merge::plan as merge_samples;
 use super::normalize::plan as normalize_variants;
 use super::options::{Options, is_same, listed};
 use super::pipe::{further_option, plan as pipe};
 use super::recount::plan as recount_alleles;
+use super::samples;
 use super::sort::plan as sort_variants;
 use super::split::plan as split_multiallelics;
 use super::steps::{Expr, Plan, Step, column, spark};
@@ -34,6 +35,13 @@ const fn entry(
 ) -> Transformer {
     Transformer { name, help, options, plan }
 }
+
+#[rustfmt::skip]
+const SUBSET: &[Entry] = &[
+    option("samples", Other("names, a path or a DataFrame"), "", "a [list or a sheet](samples.md#sheets-and-lists)"),
+    option("ignore_missing", Flag, "false", "true passes over a name that no row has. By default that is an error"),
+    option("update_info", Flag, "true", "false leaves AC, AN and AF as they are"),
+];
 
 #[rustfmt::skip]
 pub const TRANSFORMERS: &[Transformer] = &[
@@ -62,11 +70,15 @@ pub const TRANSFORMERS: &[Transformer] = &[
         option("min_match_ratio", Other("0 to 1"), "0.95", "the share of a row's bases that must map. Picard's default is 1"),
     ]),
     entry("sample_qc", sample_qc, "gives one row for each sample, with its counts and summaries", &[]),
+    entry("keep_samples", |frame, options| samples::subset(frame, options, true), "gives the rows with only some samples", SUBSET),
+    entry("remove_samples", |frame, options| samples::subset(frame, options, false), "gives the rows without some samples", SUBSET),
+    entry("list_samples", samples::list, "gives one row for each sample, with its family, parents and sex", &[]),
     entry("recount_alleles", recount_alleles, "counts AC, AN and AF from the calls", &[]),
     entry("sort_variants", sort_variants, "orders the rows by contig and position", &[]),
     entry("merge_samples", merge_samples, "gives one row for each site, with every sample", &[
         option("absent", Choice(&["missing", "ref"]), "missing", "what a sample gets at a site where it has no row: `./.`, or `0/0`"),
         option("sample_ids", NAMES, "", "the samples in order. By default, the call runs a job to find every sample that has a row, and orders them by name"),
+        option("update_info", Flag, "true", "false leaves AC and AN as the first row has them"),
     ]),
 ];
 
@@ -81,7 +93,10 @@ pub struct Call {
     answers: Vec<Vec<String>>,
 }
 
-pub fn plan(Call { name, options, columns, is_stream, answers }: Call) -> Result<Value> {
+pub fn plan(
+    Call { name, options, columns, is_stream, answers }: Call,
+    files: &dyn SampleFiles,
+) -> Result<Value> {
     let Some(found) = TRANSFORMERS.iter().find(|it| is_same(it.name, &name)) else {
         let all = listed(&Vec::from_iter(TRANSFORMERS.iter().map(|it| it.name)), "or");
         return Err(Error::request(format!("Unknown transformer '{name}': use {all}.")));
@@ -95,7 +110,7 @@ pub fn plan(Call { name, options, columns, is_stream, answers }: Call) -> Result
         Ok((found.ok_or_else(|| Error::request(unknown()))?, value))
     });
     let options = Options(checked.collect::<Result<_>>()?);
-    let frame = Frame { transformer: name, columns: &columns, is_stream, answers: &answers };
+    let frame = Frame { transformer: name, columns: &columns, is_stream, answers: &answers, files };
     serde_json::to_value(plan(&frame, &options)?).map_err(Error::request)
 }
 

@@ -165,6 +165,10 @@ impl Keys {
         Cut::of(section, key, self.get(key).map(|found| found.numbers.as_str()))
     }
 
+    pub fn change_descriptions(&mut self, change: impl Fn(&str) -> String) {
+        self.declarations.iter_mut().for_each(|it| it.description = change(&it.description));
+    }
+
     pub fn all(&self) -> &[Declaration] {
         &self.declarations
     }

@@ -1,34 +1,34 @@
 //! What the headers of a read declare, merged.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::declaration::Keys;
 use super::header_lines::HeaderLines;
 use super::options::VariantOptions;
-use super::samples::Samples;
+use super::samples::mentions::Mentions;
+use super::samples::source::SOURCE_NOTE;
+use super::samples::{SampleTable, Samples};
 use super::section::Section;
+use crate::base::Result;
 use crate::base::notes::{Carried, MOST_TEXT_BYTES};
 use crate::base::options::Options;
 use crate::base::schema::Field;
-use crate::base::{Error, Result, Strings};
 use crate::contract::{Context, Inferred};
+
+/// On `sampleId`: the fewest samples that a row had when it was read.
+pub const FEWEST_SAMPLES_NOTE: &str = "fewest_samples";
 
 const CARRIERS: [&str; 3] = ["contigName", "start", "referenceAllele"];
 
 pub const HEADER_LINES: Carried =
     Carried { key: "vcf_header_lines", columns: CARRIERS, most_bytes: 4 << 20 };
 
-/// With tabs between. Only a file with no rows needs them, which is not worth a large schema.
-pub const SAMPLES: Carried =
-    Carried { key: "vcf_samples", columns: CARRIERS, most_bytes: 64 << 10 };
-
-/// Names longer than this in all would not compress to the size of their note.
+/// If a file's names are longer than this, only those in its path come to the driver.
 const MOST_NAME_BYTES: usize = 1 << 20;
 
-/// Of a bounded size whatever the number of samples, since it travels to the driver.
+/// Each file adds a bounded amount whatever its number of samples, since this travels to the driver.
 #[derive(Default, Deserialize, Serialize)]
 pub struct Declarations {
     pub info: Keys,
@@ -36,11 +36,14 @@ pub struct Declarations {
     pub has_samples: bool,
     /// Whether a file that declares END may leave it to SVLEN or LEN.
     pub counts_lengths: bool,
-    /// Which of the samples that the options name were seen.
-    found_samples: BTreeSet<String>,
-    /// The kept samples with tabs between, unless there are too many.
-    sample_names: String,
-    has_too_many_samples: bool,
+    /// Among the files that have any, after the options have picked some.
+    fewest_samples: Option<usize>,
+    /// One file's header or path may name another file's sample, so the last merge needs these.
+    names: Vec<String>,
+    /// Whether the files say more of their samples than the names.
+    pub has_people: bool,
+    /// Whether they differ in their samples.
+    are_files_unlike: bool,
     /// The `##` lines of all the files, unless there are too many.
     meta_lines: String,
     has_too_many_lines: bool,
@@ -53,21 +56,30 @@ pub struct Declarations {
 
 impl Declarations {
     /// Of one file, with no keys yet.
-    pub fn of_file(context: &Context, samples: &Strings, vcf: &VariantOptions) -> Self {
-        let found = vcf.sample_lists.iter().flat_map(|list| list.found_in(samples));
-        let mut declarations = Self {
-            has_samples: samples.len() > 0,
-            found_samples: found.map(String::from).collect(),
-            path: context.split.path.clone(),
-            ..Self::default()
+    pub fn of_file(context: &Context, samples: &SampleTable, vcf: &VariantOptions) -> Result<Self> {
+        let kept = match vcf.sample_lists[..] {
+            [] => samples.len(),
+            ref lists => Samples::select(samples, lists)?.kept_names.len(),
         };
-        if vcf.sample_ids && context.request.schema.is_empty() {
-            let is_kept = Samples::chooser(samples, vcf);
-            for name in samples.iter().filter(|name| is_kept(name)) {
-                declarations.add_sample(&String::from_utf8_lossy(name).replace('\t', "%09"));
+        let path = &context.split.path;
+        let names = match samples.names().size() {
+            ..MOST_NAME_BYTES => {
+                (0..samples.len()).map(|place| samples.name(place).into()).collect()
             }
+            _ => Mentions::new(samples).names_in(path).map(Into::into).collect(),
+        };
+        let (has_samples, fewest_samples) = (!samples.is_empty(), Some(kept).filter(|&it| it > 0));
+        Ok(Self { has_samples, fewest_samples, names, path: path.clone(), ..Self::default() })
+    }
+
+    /// Takes these samples' names out of all that will travel with the rows.
+    pub fn hide(&mut self, mentions: &Mentions) {
+        let (public, personal) = mentions.separate(&self.meta_lines);
+        self.has_people |= !personal.is_empty();
+        (self.meta_lines, self.header_text) = (public, mentions.separate(&self.header_text).0);
+        for keys in [&mut self.info, &mut self.format] {
+            keys.change_descriptions(|description| mentions.hidden(description));
         }
-        declarations
     }
 
     pub fn set_meta_lines(&mut self, lines: &str) {
@@ -75,18 +87,10 @@ impl Declarations {
         self.meta_lines = if self.has_too_many_lines { "" } else { lines }.into();
     }
 
-    fn add_sample(&mut self, name: &str) {
-        self.has_too_many_samples |= self.sample_names.len() > MOST_NAME_BYTES;
-        if self.has_too_many_samples {
-            self.sample_names.clear();
-        } else {
-            self.sample_names.extend([name, "\t"]);
-        }
-    }
-
     pub fn merge(parts: Vec<Self>, options: &Options) -> Result<Self> {
         let mut merged = Self::default();
-        merged.merge_carried(&parts);
+        merged.merge_lines(&parts);
+        merged.merge_names(&parts)?;
         for part in parts {
             merged.add_keys(Section::Info, &part.info, &part.path);
             merged.add_keys(Section::Format, &part.format, &part.path);
@@ -96,7 +100,9 @@ impl Declarations {
                 .map_err(|e| e.in_file(&part.path))?;
             merged.counts_lengths |= part.counts_lengths;
             merged.has_samples |= part.has_samples;
-            merged.found_samples.extend(part.found_samples);
+            merged.has_people |= part.has_people;
+            merged.fewest_samples =
+                merged.fewest_samples.into_iter().chain(part.fewest_samples).min();
             merged.conflicts.extend(part.conflicts);
             if merged.header_text.is_empty() {
                 merged.header_text = part.header_text;
@@ -108,23 +114,12 @@ impl Declarations {
         Ok(merged)
     }
 
-    fn merge_carried(&mut self, parts: &[Self]) {
-        self.has_too_many_samples = parts.iter().any(|part| part.has_too_many_samples);
+    fn merge_lines(&mut self, parts: &[Self]) {
         self.has_too_many_lines = parts.iter().any(|part| part.has_too_many_lines);
-        // The files of one cohort mostly have the same samples and the same lines.
-        let distinct = |text_of: fn(&Self) -> &str| {
-            let mut texts: Vec<&str> = parts.iter().map(text_of).collect();
-            texts.dedup();
-            texts
-        };
-        let mut seen = HashSet::default();
-        for names in distinct(|part| &part.sample_names) {
-            names
-                .split_terminator('\t')
-                .filter(|it| seen.insert(*it))
-                .for_each(|it| self.add_sample(it));
-        }
-        match distinct(|part| &part.meta_lines)[..] {
+        // The files of one cohort mostly have the same lines.
+        let mut headers = Vec::from_iter(parts.iter().map(|part| part.meta_lines.as_str()));
+        headers.dedup();
+        match headers[..] {
             [only] => self.set_meta_lines(only),
             ref headers => {
                 let mut lines = HeaderLines::default();
@@ -132,6 +127,24 @@ impl Declarations {
                 self.set_meta_lines(&lines.text());
             }
         }
+    }
+
+    fn merge_names(&mut self, parts: &[Self]) -> Result<()> {
+        let mut lists = Vec::from_iter(parts.iter().map(|part| &part.names));
+        lists.dedup();
+        self.are_files_unlike = lists.len() > 1 || parts.iter().any(|part| part.are_files_unlike);
+        if let [only] = lists[..] {
+            self.names.clone_from(only);
+            return Ok(());
+        }
+        let mut all = SampleTable::default();
+        for name in lists.into_iter().flatten() {
+            if all.find(name.as_bytes()).is_none() {
+                all.push(name.as_bytes())?;
+                self.names.push(name.clone());
+            }
+        }
+        Ok(())
     }
 
     pub fn add_keys(&mut self, section: Section, keys: &Keys, path: &str) {
@@ -147,15 +160,33 @@ impl Declarations {
         }
     }
 
-    /// Checks the samples that the options name, and has `fields` carry the header.
-    pub fn inferred(self, mut fields: Vec<Field>, vcf: &VariantOptions) -> Result<Inferred> {
-        let unknown = self.check_samples(vcf)?;
-        let mut warnings: Vec<String> = self.conflicts.into_values().chain(unknown).collect();
+    /// `columns` makes the fields, which then get the header and the samples' source as notes.
+    pub fn inferred(
+        mut self,
+        vcf: &VariantOptions,
+        columns: impl FnOnce(&Self) -> Vec<Field>,
+    ) -> Result<Inferred> {
+        let names = SampleTable::of(&self.names)?;
+        let mentions = Mentions::new(&names);
+        if self.are_files_unlike {
+            self.hide(&mentions);
+        }
+        let mut fields = columns(&self);
+        let mut warnings = Vec::from_iter(std::mem::take(&mut self.conflicts).into_values());
         if vcf.bronze {
             return Ok(Inferred { fields, warnings });
         }
-        if !self.sample_names.is_empty() {
-            SAMPLES.attach(&self.sample_names, &mut fields)?;
+        let genotypes = fields.iter_mut().filter(|field| field.name == "genotypes");
+        let mut inner = genotypes.filter_map(|field| field.kind.inner_fields_mut()).flatten();
+        if let Some(ids) = inner.find(|field| field.name == "sampleId") {
+            if let Some(mut source) = vcf.source.clone() {
+                source.hide(&mentions);
+                source.has_people &= self.has_people;
+                ids.metadata.insert(SOURCE_NOTE.into(), source.note().into());
+            }
+            let has_counts = self.info.get("AC").or(self.info.get("AN")).is_some();
+            let fewest = self.fewest_samples.filter(|_| has_counts);
+            ids.metadata.extend(fewest.map(|count| (FEWEST_SAMPLES_NOTE.into(), count.into())));
         }
         if self.has_too_many_lines
             || !self.meta_lines.is_empty() && !HEADER_LINES.attach(&self.meta_lines, &mut fields)?
@@ -166,27 +197,5 @@ impl Declarations {
             ));
         }
         Ok(Inferred { fields, warnings })
-    }
-
-    /// Returns any warnings.
-    fn check_samples(&self, vcf: &VariantOptions) -> Result<Vec<String>> {
-        let is_found =
-            |names: &[String]| names.iter().any(|name| self.found_samples.contains(name));
-        let mut warnings = Vec::new();
-        for list in vcf.sample_lists.iter().filter(|_| !self.path.is_empty()) {
-            let missing = list.samples.iter().filter(|names| !is_found(names));
-            let missing: Vec<&str> =
-                missing.flat_map(|names| names.first()).map(|it| &**it).collect();
-            let shown = missing[..missing.len().min(20)].join(", ");
-            let about =
-                format!("samples that no file has: {shown}. The first file is {}", self.path);
-            if list.keeps && !missing.is_empty() {
-                return Err(Error::request(format!("{} names {about}", list.option)));
-            }
-            if missing.len() == list.samples.len() {
-                warnings.push(format!("{} names only {about}", list.option));
-            }
-        }
-        Ok(warnings)
     }
 }

@@ -1,6 +1,7 @@
 //! The options that the variant formats take.
 
-use super::sample_lists::SampleList;
+use super::samples::lists::SampleList;
+use super::samples::source::{SOURCE_OPTION, Source};
 use crate::base::filter::Cheap;
 use crate::base::options::RawOptions;
 use crate::base::{Error, Result};
@@ -9,12 +10,15 @@ use crate::base::{Error, Result};
 pub const UNDECLARED: &str =
     "is not declared in the header. With undeclaredKeys=keep, all such keys are kept as text";
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct VariantOptions {
     pub bronze: bool,
     pub flatten_info: bool,
     pub sample_ids: bool,
     pub sample_lists: Vec<SampleList>,
+    /// Whether a read of fewer samples counts their alleles again.
+    pub recounts: bool,
+    pub source: Option<Source>,
     pub split_alleles: bool,
     pub others_are_ref: bool,
     pub file_columns: bool,
@@ -31,11 +35,14 @@ impl VariantOptions {
             ));
         }
         let bronze = raw.word("layout")? == "bronze";
+        let sample_lists = SampleList::all(raw)?;
         Ok(Self {
             bronze,
             flatten_info: raw.flag("flattenInfoFields")?.unwrap_or(!bronze),
             sample_ids: !matches!(raw.flag("includeSampleIds"), Ok(Some(false))),
-            sample_lists: SampleList::all(raw)?,
+            recounts: raw.is_on("updateInfo")? && !bronze && !sample_lists.is_empty(),
+            sample_lists,
+            source: raw.text(SOURCE_OPTION).and_then(Source::parse),
             split_alleles: raw.is_on("splitMultiAllelics")?,
             others_are_ref: raw.word("splitOtherAlleles")? == "ref",
             file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
@@ -63,11 +70,6 @@ impl VariantOptions {
             }
             None => Ok(options),
         }
-    }
-
-    /// Whether samples are named, which the files' headers must then be searched for.
-    pub fn lists_samples(&self) -> bool {
-        !self.sample_lists.is_empty()
     }
 
     /// Whether the columns depend on the files' headers.

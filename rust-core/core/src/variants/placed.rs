@@ -1,17 +1,17 @@
 //! Some fields of a row's genotypes, from either layout, in the order of a file's samples.
 
 use super::either_layout::{Genotypes, Held};
-use super::file_roster::Roster;
 use super::record::{Form, NO_SAMPLE, Picks, Series};
+use super::samples::file_order::FileOrder;
 use crate::base::column::Column;
 use crate::base::error::excerpt;
 use crate::base::host_rows::Cells;
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, Strings};
 use crate::contract::{Plan, WriteRequest};
 
 pub struct Placed {
     pub ordinal: usize,
-    pub roster: Roster,
+    pub order: FileOrder,
     genotypes: Genotypes,
     sample_id: Option<usize>,
     /// The fields that are read.
@@ -20,6 +20,8 @@ pub struct Placed {
     /// For each of the file's samples, its place in the row.
     sources: Vec<Option<usize>>,
     picks: Picks,
+    /// The samples of the row that `picks` were made for, and how many the file then had.
+    picked_for: (Strings, usize),
     gathered: Vec<Series>,
 }
 
@@ -39,12 +41,13 @@ impl Placed {
         let sample_id = genotypes.find("sampleId").map(|_| genotypes.sample_id()).transpose()?;
         Ok(Self {
             ordinal,
-            roster: Roster::new(request, None, sample_id.is_some())?,
+            order: FileOrder::new(request, None, sample_id.is_some())?,
             sample_id,
             loaded: Vec::from_iter(sample_id),
             row: Row::NoGenotypes,
             sources: Vec::new(),
             picks: Picks::default(),
+            picked_for: Default::default(),
             gathered: vec![Series::default(); genotypes.fields.len()],
             genotypes,
         })
@@ -83,7 +86,7 @@ impl Placed {
             None | Some(0) => Row::NoGenotypes,
             Some(samples) => self.place(samples)?,
         };
-        self.roster.end_row()
+        self.order.end_row()
     }
 
     /// A value for each of the file's samples. `None` if it is null for all.
@@ -95,34 +98,45 @@ impl Placed {
     }
 
     pub fn name(&self, sample: usize) -> String {
-        excerpt(self.roster.names.get(sample))
+        excerpt(self.order.names().get(sample))
     }
 
     fn place(&mut self, samples: usize) -> Result<Row> {
         let Some(ordinal) = self.sample_id else {
-            return self.roster.fit(samples).map(|()| Row::InOrder);
+            return self.order.fit(samples).map(|()| Row::InOrder);
         };
         let nameless = || Error::malformed("a `sampleId` is null or empty");
         let ids = self.genotypes.series(ordinal).filter(|it| it.form == Form::TEXT);
         let ids = ids.ok_or_else(nameless)?;
-        if samples == self.roster.names.len() && ids.texts == self.roster.names {
+        let are_all_named = samples == ids.texts.len();
+        if are_all_named && ids.texts == *self.order.names() {
+            self.order.meet_all();
             return Ok(Row::InOrder);
         }
-        self.sources.clear();
-        for (index, span) in ids.spans().enumerate().filter(|(_, it)| it.length != NO_SAMPLE) {
-            let name = span.items().next().map(|item| ids.texts.get(item));
-            let name = name.filter(|name| !name.is_empty()).ok_or_else(nameless)?;
-            let Some(place) = self.roster.place(index, name)? else { continue };
-            self.sources.resize(self.sources.len().max(place + 1), None);
-            if self.sources[place].replace(index).is_some() {
-                let name = excerpt(name);
-                return Err(Error::malformed(format!("it has two genotypes of the sample {name}")));
+        let (last_ids, last_count) = &mut self.picked_for;
+        if !(are_all_named && ids.texts == *last_ids && *last_count == self.order.names().len()) {
+            last_ids.clear();
+            self.sources.clear();
+            for (index, span) in ids.spans().enumerate().filter(|(_, it)| it.length != NO_SAMPLE) {
+                let name = span.items().next().map(|item| ids.texts.get(item));
+                let name = name.filter(|name| !name.is_empty()).ok_or_else(nameless)?;
+                let Some(place) = self.order.place(index, name)? else { continue };
+                self.sources.resize(self.sources.len().max(place + 1), None);
+                if self.sources[place].replace(index).is_some() {
+                    let name = excerpt(name);
+                    return Err(Error::malformed(format!(
+                        "it has two genotypes of the sample {name}"
+                    )));
+                }
             }
-        }
-        self.sources.resize(self.roster.names.len(), None);
-        self.picks.clear();
-        for (place, source) in self.sources.iter().enumerate() {
-            self.picks.push_one(source.map(|_| 0), source.unwrap_or(place));
+            self.sources.resize(self.order.names().len(), None);
+            self.picks.clear();
+            for (place, source) in self.sources.iter().enumerate() {
+                self.picks.push_one(source.map(|_| 0), source.unwrap_or(place));
+            }
+            if are_all_named {
+                self.picked_for = (ids.texts.clone(), self.sources.len());
+            }
         }
         for &at in self.loaded.iter().filter(|&&at| at != ordinal) {
             if let Some(series) = self.genotypes.series(at) {

@@ -9,7 +9,8 @@ use crate::contract::Context;
 use crate::io::{Line, Text};
 
 /// A line that starts with one of these is no comment, and has its place among the others.
-const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#VALUE!", "#NAME?", "#REF!", "#NUM!", "#DIV/0!"];
+pub const SPREADSHEET_ERRORS: [&str; 6] =
+    ["#N/A", "#VALUE!", "#NAME?", "#REF!", "#NUM!", "#DIV/0!"];
 
 pub struct Table {
     pub path: String,

@@ -94,8 +94,11 @@ fn a_sample_file_gives_the_ids_and_must_have_them_all() {
         assert!(read.error().contains(&format!("x.sample, {cause}")), "{}", read.error());
     }
     assert!(
-        Read::new("bgen", LAYOUT_1).option("includeSampleIds", "a").error().contains("no file has")
+        read("ID_1 ID_2\nf a\ng b\nh c\n").error().contains("line 2: the second line must give")
     );
+    let beside = Read::new("bgen", LAYOUT_1).beside(".sample", "ID\n0\na\nb\n");
+    assert_eq!(second(beside.clone()), "b");
+    assert_eq!(second(beside.option("useSampleFile", "false")), json!(null));
 }
 
 #[test]

@@ -167,7 +167,7 @@ fn bcf_refuses_what_it_cannot_hold_and_widens_a_long() {
 }
 
 #[test]
-fn plink_has_alt_as_allele_1_and_keeps_the_rows_of_a_fam() {
+fn plink_has_alt_as_allele_1() {
     let rows = [
         "1  5  a;b  A  C  .  .  .  GT  0/0  0|1  1/1  ./1  1/0",
         "X  6  .  A  C  .  .  .  GT  0  1  .  0/0  1/1",
@@ -175,8 +175,7 @@ fn plink_has_alt_as_allele_1_and_keeps_the_rows_of_a_fam() {
     ];
     for layout in LAYOUTS {
         let read = vcf("", "A  F_B  C  D  E", &rows).option("layout", layout);
-        let read = read.beside("given", "F B A D 2 1.5\nG C 0 0 1\t-9\n");
-        let copy = read.copy("plink", "a.bed").option("famFile", "given");
+        let copy = read.copy("plink", "a.bed");
         let Files { main, companions, .. } = copy.whole().unwrap();
         assert_eq!(
             main,
@@ -186,13 +185,8 @@ fn plink_has_alt_as_allele_1_and_keeps_the_rows_of_a_fam() {
             text(&companions[0]),
             "1  a;b  0  5  C  A\nX  .  0  6  C  A\nX  .  0  7  .  A\n"
         );
-        let fam = "0  A  0  0  0  -9\nF  B  A  D  2  1.5\nG  C  0  0  1  -9\n";
-        assert!(text(&companions[1]).starts_with(fam));
+        assert!(text(&companions[1]).starts_with("0  A  0  0  0  -9\n0  F_B  0  0  0  -9\n"));
         assert_eq!(copy.joined(2, &[]).unwrap(), copy.whole().unwrap());
-        for (fam, cause) in [("F B 2\n", "3 columns"), ("F Z 0 0 1 1\n", "none of the samples")] {
-            let copy = read.clone().beside("other", fam).copy("plink", "a.bed");
-            assert_refused(copy.option("famFile", "other").whole(), &["famFile", cause]);
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use firesteel_testkit::check_format;
 
-const SAMPLES: [(&str, &[u8]); 12] = [
+const SAMPLES: [(&str, &[u8]); 13] = [
     ("bcf", include_bytes!("../../../fuzz/seeds/variants.bcf")),
     ("bgen", include_bytes!("../../../fuzz/seeds/layout-1.bgen")),
     ("bgen", include_bytes!("../../../fuzz/seeds/layout-2.bgen")),
@@ -14,6 +14,7 @@ const SAMPLES: [(&str, &[u8]); 12] = [
     ("gff", include_bytes!("../../../../test-data/genes.gff3")),
     ("gtf", include_bytes!("../../../../test-data/genes.gtf")),
     ("bed", include_bytes!("../../../../test-data/genes.bed")),
+    ("samples", include_bytes!("../../../../test-data/samples.csv")),
     ("fastq", include_bytes!("../../../../test-data/reads.fastq")),
     ("fasta", include_bytes!("../../../../test-data/reference.fasta")),
 ];

@@ -115,7 +115,7 @@ fn titles_and_quotes_in_a_fam_move_no_genotype() {
         assert_eq!(two_samples(BIM, &fam).rows().unwrap(), expected, "{fam}");
     }
     let first = |fam| two_samples(BIM, fam).rows().unwrap()[0]["genotypes"][0]["sampleId"].clone();
-    assert_eq!(first("#IID SEX\na 1\nb 2\n"), "0_a");
+    assert_eq!(first("#IID SEX\na 1\nb 2\n"), "a");
     assert_eq!(first("V1 V2 0 0 NA NA\nF b 0 0 2 1\n"), "V1_V2");
 }
 

@@ -206,7 +206,6 @@ fn options_that_cannot_be_honoured_say_what_can() {
         ("layout", "gold", "one of glow, packed, bronze"),
         ("batchSize", "0", "from 1 to"),
         ("splitToBiallelic", "true", "splitMultiAllelics"),
-        ("includeSampleIds", "S,nobody", "no file has: nobody"),
     ] {
         assert!(vcf(&[], "S", &[]).option(name, value).error().contains(advice), "{name}");
     }

@@ -3,7 +3,7 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{
     __m256i, _mm256_cmpeq_epi8, _mm256_cmpgt_epi8, _mm256_loadu_si256, _mm256_movemask_epi8,
-    _mm256_set1_epi8,
+    _mm256_set1_epi8, _pdep_u64,
 };
 
 pub const WIDTH: usize = 64;
@@ -14,6 +14,17 @@ pub trait Lanes {
     fn non_ascii(&self) -> u64;
     /// Bytes outside `!` to `~`.
     fn non_graphic(&self) -> u64;
+
+    /// The low `bits`, one at each bit that `mask` has set.
+    #[inline(always)]
+    fn deposit(mut bits: u64, mut mask: u64) -> u64 {
+        let mut deposited = 0;
+        while mask != 0 {
+            deposited |= mask & mask.wrapping_neg() & (bits & 1).wrapping_neg();
+            (bits, mask) = (bits >> 1, mask & (mask - 1));
+        }
+        deposited
+    }
 }
 
 /// Up to 64 bytes of a text. Bits past the text's end are clear, unless NUL is searched for.
@@ -154,5 +165,11 @@ impl Lanes for Avx2 {
             Self(_mm256_cmpgt_epi8(least, self.0), _mm256_cmpgt_epi8(least, self.1))
         };
         below.non_ascii() | self.equal(0x7f)
+    }
+
+    #[inline(always)]
+    fn deposit(bits: u64, mask: u64) -> u64 {
+        // SAFETY: BMI2 was detected.
+        unsafe { _pdep_u64(bits, mask) }
     }
 }

@@ -1,8 +1,11 @@
 //! Delimiter searches, 64 bytes at a time, with the instructions picked at run time.
 
+mod calls;
 mod lanes;
 
 use crate::base::error::Result;
+pub use calls::Bits;
+use calls::{in_bytes, in_text};
 use lanes::{Block, Lanes, WIDTH};
 
 /// What one pass over a line finds.
@@ -59,6 +62,17 @@ dispatched! {
 dispatched! {
     /// How many bytes from `!` to `~` come first.
     graphic_len = graphic_len_with(text: &[u8]) -> usize
+}
+
+dispatched! {
+    /// The copies of alleles 0 and 1 in the `kept` samples' cells that start like `0/1`. Replaces
+    /// `others` with where each other kept cell starts.
+    count_text_calls = in_text(text: &[u8], kept: &Bits, others: &mut Vec<usize>) -> [u64; 2]
+}
+
+dispatched! {
+    /// The same, for BCF's calls of one byte each. `kept` and `others` are of calls, not samples.
+    count_byte_calls = in_bytes(calls: &[u8], kept: &Bits, others: &mut Vec<usize>) -> [u64; 2]
 }
 
 #[inline(always)]

@@ -2,8 +2,8 @@
 
 use super::bgi;
 use super::header::{self, Header};
+use super::people::named_samples;
 use super::reader::{BgenOptions, BgenParser};
-use super::sample_file::SampleFile;
 use super::schema;
 use super::variants::{Cutter, Variants};
 use crate::base::Result;
@@ -22,6 +22,7 @@ const TEXT_OF_A_SAMPLE: f64 = 8.0;
 
 pub struct Bgen {
     options: BgenOptions,
+    has_sample_file: bool,
     uses_index: bool,
     any_extension: bool,
 }
@@ -39,16 +40,18 @@ impl Format for Bgen {
         let threshold = (given.trim().parse().ok())
             .filter(|share| (0.0..=1.0).contains(share))
             .ok_or_else(|| refusal("hardCallThreshold", given, "a number from 0 to 1"))?;
-        let column = raw.text("sampleIdColumn").map(str::to_owned);
         let options = BgenOptions {
             variants: VariantOptions::parse_samples_only(raw, Self::NAME)?,
-            sample_file: raw
-                .text("sampleFilePath")
-                .map(|path| SampleFile { path: path.into(), column }),
             threshold: raw.is_on("emitHardCalls")?.then_some(threshold),
         };
         let uses_index = raw.is_on("useBgenIndex")?;
-        Ok(Self { options, uses_index, any_extension: raw.is_on("ignoreExtension")? })
+        let has_sample_file = raw.text("sampleFilePath").is_some();
+        Ok(Self {
+            options,
+            has_sample_file,
+            uses_index,
+            any_extension: raw.is_on("ignoreExtension")?,
+        })
     }
 
     fn recognises(head: &[u8]) -> bool {
@@ -56,9 +59,9 @@ impl Format for Bgen {
     }
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
-        let BgenOptions { variants, sample_file, threshold } = &self.options;
-        let has_ids = variants.sample_ids && (declared.has_samples || sample_file.is_some());
-        declared.inferred(schema::fields(has_ids, threshold.is_some()), variants)
+        let BgenOptions { variants, threshold } = &self.options;
+        let has_ids = variants.sample_ids && (declared.has_samples || self.has_sample_file);
+        declared.inferred(variants, |_| schema::fields(has_ids, threshold.is_some()))
     }
 
     fn open<S: Sink>(
@@ -70,10 +73,9 @@ impl Format for Bgen {
     }
 
     fn needs(&self, has_schema: bool) -> Needs {
-        let BgenOptions { variants, sample_file, .. } = &self.options;
-        let files = !has_schema && variants.sample_ids && sample_file.is_none();
+        let files = !has_schema && self.options.variants.sample_ids && !self.has_sample_file;
         Needs {
-            survey: (!has_schema || variants.lists_samples()).then_some(SurveyOf::Headers),
+            survey: (!has_schema).then_some(SurveyOf::Headers),
             files,
             cheap_columns: CHEAP_COLUMNS.to_vec(),
             list_of_samples: Some("genotypes"),
@@ -84,8 +86,10 @@ impl Format for Bgen {
     }
 
     fn survey(&self, context: &Context) -> Result<Declarations> {
-        let ids = Header::read(context)?.sample_ids(context, self.options.sample_file.as_ref())?;
-        Ok(Declarations::of_file(context, &ids.unwrap_or_default(), &self.options.variants))
+        let samples = named_samples(context, &Header::read(context)?)?.unwrap_or_default();
+        let mut declared = Declarations::of_file(context, &samples, &self.options.variants)?;
+        declared.has_people = true;
+        Ok(declared)
     }
 
     fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {

@@ -1,6 +1,5 @@
-//! What comes before the variants, and the samples' IDs, from there or from a `.sample` file.
+//! What comes before the variants, with the samples' IDs if the file has them.
 
-use super::sample_file::SampleFile;
 use crate::base::code_page::CodePage;
 use crate::base::error::Place;
 use crate::base::{Error, Result, Strings};
@@ -101,20 +100,10 @@ impl Header {
         Ok(Self { first_variant: offset + 4, variants, samples, codec, is_layout_1, ids_at })
     }
 
-    /// A `.sample` file comes before the file's own.
-    pub fn sample_ids(
-        &self,
-        context: &Context,
-        file: Option<&SampleFile>,
-    ) -> Result<Option<Strings>> {
-        match (file, self.ids_at) {
-            _ if context.source.size() == 0 => Ok(None),
-            (Some(file), _) => self.ids_in(file, context).map(Some),
-            (None, Some(at)) => {
-                self.own_ids(at, context).map(Some).map_err(|e| e.at(Place::Byte(at)))
-            }
-            (None, None) => Ok(None),
-        }
+    pub fn sample_ids(&self, context: &Context) -> Result<Option<Strings>> {
+        self.ids_at
+            .map(|at| self.own_ids(at, context).map_err(|e| e.at(Place::Byte(at))))
+            .transpose()
     }
 
     fn own_ids(&self, at: u64, context: &Context) -> Result<Strings> {
@@ -135,19 +124,6 @@ impl Header {
         if (count, ids.len()) != (self.samples, self.samples) || raw.offset() > self.first_variant {
             let cause = format!("its sample IDs are not those of its {} samples", self.samples);
             return Err(Error::corrupt(cause));
-        }
-        Ok(ids)
-    }
-
-    fn ids_in(&self, file: &SampleFile, context: &Context) -> Result<Strings> {
-        let ids = file.ids(context)?;
-        if ids.len() != self.samples {
-            return Err(Error::malformed(format!(
-                "it has {} samples, but {} lists {} after its two lines of header",
-                self.samples,
-                file.path,
-                ids.len()
-            )));
         }
         Ok(ids)
     }

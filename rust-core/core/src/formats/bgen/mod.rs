@@ -5,6 +5,7 @@ mod block;
 mod format;
 mod genotypes;
 mod header;
+mod people;
 mod reader;
 mod sample_file;
 mod schema;
@@ -12,4 +13,6 @@ mod variants;
 mod writer;
 
 pub use format::Bgen;
+pub use people::people;
+pub use sample_file::SampleFile;
 pub use writer::BgenWriter;

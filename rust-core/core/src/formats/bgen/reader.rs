@@ -3,7 +3,7 @@
 use super::block::Inflater;
 use super::genotypes::Genotypes;
 use super::header::Header;
-use super::sample_file::SampleFile;
+use super::people::named_samples;
 use super::schema::SITE_COLUMNS;
 use super::variants::Variants;
 use crate::base::Result;
@@ -18,7 +18,6 @@ use crate::variants::site::{CHEAP_COLUMNS, SiteColumns};
 
 pub struct BgenOptions {
     pub variants: VariantOptions,
-    pub sample_file: Option<SampleFile>,
     /// `None` if no calls are wanted.
     pub threshold: Option<f64>,
 }
@@ -45,9 +44,9 @@ impl BgenParser {
         }
         let (columns, genotypes) = SiteColumns::plan(context, &SITE_COLUMNS, output)?;
         let genotypes = genotypes.filter(|_| header.samples > 0).map(|column| -> Result<_> {
-            let samples = match header.sample_ids(context, bgen.sample_file.as_ref())? {
-                Some(names) => Samples::select(names, &bgen.variants)?,
-                None => Samples::unnamed(header.samples, &bgen.variants),
+            let samples = match named_samples(context, &header)? {
+                Some(names) => Samples::select(&names, &bgen.variants.sample_lists)?,
+                None => Samples::unnamed(header.samples, &bgen.variants.sample_lists),
             };
             let genotypes = Genotypes::new(&column, samples, bgen.threshold)?;
             Ok((genotypes, Inflater::new(header, options), column.packer))

@@ -1,7 +1,8 @@
 //! An Oxford `.sample` file: a line of titles, a line of types, and a line for each sample.
 
+use crate::base::options::RawOptions;
 use crate::base::{Result, Strings};
-use crate::contract::Context;
+use crate::variants::samples::{Origin, Role, SampleColumn, SampleTable, parents, role_of_title};
 use crate::variants::tables::Table;
 
 const USUAL_ID_COLUMN: &str = "ID_2";
@@ -9,19 +10,30 @@ const USUAL_ID_COLUMN: &str = "ID_2";
 pub struct SampleFile {
     pub path: String,
     /// The one with the IDs. By default it is `ID_2`, or else the first.
-    pub column: Option<String>,
+    column: Option<String>,
 }
 
 impl SampleFile {
-    pub fn ids(&self, context: &Context) -> Result<Strings> {
-        let mut table = Table::open(context, self.path.clone(), None)?;
-        let mut ids = Strings::default();
-        let Some(line) = table.line()? else { return Ok(ids) };
-        let titles: Vec<String> =
-            table.words(line)?.map(|word| String::from_utf8_lossy(word).into()).collect();
-        let column = self.id_column(&titles).map_err(|cause| table.error(cause))?;
+    pub fn new(path: &str, options: &RawOptions) -> Self {
+        Self { path: path.into(), column: options.text("sampleIdColumn").map(Into::into) }
+    }
+
+    pub fn people_in(&self, mut table: Table) -> Result<SampleTable> {
+        let Some(line) = table.line()? else { return Ok(SampleTable::default()) };
+        let spelled = |word| String::from_utf8_lossy(word).into_owned();
+        let titles = Vec::from_iter(table.words(line)?.map(spelled));
+        let id = self.id_column(&titles).map_err(|cause| table.error(cause))?;
+        let mut columns = columns_of(&titles);
         table.pass(line);
         if let Some(types) = table.line()? {
+            for (column, kind) in columns.iter_mut().zip(table.words(types)?) {
+                column.oxford_type = Some(String::from_utf8_lossy(kind).into_owned());
+            }
+            if columns[0].oxford_type.as_deref() != Some("0") {
+                return Err(
+                    table.error("the second line must give each column's type, starting with 0")
+                );
+            }
             table.pass(types);
         }
         while let Some(line) = table.line()? {
@@ -32,10 +44,15 @@ impl SampleFile {
                     titles.len()
                 )));
             }
-            ids.push(table.words(line)?.nth(column).unwrap_or_default())?;
+            columns
+                .iter_mut()
+                .zip(table.words(line)?)
+                .try_for_each(|(it, word)| it.cells.push(word))?;
             table.pass(line);
         }
-        Ok(ids)
+        let mut people = SampleTable::from(Strings::clone(&columns[id].cells));
+        (people.columns, people.origin) = (columns, Origin::Oxford);
+        parents::link(&mut people).map(|()| people)
     }
 
     fn id_column(&self, titles: &[String]) -> std::result::Result<usize, String> {
@@ -52,4 +69,20 @@ impl SampleFile {
             )),
         }
     }
+}
+
+fn columns_of(titles: &[String]) -> Vec<SampleColumn> {
+    let own =
+        titles.iter().position(|title| title.eq_ignore_ascii_case(USUAL_ID_COLUMN)).unwrap_or(0);
+    let mut columns: Vec<SampleColumn> = Vec::new();
+    for (at, title) in titles.iter().enumerate() {
+        let role = match role_of_title(title) {
+            _ if at == own => Role::IndividualId,
+            _ if title.eq_ignore_ascii_case("ID_1") => Role::FamilyId,
+            Some(role) if columns.iter().all(|it| it.role != role) => role,
+            _ => Role::Phenotype,
+        };
+        columns.push(SampleColumn::new(title, role));
+    }
+    columns
 }

@@ -20,8 +20,11 @@ use super::schema;
 use super::settings::Settings;
 use super::stored::Stored;
 use crate::base::host_rows::Cells;
+use crate::base::type_json;
 use crate::base::{ByteSink, ByteSource, Error, ErrorKind, Result};
 use crate::contract::{Ending, Opened, Plan, WriteRequest, Writer, Writes};
+use crate::variants::samples::SampleTable;
+use crate::variants::stored_names;
 
 /// A row with a longer string, such as a chromosome, is a row group of its own.
 const LONG_VALUE_BYTES: usize = 16 << 20;
@@ -96,9 +99,12 @@ impl Writes for Parquet {
             .set_dictionary_enabled(false)
             .set_statistics_enabled(EnabledStatistics::None);
         let (groups, plain_groups) = (groups(properties.clone())?, groups(plain)?);
-        let notes =
-            request.footer.iter().map(|(key, text)| KeyValue::new(key.clone(), text.clone()));
-        let properties = properties.set_key_value_metadata(Some(notes.collect())).build();
+        let notes = request
+            .footer
+            .iter()
+            .map(|(key, text)| Ok(KeyValue::new(key.clone(), without_names(text)?)));
+        let properties =
+            properties.set_key_value_metadata(Some(notes.collect::<Result<_>>()?)).build();
         Ok(Opened::Writer(Box::new(Self {
             builders: request.columns.iter().map(Builder::new).collect(),
             batch_bytes: 0,
@@ -116,6 +122,14 @@ impl Writes for Parquet {
             file: SerializedFileWriter::new(sink, stored, Arc::new(properties))?,
         })))
     }
+}
+
+/// A note of the footer. Spark's schema is one, and that of an older table names samples.
+fn without_names(note: &str) -> Result<String> {
+    let Ok(schema) = serde_json::from_str(note) else { return Ok(note.into()) };
+    let clean =
+        stored_names::removed(&schema, type_json::fields(&schema), &SampleTable::default())?;
+    Ok(if clean == schema { note.into() } else { clean.to_string() })
 }
 
 impl Writer for Parquet {

@@ -1,5 +1,6 @@
 //! One variant's two bits for each sample, into the `genotypes` list.
 
+use super::ploidy::Haploids;
 use crate::base::Result;
 use crate::base::options::Options;
 use crate::base::schema::REFERENCE_WIDTH;
@@ -12,12 +13,15 @@ use crate::variants::samples::Samples;
 use crate::variants::site::GenotypeColumn;
 
 /// By code. Allele 1 is ALT, so all bits set is two of REF.
-const CALLS: [[i32; 2]; 4] = [[1, 1], [-1, -1], [0, 1], [0, 0]];
+static CALLS: [[i32; 2]; 4] = [[1, 1], [-1, -1], [0, 1], [0, 0]];
 
 pub struct Calls<S> {
     pub ordinal: usize,
     fields: Fields,
     samples: Samples,
+    /// For each sample in the file.
+    is_male: Vec<bool>,
+    has_males: bool,
     layout: Layout<S>,
 }
 
@@ -27,24 +31,56 @@ enum Layout<S> {
 }
 
 impl<S: Sink> Calls<S> {
-    pub fn new(column: GenotypeColumn, samples: Samples, options: &Options) -> Self {
+    pub fn new(
+        column: GenotypeColumn,
+        samples: Samples,
+        is_male: Vec<bool>,
+        options: &Options,
+    ) -> Self {
         let GenotypeColumn { ordinal, field, fields, packer } = column;
         let layout = match packer {
             None => Layout::Glow(Moulds::new(&field, &fields, &samples, options)),
             Some(packer) => Layout::Packed(Moulds::new(&field, &fields, &samples, options), packer),
         };
-        Self { ordinal, fields, samples, layout }
+        Self { ordinal, fields, samples, has_males: is_male.contains(&true), is_male, layout }
     }
 
-    pub fn put(&mut self, codes: &[u8], output: &mut Output<S>, slot: S::Slot) -> Result<()> {
-        let Self { fields, samples, layout, .. } = self;
+    pub fn put(
+        &mut self,
+        codes: &[u8],
+        haploids: Haploids,
+        output: &mut Output<S>,
+        slot: S::Slot,
+    ) -> Result<()> {
+        let Self { fields, samples, is_male, has_males, layout, .. } = self;
+        let are_diploid =
+            haploids == Haploids::Nobody || haploids == Haploids::Males && !*has_males;
+        let calls_of = |sample: usize| match &CALLS[code_of(codes, sample)] {
+            [first, second]
+                if first == second && (haploids == Haploids::Everybody || is_male[sample]) =>
+            {
+                std::slice::from_ref(first)
+            }
+            both => both,
+        };
         match layout {
-            Layout::Glow(moulds) => put_all(fields, samples, moulds, codes, output, slot),
-            Layout::Packed(moulds, packer) => packer.put(output, slot, |record, slot| {
-                put_all(fields, samples, moulds, codes, record, slot)
-            }),
+            Layout::Glow(moulds) if are_diploid => {
+                put_all(fields, samples, moulds, codes, output, slot)
+            }
+            Layout::Glow(_) => put_each(fields, samples, calls_of, output, slot),
+            Layout::Packed(moulds, packer) => {
+                packer.put(output, slot, |record, slot| match are_diploid {
+                    true => put_all(fields, samples, moulds, codes, record, slot),
+                    false => put_each(fields, samples, calls_of, record, slot),
+                })
+            }
         }
     }
+}
+
+#[inline(always)]
+fn code_of(codes: &[u8], sample: usize) -> usize {
+    usize::from(codes[sample / 4] >> (sample % 4 * 2) & 3)
 }
 
 fn put_all<S: Sink>(
@@ -55,11 +91,11 @@ fn put_all<S: Sink>(
     output: &mut Output<S>,
     slot: S::Slot,
 ) -> Result<()> {
-    let calls_of = |sample: usize| CALLS[usize::from(codes[sample / 4] >> (sample % 4 * 2) & 3)];
+    let calls_of = |sample: usize| &CALLS[code_of(codes, sample)][..];
     let Some(moulds) = moulds else { return put_each(fields, samples, calls_of, output, slot) };
     let sink = &mut output.sink;
     let list = moulds.put_reference(sink, slot, false, |blank, slot| {
-        put_each(fields, samples, |_| [0, 0], blank, slot)
+        put_each(fields, samples, |_| &[0, 0], blank, slot)
     })?;
     for (index, chunk) in codes.chunks(8).enumerate() {
         let mut word = [u8::MAX; 8];
@@ -69,7 +105,7 @@ fn put_all<S: Sink>(
         while differing != 0 {
             let sample = index * 32 + differing.trailing_zeros() as usize / 2;
             if sample < samples.in_file {
-                moulds.change(sink, list, fields, sample, (calls_of(sample), false));
+                moulds.change(sink, list, fields, sample, (CALLS[code_of(codes, sample)], false));
             }
             differing &= differing - 1;
         }
@@ -80,7 +116,7 @@ fn put_all<S: Sink>(
 fn put_each<S: Sink>(
     fields: &Fields,
     samples: &Samples,
-    calls_of: impl Fn(usize) -> [i32; 2],
+    calls_of: impl Fn(usize) -> &'static [i32],
     output: &mut Output<S>,
     slot: S::Slot,
 ) -> Result<()> {
@@ -91,7 +127,7 @@ fn put_each<S: Sink>(
             let slot = S::field(genotype, ordinal);
             match *role {
                 Role::SampleId(scalar) => samples.put_name(output, slot, scalar, index)?,
-                Role::Calls(scalar) => put_numbers(output, slot, scalar, &calls_of(sample))?,
+                Role::Calls(scalar) => put_numbers(output, slot, scalar, calls_of(sample))?,
                 Role::Phased(scalar) => output.boolean(slot, scalar, false, "phased")?,
                 _ => {}
             }

@@ -7,6 +7,9 @@ use std::collections::BTreeMap;
 
 use crate::base::error::{Place, excerpt};
 use crate::base::{Result, Strings, is_one_of, number};
+use crate::variants::samples::{
+    Origin, Role, SampleColumn, SampleTable, is_individual_id, role_of_title,
+};
 use crate::variants::tables::Table;
 
 const USUAL_COLUMNS: usize = 6;
@@ -40,41 +43,35 @@ struct Group {
     first: Shown,
 }
 
-/// Each sample's `FID_IID`, or without `merges_ids` its IID.
-pub fn samples(fam: Table, merges_ids: bool) -> Result<Strings> {
-    let (mut names, mut name) = (Strings::default(), Vec::new());
-    for_each_row(fam, |cells, _| {
-        name.clear();
-        name.extend(merges_ids.then_some([cells[0], b"_"]).into_iter().flatten().flatten());
-        name.extend_from_slice(cells[1]);
-        names.push(&name)
-    })?;
-    Ok(names)
-}
-
-/// Calls `visit` with each sample's first six columns, and how many it has.
-pub fn for_each_row(
-    mut fam: Table,
-    mut visit: impl FnMut(&[&[u8]; USUAL_COLUMNS], usize) -> Result<()>,
-) -> Result<()> {
-    let mut samples = 0;
+/// Each row's cells, with parents as they are written. `name` spells a sample, given its FID and IID.
+pub fn read(mut fam: Table, name: impl Fn(&[u8], &[u8]) -> Vec<u8>) -> Result<SampleTable> {
     let mut by_width: BTreeMap<usize, Group> = BTreeMap::new();
     let mut without_sex: Option<Group> = None;
-    let has_families = !starts_with_individuals(&mut fam)?;
+    let (mut names, mut columns) = (Strings::default(), titled_columns(&mut fam)?);
+    let is_titled = !columns.is_empty();
+    let has_families = columns.first().is_none_or(|it| it.role == Role::FamilyId);
     while let Some(line) = fam.line()? {
-        let (place, index) = (fam.place(), samples);
-        let (mut cells, mut width) = ([&b"0"[..]; USUAL_COLUMNS], usize::from(!has_families));
-        for word in fam.words(line)? {
-            cells.iter_mut().skip(width).take(1).for_each(|cell| *cell = word);
-            width += 1;
-        }
+        let (place, index) = (fam.place(), names.len());
+        let words = Vec::from_iter(
+            (!has_families).then_some(&b"0"[..]).into_iter().chain(fam.words(line)?),
+        );
+        let width = words.len();
         if width < 2 {
             return Err(fam.error("the line needs two columns: a family's ID and an individual's"));
         }
+        let cells: [_; USUAL_COLUMNS] =
+            std::array::from_fn(|at| words.get(at).copied().unwrap_or(b"0"));
         if !is_titles(&cells) {
-            visit(&cells, width)?;
-            samples += 1;
-            let lacks_sex = has_families && !is_sex(cells[SEX]);
+            if index == 0 && !is_titled {
+                columns = (0..width).map(usual_column).collect();
+            }
+            names.push(&name(cells[0], cells[1]))?;
+            for (at, column) in columns.iter_mut().enumerate() {
+                column.cells.push(
+                    words.get(at + usize::from(!has_families)).copied().unwrap_or_default(),
+                )?;
+            }
+            let lacks_sex = !is_titled && !is_sex(cells[SEX]);
             let group = || {
                 let text = excerpt(fam.text.bytes(line));
                 Group { count: 0, first: Shown { place, text, index } }
@@ -86,9 +83,14 @@ pub fn for_each_row(
         }
         fam.pass(line);
     }
-    let stray = odd_width(&by_width).or_else(|| title_or_footer(without_sex.as_ref()?, samples));
+    let stray =
+        odd_width(&by_width).or_else(|| title_or_footer(without_sex.as_ref()?, names.len()));
     match stray {
-        None => Ok(()),
+        None => {
+            let mut table = SampleTable::from(names);
+            (table.columns, table.origin) = (columns, Origin::Fam);
+            Ok(table)
+        }
         Some((Shown { place, text, .. }, cause)) => Err(fam.error_at(
             *place,
             format_args!("{cause}: {text}. If it is no sample, delete it or start it with #"),
@@ -96,10 +98,29 @@ pub fn for_each_row(
     }
 }
 
-/// PLINK 2 may leave out the family's ID, and then says so in a first line of titles.
-fn starts_with_individuals(fam: &mut Table) -> Result<bool> {
-    let Some(line) = fam.text.line_at(0)? else { return Ok(false) };
-    Ok(fam.words(line)?.next() == Some(b"#IID"))
+fn usual_column(at: usize) -> SampleColumn {
+    let roles = [Role::FamilyId, Role::IndividualId, Role::Father, Role::Mother, Role::Sex];
+    match ["FID", "IID", "father", "mother", "sex", "phenotype"].get(at) {
+        Some(title) => SampleColumn::new(*title, roles.get(at).copied().unwrap_or(Role::Phenotype)),
+        None => SampleColumn::new(format!("column{}", at + 1), Role::Phenotype),
+    }
+}
+
+/// PLINK 2 may leave out any column but the IID, and then says so in a first line of titles.
+fn titled_columns(fam: &mut Table) -> Result<Vec<SampleColumn>> {
+    let Some(line) = fam.text.line_at(0)? else { return Ok(Vec::new()) };
+    let titles = Vec::from_iter(fam.words(line)?.map(String::from_utf8_lossy));
+    if !matches!(titles.first().map(|it| &**it), Some("#FID" | "#IID")) {
+        return Ok(Vec::new());
+    }
+    let column = |title: &str| match is_individual_id(title) {
+        true => SampleColumn::new("IID", Role::IndividualId),
+        false => SampleColumn::new(
+            title.trim_start_matches('#'),
+            role_of_title(title).unwrap_or(Role::Phenotype),
+        ),
+    };
+    Ok(titles.iter().map(|title| column(title)).collect())
 }
 
 fn is_titles(cells: &[&[u8]; USUAL_COLUMNS]) -> bool {

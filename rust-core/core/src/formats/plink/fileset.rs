@@ -2,21 +2,26 @@
 
 use super::bim::Bim;
 use super::fam;
+use super::ploidy::{LAST_HUMAN_NUMBER, chromosome_number};
 use crate::base::error::Place;
 use crate::base::options::{RawOptions, refusal};
-use crate::base::{Anchor, Error, Result, Strings};
+use crate::base::{Anchor, Error, Result};
 use crate::contract::Context;
 use crate::io::RawReader;
 use crate::io::index::IndexedRange;
+use crate::variants::samples::sheet::Purpose;
+use crate::variants::samples::{SampleTable, parents};
 use crate::variants::tables::Table;
 
 pub const MAGIC: [u8; 3] = [0x6c, 0x1b, 1];
 pub const FIRST_VARIANT: u64 = MAGIC.len() as u64;
 
 pub struct Fileset {
-    merges_ids: bool,
+    /// `None` joins the two IDs unless the family's is `0`.
+    merges_ids: Option<bool>,
+    pub has_haploids: bool,
     bim_separator: Option<u8>,
-    fam_separator: Option<u8>,
+    pub fam_separator: Option<u8>,
 }
 
 pub fn bytes_of_a_variant(samples: usize) -> usize {
@@ -31,7 +36,8 @@ impl Fileset {
             Some((given, _)) => Err(refusal(name, given, "one ASCII character")),
         };
         Ok(Self {
-            merges_ids: raw.is_on("mergeFidIid")?,
+            merges_ids: raw.flag("mergeFidIid")?,
+            has_haploids: raw.is_on("haploidCalls")?,
             bim_separator: separator("bimDelimiter")?,
             fam_separator: separator("famDelimiter")?,
         })
@@ -41,11 +47,25 @@ impl Fileset {
         Bim::new(Table::open(context, beside(&context.split.path, "bim"), self.bim_separator)?)
     }
 
-    pub fn samples(&self, context: &Context) -> Result<Strings> {
+    pub fn samples(&self, context: &Context) -> Result<SampleTable> {
         let table = Table::open(context, beside(&context.split.path, "fam"), self.fam_separator);
         // A file of intervals has no .fam, which is not what is wrong with it.
         let table = table.or_else(|error| check_file(context).and(Err(error)))?;
-        fam::samples(table, self.merges_ids)
+        fam::read(table, |family, own| self.name(family, own))
+    }
+
+    pub fn people_of_fam(&self, fam: Table) -> Result<SampleTable> {
+        let mut people = fam::read(fam, |family, own| self.name(family, own))?;
+        parents::link(&mut people).map(|()| people)
+    }
+
+    /// The `sampleId` of a sample with this FID and IID.
+    pub fn name(&self, family: &[u8], own: &[u8]) -> Vec<u8> {
+        if self.merges_ids.unwrap_or(family != b"0") {
+            [family, own].join(&b'_')
+        } else {
+            own.to_vec()
+        }
     }
 
     /// Counts the lines of the `.bim`, and cuts the file at the first variant from each offset on.
@@ -59,7 +79,8 @@ impl Fileset {
         // A task can only go to its own lines in a plain file.
         let can_seek = bim.table.text.is_splittable() && !bim.table.text.is_blocked();
         let mut offsets = if can_seek { offsets } else { &[] };
-        let mut anchor = Anchor { offset: 0, records: 0, size: bim.table.size };
+        let mut anchor = Anchor { size: bim.table.size, ..Anchor::default() };
+        let mut has_high_numbers = false;
         let (mut start, mut end, mut pieces) = (FIRST_VARIANT, FIRST_VARIANT, Vec::new());
         let piece = |start, end, anchor| IndexedRange { start, end, first_record: 0, anchor };
         while let Some(line) = bim.line()? {
@@ -72,12 +93,18 @@ impl Fileset {
                 pieces.push(piece(start, end, Some(anchor)));
                 (start, anchor) = (end, Anchor { offset, records: 0, ..anchor });
             }
+            let contig = bim.table.words(line)?.next().unwrap_or_default();
+            has_high_numbers |= chromosome_number(contig).is_some_and(|it| it > LAST_HUMAN_NUMBER);
             anchor.records += 1;
             end += stride;
             bim.table.pass(line);
         }
         pieces.push(piece(start, end, Some(anchor)));
         if end == context.source.size() {
+            pieces
+                .iter_mut()
+                .flat_map(|it| &mut it.anchor)
+                .for_each(|it| it.has_high_numbers = has_high_numbers);
             return Ok(pieces);
         }
         check_file(context)?;
@@ -88,6 +115,15 @@ impl Fileset {
             context.source.size()
         )))
     }
+}
+
+/// Of the set whose `.bed` this is.
+pub fn people(context: &Context, fileset: &Fileset, purpose: Purpose) -> Result<SampleTable> {
+    let mut people = fileset.samples(context)?;
+    if purpose == Purpose::Names {
+        people.keep_only_ids();
+    }
+    parents::link(&mut people).map(|()| people)
 }
 
 fn check_file(context: &Context) -> Result<()> {

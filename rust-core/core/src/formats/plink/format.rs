@@ -37,7 +37,7 @@ impl Format for Plink {
     }
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
-        declared.inferred(schema::fields(self.options.sample_ids), &self.options)
+        declared.inferred(&self.options, |_| schema::fields(self.options.sample_ids))
     }
 
     fn open<S: Sink>(
@@ -50,7 +50,7 @@ impl Format for Plink {
 
     fn needs(&self, has_schema: bool) -> Needs {
         Needs {
-            survey: (!has_schema || self.options.lists_samples()).then_some(SurveyOf::Headers),
+            survey: (!has_schema).then_some(SurveyOf::Headers),
             cheap_columns: CHEAP_COLUMNS.to_vec(),
             list_of_samples: Some("genotypes"),
             companions: &["bim", "fam"],
@@ -60,7 +60,9 @@ impl Format for Plink {
 
     fn survey(&self, context: &Context) -> Result<Declarations> {
         let samples = self.fileset.samples(context)?;
-        Ok(Declarations::of_file(context, &samples, &self.options))
+        let mut declared = Declarations::of_file(context, &samples, &self.options)?;
+        declared.has_people = true;
+        Ok(declared)
     }
 
     fn merge(parts: Vec<Declarations>, options: &Options) -> Result<Declarations> {

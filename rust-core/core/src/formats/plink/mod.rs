@@ -3,12 +3,14 @@
 mod bim;
 mod calls;
 mod fam;
+mod fam_writer;
 mod fileset;
 mod format;
-mod pedigree;
+mod ploidy;
 mod reader;
 mod schema;
 mod writer;
 
+pub use fileset::{Fileset, people};
 pub use format::Plink;
 pub use writer::PlinkWriter;

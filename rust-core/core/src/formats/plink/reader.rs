@@ -3,6 +3,7 @@
 use super::bim::Bim;
 use super::calls::Calls;
 use super::fileset::{self, FIRST_VARIANT, Fileset};
+use super::ploidy::{Haploids, haploids_on};
 use super::schema::SITE_COLUMNS;
 use crate::base::error::Place;
 use crate::base::filter::Filter;
@@ -11,7 +12,7 @@ use crate::contract::{Context, Parser};
 use crate::io::RawReader;
 use crate::sink::{Output, Problems, Sink};
 use crate::variants::options::VariantOptions;
-use crate::variants::samples::Samples;
+use crate::variants::samples::{Samples, Sex};
 use crate::variants::site::{CHEAP_COLUMNS, Site, SiteColumns};
 
 pub struct PlinkParser<S> {
@@ -20,6 +21,8 @@ pub struct PlinkParser<S> {
     /// Of the next variant in the `.bed`, and the bytes that each has there.
     offset: u64,
     stride: usize,
+    has_haploids: bool,
+    has_high_numbers: bool,
     filter: Option<Filter>,
     site: Site,
     columns: SiteColumns,
@@ -67,13 +70,17 @@ impl<S: Sink> PlinkParser<S> {
             let mut bed = RawReader::new(source.clone(), FIRST_VARIANT, options.read_bytes());
             fileset::check_start(&mut bed)?;
             bed.expect_to_read_up_to(split.end);
-            Ok((Calls::new(column, Samples::select(names, variants)?, options), bed))
+            let is_male = (0..names.len()).map(|place| names.sex(place) == Sex::Male).collect();
+            let samples = Samples::select(&names, &variants.sample_lists)?;
+            Ok((Calls::new(column, samples, is_male, options), bed))
         });
         Ok(Self {
             bim,
             variants_left: anchor.records,
             offset,
             stride,
+            has_haploids: fileset.has_haploids,
+            has_high_numbers: anchor.has_high_numbers,
             filter: request.filter_on(&CHEAP_COLUMNS, options),
             site: Site::default(),
             columns,
@@ -91,8 +98,13 @@ impl<S: Sink> PlinkParser<S> {
         let row = output.sink.begin_row()?;
         self.columns.put(&self.site, output, row)?;
         if let Some((calls, bed)) = &mut self.genotypes {
+            let haploids = match self.has_haploids {
+                true => haploids_on(&self.site.contig, self.has_high_numbers),
+                false => Haploids::Nobody,
+            };
             calls.put(
                 &bed.peek(self.stride)?[..self.stride],
+                haploids,
                 output,
                 S::field(row, calls.ordinal),
             )?;

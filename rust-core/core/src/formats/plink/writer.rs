@@ -1,8 +1,8 @@
 //! Rows into a `.bed`, a `.bim` and a `.fam`, as `plink2 --make-bed` makes them.
 
+use super::fam_writer;
 use super::fileset::{MAGIC, bytes_of_a_variant};
 use super::format::Plink;
-use super::pedigree;
 use crate::base::host_rows::Cells;
 use crate::base::request::from_json;
 use crate::base::spelling::put_whole;
@@ -26,7 +26,6 @@ pub struct PlinkWriter {
     sites: SiteRow,
     genotypes: Placed,
     calls: Field,
-    pedigree: Option<String>,
     role: Role,
     bed: Packer,
     bim: Vec<u8>,
@@ -36,7 +35,7 @@ pub struct PlinkWriter {
 impl Writes for PlinkWriter {
     const NAME: &str = Plink::NAME;
 
-    fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
+    fn plan(request: &WriteRequest, _: &dyn ByteSource) -> Result<Plan> {
         if request.role == Role::Piece && !request.path.ends_with(EXTENSION) {
             let path = &request.path;
             return Err(Error::request(format!("{path}: PLINK needs a name that ends in .bed")));
@@ -47,8 +46,6 @@ impl Writes for PlinkWriter {
         }
         let mut plan =
             Plan { extension: EXTENSION.into(), companions: &[".bim", ".fam"], ..Plan::default() };
-        let rows = pedigree::fetch(&request.options, files)?;
-        plan.options.extend(rows.map(|rows| (pedigree::CONTENTS, rows)));
         Self::new(request, &mut plan, Box::new(std::io::sink())).map(|_| plan)
     }
 
@@ -71,7 +68,6 @@ impl PlinkWriter {
             sites: SiteRow::new(request, ("PLINK", true), genotypes.ordinal, plan)?,
             genotypes,
             calls,
-            pedigree: request.options.text(pedigree::CONTENTS).map(Into::into),
             role: request.role,
             bed,
             bim: Vec::new(),
@@ -116,7 +112,7 @@ impl PlinkWriter {
     fn put_calls(&mut self, row: &Cells) -> Result<()> {
         self.genotypes.load(row)?;
         let (samples, alts) =
-            (self.genotypes.roster.names.len(), self.sites.site.alleles.len() - 1);
+            (self.genotypes.order.names().len(), self.sites.site.alleles.len() - 1);
         let codes = &mut self.codes;
         codes.clear();
         match self.genotypes.series(Some(self.calls))? {
@@ -147,13 +143,17 @@ impl PlinkWriter {
 
     fn end(&mut self) -> Result<Ending> {
         self.bed.finish(&[])?;
-        let (roster, bim) = (&self.genotypes.roster, std::mem::take(&mut self.bim));
+        let (order, bim) = (&self.genotypes.order, std::mem::take(&mut self.bim));
         if self.role == Role::Piece {
-            let note = serde_json::to_vec(&roster.met()).map_err(Error::request)?;
+            let note = serde_json::to_vec(&order.met()?).map_err(Error::request)?;
             return Ok(Ending { sidecar: Some(note), companions: vec![bim], ..Ending::default() });
         }
-        let fam = pedigree::write(self.pedigree.as_deref(), roster.of_file())?;
-        Ok(Ending { companions: vec![bim, fam], settled: roster.unsettled(), ..Ending::default() })
+        if let Some(settled) = order.unsettled()? {
+            return Ok(Ending { settled: Some(settled), ..Ending::default() });
+        }
+        let fam = fam_writer::write(&order.people.of(order.samples())?)?;
+        let warning = order.people.unknown_among(order.samples());
+        Ok(Ending { companions: vec![bim, fam], warning, ..Ending::default() })
     }
 }
 
@@ -192,7 +192,7 @@ impl Writer for PlinkWriter {
 
 impl Join for PlinkWriter {
     fn note(&mut self, note: &[u8]) -> Result<()> {
-        self.genotypes.roster.absorb(from_json(note)?)
+        self.genotypes.order.absorb(from_json(note)?)
     }
 
     fn finish(&mut self) -> Result<Ending> {

@@ -55,8 +55,7 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
     }
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
-        let fields = columns::schema(&declared, &self.options, self.has_variant);
-        declared.inferred(fields, &self.options)
+        declared.inferred(&self.options, |it| columns::schema(it, &self.options, self.has_variant))
     }
 
     fn open<S: Sink>(
@@ -77,8 +76,7 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
 
     fn needs(&self, has_schema: bool) -> Needs {
         let files = !has_schema && !self.options.has_fixed_schema();
-        let reads_headers =
-            files || !has_schema && self.options.keep_header || self.options.lists_samples();
+        let reads_headers = files || !has_schema && self.options.keep_header;
         Needs {
             survey: reads_headers.then_some(SurveyOf::Headers),
             files,

@@ -172,9 +172,12 @@ impl Info {
 
     /// Whether leaving this key out of a row would change anything.
     pub fn looks_at(&self, key: &str) -> bool {
-        self.lists_pairs
-            || self.wanted.contains_key(key)
-            || self.finders.is_none() && self.declared.get(key).is_none()
+        self.gives(key) || self.finders.is_none() && self.declared.get(key).is_none()
+    }
+
+    /// Whether some column has this key's value.
+    pub fn gives(&self, key: &str) -> bool {
+        self.lists_pairs || self.wanted.contains_key(key)
     }
 
     /// Takes in a row's INFO column. Of a repeated key, the last value counts.

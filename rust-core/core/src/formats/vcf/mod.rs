@@ -12,9 +12,11 @@ mod info;
 mod input;
 mod reader;
 mod record;
+mod recount;
 mod rows;
 mod survey;
 mod writer;
 
 pub use format::{Bcf, Vcf};
+pub use survey::people;
 pub use writer::{BcfEncoder, VcfEncoder};

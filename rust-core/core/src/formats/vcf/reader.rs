@@ -6,6 +6,7 @@ use super::genotypes::{DiploidRows, Genotypes};
 use super::header::{Extras, Header};
 use super::info::InfoText;
 use super::record::{Record, Row, RowShape};
+use super::recount::KeptCalls;
 use super::rows::{RowBuilder, SampleData};
 use crate::base::Result;
 use crate::base::filter::Filter;
@@ -90,5 +91,9 @@ impl SampleData for &Record<'_> {
             return Ok(());
         }
         genotypes.put(output, slot, format, samples, allele)
+    }
+
+    fn count(&self, kept: &mut KeptCalls) -> bool {
+        kept.count_text(self.cells[FORMAT], self.cells[SAMPLES])
     }
 }

@@ -12,6 +12,7 @@ use super::genotypes::{DiploidRows, Genotypes};
 use super::header::Header;
 use super::info::{Info, InfoText};
 use super::record::{Record, SplitRow};
+use super::recount::{KeptCalls, Recount};
 use crate::base::Result;
 use crate::base::filter::Filter;
 use crate::base::options::Stringency;
@@ -21,13 +22,14 @@ use crate::sink::{Output, Sink};
 use crate::variants::alleles::{Allele, Cut};
 use crate::variants::cast::Cast;
 use crate::variants::columns::OLD_ALLELES_KEY;
+use crate::variants::counts;
 use crate::variants::genotypes::Fields;
 use crate::variants::lists::List;
 use crate::variants::matching::KeyMatcher;
 use crate::variants::options::VariantOptions;
 use crate::variants::packed::Packer;
 use crate::variants::record::RecordSink;
-use crate::variants::samples::Samples;
+use crate::variants::samples::{SampleTable, Samples};
 use crate::variants::section::Section;
 
 /// A record's samples, in whatever form its file has them.
@@ -39,11 +41,16 @@ pub trait SampleData {
         slot: S::Slot,
         allele: Option<Allele>,
     ) -> Result<()>;
+
+    /// Returns false if the record has no GT.
+    fn count(&self, kept: &mut KeptCalls) -> bool;
 }
 
 pub struct RowBuilder<S> {
     columns: Vec<(usize, Column<S>)>,
     pub info: Info,
+    /// If the read keeps fewer samples, and the query has a use for their counts.
+    recount: Option<Box<Recount>>,
     pub splits_alleles: bool,
     others_are_ref: bool,
     /// How many ALTs of the record in hand already have their row.
@@ -90,7 +97,7 @@ impl<S: Sink> RowBuilder<S> {
         let matcher = KeyMatcher::new(Section::Info, request.schema.iter(), &header.info);
         let takes_every_key = in_table("attributes").or(in_table("info")).is_some();
         let mut info = Info::new(header.info, (!takes_every_key).then(|| matcher.keys()));
-        let mut samples = Some((header.format, header.samples));
+        let (names, mut format) = (SampleTable::from(header.samples), Some(header.format));
         let (mut columns, mut old_alleles) = (Vec::new(), None);
         for (ordinal, field) in request.columns.iter().enumerate() {
             let cast = |separator| -> Result<Cast> {
@@ -135,16 +142,16 @@ impl<S: Sink> RowBuilder<S> {
                     Column::InfoDocument(Box::new(InfoDocument::new(field)?))
                 }
                 "genotypes" => {
-                    let (declared, names) =
-                        samples.take().ok_or_else(|| field.must_be("there only once"))?;
+                    let declared = format.take().ok_or_else(|| field.must_be("there only once"))?;
                     let (schema, problems) = (&request.schema, &mut output.problems);
                     let packer = Packer::of(field, schema, options)?.filter(|_| !vcf.bronze);
                     let field = packer.as_ref().map_or(field, |packer| &packer.column);
                     let fields = Fields::of_column(field, schema, declared, vcf.bronze, problems)?;
-                    if names.len() == 0 {
+                    if names.is_empty() {
                         continue;
                     }
-                    let genotypes = Genotypes::new(fields, Samples::select(names, vcf)?);
+                    let genotypes =
+                        Genotypes::new(fields, Samples::select(&names, &vcf.sample_lists)?);
                     match packer {
                         None => {
                             let diploid =
@@ -172,12 +179,16 @@ impl<S: Sink> RowBuilder<S> {
         if is_full_scan || options.stringency == Stringency::Strict && !request.columns.is_empty() {
             info.check_every_key();
         }
+        let recounts =
+            vcf.recounts && !names.is_empty() && counts::KEYS.iter().any(|key| info.gives(key));
+        let kept = recounts.then(|| Samples::select(&names, &vcf.sample_lists)).transpose()?;
         let (splits_alleles, scratch) = (vcf.split_alleles, Vec::new());
         let region = Filter::of_region(options).filter(|_| splits_alleles);
         let others_are_ref = vcf.others_are_ref;
         Ok(Self {
             columns,
             info,
+            recount: kept.map(|kept| Box::new(Recount::new(kept))),
             splits_alleles,
             others_are_ref,
             alts_done: 0,
@@ -187,10 +198,17 @@ impl<S: Sink> RowBuilder<S> {
         })
     }
 
-    pub fn has_genotypes(&self) -> bool {
-        self.columns
-            .iter()
-            .any(|(_, column)| matches!(column, Column::Genotypes(..) | Column::Packed(..)))
+    /// Whether leaving this INFO key out of a record would change its row.
+    pub fn looks_at(&self, key: &str) -> bool {
+        self.info.looks_at(key) || self.recount.is_some() && counts::KEYS.contains(&key)
+    }
+
+    pub fn reads_samples(&self) -> bool {
+        self.recount.is_some()
+            || self
+                .columns
+                .iter()
+                .any(|(_, column)| matches!(column, Column::Genotypes(..) | Column::Packed(..)))
     }
 
     /// Whether the last record that was put has more rows to give, and must be put again.
@@ -207,12 +225,25 @@ impl<S: Sink> RowBuilder<S> {
         samples: &mut impl SampleData,
         output: &mut Output<S>,
     ) -> Result<()> {
-        let Self { columns, info, splits_alleles, alts_done, region, old_alleles, scratch, .. } =
-            self;
+        let Self {
+            columns,
+            info,
+            recount,
+            splits_alleles,
+            alts_done,
+            region,
+            old_alleles,
+            scratch,
+            ..
+        } = self;
         let cells = &record.cells;
         let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
         let allele = (split.filter(|alts| alts.len > 1))
             .map(|alts| Allele::of_split(*alts_done + 1, alts.len, self.others_are_ref));
+        if let Some(recount) = recount.as_mut().filter(|_| *alts_done == 0) {
+            recount.load(info_text, alts(record).count(), |kept| samples.count(kept))?;
+        }
+        let info_text = recount.as_ref().map_or(info_text, |recount| recount.info(info_text));
         if *alts_done == 0 {
             info.index(info_text, &mut output.problems)?;
         }

@@ -1,4 +1,4 @@
-//! What one file's header adds to the schema.
+//! What one file's header adds to the schema, and what it says of its people.
 
 use super::end::EndRule;
 use super::header::Extras;
@@ -7,6 +7,9 @@ use crate::base::Result;
 use crate::contract::Context;
 use crate::variants::declarations::Declarations;
 use crate::variants::options::VariantOptions;
+use crate::variants::samples::SampleTable;
+use crate::variants::samples::mentions::{Mentions, people_of};
+use crate::variants::samples::sheet::Purpose;
 use crate::variants::section::Section;
 
 pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
@@ -16,8 +19,9 @@ pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
         keep_meta: makes_columns && !vcf.bronze,
         limit_keys: makes_columns,
     };
-    let (header, _) = Input::open(context)?.header(context, extras)?;
-    let mut declarations = Declarations::of_file(context, &header.samples, vcf);
+    let (mut header, _) = Input::open(context)?.header(context, extras)?;
+    let samples = SampleTable::from(std::mem::take(&mut header.samples));
+    let mut declarations = Declarations::of_file(context, &samples, vcf)?;
     if makes_columns {
         declarations.counts_lengths = !vcf.bronze
             && header.info.get("END").is_some()
@@ -27,5 +31,12 @@ pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
     }
     declarations.set_meta_lines(&header.meta_lines);
     declarations.header_text = header.text;
+    declarations.hide(&Mentions::new(&samples));
     Ok(declarations)
+}
+
+pub fn people(context: &Context, purpose: Purpose) -> Result<SampleTable> {
+    let extras = Extras { keep_meta: purpose != Purpose::Names, ..Extras::default() };
+    let (header, _) = Input::open(context)?.header(context, extras)?;
+    people_of(header.samples, &header.meta_lines)
 }

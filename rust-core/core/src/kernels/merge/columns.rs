@@ -18,6 +18,8 @@ pub enum Rule {
     First,
     Greatest,
     Sum,
+    /// Of a list of frequencies, weighed by each row's samples.
+    Mean,
     Names,
     /// As names, but PASS holds only if no other filter does.
     Filters,
@@ -34,6 +36,10 @@ impl Rule {
         let (rule, fits, wanted) = match column.name.to_ascii_lowercase().as_str() {
             "qual" => (Self::Greatest, is_number, "a number"),
             "info_dp" => (Self::Sum, is_number, "one number, to be summed"),
+            "info_af" if matches!(&column.kind, Kind::List(item) if matches!(item.kind, Kind::Double)) =>
+            {
+                return Ok(Self::Mean);
+            }
             "names" => (Self::Names, are_texts, "an array of strings"),
             "filters" => (Self::Filters, are_texts, "an array of strings"),
             "attributes" => (Self::Attributes, is_map, "a map of strings"),
@@ -42,16 +48,16 @@ impl Rule {
         if fits { Ok(rule) } else { Err(must_be(column, wanted)) }
     }
 
-    /// The column is the field `at` of each of `rows`.
+    /// The column is the field `at` of each of `rows`, which have so many `samples`.
     pub fn put(
         self,
         kind: &Kind,
         at: usize,
-        rows: &[Cells],
+        (all, samples): (&[Cells], &[usize]),
         sink: &mut RowSink,
         slot: RowSlot,
     ) -> Result<()> {
-        let rows = rows.iter().filter(|row| !row.is_null(at));
+        let rows = all.iter().filter(|row| !row.is_null(at));
         let Some(first) = rows.clone().next() else { return Ok(()) };
         let real = |row: &Cells| match kind {
             Kind::Double => f64::from_le_bytes(row.fixed(at)),
@@ -85,6 +91,7 @@ impl Rule {
                 sink.put_fixed(slot, (rows.map(real).sum::<f64>() as f32).to_le_bytes())
             }
             (Self::Sum, _) => sink.put_fixed(slot, rows.map(real).sum::<f64>().to_le_bytes()),
+            (Self::Mean, _) => put_mean(at, all.iter().zip(samples), sink, slot)?,
             (Self::Names | Self::Filters, _) => self.put_united(at, rows, sink, slot)?,
             (Self::Attributes, _) => put_attributes(at, rows, sink, slot)?,
         }
@@ -115,6 +122,33 @@ impl Rule {
         sink.end_list(slot, list);
         Ok(())
     }
+}
+
+fn put_mean<'a>(
+    at: usize,
+    rows: impl Iterator<Item = (&'a Cells<'a>, &'a usize)>,
+    sink: &mut RowSink,
+    slot: RowSlot,
+) -> Result<()> {
+    // A running mean, and its weight. One row's value, or equal values, come out unchanged.
+    let mut means: Vec<(f64, f64)> = Vec::new();
+    for (row, &samples) in rows {
+        let Some(list) = row.get(at)?.map(|list| Cells::list(list, WORD)).transpose()? else {
+            continue;
+        };
+        means.resize(means.len().max(list.len), (0.0, 0.0));
+        for index in (0..list.len).filter(|&index| !list.is_null(index)) {
+            let ((mean, weight), own) = (&mut means[index], samples.max(1) as f64);
+            *weight += own;
+            *mean += (f64::from_le_bytes(list.fixed(index)) - *mean) * (own / *weight);
+        }
+    }
+    let list = sink.begin_list(slot, means.len(), WORD)?;
+    for (index, (mean, _)) in means.iter().enumerate().filter(|(_, it)| it.1 > 0.0) {
+        sink.put_fixed(RowSink::item(list, index), mean.to_le_bytes());
+    }
+    sink.end_list(slot, list);
+    Ok(())
 }
 
 fn put_attributes<'a>(

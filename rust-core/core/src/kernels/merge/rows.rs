@@ -9,6 +9,7 @@ use crate::base::schema::Type;
 use crate::base::{Error, Result};
 use crate::kernels::work::{Work, strings};
 use crate::sink::{RowSink, RowSlot, Sink};
+use crate::variants::samples::SampleTable;
 
 /// ALTs that stand for any allele not seen.
 const UNSEEN: [&[u8]; 3] = [b"<NON_REF>", b"<*>", b"<X>"];
@@ -21,11 +22,11 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn new(columns: Vec<Column>, ids: &[String], is_reference: bool) -> Result<Self> {
+    pub fn new(columns: Vec<Column>, ids: &str, is_reference: bool) -> Result<Self> {
         let genotypes = columns.iter().position(|column| column.is_named("genotypes"));
         let genotypes = genotypes.ok_or_else(|| Error::request("a merge needs genotypes"))?;
         Ok(Self {
-            samples: Samples::new(&columns[genotypes], ids, is_reference)?,
+            samples: Samples::new(&columns[genotypes], SampleTable::shared(ids)?, is_reference)?,
             rules: columns.iter().map(Rule::of).collect::<Result<_>>()?,
             columns,
             genotypes,
@@ -72,7 +73,9 @@ impl Merge {
         let packed: Vec<_> =
             rows.iter().map(|row| row.get(self.genotypes)).collect::<Result<_>>()?;
         // Rows come in no order, so "first" is by their samples.
-        let rows: Vec<Cells> = self.samples.load(&packed)?.into_iter().map(|at| rows[at]).collect();
+        let order = self.samples.load(&packed)?.into_iter();
+        let (rows, samples): (Vec<Cells>, Vec<usize>) =
+            order.map(|(at, samples)| (rows[at], samples)).unzip();
         let merged = sink.begin_struct(slot, self.columns.len())?;
         for (at, (column, rule)) in self.columns.iter().zip(&self.rules).enumerate() {
             let slot = RowSink::field(merged, at);
@@ -80,7 +83,7 @@ impl Merge {
                 self.samples.put(sink, slot)?;
             } else {
                 let about = |error: Error| error.about(format_args!("`{}`", column.name));
-                rule.put(&column.kind, at, &rows, sink, slot).map_err(about)?;
+                rule.put(&column.kind, at, (&rows, &samples), sink, slot).map_err(about)?;
             }
         }
         sink.end_struct(slot, merged);

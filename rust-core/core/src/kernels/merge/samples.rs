@@ -1,15 +1,17 @@
 //! The packed genotypes of a site's rows, as those of all the samples in one order.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use crate::base::column::Column;
 use crate::base::host_rows::Cells;
 use crate::base::{Error, Result};
-use crate::kernels::roster::{Roster, ids_of};
 use crate::sink::{RowSink, RowSlot};
 use crate::variants::either_layout::{Genotypes, absent_value};
 use crate::variants::packed::{Decoded, encode, put_values};
 use crate::variants::record::{Form, NO_SAMPLE, Picks, Run, Series};
+use crate::variants::samples::{SampleTable, ids_of};
 
 /// The most runs that are remembered, for each sample of the result.
 const KEPT_RUNS_PER_SAMPLE: usize = 8;
@@ -17,7 +19,7 @@ const KEPT_RUNS_PER_SAMPLE: usize = 8;
 pub struct Samples {
     fields: Vec<Column>,
     sample_id: usize,
-    roster: Roster,
+    all: Arc<SampleTable>,
     is_reference: bool,
     /// For each packed list of IDs that was met, where its samples go. Those are decoded once.
     placings: HashMap<Vec<u8>, Placing>,
@@ -37,15 +39,16 @@ struct Placing {
 }
 
 impl Samples {
-    pub fn new(column: &Column, ids: &[String], is_reference: bool) -> Result<Self> {
-        let (genotypes, roster) = (Genotypes::new(column)?, Roster::new(ids)?);
+    pub fn new(column: &Column, all: Arc<SampleTable>, is_reference: bool) -> Result<Self> {
+        all.require_distinct()?;
+        let genotypes = Genotypes::new(column)?;
         let (sample_id, mut values) =
             (genotypes.sample_id()?, vec![Vec::new(); genotypes.fields.len()]);
-        encode(&roster.names, &mut values[sample_id])?;
+        encode(&all.as_ids(), &mut values[sample_id])?;
         Ok(Self {
             fields: genotypes.fields,
             sample_id,
-            roster,
+            all,
             is_reference,
             placings: HashMap::default(),
             kept_runs: 0,
@@ -57,8 +60,8 @@ impl Samples {
         })
     }
 
-    /// Returns the rows' indexes, in the order of their first samples.
-    pub fn load(&mut self, rows: &[Option<&[u8]>]) -> Result<Vec<usize>> {
+    /// Returns each row's index and its number of samples, in the order of their first samples.
+    pub fn load(&mut self, rows: &[Option<&[u8]>]) -> Result<Vec<(usize, usize)>> {
         let (mut runs, mut firsts) = (Vec::new(), vec![usize::MAX; rows.len()]);
         let blank = || self.fields.iter().map(|field| Decoded::new(&field.name, None)).collect();
         self.rows.resize_with(self.rows.len().max(rows.len()), blank);
@@ -83,16 +86,17 @@ impl Samples {
             runs.extend(placing.runs.iter().map(|&[place, first, len]| (place, row, first, len)));
             firsts[row] = placing.runs.iter().map(|run| run[0]).min().unwrap_or(usize::MAX);
         }
+        let mut order = Vec::from_iter((0..rows.len()).map(|row| (row, 0)));
+        runs.iter().for_each(|&(_, row, _, len)| order[row].1 += len);
         self.pick(runs)?;
-        let mut order = Vec::from_iter(0..rows.len());
-        order.sort_by_key(|&row| firsts[row]);
+        order.sort_by_key(|&(row, _)| firsts[row]);
         Ok(order)
     }
 
     fn placing(&mut self, packed: &[u8]) -> Result<&Placing> {
         if !self.placings.contains_key(packed) {
             let placing = self.place(packed)?;
-            if self.kept_runs > KEPT_RUNS_PER_SAMPLE * self.roster.names.samples {
+            if self.kept_runs > KEPT_RUNS_PER_SAMPLE * self.all.len() {
                 (self.placings, self.kept_runs) = Default::default();
             }
             self.kept_runs += placing.runs.len().max(placing.samples / KEPT_RUNS_PER_SAMPLE);
@@ -110,10 +114,10 @@ impl Samples {
                 continue;
             }
             let id = id.ok_or_else(nameless)?;
-            let place = self.roster.place(id).ok_or_else(|| {
+            let place = self.all.find(id).ok_or_else(|| {
                 let name = String::from_utf8_lossy(id);
                 Error::malformed(format!(
-                    "sample_ids lacks {name}; list it, or use drop_samples first"
+                    "sample_ids lacks {name}; list it, or use remove_samples first"
                 ))
             })?;
             match runs.last_mut() {
@@ -135,14 +139,14 @@ impl Samples {
             if place < next {
                 return Err(Error::malformed(format!(
                     "the sample {} is there twice; rename one, or drop the repeated row",
-                    self.roster.name(place)
+                    self.all.name(place)
                 )));
             }
             self.picks.push(Run { source: None, first: next, len: place - next });
             self.picks.push(Run { source: Some(row), first, len });
             next = place + len;
         }
-        self.picks.push(Run { source: None, first: next, len: self.roster.names.samples - next });
+        self.picks.push(Run { source: None, first: next, len: self.all.len() - next });
         Ok(())
     }
 

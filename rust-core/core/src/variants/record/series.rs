@@ -49,6 +49,11 @@ impl Span {
 }
 
 impl Series {
+    /// One string for each sample.
+    pub fn of_texts(texts: Strings) -> Self {
+        Self { form: Form::TEXT, samples: texts.len(), lengths: vec![1], texts, ..Self::default() }
+    }
+
     /// Leaves it with no samples.
     pub fn reset(&mut self, form: Form) {
         (self.form, self.samples) = (form, 0);

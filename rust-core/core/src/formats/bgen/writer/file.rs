@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
 use super::index::{Entry, HEAD_BYTES, Index};
+use super::sample_file;
 use super::variant::{VariantEncoder, put_short_text};
 use crate::base::host_rows::Cells;
 use crate::base::request::from_json;
@@ -13,8 +14,8 @@ use crate::base::{ByteSink, ByteSource, Error, Result};
 use crate::contract::{Ending, Format, Join, Opened, Plan, Role, WriteRequest, Writer, Writes};
 use crate::formats::bgen::format::Bgen;
 use crate::io::{Codec, Packer, sink_failed};
-use crate::variants::file_roster::{Roster, SamplesMet};
-use crate::variants::site_row::check_word;
+use crate::variants::samples::file_order::{FileOrder, SamplesMet};
+use crate::variants::samples::people::People;
 
 const HEADER_BYTES: u32 = 20;
 const LAYOUT_2_WITH_IDS: u32 = 2 << 2 | 1 << 31;
@@ -49,7 +50,11 @@ impl Writes for BgenWriter {
         let mut plan = Plan {
             extension: ".bgen".into(),
             index_suffix: index_suffix(request)?,
-            companions: if request.role == Role::Whole { &[] } else { &[".sample"] },
+            companions: if has_sample_file(request.role, &People::new(&request.options)?) {
+                &[".sample"]
+            } else {
+                &[]
+            },
             ..Plan::default()
         };
         VariantEncoder::new(request, &mut plan).map(|_| plan)
@@ -71,6 +76,11 @@ impl Writes for BgenWriter {
     }
 }
 
+/// A part has its own IDs, so it needs one only for what else is known of its people.
+fn has_sample_file(role: Role, people: &People) -> bool {
+    role != Role::Whole || people.has_columns()
+}
+
 fn index_suffix(request: &WriteRequest) -> Result<Option<&'static str>> {
     request.options.choice("index", &[("bgi", "bgi")])
 }
@@ -85,8 +95,8 @@ fn scratch() -> SpooledTempFile {
 }
 
 impl BgenWriter {
-    fn roster(&self) -> &Roster {
-        &self.encoder.probabilities.genotypes.roster
+    fn order(&self) -> &FileOrder {
+        &self.encoder.probabilities.genotypes.order
     }
 
     fn keep_head(head: &mut Vec<u8>, more: &[u8]) {
@@ -95,7 +105,7 @@ impl BgenWriter {
 
     fn header(&self) -> Result<Vec<u8>> {
         let (mut ids, mut samples) = (Vec::new(), 0);
-        for name in self.roster().of_file() {
+        for name in self.order().names().iter() {
             put_short_text(name, "a sample's name", &mut ids)?;
             samples += 1;
         }
@@ -118,14 +128,14 @@ impl BgenWriter {
         Ok(words.into_iter().flat_map(u32::to_le_bytes).chain(ids).collect())
     }
 
-    /// With the columns that plink2 writes, and that regenie and SAIGE read.
-    fn sample_file(&self) -> Result<Vec<u8>> {
-        let mut out = b"ID_1 ID_2 missing sex\n0 0 0 D\n".to_vec();
-        for name in self.roster().of_file() {
-            check_word(name, "the sample", ".sample")?;
-            out.extend([b"0 ", name, b" 0 NA\n"].concat());
-        }
-        Ok(out)
+    /// The end of a whole file, or of a join.
+    fn end(&mut self) -> Result<Ending> {
+        let (people, samples) = (&self.order().people, self.order().samples());
+        let written =
+            has_sample_file(self.role, people).then(|| sample_file::write(&people.of(samples)?));
+        let (companions, warning) =
+            (Vec::from_iter(written.transpose()?), people.unknown_among(samples));
+        Ok(Ending { sidecar: self.end_file()?, companions, warning, ..Ending::default() })
     }
 
     /// Sends the header, and any variants that wait for it. Returns the index.
@@ -163,11 +173,11 @@ impl Writer for BgenWriter {
 
     fn finish(&mut self) -> Result<Ending> {
         if self.role == Role::Whole {
-            return Ok(Ending { sidecar: self.end_file()?, ..Ending::default() });
+            return self.end();
         }
         self.sink.finish(&[])?;
         let (entries, head) = (self.index.take().unwrap_or_default().entries, self.head.clone());
-        let note = Note { samples: self.roster().met(), variants: self.variants, head, entries };
+        let note = Note { samples: self.order().met()?, variants: self.variants, head, entries };
         let note = serde_json::to_vec(&note).map_err(Error::request)?;
         Ok(Ending { sidecar: Some(note), ..Ending::default() })
     }
@@ -181,14 +191,13 @@ impl Join for BgenWriter {
         if let Some(index) = &mut self.index {
             entries.into_iter().try_for_each(|entry| index.add(entry))?;
         }
-        self.encoder.probabilities.genotypes.roster.absorb(samples)
+        self.encoder.probabilities.genotypes.order.absorb(samples)
     }
 
     fn finish(&mut self) -> Result<Ending> {
-        if let Some(settled) = self.roster().unsettled() {
+        if let Some(settled) = self.order().unsettled()? {
             return Ok(Ending { settled: Some(settled), ..Ending::default() });
         }
-        let companions = vec![self.sample_file()?];
-        Ok(Ending { sidecar: self.end_file()?, companions, ..Ending::default() })
+        self.end()
     }
 }

@@ -101,7 +101,7 @@ impl Probabilities {
         let [calls, shares, phased, ploidy] =
             self.fields.map(|field| genotypes.series(field).map(|it| it.unwrap_or(&empty)));
         let row = Row { calls: calls?, shares: shares?, phased: phased?, ploidy: ploidy?, alleles };
-        let count = genotypes.roster.names.len();
+        let count = genotypes.order.names().len();
         let about = |sample, cause| {
             Error::malformed(format!("the sample {} {cause}", genotypes.name(sample)))
         };

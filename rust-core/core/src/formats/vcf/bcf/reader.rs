@@ -28,7 +28,7 @@ pub struct BcfParser<S> {
     speller: Speller,
     site: Site,
     format: Format,
-    has_genotypes: bool,
+    reads_samples: bool,
     builder: RowBuilder<S>,
 }
 
@@ -48,9 +48,9 @@ impl<S: Sink> BcfParser<S> {
             end_rule,
             filter: request.filter_on(&vcf.cheap_columns(), options),
             speller: Speller { is_old, code_page, met_legacy_text: false },
-            site: Site::new(&dictionary, &builder.info),
+            site: Site::new(&dictionary, &builder.info, |key| builder.looks_at(key)),
             format: Format::default(),
-            has_genotypes: builder.has_genotypes(),
+            reads_samples: builder.reads_samples(),
             records: Records::open(context, blocks, dictionary)?,
             builder,
         })
@@ -76,7 +76,7 @@ impl<S: Sink> BcfParser<S> {
             return Ok(false);
         }
         site.spell_info(&record, speller)?;
-        if self.has_genotypes {
+        if self.reads_samples {
             record.format(&mut format.series)?;
             format.keys.clear();
             for series in &format.series {

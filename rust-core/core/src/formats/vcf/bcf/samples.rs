@@ -3,11 +3,12 @@
 use super::record::Series;
 use super::values::{END, Kind, MISSING, Speller, Vector};
 use crate::base::schema::{REFERENCE_WIDTH, Scalar, Shape};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, items};
 use crate::formats::vcf::genotypes::{
     DiploidRows, Genotypes, SHORT_LIST, Sample, SampleRow, Shortcut, Step, find_differing,
     keep_chosen,
 };
+use crate::formats::vcf::recount::KeptCalls;
 use crate::formats::vcf::rows::SampleData;
 use crate::sink::{Draft, Output, Sink};
 use crate::variants::alleles::{Allele, Choice, Cut};
@@ -73,6 +74,24 @@ impl SampleData for Samples<'_> {
             }
         }
         self.put_each(genotypes, output, slot, allele)
+    }
+
+    fn count(&self, kept: &mut KeptCalls) -> bool {
+        let position = items(&self.format.keys, b':').position(|key| key == b"GT");
+        let Some(&calls) = position.and_then(|at| self.format.series.get(at)) else { return false };
+        if let Series { kind: Kind::Int8, offset, stride: 2, .. } = calls {
+            kept.count_byte_pairs(&self.record[offset..]);
+            return true;
+        }
+        for value in kept.samples.kept().map(|sample| calls.of(self.record, sample)) {
+            if value.kind.is_int() {
+                (0..value.len())
+                    .for_each(|at| kept.counts.add(i64::from(value.int(at) >> 1) - 1, 1));
+            } else {
+                kept.counts.add_text(items(value.bytes, 0).next().unwrap_or_default());
+            }
+        }
+        true
     }
 }
 

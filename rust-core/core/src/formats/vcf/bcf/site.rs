@@ -82,11 +82,11 @@ impl Pairs {
 }
 
 impl Site {
-    pub fn new(dictionary: &Dictionary, info: &Info) -> Self {
+    pub fn new(dictionary: &Dictionary, info: &Info, is_wanted: impl Fn(&str) -> bool) -> Self {
         Self {
             cells: Default::default(),
             moving_end: Pairs::new(dictionary, info, |key| end::KEYS.contains(&key)),
-            selected: Pairs::new(dictionary, info, |key| info.looks_at(key)),
+            selected: Pairs::new(dictionary, info, is_wanted),
         }
     }
 

@@ -7,9 +7,11 @@ use super::fixed::Fixed;
 use super::header::{self, Meta};
 use super::keys::{self, Form, Key};
 use super::maps::KeyMap;
+use super::people;
 use super::samples::Genotypes;
 use super::setup;
 use super::used::Used;
+use crate::base::column::Kind;
 use crate::base::host_rows::Cells;
 use crate::base::request::from_json;
 use crate::base::simd::split_cells;
@@ -21,7 +23,11 @@ use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::format::{Bcf, PRESET, Vcf};
 use crate::io::index::Preset;
 use crate::variants::carried;
-use crate::variants::file_roster::{Roster, SamplesMet};
+use crate::variants::counts::{AlleleCounts, Staleness, counted_key};
+use crate::variants::samples::SampleTable;
+use crate::variants::samples::file_order::{FileOrder, SamplesMet};
+use crate::variants::samples::lists::contents_option;
+use crate::variants::samples::mentions::Mentions;
 use crate::variants::section::Section;
 
 pub struct VcfEncoder {
@@ -36,7 +42,12 @@ pub struct VcfEncoder {
     undeclared: Vec<(usize, String)>,
     meta: Meta,
     end_rules: [EndRule; 2],
-    roster: Roster,
+    order: FileOrder,
+    /// The lines about samples that an older table has stored. `None` if the header is the user's own.
+    stored: Option<SampleTable>,
+    /// `None` if counts are written as they are.
+    staleness: Option<Staleness>,
+    counts: AlleleCounts,
     used: Used,
     role: Role,
     /// How many ALTs the last row's lists are for.
@@ -70,11 +81,15 @@ impl Encoder for VcfEncoder {
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
         let is_for_bcf = request.format == Bcf::NAME;
         let has_early_header = is_for_bcf || request.role == Role::Whole;
-        let (mut columns, read) =
+        let (mut columns, mut read) =
             (request.columns.clone(), carried::header_lines(&request.columns)?);
+        let stored =
+            read.as_mut().map(|read| people::take_stored(&mut columns, read)).transpose()?;
+        let is_from_vcf = read.as_ref().is_some_and(|it| it.is_from_vcf());
+        let staleness = staleness(request, is_from_vcf)?;
         read.iter().for_each(|read| carried::restore_metadata(&mut columns, read));
         let columns = &columns;
-        let fixed = Fixed::new(columns, read.as_ref().is_some_and(|it| it.is_from_vcf()))?;
+        let fixed = Fixed::new(columns, is_from_vcf)?;
         let end = Spelling::find(columns, "end", WHOLE)?;
         let given = header::parse_given(&request.options)?;
         let mut info = Vec::new();
@@ -133,6 +148,7 @@ impl Encoder for VcfEncoder {
             meta.declare_end()?;
         }
         let has_ids = genotypes.as_ref().is_some_and(Genotypes::has_sample_ids);
+        let in_header = given.filter(|it| !header::leaves_samples_open(it)).map(|it| it.samples);
         let mut used = Used::default();
         for found in &request.findings {
             used.absorb(from_json(found.as_bytes())?);
@@ -148,7 +164,10 @@ impl Encoder for VcfEncoder {
             undeclared,
             end_rules: meta.end_rules()?,
             meta,
-            roster: Roster::new(request, given.map(|header| header.samples), has_ids)?,
+            stored: in_header.is_none().then(|| stored.unwrap_or_default()),
+            order: FileOrder::new(request, in_header, has_ids)?,
+            staleness,
+            counts: AlleleCounts::default(),
             used,
             role: request.role,
             alts: 0,
@@ -158,9 +177,7 @@ impl Encoder for VcfEncoder {
     }
 
     fn header(&self, out: &mut Vec<u8>) -> Result<()> {
-        let is_complete = self.is_for_bcf || self.role == Role::Join;
-        self.meta.write(&self.used, is_complete, self.roster.of_file(), out);
-        Ok(())
+        self.put_header(self.meta_lines(), out)
     }
 
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>> {
@@ -177,25 +194,58 @@ impl Encoder for VcfEncoder {
         Ok(vec![serde_json::to_string(&used).map_err(Error::request)?])
     }
 
-    fn facts(&mut self) -> Facts {
+    fn facts(&mut self) -> Result<Facts> {
         // BCF's records have used the numbers of the header as it was.
         let used = if self.is_for_bcf { Used::default() } else { std::mem::take(&mut self.used) };
-        Facts { used, samples: self.roster.met() }
+        Ok(Facts { used, samples: self.order.met()? })
     }
 
     fn absorb(&mut self, facts: Facts) -> Result<()> {
         self.used.absorb(facts.used);
-        self.roster.absorb(facts.samples)
+        self.order.absorb(facts.samples)
     }
 
-    fn unsettled(&self) -> Option<Value> {
-        self.roster.unsettled()
+    fn unsettled(&self) -> Result<Option<Value>> {
+        self.order.unsettled()
     }
 }
 
+/// Whether the calls may no longer be those that AC and AN were counted from.
+fn staleness(request: &WriteRequest, is_from_vcf: bool) -> Result<Option<Staleness>> {
+    let column = request.columns.iter().find(|column| column.is_named("genotypes"));
+    let fields = column.and_then(|column| match &column.kind {
+        Kind::Struct(packed) => Some(&packed[..]),
+        other => other.item_fields(),
+    });
+    let options = &request.options;
+    let is_listed =
+        ["sampleIds", &contents_option("sampleIds")].iter().any(|it| options.text(it).is_some());
+    let updates = options.is_on("updateInfo")? && request.role != Role::Preview;
+    let found = fields.filter(|_| updates).and_then(|fields| Staleness::of(fields, is_from_vcf));
+    Ok(found.map(|found| if is_listed { Staleness::Sure } else { found }))
+}
+
 impl VcfEncoder {
+    /// The `##` lines, but for those that name a sample.
+    pub fn meta_lines(&self) -> String {
+        self.meta.text(&self.used, self.is_for_bcf || self.role == Role::Join)
+    }
+
+    /// Appends `meta_lines`, the lines about the file's samples, and the `#CHROM` line.
+    pub fn put_header(&self, mut meta_lines: String, out: &mut Vec<u8>) -> Result<()> {
+        match &self.stored {
+            Some(stored) if !stored.header_lines.is_empty() => {
+                Mentions::new(stored).restore(&mut meta_lines, self.order.samples(), false)
+            }
+            Some(_) => self.order.people.restore_lines(&mut meta_lines, self.order.samples()),
+            None => {}
+        }
+        out.extend(meta_lines.bytes());
+        header::put_titles(self.order.names(), out)
+    }
+
     pub fn sample_count(&self) -> usize {
-        self.roster.names.len()
+        self.order.names().len()
     }
 
     pub fn genotypes(&self) -> Option<&Genotypes> {
@@ -214,13 +264,13 @@ impl VcfEncoder {
         let wide_before = self.used.wide.len();
         self.longs.iter().try_for_each(|&at| self.info[at].note_if_wide(row, &mut self.used))?;
         if let Some(genotypes) = &mut self.genotypes {
-            genotypes.place(row, &mut self.roster, &mut self.used)?;
+            genotypes.place(row, &mut self.order, &mut self.used)?;
             if let Some((_, key)) = self.undeclared.iter().find(|(at, _)| genotypes.has_values(*at))
             {
                 return Err(setup::undeclared(Section::Format, key));
             }
         }
-        self.roster.end_row()?;
+        self.order.end_row()?;
         if self.used.wide.len() > wide_before && !self.is_header_open {
             return Err(Error::malformed(
                 "a long does not fit 32 bits, though all did when the rows were first read",
@@ -228,15 +278,16 @@ impl VcfEncoder {
         }
         self.is_header_open &= self.role != Role::Whole;
         // A piece that has grown will be written again, so only its samples matter now.
-        if if self.role == Role::Preview { !self.is_for_bcf } else { self.roster.has_grown } {
+        if if self.role == Role::Preview { !self.is_for_bcf } else { self.order.has_grown } {
             out.clear();
             return Ok(None);
         }
         let info_start = out.len();
         self.put_info(row, alts, out)?;
+        self.recount(row, alts, info_start, out)?;
         let info = info_start..out.len();
         match &mut self.genotypes {
-            _ if self.roster.names.len() == 0 => {}
+            _ if self.order.names().len() == 0 => {}
             // BCF takes the values from the record, unless `end` may depend on them.
             Some(genotypes)
                 if self.is_for_bcf
@@ -244,7 +295,7 @@ impl VcfEncoder {
                     && genotypes.direct().is_some()
                     && !self.end_rules[0].reads_len() => {}
             Some(genotypes) => genotypes.put(row, alts, &mut self.used, out)?,
-            None => (0..=self.roster.names.len()).for_each(|_| out.extend_from_slice(b"\t.")),
+            None => (0..=self.order.names().len()).for_each(|_| out.extend_from_slice(b"\t.")),
         }
         let end = self.settle_end(row, start, info, out)?;
         out.push(b'\n');
@@ -295,6 +346,32 @@ impl VcfEncoder {
         } else {
             out.truncate(out.len() - 1)
         }
+        Ok(())
+    }
+
+    /// Replaces the counts in the INFO that ends `out`, if they may be stale.
+    fn recount(&mut self, row: &Cells, alts: usize, start: usize, out: &mut Vec<u8>) -> Result<()> {
+        let (Some(staleness), Some(genotypes)) = (self.staleness, &self.genotypes) else {
+            return Ok(());
+        };
+        if let Staleness::IfFewerThan(fewest) = staleness
+            && (fewest == 0 || genotypes.samples_in(row)?.is_none_or(|samples| samples >= fewest))
+        {
+            return Ok(());
+        }
+        let pairs = items(&out[start..], b';');
+        self.counts.reset(alts);
+        if pairs.clone().all(|pair| counted_key(pair).is_none())
+            || !genotypes.count(row, &mut self.counts)?
+            // AF may have fewer digits than a count would give it.
+            || staleness != Staleness::Sure && self.counts.are_in(pairs.clone())
+        {
+            return Ok(());
+        }
+        let mut text = Vec::new();
+        self.counts.put_info(pairs, &mut text, &mut Vec::new())?;
+        out.truncate(start);
+        out.extend_from_slice(text.strip_suffix(b";").unwrap_or(b"."));
         Ok(())
     }
 

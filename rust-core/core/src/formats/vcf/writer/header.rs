@@ -6,7 +6,7 @@ use super::numbers::reserved;
 use super::used::{Ordered, Used, label};
 use crate::base::options::{Options, RawOptions};
 use crate::base::spelling::Escapes;
-use crate::base::{ByteSource, Error, MemorySource, Result, Split, companion};
+use crate::base::{ByteSource, Error, MemorySource, Result, Split, Strings, companion};
 use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::header::{Extras, FIXED_COLUMNS, Header, is_column_line};
 use crate::io::Text;
@@ -54,6 +54,22 @@ fn read(source: std::sync::Arc<dyn ByteSource>, name: &str) -> Result<Header> {
     }
 }
 
+/// Appends the `#CHROM` line.
+pub fn put_titles(samples: &Strings, out: &mut Vec<u8>) -> Result<()> {
+    out.extend_from_slice(FIXED_COLUMNS.join("\t").as_bytes());
+    for (index, sample) in samples.iter().enumerate() {
+        out.extend_from_slice(if index == 0 { b"\tFORMAT\t" } else { b"\t" });
+        SAMPLE.put(sample, out)?;
+    }
+    out.push(b'\n');
+    Ok(())
+}
+
+/// Whether the user's header leaves the samples to the rows, as one from `includeHeader` does.
+pub fn leaves_samples_open(given: &Header) -> bool {
+    given.samples.len() == 0 && given.column_line.to_ascii_uppercase().ends_with(b"FORMAT")
+}
+
 /// The `##` lines.
 pub struct Meta {
     lines: Vec<String>,
@@ -99,24 +115,12 @@ impl Meta {
     }
 
     /// `is_complete` says whether `used` is of all the file's rows, and not of its first alone.
-    pub fn write<'a>(
-        &self,
-        used: &Used,
-        is_complete: bool,
-        samples: impl Iterator<Item = &'a [u8]>,
-        out: &mut Vec<u8>,
-    ) {
+    pub fn text(&self, used: &Used, is_complete: bool) -> String {
+        let mut text = String::new();
         for line in self.lines.iter().chain(&self.additions(used, is_complete)) {
-            out.extend_from_slice(widened(line, used).as_ref().unwrap_or(line).as_bytes());
-            out.push(b'\n');
+            text.extend([widened(line, used).as_ref().unwrap_or(line), "\n"]);
         }
-        out.extend_from_slice(FIXED_COLUMNS.join("\t").as_bytes());
-        for (index, sample) in samples.enumerate() {
-            out.extend_from_slice(if index == 0 { b"\tFORMAT\t" } else { b"\t" });
-            // Only a failed allocation could stop this, and the names are in memory already.
-            let _ = SAMPLE.put(sample, out);
-        }
-        out.push(b'\n');
+        text
     }
 
     fn additions(&self, used: &Used, is_complete: bool) -> Vec<String> {

@@ -10,6 +10,7 @@ mod maps;
 mod numbers;
 mod packed;
 mod pairs;
+mod people;
 mod samples;
 mod setup;
 mod used;

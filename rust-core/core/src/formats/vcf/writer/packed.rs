@@ -8,15 +8,15 @@ use crate::base::Result;
 use crate::base::column::Column;
 use crate::base::spelling::put_whole;
 use crate::sink::RowSink;
-use crate::variants::file_roster::Roster;
 use crate::variants::packed::Unpacker;
 use crate::variants::record::{NO_SAMPLE, Series, Span};
+use crate::variants::samples::file_order::FileOrder;
 
 pub struct PackedRow {
     unpacker: Unpacker,
     structs: RowSink,
-    /// The last `sampleId` that was found to be the roster.
-    roster_ids: Vec<u8>,
+    /// The last `sampleId` that was found to be the file's samples.
+    ids_in_order: Vec<u8>,
     pub is_direct: bool,
 }
 
@@ -39,11 +39,15 @@ impl PackedRow {
     /// `fields` are as Glow's layout has them.
     pub fn new(fields: &[Column]) -> Result<Self> {
         let (unpacker, structs) = (Unpacker::typed(fields)?, RowSink::of_one_value());
-        Ok(Self { unpacker, structs, roster_ids: Vec::new(), is_direct: false })
+        Ok(Self { unpacker, structs, ids_in_order: Vec::new(), is_direct: false })
     }
 
     pub fn load(&mut self, packed: Option<&[u8]>) -> Result<()> {
         self.unpacker.load(packed)
+    }
+
+    pub fn samples(&self) -> Option<usize> {
+        self.unpacker.samples
     }
 
     /// The field, unless it is null for every sample.
@@ -52,21 +56,23 @@ impl PackedRow {
     }
 
     /// Whether each of the file's samples has a genotype, in order, and no other has.
-    pub fn follows(&mut self, roster: &Roster, sample_id: Option<usize>) -> bool {
+    pub fn follows(&mut self, order: &FileOrder, sample_id: Option<usize>) -> bool {
         let fields = &self.unpacker.fields;
         let lacks_one =
             fields.iter().flat_map(|it| it.series()).any(|it| it.lengths.contains(&NO_SAMPLE));
-        if lacks_one || roster.names.len() == 0 || self.unpacker.samples != Some(roster.names.len())
+        if lacks_one
+            || order.names().len() == 0
+            || self.unpacker.samples != Some(order.names().len())
         {
             return false;
         }
         let Some(ids) = sample_id.map(|ordinal| &fields[ordinal]) else { return true };
         let (Some(bytes), Some(series)) = (ids.bytes(), ids.series()) else { return false };
-        // A roster only grows, so one of the same length is the same.
-        if self.roster_ids != bytes && series.texts == roster.names {
-            bytes.clone_into(&mut self.roster_ids);
+        // The file's samples only grow, so as many are the same.
+        if self.ids_in_order != bytes && series.texts == *order.names() {
+            bytes.clone_into(&mut self.ids_in_order);
         }
-        self.roster_ids == bytes
+        self.ids_in_order == bytes
     }
 
     /// Builds the row's genotypes in Glow's layout.

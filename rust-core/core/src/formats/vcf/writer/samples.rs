@@ -13,10 +13,11 @@ use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Atom, SCALAR, STRING, Spelling, must_be, put_real, put_whole};
 use crate::base::{Error, Result};
 use crate::variants::columns::DESCRIPTION_NOTE;
+use crate::variants::counts::AlleleCounts;
 use crate::variants::declaration::{Keys, Kind, declaration_line};
-use crate::variants::file_roster::Roster;
 use crate::variants::haplotypes;
 use crate::variants::packed;
+use crate::variants::samples::file_order::FileOrder;
 use crate::variants::section::Section;
 
 pub struct Genotypes {
@@ -127,29 +128,31 @@ impl Genotypes {
     }
 
     /// Finds each genotype's sample, and the keys that the row needs.
-    pub fn place(&mut self, row: &Cells, roster: &mut Roster, used: &mut Used) -> Result<()> {
+    pub fn place(&mut self, row: &Cells, order: &mut FileOrder, used: &mut Used) -> Result<()> {
         self.unused.clear();
         self.unused.resize(self.fields.div_ceil(64), u64::MAX);
         self.other_keys.clear();
         let Some(mut packed) = self.packed.take() else {
             let list = row.get(self.ordinal)?;
             if let Some(pairs) = &mut self.pairs
-                && pairs.take(list, &roster.names)
+                && pairs.take(list, order.names())
             {
                 self.unused[0] = pairs.nulls;
+                order.meet_all();
                 return Ok(());
             }
-            return self.place_structs(list, roster, used);
+            return self.place_structs(list, order, used);
         };
         packed.load(row.get(self.ordinal)?)?;
-        packed.is_direct = packed.follows(roster, self.sample_id) && self.has_plain_values(&packed);
+        packed.is_direct = packed.follows(order, self.sample_id) && self.has_plain_values(&packed);
         if packed.is_direct {
+            order.meet_all();
             for ordinal in (0..self.fields).filter(|&at| packed.with_values(at).is_some()) {
                 self.unused[ordinal / 64] &= !(1 << (ordinal % 64));
             }
         } else {
             packed.unpack()?;
-            self.place_structs(packed.structs(), roster, used)?;
+            self.place_structs(packed.structs(), order, used)?;
         }
         self.packed = Some(packed);
         Ok(())
@@ -170,15 +173,15 @@ impl Genotypes {
     fn place_structs(
         &mut self,
         list: Option<&[u8]>,
-        roster: &mut Roster,
+        order: &mut FileOrder,
         used: &mut Used,
     ) -> Result<()> {
         self.placed.clear();
-        self.placed.resize(roster.names.len(), 0..0);
+        self.placed.resize(order.names().len(), 0..0);
         let Some(bytes) = list else { return Ok(()) };
         let list = Cells::list(bytes, WORD)?;
         if self.sample_id.is_none() {
-            roster.fit(list.len)?;
+            order.fit(list.len)?;
         }
         for index in 0..list.len {
             let Some(bytes) = list.get(index)? else { continue };
@@ -188,7 +191,7 @@ impl Genotypes {
                 Some(None | Some([])) => {
                     return Err(Error::malformed("a `sampleId` is null or empty"));
                 }
-                Some(Some(name)) => match roster.place(index, name)? {
+                Some(Some(name)) => match order.place(index, name)? {
                     Some(place) => place,
                     None => continue,
                 },
@@ -197,7 +200,7 @@ impl Genotypes {
                 self.placed.resize(place + 1, 0..0);
             }
             if self.placed[place].end > 0 {
-                let name = excerpt(roster.names.get(place));
+                let name = excerpt(order.names().get(place));
                 return Err(Error::malformed(format!("it has two genotypes of the sample {name}")));
             }
             let (offset, size) = list.place(index);
@@ -210,7 +213,7 @@ impl Genotypes {
                 self.keys.iter().try_for_each(|key| key.note_if_wide(&sample, used))?;
             }
         }
-        self.placed.resize(roster.names.len(), 0..0);
+        self.placed.resize(order.names().len(), 0..0);
         Ok(())
     }
 
@@ -229,6 +232,48 @@ impl Genotypes {
     /// The row last placed, if it is packed and needs no more than to be spelled.
     pub fn direct(&self) -> Option<&PackedRow> {
         self.packed.as_deref().filter(|packed| packed.is_direct)
+    }
+
+    /// How many genotypes the row last placed has, unless they are null.
+    pub fn samples_in(&self, row: &Cells) -> Result<Option<usize>> {
+        match &self.packed {
+            Some(packed) => Ok(packed.samples()),
+            None => row.get(self.ordinal)?.map(|list| Ok(Cells::list(list, WORD)?.len)).transpose(),
+        }
+    }
+
+    /// Adds the calls that are written of the row last placed. Returns false if the row has samples
+    /// and no calls, or has null for its genotypes.
+    pub fn count(&self, row: &Cells, counts: &mut AlleleCounts) -> Result<bool> {
+        let Some(calls) = self.calls else { return Ok(false) };
+        if let Some(packed) = self.direct() {
+            return Ok(packed.with_values(calls.ordinal).map(|all| counts.add_all(all)).is_some());
+        }
+        if let Some(text) = self.pairs.as_ref().and_then(Pairs::text) {
+            for &[_, first, _, second] in text.as_chunks().0 {
+                // A dot comes before the digits.
+                [first, second]
+                    .into_iter()
+                    .for_each(|call| counts.add(i64::from(call) - i64::from(b'0'), 1));
+            }
+            return Ok(true);
+        }
+        let list =
+            self.packed.as_ref().map_or_else(|| row.get(self.ordinal), |it| Ok(it.structs()))?;
+        let (Some(list), width) = (list, calls.list.unwrap_or(WORD)) else { return Ok(false) };
+        let mut places = self.placed.iter().filter(|place| place.end > 0).peekable();
+        let has_nobody = places.peek().is_none();
+        for place in places {
+            let sample =
+                Cells::record(&list[place.start as usize..place.end as usize], self.fields)?;
+            if let Some(alleles) =
+                sample.get(calls.ordinal)?.map(|it| Cells::list(it, width)).transpose()?
+            {
+                let known = (0..alleles.len).filter(|&at| !alleles.is_null(at));
+                known.for_each(|at| counts.add(alleles.whole(at, width), 1));
+            }
+        }
+        Ok(has_nobody || self.has_values(calls.ordinal))
     }
 
     pub fn phased_ordinal(&self) -> Option<usize> {

@@ -46,12 +46,18 @@ object functions {
   def select_samples(genotypes: Column, ids: Seq[String]): Column =
     ofCore("select_samples")(genotypes, Portable.texts(ids))
 
+  def select_samples(genotypes: Column, ids: Seq[String], ignoreMissing: Boolean): Column =
+    ofCore("select_samples")(genotypes, Portable.texts(ids), Portable.text(ignoreMissing.toString))
+
   /** `ids` is a constant array. */
   def select_samples(genotypes: Column, ids: Column): Column =
     ofCore("select_samples")(genotypes, ids)
 
   def drop_samples(genotypes: Column, ids: Seq[String]): Column =
     ofCore("drop_samples")(genotypes, Portable.texts(ids))
+
+  def drop_samples(genotypes: Column, ids: Seq[String], ignoreMissing: Boolean): Column =
+    ofCore("drop_samples")(genotypes, Portable.texts(ids), Portable.text(ignoreMissing.toString))
 
   /** `ids` is a constant array. */
   def drop_samples(genotypes: Column, ids: Column): Column = ofCore("drop_samples")(genotypes, ids)

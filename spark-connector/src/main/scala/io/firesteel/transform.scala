@@ -16,6 +16,10 @@ object transform {
     *   - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`,
     *     if `min_match_ratio` of its bases map, and adds `liftOverStatus`.
     *   - `sample_qc` gives one row for each sample, with its counts and summaries.
+    *   - `keep_samples` and `remove_samples` give the rows with only, or without, `samples`: names,
+    *     a path or a DataFrame. They count AC, AN and AF again, unless `update_info` is false. A
+    *     name that no row has is an error, unless `ignore_missing` is true.
+    *   - `list_samples` gives one row for each sample, with its family, parents and sex.
     *   - `recount_alleles` adds or replaces `INFO_AC`, `INFO_AN` and `INFO_AF`.
     *   - `sort_variants` orders the rows by contig and position.
     *   - `merge_samples` gives one row for each site, with every sample. `sample_ids` orders them,

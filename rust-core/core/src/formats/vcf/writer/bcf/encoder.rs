@@ -41,12 +41,11 @@ impl Encoder for BcfEncoder {
     }
 
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
-        let (text, mut header) = (VcfEncoder::new(request, plan)?, Vec::new());
-        text.header(&mut header)?;
+        let text = VcfEncoder::new(request, plan)?;
         Ok(Self {
-            text,
             is_preview: request.role == Role::Preview,
-            dictionary: Dictionary::new(&String::from_utf8_lossy(&header)),
+            dictionary: Dictionary::new(&text.meta_lines()),
+            text,
             line: Vec::new(),
             lists: Lists::default(),
             samples: Samples::default(),
@@ -54,10 +53,9 @@ impl Encoder for BcfEncoder {
     }
 
     fn header(&self, out: &mut Vec<u8>) -> Result<()> {
-        let mut as_vcf = Vec::new();
-        self.text.header(&mut as_vcf)?;
-        let titles = as_vcf.split_inclusive(|&byte| byte == b'\n').next_back().unwrap_or_default();
-        let text = [self.dictionary.lines.as_bytes(), titles, b"\0"].concat();
+        let mut text = Vec::new();
+        self.text.put_header(self.dictionary.lines.clone(), &mut text)?;
+        text.push(0);
         out.extend(b"BCF\x02\x02");
         out.extend(within(text.len(), 32, "bytes of header")?.to_le_bytes());
         out.extend(text);
@@ -90,7 +88,7 @@ impl Encoder for BcfEncoder {
         self.text.findings()
     }
 
-    fn facts(&mut self) -> Facts {
+    fn facts(&mut self) -> Result<Facts> {
         self.text.facts()
     }
 
@@ -98,7 +96,7 @@ impl Encoder for BcfEncoder {
         self.text.absorb(facts)
     }
 
-    fn unsettled(&self) -> Option<Value> {
+    fn unsettled(&self) -> Result<Option<Value>> {
         self.text.unsettled()
     }
 }

@@ -44,17 +44,22 @@ private[firesteel] object Core {
     }
     .toMap
 
+  /** Those of a DataFrame of samples that a transformer has a use for. */
+  def sheetColumns(titles: Seq[String]): Seq[String] =
+    Json.strings(request.ask("sheetColumns", null, "titles" -> titles))
+
   /** A transformer's plan. Each option is its name and its value. */
   def transform(
       name: String,
       options: Seq[Seq[String]],
       schema: StructType,
       isStream: Boolean,
-      answers: Seq[Seq[String]]
+      answers: Seq[Seq[String]],
+      host: Host
   ): JsonNode =
-    request.ask(
+    request.plan(
       "transform",
-      null,
+      host,
       "name" -> name,
       "options" -> options,
       "columns" -> columns(schema),

@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets.UTF_8
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow
 import org.apache.spark.unsafe.Platform
+import org.slf4j.LoggerFactory
 
 import io.firesteel.internal.SparkInternals
 
@@ -80,11 +81,12 @@ private[firesteel] final class NativeWrite(request: WriteRequest, out: OutputStr
     flush()
     val parts = whileOpen(native.finishWrite(handle))
     close()
+    Option(parts(3)).foreach(it => LoggerFactory.getLogger(getClass).warn(new String(it, UTF_8)))
     Ending(
       Option(parts(0)),
       parts(1),
       Option(parts(2)).map(new String(_, UTF_8)),
-      parts.drop(3).toSeq
+      parts.drop(4).toSeq
     )
   }
 

@@ -38,6 +38,13 @@ private[firesteel] final case class Request(
     )
   )
 
+  @transient private lazy val serialised = Shipped.withOptions(this, options) {
+    val bare = copy(options = Map.empty)
+    all => bare.copy(options = all)
+  }
+
+  def writeReplace(): AnyRef = serialised
+
   /** Also checks the options and the schema's types. */
   def describe(): Description = {
     val answer = ask("describe", null)

@@ -40,6 +40,24 @@ private[firesteel] final case class WriteRequest(
 ) {
   private[bridge] def json: JsonNode = Json.obj(fields: _*)
 
+  @transient private lazy val serialised = Shipped.withOptions(this, options) {
+    val bare = copy(options = Map.empty)
+    all => bare.copy(options = all)
+  }
+
+  def writeReplace(): AnyRef = serialised
+
+  /** With what the user's sheet, and the files that the rows came from, say of their samples.
+    *
+    * @param sources
+    *   the columns of the tables that the query reads
+    */
+  def withPeople(host: Host, sources: Seq[StructType]): WriteRequest = {
+    val read = Request(format, options, new Fields(columns))
+    val others = sources.filter(_.exists(_.name.equalsIgnoreCase("genotypes"))).map(Core.columns)
+    copy(options = Json.texts(read.plan("people", host, "target" -> path, "others" -> others)))
+  }
+
   /** Checks the options and the columns, and logs what will not be written. */
   def plan(hadoop: Configuration): WritePlan = {
     val onlyCompanions = new HostSource(path, hadoop) {
@@ -49,8 +67,6 @@ private[firesteel] final case class WriteRequest(
     }
     val answer = onlyCompanions.once(Request(format, Map.empty).ask("write", _, fields: _*))
     Json.strings(answer.get("warnings")).foreach(LoggerFactory.getLogger(getClass).warn(_))
-    val fetched = Json.texts(answer.get("options"))
-    val kept = options.filter { case (name, _) => !fetched.keys.exists(name.equalsIgnoreCase) }
     val leftOut = Json.strings(answer.get("leftOut")).toSet
     val packedFields = Some(answer.get("packedFields")).filterNot(_.isNull).map(Json.strings)
     val written = columns.filterNot(column => leftOut(column.name)).map { column =>
@@ -63,7 +79,7 @@ private[firesteel] final case class WriteRequest(
     WritePlan(
       copy(
         format = answer.get("format").asText,
-        options = kept ++ fetched,
+        options = Json.texts(answer.get("options")),
         columns = StructType(written)
       ),
       answer.get("extension").asText,

@@ -11,6 +11,7 @@ private[firesteel] final class PlinkSource extends GenomicsSource("plink", "plin
 private[firesteel] final class FastqSource extends GenomicsSource("fastq", "fastq")
 private[firesteel] final class FastaSource extends GenomicsSource("fasta", "fasta")
 private[firesteel] final class BedSource extends GenomicsSource("bed", "bed")
+private[firesteel] final class SamplesSource extends GenomicsSource("samples", "samples")
 
 private[firesteel] final class PrefixedGffSource extends GenomicsSource("gff", "firesteel-gff")
 private[firesteel] final class PrefixedGtfSource extends GenomicsSource("gtf", "firesteel-gtf")
@@ -24,6 +25,8 @@ private[firesteel] final class PrefixedFastqSource
 private[firesteel] final class PrefixedFastaSource
     extends GenomicsSource("fasta", "firesteel-fasta")
 private[firesteel] final class PrefixedBedSource extends GenomicsSource("bed", "firesteel-bed")
+private[firesteel] final class PrefixedSamplesSource
+    extends GenomicsSource("samples", "firesteel-samples")
 
 private[firesteel] final class BigVcfSource extends GenomicsSource("vcf", "bigvcf")
 private[firesteel] final class PrefixedBigVcfSource

@@ -4,6 +4,7 @@ import java.io.{FileNotFoundException, IOException, InterruptedIOException}
 import java.nio.charset.StandardCharsets.UTF_8
 
 import scala.collection.concurrent.TrieMap
+import scala.util.control.NonFatal
 
 import com.fasterxml.jackson.databind.JsonNode
 import org.apache.hadoop.fs.{FileStatus, Path}
@@ -14,15 +15,17 @@ import io.firesteel.bridge.{ByteSource, FileSplit, Host, InputFile, Json, Native
 import io.firesteel.internal.TaskRDD
 
 /** Lists and opens files for the planner, through Hadoop. */
-private[firesteel] final class Errands(spark: SparkSession, access: FileAccess) extends Host {
+private[firesteel] final class Errands(spark: SparkSession, whenNeeded: => FileAccess)
+    extends Host {
   import Errands._
 
+  private lazy val access = whenNeeded
   private val lasting = TrieMap.empty[Look, String]
 
   override def run(errand: Array[Byte]): Array[Byte] = {
     val (kind, body) = Json.variant(Json.parse(errand))
     val answers = kind match {
-      case "find" => onPaths(body, find(access))
+      case "find" => onPaths(body, find(access, body.get("mayFail").asBoolean))
       case "list" => onPaths(body, list(access, body.get("mayFail").asBoolean))
       case "look" => look(body)
       case "survey" => survey(body)
@@ -35,10 +38,11 @@ private[firesteel] final class Errands(spark: SparkSession, access: FileAccess) 
 
   private def onPaths(body: JsonNode, work: Path => String): Seq[String] = {
     // A relative path is relative to the driver's folder.
-    val paths = Json.strings(body.get("paths")).map(new Path(_)).map { path =>
-      path.getFileSystem(access.hadoop).makeQualified(path)
+    val paths = Json.strings(body.get("paths")).map { text =>
+      try Some(new Path(text)).map(path => path.getFileSystem(access.hadoop).makeQualified(path))
+      catch { case NonFatal(_) if body.get("mayFail").asBoolean => None }
     }
-    Spread.map(spark, paths, Spread.areManyToList(paths.map(_.toString)))(work)
+    Spread.map(spark, paths, Spread.areManyToList(paths.flatten.map(_.toString)))(orNull(work))
   }
 
   private def look(body: JsonNode): Seq[String] = {
@@ -91,6 +95,8 @@ private object Errands {
     )
   }
 
+  private def orNull(work: Path => String): Option[Path] => String = _.fold("null")(work)
+
   private def request(body: JsonNode): Array[Byte] = body.get("request").asText.getBytes(UTF_8)
 
   private def entry(status: FileStatus): JsonNode = Json.obj(
@@ -100,10 +106,12 @@ private object Errands {
     "isFolder" -> status.isDirectory
   )
 
-  private def find(access: FileAccess): Path => String = path =>
-    InputFile
-      .ifPresent(path.getFileSystem(access.hadoop).getFileStatus(path))
-      .fold("null")(status => Json.text(entry(status)))
+  private def find(access: FileAccess, mayFail: Boolean): Path => String = path =>
+    try
+      InputFile
+        .ifPresent(path.getFileSystem(access.hadoop).getFileStatus(path))
+        .fold("null")(status => Json.text(entry(status)))
+    catch { case NonFatal(_) if mayFail => "null" }
 
   private def list(access: FileAccess, mayFail: Boolean): Path => String = folder =>
     try Json.text(folder.getFileSystem(access.hadoop).listStatus(folder).toSeq.map(entry))

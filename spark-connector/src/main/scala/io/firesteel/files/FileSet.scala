@@ -48,7 +48,12 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
       try files
       catch { case _: FileNotFoundException if mayBeGone => Vector.empty }
     val arguments =
-      Seq("files" -> json(found), "settings" -> settings, "mayBeEmpty" -> mayBeGone)
+      Seq(
+        "paths" -> options.paths,
+        "files" -> json(found),
+        "settings" -> settings,
+        "mayBeEmpty" -> mayBeGone
+      )
     val fields = request.copy(schema = new Fields(named)).plan("schema", errands, arguments: _*)
     if (fields.isNull) throw nothingFound
     FileSet.struct(fields)

@@ -11,6 +11,10 @@ import io.firesteel.internal.SparkInternals
 private[firesteel] final class ReadOptions(val all: Map[String, String]) {
   private val byLowerCase = all.map { case (name, value) => name.toLowerCase(Locale.ROOT) -> value }
 
+  private val byPlainName = byLowerCase.map { case (name, value) =>
+    ReadOptions.plain(name) -> value
+  }
+
   val paths: Seq[String] =
     text("paths").toSeq.flatMap(list => Json.strings(Json.parse(list))) ++ text("path")
 
@@ -41,18 +45,22 @@ private[firesteel] final class ReadOptions(val all: Map[String, String]) {
   def access(spark: SparkSession): FileAccess = {
     val ignores = (name: String) =>
       flag(name).getOrElse(spark.conf.get(s"spark.sql.files.$name").toBoolean)
-    val hadoop = SparkInternals.hadoopConfiguration(spark, all)
+    // Only these are Hadoop's, and another may list half a million samples.
+    val hadoop = SparkInternals.hadoopConfiguration(spark, all.filter(_._1.contains('.')))
     new FileAccess(hadoop, ignores("ignoreMissingFiles"), ignores("ignoreCorruptFiles"))
   }
 
   def text(name: String): Option[String] =
-    byLowerCase.get(name.toLowerCase(Locale.ROOT)).filter(_ != null)
+    byPlainName.get(ReadOptions.plain(name)).filter(_ != null)
 
   def flag(name: String): Option[Boolean] = text(name).map(_.trim.equalsIgnoreCase("true"))
 }
 
 private[firesteel] object ReadOptions {
   val none = new ReadOptions(Map.empty)
+
+  /** Names ignore letter case and underscores. */
+  def plain(name: String): String = name.toLowerCase(Locale.ROOT).replace("_", "")
 
   def apply(options: java.util.Map[String, String]): ReadOptions = {
     val all = Map.newBuilder[String, String]

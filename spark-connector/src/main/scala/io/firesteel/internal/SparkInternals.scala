@@ -87,6 +87,12 @@ private[firesteel] object SparkInternals {
       }
     }
 
+  /** The columns of each table that a query reads, with their metadata. */
+  def schemasRead(df: DataFrame): Seq[StructType] =
+    Guard.optional("the people of every batch of a union")(
+      df.queryExecution.analyzed.collectLeaves().map(_.schema).distinct
+    )(Nil)
+
   /** Adds to the task's "peak execution memory". Its setter is private to Spark. */
   def reportPeakMemory(bytes: Long): Unit = Guard.optional("reports of a writer's memory") {
     Option(TaskContext.get()).foreach { task =>

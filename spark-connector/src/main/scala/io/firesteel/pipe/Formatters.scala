@@ -15,6 +15,7 @@ import org.apache.spark.unsafe.Platform
 import org.apache.spark.unsafe.types.UTF8String
 
 import io.firesteel.bridge._
+import io.firesteel.files.{Errands, ReadOptions}
 import io.firesteel.internal.{RowsRelation, SparkInternals}
 import io.firesteel.reader.WarningLog
 import io.firesteel.writer.TextRows
@@ -34,11 +35,15 @@ private[pipe] object Formatters {
 
   /** `options` are the VCF writer's. */
   def vcfIn(df: DataFrame, options: Map[String, String]): Feed = {
-    val (schema, spelled) = (df.schema, TextRows.spelled(df.schema))
+    val (spark, schema, spelled) = (df.sparkSession, df.schema, TextRows.spelled(df.schema))
     val plan = WriteRequest("vcf", options, spelled, "the command's input")
-      .plan(SparkInternals.hadoopConfiguration(df.sparkSession, Map.empty))
+      .withPeople(
+        new Errands(spark, ReadOptions.none.access(spark)),
+        SparkInternals.schemasRead(df)
+      )
+      .plan(SparkInternals.hadoopConfiguration(spark, Map.empty))
     val request = TextRows.previewed(df, plan).request.copy(columns = spelled)
-    val timeZone = df.sparkSession.conf.get("spark.sql.session.timeZone")
+    val timeZone = spark.conf.get("spark.sql.session.timeZone")
     // Cast here and not in the query, since the quarantine wants the same rows as they were.
     val casts = Some(schema).filter(_ != spelled)
     (rows, out) => {

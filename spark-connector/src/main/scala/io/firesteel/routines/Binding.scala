@@ -5,7 +5,7 @@ import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.types.UTF8String
 
-import io.firesteel.bridge.{Core, InputFile, Json, Request}
+import io.firesteel.bridge.{Core, InputFile, Json, Request, Shipped}
 import io.firesteel.files.{Errands, KernelFiles, ReadOptions}
 import io.firesteel.routines.Term._
 
@@ -42,7 +42,7 @@ private[firesteel] object Binding {
     if (function.isAggregate) aggregate(spec, result.get, terms)
     else {
       val kind = result.getOrElse(types.head)
-      val call = KernelCall(spec, kind, terms.map(_.dataType))(files)
+      val call = KernelCall(new Shipped(spec), kind, terms.map(_.dataType))(files)
       val flag = (name: String) => bound.get(name).asBoolean
       Call(kind, call, terms, !flag("isInterpreted"), !flag("isNeverNull"))
     }

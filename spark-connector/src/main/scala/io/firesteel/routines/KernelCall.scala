@@ -2,23 +2,23 @@ package io.firesteel.routines
 
 import org.apache.spark.sql.types.DataType
 
-import io.firesteel.bridge.{NativeKernel, Slice}
+import io.firesteel.bridge.{NativeKernel, Shipped, Slice}
 import io.firesteel.files.KernelFiles
 
 /** Hands a row's arguments, of these `types`, to one of the core's kernels. */
 private[firesteel] final case class KernelCall(
-    spec: String,
+    spec: Shipped,
     result: DataType,
     types: Seq[DataType]
 )(files: Option[KernelFiles])
     extends Routine {
   private val otherTypes = types.tail.toArray
 
-  @transient private lazy val kernel = new NativeKernel(spec, () => files.map(_.open()))
+  @transient private lazy val kernel = new NativeKernel(spec.text, () => files.map(_.open()))
   @transient private lazy val first = new Values(types.head)
   @transient private lazy val builder = new RowBuilder
 
-  override def toString: String = spec.drop(2).takeWhile(_ != '"')
+  override def toString: String = spec.text.drop(2).takeWhile(_ != '"')
 
   override protected def run(arguments: Array[AnyRef]): AnyRef = synchronized {
     val others = if (otherTypes.isEmpty) Slice.Empty else builder.row(arguments.tail, otherTypes)

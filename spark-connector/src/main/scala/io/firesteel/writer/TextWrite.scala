@@ -1,7 +1,5 @@
 package io.firesteel.writer
 
-import java.util.Locale
-
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 import org.apache.spark.sql.{DataFrame, SaveMode}
@@ -9,7 +7,8 @@ import org.apache.spark.sql.types.StructType
 
 import io.firesteel.bridge.{InputFile, Json, WriteRequest}
 import io.firesteel.frames.Columns
-import io.firesteel.files.ReadOptions
+import io.firesteel.files.{Errands, ReadOptions}
+import io.firesteel.internal.SparkInternals
 import io.firesteel.internal.writing.{PartWriters, PartsFormat}
 
 /** One `save()` of a genomics format. All that can be checked is, before anything is deleted. */
@@ -36,6 +35,7 @@ private[firesteel] object TextWrite {
     val columns = TextRows.spelled(df.schema)
     val plan =
       WriteRequest(format, options.forCore, columns, target.toString, role, folders = folders)
+        .withPeople(new Errands(df.sparkSession, access), SparkInternals.schemasRead(df))
         .plan(hadoop)
     require(isOneFile || !isAlwaysOneFile, s"big$format writes one file: use $format for parts")
     // Spark takes the columns of folders out of the rows, so the files get copies.
@@ -43,8 +43,10 @@ private[firesteel] object TextWrite {
       TextRows.columns(df, plan.request, name => if (isFolder(name)) s"__in_file_$name" else name)
     val rows = df.select(inFiles ++ folders.map(Columns.named): _*)
     val forSpark = all.filter { case (name, _) =>
-      !Set("path", "vcfheader", "sampleids", Folders)(name.toLowerCase(Locale.ROOT))
-    }
+      !Seq("path", "vcfheader", "sampleids", Folders)
+        .map(ReadOptions.plain)
+        .contains(ReadOptions.plain(name))
+    } ++ options.text("maxRecordsPerFile").map("maxRecordsPerFile" -> _)
     if (isOneFile) {
       require(
         folders.isEmpty && options.text("maxRecordsPerFile").isEmpty,

@@ -21,10 +21,10 @@ private[firesteel] final class Arguments(
       Cast(all(index), kind, Some(SQLConf.get.sessionLocalTimeZone))
     else refuse(index, kind.catalogString)
 
-  /** A string, or a list of them, that is known before the query runs. */
+  /** A string, a boolean, or a list of strings, that is known before the query runs. */
   def constant(index: Int): Option[Any] = (types(index) match {
     case _ if !all(index).foldable => None
-    case _: StringType => Option(all(index).eval())
+    case _: StringType | BooleanType => Option(all(index).eval())
     case _: ArrayType => Option(as(index, ArrayType(StringType)).eval())
     case _ => None
   }).map {

@@ -35,6 +35,8 @@ private[firesteel] object FunctionTable {
     "lift_variant",
     "lift_survey",
     "swap_alleles",
+    "listed_samples",
+    "describe_samples",
     "sample_ids",
     "sample_qc",
     "count_alleles",

@@ -1,11 +1,12 @@
 package io.firesteel.internal.registry
 
 import com.fasterxml.jackson.databind.JsonNode
-import org.apache.spark.sql.{Column, DataFrame, functions => F}
+import org.apache.spark.sql.{Column, DataFrame, Dataset, functions => F}
 import org.apache.spark.sql.types.{DataType, Metadata, StructType}
 import org.slf4j.LoggerFactory
 
 import io.firesteel.bridge.{Core, Json}
+import io.firesteel.files.{Errands, ReadOptions}
 import io.firesteel.frames.Columns
 import io.firesteel.internal.expressions.{Portable, Uncompiled}
 import io.firesteel.pipe.Pipe
@@ -15,19 +16,29 @@ private[firesteel] object Transformers {
   def run(name: String, df: DataFrame, options: Map[String, Any]): DataFrame = {
     FunctionTable.register(df.sparkSession)
     val texts = options.toSeq.collect {
+      case (key, sheet: Dataset[_]) => Seq(key, collected(sheet.toDF()))
       case (key, items: Iterable[_]) => Seq(key, Json.text(items.map(_.toString)))
       case (key, items: Array[_]) => Seq(key, Json.text(items.toSeq.map(_.toString)))
       case (key, value) if value != null => Seq(key, value.toString)
     }
+    val host = new Errands(df.sparkSession, ReadOptions.none.access(df.sparkSession))
     def after(steps: JsonNode) = Json.items(steps).foldLeft(df)(step(df.schema))
     def finish(answers: Seq[Seq[String]]): DataFrame =
-      Json.variant(Core.transform(name, texts, df.schema, df.isStreaming, answers)) match {
+      Json.variant(Core.transform(name, texts, df.schema, df.isStreaming, answers, host)) match {
         case ("steps", steps) => after(steps)
         case ("ask", steps) => finish(answers :+ after(steps).head().getSeq[String](0))
         case ("pipe", plan) => Pipe.run(df, plan)
         case _ => Pipe.cleanUp(df)
       }
     finish(Nil)
+  }
+
+  /** A DataFrame of samples, as `transformers/samples.rs` takes it. */
+  private def collected(sheet: DataFrame): String = {
+    val titles = Core.sheetColumns(sheet.columns.toSeq)
+    val cells = F.to_json(F.array(titles.map(Columns.named(_).cast("string")): _*))
+    val rows = if (titles.isEmpty) Nil else sheet.select(cells).collect().toSeq.map(_.getString(0))
+    Json.text(Json.obj("titles" -> titles, "rows" -> rows.map(Json.raw)))
   }
 
   private def step(input: StructType)(df: DataFrame, json: JsonNode): DataFrame = {

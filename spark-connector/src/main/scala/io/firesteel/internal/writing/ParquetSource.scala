@@ -119,7 +119,7 @@ private object ParquetSource {
     useChosenCommitter(hadoop)
     HeapGuard.expectCopies(spark)
     val ofWriter = options.filter { case (name, _) =>
-      name.equalsIgnoreCase("compression") || name.toLowerCase(Locale.ROOT).startsWith("parquet.")
+      !name.contains('.') || name.toLowerCase(Locale.ROOT).startsWith("parquet.")
     }
     val request = WriteRequest(
       "parquet",

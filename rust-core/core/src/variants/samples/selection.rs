@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use foldhash::HashSet;
-
-use super::options::VariantOptions;
+use super::lists::SampleList;
+use super::table::SampleTable;
 use crate::base::schema::Scalar;
 use crate::base::{Result, Strings};
 use crate::sink::{Output, Sink};
@@ -17,26 +16,12 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// Says whether the options keep a sample, of a file whose samples have these names.
-    pub fn chooser<'a>(
-        names: &Strings,
-        vcf: &'a VariantOptions,
-    ) -> impl Fn(&[u8]) -> bool + use<'a> {
-        let lists: Vec<_> =
-            vcf.sample_lists.iter().map(|it| (it.keeps, it.found_in(names))).collect();
-        move |name| {
-            let is_in =
-                |found: &HashSet<&str>| str::from_utf8(name).is_ok_and(|it| found.contains(it));
-            lists.iter().all(|(keeps, found)| is_in(found) == *keeps)
-        }
-    }
-
-    pub fn select(names: Strings, vcf: &VariantOptions) -> Result<Self> {
-        let is_kept = Self::chooser(&names, vcf);
+    pub fn select(all: &SampleTable, lists: &[SampleList]) -> Result<Self> {
+        let kept = lists.iter().map(|list| list.kept(all)).collect::<Result<Vec<_>>>()?;
         let mut samples =
-            Self { in_file: names.len(), kept_names: Strings::default(), runs: Vec::new() };
-        for (index, name) in names.iter().enumerate() {
-            if is_kept(name) {
+            Self { in_file: all.len(), kept_names: Strings::default(), runs: Vec::new() };
+        for (index, name) in all.names().iter().enumerate() {
+            if kept.iter().all(|by_list| by_list[index]) {
                 samples.kept_names.push(name)?;
                 match samples.runs.last_mut() {
                     Some(run) if run.end == index => run.end += 1,
@@ -48,8 +33,8 @@ impl Samples {
     }
 
     /// Of a file that gives no names, so that no list can name any of them.
-    pub fn unnamed(in_file: usize, vcf: &VariantOptions) -> Self {
-        let keeps_all = vcf.sample_lists.iter().all(|list| !list.keeps);
+    pub fn unnamed(in_file: usize, lists: &[SampleList]) -> Self {
+        let keeps_all = lists.iter().all(|list| !list.keeps);
         let runs = keeps_all.then_some(0..in_file).into_iter().collect();
         Self { in_file, kept_names: Strings::default(), runs }
     }

@@ -1,0 +1,58 @@
+//! A table of samples as the columns of a DataFrame.
+
+use super::table::{Role, SampleTable, Sex};
+use crate::base::Error;
+use crate::base::error::excerpt;
+use crate::variants::names::Names;
+
+pub const FIRST_COLUMNS: [(&str, Cell); 5] = [
+    ("sampleId", Cell::Name),
+    ("familyId", Cell::Known(Role::FamilyId)),
+    ("fatherId", Cell::Known(Role::Father)),
+    ("motherId", Cell::Known(Role::Mother)),
+    ("sex", Cell::Sex),
+];
+
+/// What fills a column.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cell {
+    Name,
+    Known(Role),
+    Sex,
+    /// One of the table's columns, as it was written.
+    Text(usize),
+}
+
+impl Cell {
+    pub fn of(self, table: &SampleTable, place: usize) -> Option<&[u8]> {
+        match self {
+            Self::Name => Some(table.names().get(place)),
+            Self::Known(role) => table.known(role, place),
+            Self::Sex => match table.sex(place) {
+                Sex::Male => Some(b"male"),
+                Sex::Female => Some(b"female"),
+                Sex::Unknown => None,
+            },
+            Self::Text(at) => Some(table.columns[at].cells.get(place)).filter(|it| !it.is_empty()),
+        }
+    }
+}
+
+/// Each column's name, and what fills it.
+pub fn cells(table: &SampleTable) -> Vec<(String, Cell)> {
+    let mut names = Names::default();
+    let mut all = Vec::from(FIRST_COLUMNS.map(|(name, cell)| (names.claim(name), cell)));
+    for (at, column) in table.columns.iter().enumerate() {
+        if matches!(column.role, Role::Phenotype | Role::Other) {
+            all.push((names.claim(&column.title), Cell::Text(at)));
+        }
+    }
+    all
+}
+
+pub fn disagreement(name: &[u8], remedy: &str) -> Error {
+    Error::malformed(format!(
+        "the files that were read disagree about the sample {}; {remedy}",
+        excerpt(name)
+    ))
+}
