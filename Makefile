@@ -10,9 +10,8 @@ SPARKS ?= 3.5.10 4.0.5 4.1.4 4.2.1 4.3.0
 SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
 FORMATS ?= bcf|bed|bgen|fasta|fastq|gff|gtf|plink|vcf
-# The first that is left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
-# The groups after it check what Firesteel does not do yet.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations|alleles/|values/|files/)
+# The one that is left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
+SCENARIOS ?= ^(?!attributes_keep_their_declarations)
 # The first five use the aggregates by sample, or firesteel-parquet. The next needs `partitionBy`,
 # which Spark gives no Python writer. The rest call in SQL a function whose result's type follows
 # its argument's, as no Python function's can: `tests/e2e/no_jar` calls those from Python.
@@ -25,7 +24,7 @@ NEED_THE_JAR := stats_half_a_call_is_in_no_class stats_a_null_genotype_is_no_sam
 # The files of scenarios to run.
 SUITES ?= check handoffs hosts cohort defaults
 # The further ways in which `make conformance` reads each file, with + for a space.
-WAYS ?= $(addprefix --through+,text parquet) $(addprefix --split-bytes+4096+--option+useArrow=,true false)
+WAYS ?= --defaults $(addprefix --through+,text parquet) $(addprefix --split-bytes+4096+--option+useArrow=,true false)
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.
 TESTS ?=
 # Which of tests/deploy to run, by pytest marker.
@@ -41,7 +40,6 @@ PYTEST := $(VENV)/bin/python -m pytest -q
 AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed PYSPARK_PYTHON=$(CURDIR)/$(VENV)/bin/python \
 	$(CURDIR)/$(VENV)/bin/python
 SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
-	python/firesteel/overlap_join.properties \
 	$(shell find rust-core spark-connector \( -name target -o -name fuzz \) -prune -o -type f -print)
 
 export PYTHONPATH := $(CURDIR)/python

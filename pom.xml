@@ -58,11 +58,6 @@
         <filtering>true</filtering>
       </resource>
       <resource>
-        <directory>${project.basedir}/../../python/firesteel</directory>
-        <includes><include>overlap_join.properties</include></includes>
-        <targetPath>io/firesteel</targetPath>
-      </resource>
-      <resource>
         <directory>${native.libraries}</directory>
         <targetPath>io/firesteel/native</targetPath>
       </resource>

@@ -8,8 +8,7 @@ from firesteel._arrow import read_arrow
 
 if _TYPE_CHECKING:
     from firesteel._jar import jar_path
-    from firesteel._left_overlap import left_overlap_join, left_semi_overlap_join
-    from firesteel._overlap import overlap_join
+    from firesteel._overlap import left_overlap_join, left_semi_overlap_join, overlap_join
     from firesteel._session import configure, register, session
     from firesteel._source.sources import VCFDataSource as VCFDataSource
     from firesteel._transform import transform
@@ -80,9 +79,8 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(__all__, "functions"),
     **dict.fromkeys(["configure", "register", "session"], "_session"),
-    **dict.fromkeys(["left_overlap_join", "left_semi_overlap_join"], "_left_overlap"),
+    **dict.fromkeys(["left_overlap_join", "left_semi_overlap_join", "overlap_join"], "_overlap"),
     "jar_path": "_jar",
-    "overlap_join": "_overlap",
     "transform": "_transform",
     "VCFDataSource": "_source.sources",
     "functions": "functions",

@@ -8,6 +8,7 @@ from pyspark.sql import Column, SparkSession
 from pyspark.sql import functions as F
 
 _CATALOG = "firesteel_internal"
+_SETTING = f"spark.sql.catalog.{_CATALOG}"
 _CLASS = "io.firesteel.catalog.InternalFunctions"
 _REFUSAL = re.compile("Firesteel cannot .*")
 _NO_JAR = (
@@ -33,18 +34,29 @@ def has_functions(spark: SparkSession) -> bool:
     return _add_functions(spark) is None
 
 
+def add_functions(spark: SparkSession) -> None:
+    """Fails unless the jar answers. On a vendor's Spark its answer may be that they do not link."""
+    if _add_functions(spark) == _NO_JAR:
+        raise RuntimeError(_NO_JAR)
+
+
+def check_settable(spark: SparkSession) -> None:
+    spark.conf.set(_SETTING, _CLASS)
+    spark.conf.unset(_SETTING)
+
+
 def _add_functions(spark: SparkSession) -> str | None:
     """Returns why they cannot be added, if so."""
     if not getattr(spark, _MARK, False):
-        spark.conf.set(f"spark.sql.catalog.{_CATALOG}", _CLASS)
+        spark.conf.set(_SETTING, _CLASS)
         try:
             listed = spark.sql(f"SHOW USER FUNCTIONS IN {_CATALOG}").collect()
         except Exception as error:
+            # Left in place, the setting would break every later listing of catalogs.
+            spark.conf.unset(_SETTING)
             refusal = _REFUSAL.search(str(error))
             if not refusal and _CLASS not in str(error):
                 raise
-            # Left in place, the setting would break every later listing of catalogs.
-            spark.conf.unset(f"spark.sql.catalog.{_CATALOG}")
             return refusal[0] if refusal else _NO_JAR
         setattr(spark, _LISTED, {row[0] for row in listed if row[0].startswith(f"{_CATALOG}.")})
         setattr(spark, _MARK, True)

@@ -8,12 +8,13 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from pyspark import SparkConf, SparkContext
+import pyspark
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
-from firesteel._catalog import do_without_jar, has_functions, lacks_jar
+from firesteel._catalog import add_functions, check_settable, do_without_jar, lacks_jar
 from firesteel._jar import jar_for, jar_path
+from firesteel._settings import hide_secrets, read_parquet_in_small_batches
 
 _EXTENSIONS_SETTING = "spark.sql.extensions"
 _EXTENSION = "io.firesteel.FiresteelExtensions"
@@ -52,7 +53,7 @@ def configure(builder: SparkSession.Builder) -> SparkSession.Builder:
     def get_or_create_with_firesteel() -> SparkSession:
         if not _running_session() and not _asks_for_connect(builder._options):
             conf = _start_jvm(builder._options)
-            _add_to_driver(SparkContext._jvm, jar)
+            _add_to_driver(pyspark.SparkContext._jvm, jar)
             named = (name.strip() for name in conf.get(_EXTENSIONS_SETTING, "").split(","))
             extensions = dict.fromkeys([*filter(None, named), _EXTENSION])
             builder.config(_EXTENSIONS_SETTING, ",".join(extensions))
@@ -72,7 +73,7 @@ def register(
     """Makes the readers and the functions work in a running session, and returns the session.
 
     `engine="jar"` insists on the jar. `engine="python"` does without it, on Spark 4, through
-    Python data sources and functions. By default, it is the jar unless the session refuses that.
+    Python data sources and functions. By default, it is the jar if that proves to work.
 
     `new_session=True` returns a new session on the same context, with views and settings of its
     own. As in Glow, it may stand second, and `session` is another name for `spark`.
@@ -88,26 +89,35 @@ def register(
         raise ValueError(f"engine cannot be '{engine}': it takes jar or python")
     if engine == "jar" and lacks_jar(spark):
         raise RuntimeError("This session already reads through Python: start another for the jar.")
+    hide_secrets(spark)
     if engine != "python" and not lacks_jar(spark):
         try:
             (_register_locally if isinstance(spark, SparkSession) else _register_remotely)(spark)
+            add_functions(spark)
         except Exception as refusal:  # managed clusters each refuse in a way of their own
             if engine == "jar" or not spark.version.startswith("4."):
                 raise
             cause = str(refusal).strip().partition("\n")[0]
-            message = f"Firesteel works through Python here. {cause}"
-            warnings.warn(message, stacklevel=2)
+            warnings.warn(f"Firesteel works through Python here. {cause}", stacklevel=2)
         else:
-            has_functions(spark)
             return spark
+    _register_in_python(spark, is_asked_for=engine == "python")
+    return spark
+
+
+def _register_in_python(spark: SparkSession, is_asked_for: bool) -> None:
+    from firesteel._functions import by_name
     from firesteel._source.registration import add_sources
 
-    add_sources(spark)
-    from firesteel._functions.by_name import add_functions
-
-    add_functions(spark)
+    # A server that has the jar, but takes no setting, keeps its readers and writers.
+    if not add_sources(spark) and is_asked_for:
+        raise RuntimeError(
+            "This session has Firesteel's jar, so Spark takes no Python source under the same "
+            'names: leave out engine="python".'
+        )
+    by_name.add_functions(spark)
+    read_parquet_in_small_batches(spark)
     do_without_jar(spark)
-    return spark
 
 
 def _new_session_beside(spark: SparkSession) -> SparkSession:
@@ -133,17 +143,19 @@ def _running_session() -> SparkSession | None:
 def _asks_for_connect(options: dict[str, Any]) -> bool:
     mode = options.get("spark.api.mode", os.environ.get("SPARK_API_MODE", ""))
     return (
-        "spark.remote" in options
+        # pyspark-client has nothing else.
+        not hasattr(pyspark, "SparkContext")
+        or "spark.remote" in options
         or "SPARK_REMOTE" in os.environ
         or "SPARK_CONNECT_MODE_ENABLED" in os.environ
         or mode.lower() == "connect"
     )
 
 
-def _start_jvm(options: dict[str, Any]) -> SparkConf:
+def _start_jvm(options: dict[str, Any]) -> pyspark.SparkConf:
     """Starts the JVM as `getOrCreate` would, and returns the settings that a session will have."""
-    SparkContext._ensure_initialized(conf=SparkConf().setAll(list(options.items())))
-    return SparkConf().setAll(list(options.items()))
+    pyspark.SparkContext._ensure_initialized(conf=pyspark.SparkConf().setAll(list(options.items())))
+    return pyspark.SparkConf().setAll(list(options.items()))
 
 
 def _add_to_driver(jvm: Any, jar: Path) -> None:
@@ -171,6 +183,8 @@ def _register_remotely(spark: Any) -> None:
             return
         jar = jar_for(spark.version)
         try:
+            # An upload cannot be taken back, and its readers would shut out those in Python.
+            check_settable(spark)
             spark.addArtifact(str(jar))
         except Exception as refusal:
             raise RuntimeError(

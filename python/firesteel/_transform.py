@@ -28,7 +28,7 @@ def transform(
     """Runs a transformer on variants in the `vcf` reader's schema.
 
     - `split_multiallelics` gives one row for each ALT. `split_info_fields` names the only INFO
-      columns to cut, and `other_alleles` is `missing` or `ref`.
+      columns to cut, and `other_alleles` is `ref` or `missing`.
     - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
       `replace_columns=False`, it adds `normalizationResult` and changes no column.
     - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`, if
@@ -53,9 +53,9 @@ def transform(
     given = {**(arg_map or {}), **(options or {}), **keywords}
     texts = {key: _as_text(value) for key, value in given.items() if value is not None}
     if lacks_jar(df.sparkSession):
-        from firesteel._functions import transformers
+        from firesteel._functions.transformers import Transformer
 
-        return transformers.run(name, df, texts)
+        return Transformer(name, df, texts).result()
     require_functions(df.sparkSession)
     run = _in_this_jvm if isinstance(df.sparkSession, SparkSession) else _on_the_server
     try:

@@ -10,7 +10,7 @@ import org.sparkproject.connect.grpc.ServerCallHandler;
 import org.sparkproject.connect.grpc.ServerInterceptor;
 import org.sparkproject.connect.grpc.Status;
 
-/** Makes a Spark Connect server refuse uploads, caching and changes to settings. */
+/** Makes a Spark Connect server refuse caching, settings, and all uploads but one user's. */
 public final class Serverless implements ServerInterceptor {
   @Override
   public <Q, A> ServerCall.Listener<Q> interceptCall(
@@ -46,6 +46,7 @@ public final class Serverless implements ServerInterceptor {
           || plan.getRoot().getCatalog().hasCacheTable()
           || sql.matches("(?is)\\s*(set|reset|cache)\\b.*");
     }
-    return request instanceof AddArtifactsRequest;
+    return request instanceof AddArtifactsRequest upload
+        && !upload.getUserContext().getUserId().equals("uploader");
   }
 }

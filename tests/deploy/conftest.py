@@ -72,8 +72,9 @@ def connect(serverless):
 
     sessions = []
 
-    def new_session():
-        sessions.append(SparkSession.builder.remote(serverless).create())
+    def new_session(**parameters):
+        address = f"{serverless}/" + "".join(f";{name}={it}" for name, it in parameters.items())
+        sessions.append(SparkSession.builder.remote(address).create())
         return sessions[-1]
 
     with pytest.MonkeyPatch.context() as patch:

@@ -1,5 +1,6 @@
 """The jar over Spark Connect."""
 
+import re
 import sys
 
 import pyspark
@@ -19,6 +20,7 @@ CONNECT_JOB = f"""
     if sys.argv[2] == "client":
         # These two need no jar.
         spans = spark.sql("VALUES (0, 5, array(1, -1, 3)), (4, 9, array(2)) AS t(start, `end`, xs)")
+        spans = spans.withColumn("chrom", F.lit("c"))
         assert spans.select(mean_substitute("xs")).first()[0] == [1, 2, 3]
         assert firesteel.overlap_join(spans, spans).count() == 4
         assert firesteel.register(firesteel.register(spark)) is spark
@@ -65,6 +67,15 @@ CONNECT_JOB = f"""
         assert spark.read.load(os.path.abspath(written), read).count() == variants.count()
     firesteel.transform("pipe_cleanup", piped)
 
+    firesteel.register(spark)
+    names = ["fs.s3a.secret.key", "fs.azure.account.key.lab", "fs.azure.sas.box.lab"]
+    keys = dict.fromkeys(names, "HUSH") | {{"fs.s3a.endpoint": "SHOWN"}}
+    for written in ("vcf", "firesteel-parquet"):
+        keyed = spark.read.load("{VARIANTS}", "vcf", **keys)
+        keyed.write.save(os.path.abspath(f"keyed-{{written}}"), written, **keys)
+    in_sql = ", ".join(f"`{{name}}` '{{value}}'" for name, value in keys.items())
+    spark.sql(f"CREATE TEMPORARY VIEW keyed USING vcf OPTIONS (path '{VARIANTS}', {{in_sql}})")
+
     # So many files are surveyed by a job, here under Kryo.
     os.mkdir("many")
     for n in range(33):
@@ -95,6 +106,14 @@ def test_readers_and_functions_work_over_spark_connect(tmp_path, jar_from):
     jars += [firesteel.jar_path()] if jar_from == "server" else []
     options = ["--jars", ",".join(map(str, jars))] if jars else []
     options += ["--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"]
+    (tmp_path / "events").mkdir()
+    log = {"enabled": "true", "dir": tmp_path / "events", "compress": "false"}
+    options += [
+        word for it in log.items() for word in ("--conf", "spark.eventLog.{}={}".format(*it))
+    ]
     with support.connect_server(tmp_path, *options) as address:
         job = support.script(tmp_path, CONNECT_JOB)
         support.run(sys.executable, job, address, jar_from, cwd=tmp_path)
+    events = b"".join(it.read_bytes() for it in (tmp_path / "events").rglob("*") if it.is_file())
+    assert b"SHOWN" in events
+    assert re.findall(b".{0,99}HUSH", events) == []

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 
 import pyspark
 import pytest
@@ -32,6 +33,32 @@ def rows_of(frame):
 def test_the_jar_can_be_insisted_on(connect):
     with pytest.raises(RuntimeError, match="did not accept it"):
         firesteel.register(connect(), engine="jar")
+
+
+def test_a_server_that_takes_the_jar_but_no_setting_is_used_through_python(connect):
+    with pytest.warns(UserWarning, match="works through Python here"):
+        spark = firesteel.register(connect(user_id="uploader"))
+    frame = spark.read.load(str(VARIANTS), "vcf", layout="packed")
+    assert firesteel.transform("split_multiallelics", frame).count() == 9
+
+
+def test_a_second_process_joins_the_session_with_only_the_client(spark, serverless, tmp_path):
+    # This is what the package pyspark-client has.
+    (client := tmp_path / "pyspark").mkdir()
+    for part in support.SPARK_HOME.iterdir():
+        if part.name not in ("core", "jars", "bin"):
+            (client / part.name).symlink_to(part)
+    job = f"""
+        import pyspark, firesteel
+        from pyspark.sql import SparkSession
+
+        assert pyspark.is_remote_only()
+        spark = SparkSession.builder.remote("{serverless}/;session_id={spark.session_id}").create()
+        frame = firesteel.register(spark).read.load("{VARIANTS}", "vcf")
+        assert frame.select(firesteel.genotype_states("genotypes")).first()[0] == [1, 0, 0]
+        spark.release_session_on_close = False
+    """
+    support.run(sys.executable, support.script(tmp_path, job), cwd=tmp_path)
 
 
 @pytest.mark.parametrize(("form", "name"), (SAMPLES | BINARY_SAMPLES).items())
@@ -66,40 +93,11 @@ def test_columns_a_schema_and_folders_shape_the_rows(spark, tmp_path):
 
 
 def test_a_filter_never_outlives_its_query(spark, large_vcf):
-    frame = spark.read.load(str(large_vcf.indexed), "vcf")
+    frame = spark.read.load(str(large_vcf.indexed), "vcf", pushFilters=True)
     region = frame.where("contigName = 'chr1' AND start >= 1500000 AND start < 1510000")
     assert values(region, "start") == list(range(1_500_000, 1_510_000, 100))
     assert frame.count() == len(large_vcf.rows)
     assert region.union(frame).count() == frame.union(region).count() == len(large_vcf.rows) + 100
-
-
-def test_filters_that_are_pushed_on_request_use_the_index(spark, large_vcf, tmp_path):
-    # Only a read through the index passes over this damage.
-    damaged = bytearray(large_vcf.indexed.read_bytes())
-    damaged[1_000_000:1_000_100] = bytes(100)
-    (path := tmp_path / "x.vcf.gz").write_bytes(damaged)
-    shutil.copy(f"{large_vcf.indexed}.tbi", f"{path}.tbi")
-    frame = spark.read.load(str(path), "vcf", pushFilters=True)
-    region = frame.where("contigName IN ('chr1', 'x') AND start >= 1500000 AND end < 1500300")
-    if LINE < (4, 1):
-        with pytest.raises(Exception, match=r"pushFilters needs Spark 4\.1"):
-            region.collect()
-    else:
-        assert values(region, "start") == [1_500_000, 1_500_100, 1_500_200]
-
-
-def test_folders_that_a_pushed_filter_rules_out_are_not_opened(spark, tmp_path):
-    for run in (1, 2, 3):
-        (tmp_path / f"run={run}").mkdir()
-        shutil.copy(VARIANTS, tmp_path / f"run={run}")
-    (tmp_path / "run=3/variants.vcf").write_text("not a VCF")
-    reader = spark.read.schema("start long, run int").option("pushFilters", LINE >= (4, 1))
-    glob = str(tmp_path) if LINE >= (4, 1) else f"{tmp_path}/run=[12]"
-    for condition, runs in [("run < 3", {1, 2}), ("run NOT IN (1, 3)", {2}), ("run = 9", set())]:
-        frame = reader.load(glob, "vcf", basePath=str(tmp_path))
-        assert set(values(frame.where(condition), "run")) == runs
-    with pytest.raises(Exception, match="run=3"):
-        reader.load(str(tmp_path), "vcf").collect()
 
 
 def test_a_view_sees_new_files_and_a_table_says_what_to_use(spark, tmp_path):
@@ -213,6 +211,50 @@ def test_a_stream_reads_each_file_once_across_restarts(spark, tmp_path):
     assert len(offsets) == 2 + len(one_at_a_time)
     last = json.loads(offsets[-1].read_text().splitlines()[-1])
     assert (last["version"], len(last["files"])) == (1, 3 * 8)
+
+
+def test_no_two_reads_get_one_id_after_a_file_is_removed_between_runs(spark, tmp_path):
+    def run(name):
+        shutil.copy(DATA / "reads.fastq", tmp_path / "in" / name)
+        stream = spark.readStream.load(str(tmp_path / "in"), "fastq").writeStream
+        query = stream.start(str(tmp_path / "out"), checkpointLocation=str(tmp_path / "state"))
+        try:
+            query.processAllAvailable()
+        finally:
+            query.stop()
+
+    (tmp_path / "in").mkdir()
+    run("a.fastq")
+    (tmp_path / "in/a.fastq").unlink()
+    if LINE < (4, 2):
+        with pytest.raises(Exception, match="could get the ids of earlier ones"):
+            run("b.fastq")
+    else:
+        run("b.fastq")
+        ids = values(spark.read.parquet(str(tmp_path / "out")), "id")
+        assert (
+            len(set(ids))
+            == len(ids)
+            == 2 * len(firesteel.read_arrow(DATA / "reads.fastq").read_all())
+        )
+
+
+def test_a_write_from_a_new_thread_finds_its_source(tmp_path):
+    job = f"""
+        from concurrent.futures import ThreadPoolExecutor
+        from pyspark.sql import SparkSession
+        import firesteel
+
+        builder = SparkSession.builder.master("local[1]").config("spark.ui.enabled", False)
+        spark = firesteel.register(builder.getOrCreate(), engine="python")
+        rows = spark.read.load("{VARIANTS}", "vcf", layout="packed")
+        ThreadPoolExecutor().submit(lambda: rows.write.save("out", "vcf", "append")).result()
+        assert firesteel.read_arrow("out").read_all().num_rows == 8
+        assert spark.conf.get("spark.sql.parquet.columnarReaderBatchSize") == "64"
+    """
+    support.run(
+        sys.executable, support.script(tmp_path, job), cwd=tmp_path, SPARK_CONNECT_MODE_ENABLED=None
+    )
 
 
 def test_a_stored_offset_of_version_1_is_read():

@@ -255,6 +255,19 @@ def test_delta_keeps_packed_cohorts_with_other_samples_and_keys(spark, tmp_path)
 
 
 @pytest.mark.delta
+@pytest.mark.parametrize("option", ["overwriteSchema", "mergeSchema"])
+def test_a_lifted_delta_table_is_written_under_the_new_assembly(spark, tmp_path, option):
+    table, data = str(tmp_path / "table"), support.ROOT / "test-data"
+    read_vcf(spark, VARIANTS).write.save(table, "delta")
+    files = {"chain_file": f"{data}/to-new.chain", "reference_file": f"{data}/new.fasta"}
+    lifted = firesteel.transform("lift_over_variants", spark.read.load(table, "delta"), files)
+    lifted.where("liftOverStatus.success").write.save(table, "delta", "overwrite", **{option: True})
+    spark.read.load(table, "delta").write.save(str(tmp_path / "a.vcf"), "bigvcf")
+    header = (tmp_path / "a.vcf").read_text()
+    assert "##contig=<ID=2,length=600>" in header and "##contig=<ID=chr" not in header
+
+
+@pytest.mark.delta
 def test_a_participant_is_removed_from_delta_as_the_manual_says(spark, tmp_path):
     source, table = tmp_path / "in.vcf", tmp_path / "table"
     source.write_text(VARIANTS.read_text().replace("S2", "WITHDREW"))

@@ -214,6 +214,8 @@ def test_excluding_a_sample_that_no_file_has_is_an_error():
     assert repr(lenient) == repr(rows(VARIANTS, excludeSampleIds="S1"))
 
 
-def test_a_file_of_zero_bytes_is_a_warning(write, caplog):
-    assert rows(write("empty.vcf", "")) == []
-    assert "empty.vcf: the file is empty" in caplog.text
+def test_a_file_of_zero_bytes_counts_as_cut(write, caplog):
+    with pytest.raises(OSError, match=r"empty\.vcf: it is empty"):
+        rows(write("empty.vcf", ""))
+    assert rows(write("empty.vcf", ""), validationStringency="lenient") == []
+    assert "empty.vcf: it is empty" in caplog.text

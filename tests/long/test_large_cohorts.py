@@ -51,6 +51,37 @@ def test_two_gigabytes_of_calls(tmp_path, rows, samples):
     run(JOB, tmp_path, rows, samples)
 
 
+DEEP = """
+import sys, firesteel
+from pyspark.sql import SparkSession
+step, folder = sys.argv[1:]
+if step == "write":
+    rows = firesteel.session().read.load(f"{folder}/in.vcf", "vcf", layout="packed")
+    rows.coalesce(2).write.parquet(f"{folder}/table")
+else:
+    spark = firesteel.register(SparkSession.builder.config("spark.ui.enabled", False).getOrCreate())
+    spark.read.parquet(f"{folder}/table").write.save(None, "noop", "overwrite")
+"""
+
+
+@pytest.mark.parametrize(("rows", "samples"), [(9_000, 5_000), (1_000, 60_000)])
+def test_a_table_with_depths_and_likelihoods(tmp_path, rows, samples):
+    chance = random.Random(0)
+    limits = (2, 60, 60, 120, 100, 2000, 300, 2000)
+    form = "\t0/{}:{},{}:{}:{}:{},{},{}"
+    pool = [form.format(*map(chance.randrange, limits)) for _ in range(50_000)]
+    with (tmp_path / "in.vcf").open("w") as file:
+        for key, number in zip(["AD", "DP", "GQ", "PL"], "R11G"):
+            file.write(f'##FORMAT=<ID={key},Number={number},Type=Integer,Description="">\n')
+        file.write("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT")
+        file.write("".join(f"\tS{number}" for number in range(samples)) + "\n")
+        for row in range(rows):
+            cells = "".join(chance.choices(pool, k=samples))
+            file.write(f"c\t{row + 1}\t.\tA\tC\t.\t.\t.\tGT:AD:DP:GQ:PL{cells}\n")
+    for step in ("write", "read"):
+        run(DEEP, step, tmp_path)
+
+
 MERGE = """
 import sys, firesteel
 spark = firesteel.session()

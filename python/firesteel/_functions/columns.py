@@ -18,6 +18,7 @@ from pyspark.sql.udtf import AnalyzeArgument, AnalyzeResult
 
 from firesteel._functions import udfs
 from firesteel._functions.kernels import Call, functions
+from firesteel._functions.versions import with_versions
 from firesteel._names import name_of
 from firesteel._reading import types
 from firesteel._reading.scan import for_tasks
@@ -38,7 +39,7 @@ def by_sample_refusal(name: str) -> RuntimeError:
 
 def call_of(spark: SparkSession, name: str, constants: dict[int, Any]) -> Call:
     if "condition" not in functions()[name]["parameters"]:
-        return Call(name, constants)
+        return with_versions(Call(name, constants), spark)
     return Call(name, constants, str(spark.conf.get("spark.sql.ansi.enabled")).lower() == "true")
 
 

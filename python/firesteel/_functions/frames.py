@@ -12,6 +12,7 @@ from pyspark.sql.types import StructField, StructType
 
 from firesteel._functions import udfs
 from firesteel._functions.kernels import Call, Kernel
+from firesteel._plans import spark_type
 from firesteel._reading import types
 from firesteel._reading.scan import for_tasks
 
@@ -37,7 +38,7 @@ def with_results(df: DataFrame, uses: Sequence[Use]) -> DataFrame:
         made = []
         for one, columns, kind in zip(typed, arguments, results):
             result = udfs.over_arrow(udfs.Runner(one.call, one.kinds), kind)(*columns)
-            made.append(result.cast(udfs.spark_type(kind)).alias(one.name))
+            made.append(result.cast(spark_type(kind)).alias(one.name))
         return df.select("*", *made)
     # Here whole rows go to Python and back, since that is the one way for any type to arrive as is.
     schema = df.schema
@@ -48,7 +49,7 @@ def with_results(df: DataFrame, uses: Sequence[Use]) -> DataFrame:
             batches = _appended(batches, one, kept)
         return iter(batches)
 
-    added = [StructField(it.name, udfs.spark_type(kind)) for it, kind in zip(typed, results)]
+    added = [StructField(it.name, spark_type(kind)) for it, kind in zip(typed, results)]
     sent = df.select("*", *_numbered(column for its in arguments for column in its))
     return with_plain_names(sent).mapInArrow(run, StructType([*schema, *added]))
 
@@ -73,7 +74,7 @@ def aggregated(df: DataFrame, use: Use) -> DataFrame:
         yield pa.record_batch({typed.name: Kernel(typed.call, typed.kinds).merged(states)})
 
     states = df.select(*_numbered(columns)).mapInArrow(add, "state binary").repartition(1)
-    return states.mapInArrow(merge, StructType().add(use.name, udfs.spark_type(result)))
+    return states.mapInArrow(merge, StructType().add(use.name, spark_type(result)))
 
 
 def _bound(df: DataFrame, uses: Sequence[Use]) -> Iterator[tuple[_Typed, list[Column], Any]]:

@@ -15,7 +15,7 @@ from firesteel._reading import types
 from firesteel._reading.core import Request
 from firesteel._reading.errands import Errands
 from firesteel._reading.options import Options
-from firesteel._reading.stores import Stores
+from firesteel._reading.stores import Entry, Stores
 
 
 @cache
@@ -31,6 +31,8 @@ class Call(NamedTuple):
     constants: Mapping[int, Any] = {}
     """By their places among the arguments. Such an argument has no column."""
     is_ansi: bool = True
+    versions: Sequence[Entry] = ()
+    """Of the files that its constants name."""
 
     def bind(self, kinds: Sequence[Any], errands: Errands | None = None) -> Any:
         """With no `errands`, it opens no file."""
@@ -61,12 +63,17 @@ class Kernel:
         self._call, self._kinds = call, kinds
         self._bound = call.bind(kinds, Errands(stores, False, False))
         self._native = _core.Kernel(json.dumps(self._bound["kernel"]), stores.companions())
+        # A kernel loads a chain for its first row, so that is checked before and after.
+        self._stores, self._unchecked = stores, call.versions
+        self._check_versions()
         self._result = types.to_arrow(self._bound["result"])
         self._packers: dict[int, _core.Kernel] = {}
 
     def results(self, columns: Sequence[Any], as_variants: bool = False) -> Iterator[Any]:
         """Arrays that together have a value for each row."""
-        return _results(self._native, self._arguments(columns), self._result, as_variants)
+        yield from _results(self._native, self._arguments(columns), self._result, as_variants)
+        self._check_versions()
+        self._unchecked = ()
 
     def add(self, columns: Sequence[Any]) -> None:
         self._native.load(_batch(self._arguments(columns)))
@@ -80,6 +87,10 @@ class Kernel:
         for state in states:
             self._native.merge(state)
         return next(_results(self._native, [pa.array([self.state()])], self._result))
+
+    def _check_versions(self) -> None:
+        for entry in self._unchecked:
+            self._stores.check_unchanged(entry)
 
     def _arguments(self, columns: Sequence[Any]) -> list[Any]:
         given = self._call.among_constants(columns, None)

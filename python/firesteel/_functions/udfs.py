@@ -9,10 +9,11 @@ from typing import Any
 import pyarrow as pa
 from pyspark.sql import Column
 from pyspark.sql import functions as F
-from pyspark.sql.types import DataType, Row, StructField, VariantType, VariantVal
+from pyspark.sql.types import Row, VariantType, VariantVal
 
 from firesteel import _core
 from firesteel._functions.kernels import Call, Kernel, functions
+from firesteel._plans import spark_type
 from firesteel._reading import types
 
 # Spark 4.0 has only functions over pandas, which takes NaN for null and has no null struct.
@@ -30,10 +31,6 @@ _MAY_GROW = {
 _RUN_BYTES = 4 << 20
 
 Udf = Callable[..., Column]
-
-
-def spark_type(kind: Any) -> DataType:
-    return StructField.fromJson(types.field("", kind)).dataType
 
 
 class Runner:

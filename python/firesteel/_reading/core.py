@@ -25,12 +25,11 @@ class Request:
     has_variant: bool = False
     schema: Sequence[Field] = ()
     columns: Sequence[Field] = ()
-    filter: Any = None
     limit: int | None = None
 
     @property
     def json(self) -> str:
-        named = ("format", "options", "schema", "columns", "filter", "limit")
+        named = ("format", "options", "schema", "columns", "limit")
         fixed = {"arrow": True, "batchBytes": _BATCH_BYTES, "hasVariant": self.has_variant}
         return json.dumps({name: getattr(self, name) for name in named} | fixed)
 

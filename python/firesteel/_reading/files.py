@@ -26,6 +26,7 @@ class Listing(NamedTuple):
     files: list[File]
     indexes: Any
     nothing_found: str
+    is_whole_input: bool = True
 
 
 class Split(NamedTuple):
@@ -33,6 +34,7 @@ class Split(NamedTuple):
 
     file: File
     range: dict[str, Any]
+    companions: Sequence[Entry] = ()
 
     def for_core(self) -> dict[str, Any]:
         return {**self.range, "path": self.file.entry.name, "bytesBefore": self.file.bytes_before}

@@ -27,10 +27,9 @@ class Scan:
         fields: Sequence[Field],
         columns: Sequence[Field],
         folder_keys: set[str],
-        filters: Sequence[Any] = (),
         limit: int | None = None,
     ) -> None:
-        """`fields` are the table's, and `filters` are the core's: they only save work."""
+        """`fields` are the table's."""
 
         def parsed(some: Sequence[Field]) -> list[Field]:
             return [for_tasks(field) for field in some if field["name"].lower() not in folder_keys]
@@ -42,7 +41,6 @@ class Scan:
             table.request,
             schema=parsed(fields),
             columns=parsed(columns),
-            filter={"all": list(filters)} if filters else None,
             limit=limit,
         )
         self._warned: set[tuple[str, str]] = set()
@@ -81,7 +79,7 @@ class Scan:
     ) -> Iterator[_core.Batch]:
         """With no folder columns."""
         errands, entry = self._table.errands, split.file.entry
-        with errands.unless_ignored(), errands.stores.open(entry, stop) as file:
+        with errands.unless_ignored(), errands.stores.open(entry, stop, split.companions) as file:
             yield from parsed_batches(self._request, split.for_core(), file, self._warned)
 
 

@@ -6,7 +6,7 @@ import os
 import re
 import stat
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -99,15 +99,22 @@ class Stores:
         return [entry for entry in found if entry]
 
     @contextmanager
-    def open(self, entry: Entry, stop: threading.Event | None = None) -> Iterator[OpenFile]:
+    def open(
+        self, entry: Entry, stop: threading.Event | None = None, companions: Sequence[Entry] = ()
+    ) -> Iterator[OpenFile]:
         """Rows that came from two versions of a file would be neither's, so it checks twice."""
-        self._check_unchanged(entry)
+
+        def check() -> None:
+            for each in (entry, *companions):
+                self.check_unchanged(each)
+
+        check()
         try:
             yield OpenFile(self, entry, stop)
         except ReadError:
-            self._check_unchanged(entry)
+            check()
             raise
-        self._check_unchanged(entry)
+        check()
 
     def companions(self) -> OpenFile:
         """A file of no bytes, through which the core opens others."""
@@ -155,7 +162,7 @@ class Stores:
         is_virtual = options.flag(_PATH_STYLE) is False
         return fs.S3FileSystem(**settings, force_virtual_addressing=is_virtual)
 
-    def _check_unchanged(self, entry: Entry) -> None:
+    def check_unchanged(self, entry: Entry) -> None:
         now = self.find(entry.name)
         if now is None:
             raise FileNotFoundError(

@@ -11,7 +11,7 @@ from firesteel._reading.core import Field, Request
 from firesteel._reading.errands import Errands
 from firesteel._reading.files import File, Listing, Split
 from firesteel._reading.options import Options
-from firesteel._reading.stores import Stores
+from firesteel._reading.stores import Entry, Stores
 
 
 class Settings(NamedTuple):
@@ -39,9 +39,9 @@ class Table:
         if options.flag("useArrow") is False:
             raise ValueError("useArrow=false needs the jar: without it, rows always go as Arrow.")
 
-    def listing(self, must_exist: bool = True) -> Listing:
-        paths = self.options.paths
-        found = self.request.plan("list", self.errands, paths=paths, mustExist=must_exist)
+    def listing(self, must_exist: bool = True, is_stream: bool = False) -> Listing:
+        how = {"paths": self.options.paths, "mustExist": must_exist, "isStream": is_stream}
+        found = self.request.plan("list", self.errands, **how)
         return Listing([*map(File.parse, found["files"])], found["indexes"], found["nothingFound"])
 
     def listing_with_files(self) -> Listing:
@@ -67,8 +67,15 @@ class Table:
     ) -> list[list[Split]]:
         """`sizes` come before the session's settings. An estimate cuts no file."""
         files, indexes = listing.files, listing.indexes
-        found = self._plan(scan, "tasks", files, sizes, indexes=indexes, isEstimate=is_estimate)
-        return [[Split(files[one.pop("file")], one) for one in task] for task in found["tasks"]]
+        how = {"isEstimate": is_estimate, "isWholeInput": listing.is_whole_input}
+        found = self._plan(scan, "tasks", files, sizes, indexes=indexes, **how)
+
+        def split(piece: dict[str, Any]) -> Split:
+            number = piece.pop("file")
+            companions = found["companions"].get(str(number), ())
+            return Split(files[number], piece, [*map(Entry.parse, companions)])
+
+        return [[*map(split, task)] for task in found["tasks"]]
 
     def _plan(
         self, request: Request, step: str, files: list[File], sizes: Mapping[str, str], **more: Any

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pyspark.sql.datasource import DataSourceReader, InputPartition
@@ -11,7 +11,6 @@ from firesteel._reading.core import Field
 from firesteel._reading.files import File, Listing, folder_keys, numbered
 from firesteel._reading.scan import Scan
 from firesteel._reading.table import Table
-from firesteel._source import filters, folder_filters
 
 
 class Query:
@@ -20,22 +19,20 @@ class Query:
     def __init__(self, table: Table, fields: Sequence[Field], columns: Sequence[Field]) -> None:
         self.table, self._fields, self._columns = table, fields, columns
 
-    def partitions(self, listing: Listing, pushed: Sequence[Any] = ()) -> list[InputPartition]:
+    def partitions(self, listing: Listing) -> list[InputPartition]:
         keys = folder_keys(listing.files)
-        columns = self.table.request.ask("describe")["filterColumns"]
-        cheap = {name for name in columns if name.lower() not in keys}
-        parts = [part for one in pushed if (part := filters.for_core(one, cheap))]
-        of_folders = [field for field in self._fields if field["name"].lower() in keys]
-        files = folder_filters.passing(listing.files, of_folders, pushed)
-        tasks = self._scan(keys, parts).tasks(listing._replace(files=files), {}) if files else []
-        return [InputPartition((keys, parts, splits)) for splits in tasks or [[]]]
+        tasks = self._scan(keys).tasks(listing, {}) if listing.files else []
+        return [InputPartition((keys, splits)) for splits in tasks or [[]]]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
-        keys, parts, splits = partition.value
-        return self._scan(keys, parts).batches(splits)
+        keys, splits = partition.value
+        return self._scan(keys).batches(splits)
 
-    def _scan(self, keys: set[str], parts: Sequence[Any]) -> Scan:
-        return Scan(self.table, self._fields, self._columns, keys, parts)
+    def gives(self, column: str) -> bool:
+        return any(field["name"] == column for field in self._columns)
+
+    def _scan(self, keys: set[str]) -> Scan:
+        return Scan(self.table, self._fields, self._columns, keys)
 
 
 class _Last(InputPartition):
@@ -48,11 +45,13 @@ class _Last(InputPartition):
 class Reader(DataSourceReader):
     """Spark 4.0 plans each query anew, and a later Spark only the first on a DataFrame or a view.
     On both, a file that has come since the load is read, and one that has gone is an error.
+
+    It takes no filters. Spark keeps the tasks that it planned for one query's, and runs them for
+    the next query on that DataFrame if it has none.
     """
 
     def __init__(self, query: Query, loaded: Sequence[File]) -> None:
         self._query, self._loaded = query, loaded
-        self._pushed: list[Any] = []
 
     def __getstate__(self) -> dict[str, Any]:
         """No task needs the list of all files."""
@@ -64,7 +63,7 @@ class Reader(DataSourceReader):
         present = {file.entry.name for file in listing.files}
         gone = [file for file in self._loaded if file.entry.name not in present]
         listing = listing._replace(files=[*listing.files, *gone])
-        *others, last = self._query.partitions(listing, self._pushed)
+        *others, last = self._query.partitions(listing)
         return [*others, _Last(last, listing)]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
@@ -72,16 +71,8 @@ class Reader(DataSourceReader):
         if isinstance(partition, _Last):
             now = self._query.table.listing(must_exist=False)
             if new := [file for file in now.files if file.entry.name not in partition.listed]:
-                late = now._replace(files=numbered(new, partition.bytes_listed))
-                for more in self._query.partitions(late, self._pushed):
+                late = now._replace(
+                    files=numbered(new, partition.bytes_listed), is_whole_input=False
+                )
+                for more in self._query.partitions(late):
                     yield from self._query.read(more)
-
-
-class FilteringReader(Reader):
-    """Only for those who ask: Spark keeps the tasks that it planned for one query's filters, and
-    runs them for the next query on that DataFrame if it has none. Nothing here can tell.
-    """
-
-    def pushFilters(self, filters: list[Any]) -> Iterable[Any]:
-        self._pushed = list(filters)
-        return filters

@@ -1,11 +1,14 @@
-"""Adds the sources to a session, through nothing but PySpark's public calls."""
+"""Adds the sources to a session."""
 
 from __future__ import annotations
 
+import functools
 import warnings
+from typing import Any
 
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrameWriter, SparkSession
 
+from firesteel._catalog import lacks_jar
 from firesteel._reading.core import formats
 from firesteel._reading.table import Settings
 from firesteel._source.sources import Source
@@ -14,7 +17,9 @@ _ONLY_WRITTEN = ("bigvcf", "firesteel-bigvcf", "bigbgen", "firesteel-bigbgen", "
 _SIZES = ("maxPartitionBytes", "openCostInBytes", "minPartitionNum", "maxPartitionNum")
 
 
-def add_sources(spark: SparkSession) -> None:
+def add_sources(spark: SparkSession) -> bool:
+    """Returns false if the jar has the names."""
+
     def setting(name: str) -> str:
         try:
             return str(spark.conf.get(f"spark.sql.{name}") or "")
@@ -42,10 +47,25 @@ def add_sources(spark: SparkSession) -> None:
             if "DATA_SOURCE_ALREADY_EXISTS" not in str(error):
                 raise
             if name in prefixed:
-                raise RuntimeError(
-                    "This session has Firesteel's jar, so Spark takes no Python source under the "
-                    'same names: leave out engine="python".'
-                ) from None
+                return False
             warnings.warn(
-                f"Another library has the format {name}: use firesteel-{name}.", stacklevel=3
+                f"Another library has the format {name}: use firesteel-{name}.", stacklevel=4
             )
+    if isinstance(spark, SparkSession):
+        _find_sources_in_any_thread()
+    return True
+
+
+@functools.cache
+def _find_sources_in_any_thread() -> None:
+    """A write looks for Python sources in its thread's active session, and a new thread has none."""
+    save = DataFrameWriter.save
+
+    @functools.wraps(save)
+    def save_while_active(writer: Any, *arguments: Any, **options: Any) -> None:
+        if lacks_jar(spark := writer._spark):
+            sessions = getattr(spark._jvm, "org.apache.spark.sql.SparkSession")
+            sessions.setActiveSession(spark._jsparkSession)
+        save(writer, *arguments, **options)
+
+    DataFrameWriter.save = save_while_active  # type: ignore[method-assign,assignment]

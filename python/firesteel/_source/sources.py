@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NoReturn
 
@@ -12,7 +13,7 @@ from firesteel._reading.core import Field
 from firesteel._reading.files import File
 from firesteel._reading.options import Options
 from firesteel._reading.table import Settings, Table
-from firesteel._source.batch import FilteringReader, Query, Reader
+from firesteel._source.batch import Query, Reader
 from firesteel._source.stream import StreamWithNoLimit
 from firesteel._source.writer import Writer
 
@@ -45,11 +46,11 @@ class Source(DataSource):
                 "or load() the files and save them as a table."
             )
         query = self._query(schema)
-        if not query.table.options.flag("pushFilters"):
-            return Reader(query, self._loaded)
-        if not hasattr(DataSourceReader, "pushFilters"):
-            raise ValueError("pushFilters needs Spark 4.1 or later: use the option region.")
-        return FilteringReader(query, self._loaded)
+        if query.table.options.flag("pushFilters"):
+            logging.getLogger("firesteel").warning(
+                "Without the jar no filter is taken: to use an index, give the option region."
+            )
+        return Reader(query, self._loaded)
 
     def streamReader(self, schema: StructType) -> DataSourceStreamReader:
         try:

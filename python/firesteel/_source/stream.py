@@ -65,7 +65,16 @@ class Stream(DataSourceStreamReader):
                 "ignoreMissingFiles"
             )
         files = [file for mark, file in listed.items() if mark in new]
-        return self._query.partitions(Listing(numbered(files, before.bytes_read), {}, ""))
+        counted = Offset.parse(end).bytes_read - before.bytes_read
+        has_ids = self._query.table.request.format == "fastq" and self._query.gives("id")
+        # After a restart, a Spark before 4.2 asks for an offset without saying what came before.
+        if has_ids and counted < sum(file.entry.size for file in files):
+            raise ValueError(
+                "Files of this stream have been removed or have grown, so later reads could get "
+                "the ids of earlier ones. Leave id out with the option columns, or give a new "
+                "checkpointLocation. With the jar, or from Spark 4.2, read files may be removed."
+            )
+        return self._query.partitions(Listing(numbered(files, before.bytes_read), {}, "", False))
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
         return self._query.read(partition)
@@ -80,7 +89,7 @@ class Stream(DataSourceStreamReader):
     def _list(self) -> dict[bytes, File]:
         """The oldest first. Leaving an empty file out lets its writer fill it."""
         listed: dict[bytes, File] = {}
-        files = self._query.table.listing(must_exist=False).files
+        files = self._query.table.listing(must_exist=False, is_stream=True).files
         for file in sorted((f for f in files if f.entry.size), key=lambda f: f.entry.modified_ms):
             name = file.entry.name
             if (other := listed.setdefault(mark_of(name), file)) is not file:

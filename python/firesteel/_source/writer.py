@@ -35,6 +35,7 @@ class Writer(DataSourceArrowWriter):
         is_one_file, most_rows = options.flag("singleFile"), options.text("maxRecordsPerFile")
         is_one_file = name != format if is_one_file is None else is_one_file
         plan = Plan(format, options, columns, target, "piece" if is_one_file else "whole")
+        # Spark makes a writer just before its job, and then calls `commit` or `abort`.
         self._output: OneFile | Parts
         if is_one_file and most_rows is None:
             self._output = OneFile(plan, files, target, overwrites)
@@ -44,8 +45,6 @@ class Writer(DataSourceArrowWriter):
             raise ValueError(f"{name} writes one file: use {format} for parts")
         else:
             self._output = Parts(plan, files, target, overwrites, int(most_rows or 0))
-        # Spark makes a writer just before its job, and then calls `commit` or `abort`.
-        self._output.begin()
 
     def write(self, iterator: Iterator[Any]) -> WriterCommitMessage:
         return _Written(self._output.task(iterator))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from firesteel._reading.errands import Errands
 from firesteel._reading.stores import Stores
 
 
@@ -17,11 +19,21 @@ class Files:
     def __init__(self, stores: Stores) -> None:
         self.stores = stores
 
+    def __call__(self, errand: bytes) -> str:
+        """Runs a commit's errands. `planner/host.rs` says what each means."""
+        ((kind, body),) = json.loads(errand).items()
+        if kind == "put":
+            return json.dumps([_outcome(self.put, name, b"") for name in body["paths"]])
+        if kind == "delete":
+            change = self.delete if body["isRecursive"] else self._delete_if_empty
+            return json.dumps([_outcome(change, name) for name in body["paths"]])
+        if kind == "move":
+            moves, may_replace = body["moves"], body["mayReplace"]
+            return json.dumps([_outcome(self._move, *pair, may_replace) for pair in moves])
+        return Errands(self.stores, False, False)(errand)
+
     def create(self, name: str) -> Any:
-        system, path = self.stores.system_of(name)
-        # An object store needs no folder, and would keep a marker for one.
-        if system.type_name != "s3":
-            system.create_dir(path.rpartition("/")[0] or "/")
+        system, path = self._with_folder(name)
         return system.open_output_stream(path, compression=None)
 
     def open(self, name: str) -> Any:
@@ -46,25 +58,37 @@ class Files:
             system, path = self.stores.system_of(name)
             (system.delete_dir if entry.is_folder else system.delete_file)(path)
 
-    def move_all(self, moves: Sequence[tuple[str, str]], may_replace: bool = True) -> None:
-        """If one fails, those before it are undone."""
-        for count, (name, to) in enumerate(moves):
-            try:
-                self._move(name, to, may_replace)
-            except BaseException:
-                for old, new in reversed(moves[:count]):
-                    self._move(new, old, may_replace=True)
-                raise
+    def _delete_if_empty(self, name: str) -> None:
+        system, path = self.stores.system_of(name)
+        if system.type_name == "local":
+            os.rmdir(path)
+        elif not self.stores.inside(name):
+            self.delete(name)
 
-    def _move(self, name: str, to: str, may_replace: bool) -> None:
-        (system, path), (_, new_path) = self.stores.system_of(name), self.stores.system_of(to)
+    def _move(self, name: str, to: str, may_replace: bool) -> bool:
+        (system, path), (_, new_path) = self.stores.system_of(name), self._with_folder(to)
         if not may_replace:
             # Locally only a link is refused where a file is, and mounted volumes may have no links.
             with contextlib.suppress(OSError):
                 if system.type_name == "local":
                     os.link(path, new_path)
                     os.unlink(path)
-                    return
+                    return True
             if self.exists(to):
-                raise FileExistsError(f"{to} already exists: set the mode to overwrite")
+                return False
         system.move(path, new_path)
+        return True
+
+    def _with_folder(self, name: str) -> tuple[Any, str]:
+        system, path = self.stores.system_of(name)
+        # An object store needs no folder, and would keep a marker for one.
+        if system.type_name != "s3":
+            system.create_dir(path.rpartition("/")[0] or "/")
+        return system, path
+
+
+def _outcome(change: Callable[..., bool | None], *arguments: Any) -> dict[str, Any]:
+    try:
+        return {"answer": change(*arguments) is not False}
+    except OSError as error:
+        return {"failure": str(error)}

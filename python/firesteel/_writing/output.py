@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
+import json
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from firesteel._reading import threads
+from firesteel._reading.core import Request
 from firesteel._writing.folder import Files
 from firesteel._writing.request import Plan, kept_in
 
@@ -22,17 +23,20 @@ class Staged(NamedTuple):
 
 
 class _Output(ABC):
-    def __init__(
-        self, plan: Plan, files: Files, target: str, overwrites: bool, within: str
-    ) -> None:
-        self._plan, self._files, self._target, self._overwrites = plan, files, target, overwrites
-        self._id = uuid.uuid4()
-        self._staging = f"{within}/.firesteel-{self._id}"
-        self._mark = f"{self._staging}/in-use"
+    """Making one begins the write."""
 
-    def begin(self) -> None:
-        """A failed job returns while its other tasks still run. The mark tells them so."""
-        self._files.put(self._mark, b"")
+    def __init__(self, plan: Plan, files: Files, target: str, overwrites: bool) -> None:
+        self._plan, self._files, self._target = plan, files, target
+        self._for_core = {
+            "target": target,
+            "id": str(uuid.uuid4()),
+            "mode": "Overwrite" if overwrites else "Append",
+            "isOneFile": isinstance(self, OneFile),
+            "names": plan.names,
+        }
+        begun = self._step("begin")
+        # A failed job returns while its other tasks still run. The mark tells them so.
+        self._staging, self._mark, self._is_new = begun["staging"], begun["mark"], begun["isNew"]
 
     def task(self, batches: Iterable[Any]) -> list[Staged]:
         try:
@@ -41,10 +45,10 @@ class _Output(ABC):
             self._check_in_use()
 
     def discard(self) -> None:
-        for name in (self._mark, self._staging):
-            # A late task may be at work on the folder too.
-            with contextlib.suppress(OSError):
-                self._files.delete(name)
+        self._step("discard", isNew=self._is_new)
+
+    def _step(self, name: str, **arguments: Any) -> Any:
+        return Request("", {}).plan(name, self._files, output=self._for_core, **arguments)
 
     @abstractmethod
     def _staged(self, batches: Iterable[Any]) -> list[Staged]: ...
@@ -53,8 +57,8 @@ class _Output(ABC):
         if not self._files.exists(self._mark):
             self.discard()
             raise FileNotFoundError(
-                f"{self._staging} is not there: the write has ended, "
-                "or the driver does not share this file system"
+                f"{self._staging} is not there: the write has ended, another job has replaced "
+                "its folder, or the driver does not share this file system"
             )
 
     def _new_name(self) -> str:
@@ -80,30 +84,17 @@ class Parts(_Output):
     def __init__(
         self, plan: Plan, files: Files, target: str, overwrites: bool, most_rows: int
     ) -> None:
-        super().__init__(plan, files, target, overwrites, within=target)
+        super().__init__(plan, files, target, overwrites)
         self._most_rows = most_rows
-        if (entry := files.stores.find(target)) and not entry.is_folder:
-            raise FileExistsError(f"{target} is a file, which a folder of parts does not replace")
 
     def _staged(self, batches: Iterable[Any]) -> list[Staged]:
         files = itertools.groupby(_numbered(batches, self._most_rows), lambda pair: pair[0])
         return [self._part(batch for _, batch in pairs) for _, pairs in files]
 
     def commit(self, tasks: Sequence[Sequence[Staged]]) -> None:
-        plan = self._plan
-        moves: list[tuple[str, str]] = []
         # As in Spark, no rows still make one file.
-        for task, parts in enumerate(
-            tasks if any(tasks) else [[self._write([], [], is_piece=False)]]
-        ):
-            for number, (name, _) in enumerate(parts):
-                new = f"{self._target}/part-{task:05}-{self._id}-c{number:03}{plan.extension}"
-                moves += plan.moves(name, new)
-        for old in self._files.stores.inside(self._target) if self._overwrites else []:
-            if old.name != self._staging:
-                self._files.delete(old.name)
-        self._files.move_all(moves)
-        self._files.put(f"{self._target}/_SUCCESS", b"")
+        tasks = tasks if any(tasks) else [[self._write([], [], is_piece=False)]]
+        self._step("commit", staged=[[part.name for part in parts] for parts in tasks])
 
     def _part(self, batches: Iterable[Any]) -> Staged:
         with self._plan.previewed(batches) as (again, findings):
@@ -111,14 +102,6 @@ class Parts(_Output):
 
 
 class OneFile(_Output):
-    def __init__(self, plan: Plan, files: Files, target: str, overwrites: bool) -> None:
-        super().__init__(plan, files, target, overwrites, within=target.rpartition("/")[0])
-        for entry in filter(None, map(files.stores.find, [target, *plan.companions_of(target)])):
-            if entry.is_folder:
-                raise FileExistsError(f"{entry.name} is a folder, which one file does not replace")
-            if not overwrites:
-                raise FileExistsError(f"{entry.name}: one file cannot be appended to")
-
     def _staged(self, batches: Iterable[Any]) -> list[Staged]:
         rest = iter(batches)
         if (first := next(rest, None)) is None:
@@ -140,7 +123,7 @@ class OneFile(_Output):
 
         if self._plan.needs_preview:
             pieces = threads.each(encoded, pieces, threads.cores())
-        self._place(self._joined([piece.name for piece in pieces], findings))
+        self._step("commit", staged=[[self._joined([piece.name for piece in pieces], findings)]])
 
     def _joined(self, pieces: Sequence[str], findings: Sequence[str]) -> str:
         plan, files, name = self._plan, self._files, self._new_name()
@@ -152,10 +135,7 @@ class OneFile(_Output):
         with files.create(name) as out:
             ending = plan.join(map(note_of, pieces), out, findings)
             if ending.settled:
-                raise ValueError(
-                    f"{self._target}: the rows differ in their samples, and without the jar they "
-                    "cannot be read again: name all the samples in the option sampleIds"
-                )
+                raise ValueError(f"{self._target}: {json.loads(ending.settled)['cause']}")
             files.copy(pieces, out)
             out.write(ending.tail)
         for index in plan.index_of(name):
@@ -164,19 +144,6 @@ class OneFile(_Output):
             of_pieces = (plan.companions_of(piece)[at] for piece in pieces)
             files.put(plan.companions_of(name)[at], head, filter(files.exists, of_pieces))
         return name
-
-    def _place(self, name: str) -> None:
-        """A set's main file goes first and comes last, so it is never beside another's files."""
-        plan, target = self._plan, self._target
-        folder = target.rpartition("/")[0]
-        members = [target, *plan.companions_of(target)]
-        stale = [f"{target}.{suffix}" for suffix in plan.stale_suffixes]
-        stale += [f"{folder}/.{it.rpartition('/')[2]}.crc" for it in members + stale]
-        old = filter(self._files.exists, (members if self._overwrites else []) + stale)
-        aside = [(it, f"{self._staging}-old{number}") for number, it in enumerate(old)]
-        self._files.move_all([*aside, *plan.moves(name, target)], may_replace=self._overwrites)
-        for _, parked in aside:
-            self._files.delete(parked)
 
 
 def _numbered(batches: Iterable[Any], most_rows: int) -> Iterator[tuple[int, Any]]:

@@ -41,10 +41,13 @@ class Plan:
         self._columns = [it for it in columns if it["name"] not in found["leftOut"]]
         self._request = asked | {"format": found["format"], "options": found["options"]}
         self._previewed = [it for it in columns if it["name"] in found["previewed"]]
+        self.names = {
+            name: found[name]
+            for name in ("extension", "indexSuffix", "companions", "staleSuffixes")
+        }
         self._index = found["indexSuffix"]
         self.extension: str = found["extension"]
         self.companions: list[str] = found["companions"]
-        self.stale_suffixes: list[str] = found["staleSuffixes"]
 
     @property
     def needs_preview(self) -> bool:
@@ -55,12 +58,6 @@ class Plan:
 
     def companions_of(self, name: str) -> list[str]:
         return [name.removesuffix(self.extension) + ending for ending in self.companions]
-
-    def moves(self, name: str, to: str) -> list[tuple[str, str]]:
-        """The moves, in order, that rename a file and those that belong to it."""
-        # An object store dates a file from its move, and an index must not be the older.
-        old, new = ([*self.companions_of(it), it, *self.index_of(it)] for it in (name, to))
-        return list(zip(old, new))
 
     def preview(self, batches: Iterable[Any], out: Any) -> list[str]:
         """Spark gives the rows only once, so it saves them in `out`, for `kept_in`."""

@@ -115,7 +115,7 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_finishWrite<'a>(
 ) -> JObjectArray<'a> {
     let finish = |env: &mut JNIEnv<'a>, writing: &mut Writing| {
         let ending = writing.write.finish()?;
-        let settled = ending.settled.map(|json| json.to_string().into_bytes());
+        let settled = ending.settled.map(|it| it.to_json().into_bytes());
         let mut all = vec![
             ending.sidecar,
             Some(ending.tail),

@@ -74,6 +74,6 @@ impl Write {
     fn finish(&self, py: Python) -> PyResult<Ended> {
         let Ending { sidecar, tail, settled, companions, warning } =
             self.with(py, |write| write.finish())?;
-        Ok((sidecar, tail, settled.map(|json| json.to_string()), companions, warning))
+        Ok((sidecar, tail, settled.map(|it| it.to_json()), companions, warning))
     }
 }

@@ -81,7 +81,7 @@ impl Copy {
             let (mut main, mut ending) = run(&request, "join", &notes)?;
             if let Some(settled) = ending.settled {
                 assert!(request["settled"].is_null(), "a second pass must settle it");
-                request["settled"] = settled;
+                request["settled"] = serde_json::json!(settled);
                 continue;
             }
             for (bytes, piece) in pieces {

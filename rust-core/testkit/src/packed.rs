@@ -46,7 +46,7 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
     let condition = "is_het OR alleleDepths[1] < depth";
     let by_condition = json!({"column": column, "condition": condition, "isAnsi": false});
     let subset = |names: &[&str], drops: bool| json!({"subset": {"column": column, "samples": table_of(names), "drops": drops, "ignoresMissing": true}});
-    let second_of_two = [0u64, 2, 1, 0].map(u64::to_le_bytes);
+    let second_of_two = [0b1000u64, 2, 1, 0, 0].map(u64::to_le_bytes);
     let (whole, calls) = (row_of(&values), values[0].unwrap_or_default());
     let calls = [
         (json!({"unpack": {"column": column}}), &whole[..]),

@@ -47,6 +47,15 @@ impl Store {
         Ok(files.as_array().unwrap().iter().map(read).collect())
     }
 
+    pub fn tasks(&mut self, format: &str, path: &str, options: Value) -> Result<Value> {
+        let request = self.read(format, path, options)?.request;
+        let mut step =
+            self.plan(&request, json!({"list": {"paths": [path], "mustExist": true}}))?;
+        step["settings"] = json!({});
+        (step["isEstimate"], step["isWholeInput"]) = (false.into(), true.into());
+        self.plan(&request, json!({"tasks": step}))
+    }
+
     pub fn read(&mut self, format: &str, path: &str, options: Value) -> Result<Read> {
         Ok(self.reads(format, path, options)?.remove(0))
     }

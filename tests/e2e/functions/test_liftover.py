@@ -69,17 +69,16 @@ def test_a_swap_turns_what_follows_the_alleles_and_no_more(read, tmp_path, layou
         flattenInfoFields=flatten,
     )
     _, (first, second) = written(lift(frame), tmp_path / "out.vcf")
-    info = "AC=3;AN=4;AF=0.1;END=100;CI=1,9;XR=a,r;XA=0.25;AS_SB=3,4|1,2;SwappedAlleles"
-    assert set(first[7].split(";")) == set(info.split(";"))
+    info = "AC=3;AN=4;AF=0.1;END=100;CI=1,9;XR=a,r;AS_SB=3,4|1,2;SwappedAlleles"
+    assert set(first[7].split(";")) - {"XA=."} == set(info.split(";"))
     assert first[9:] == ["1|0:1,9:9,2,0:1,2", "1/1/.:.,5:4,3,2,1:3,4"]
     assert set(second[7].split(";")) - {"AC=."} == {"SwappedAlleles"}
     assert second[9] == "0:0,7"
 
 
 def test_two_swaps_of_odd_genotypes_undo_each_other_in_both_layouts(spark, write):
-    rows = cohort(spark, 3).withColumns(
-        {"alternateAlleles": F.lit(["C"]), "end": F.expr("start+1")}
-    )
+    biallelic = cohort(spark, 3).where("size(alternateAlleles) = 1")
+    rows = biallelic.withColumns({"alternateAlleles": F.lit(["C"]), "end": F.expr("start+1")})
     chain = write("same.chain", "chain 1 c 60 + 0 60 c 60 + 0 60\n60")
 
     def to(base, frame):
@@ -175,3 +174,30 @@ def test_a_stream_is_lifted(spark, variants):
     query.start(format="memory", queryName="lifted").awaitTermination()
     assert spelled(spark.table("lifted")) == spelled(lift(variants))
     spark.catalog.dropTempView("lifted")
+
+
+def test_a_row_that_failed_is_not_written(variants, tmp_path):
+    for kind in ("vcf", "bgen"):
+        with pytest.raises(Exception, match="liftOverStatus"):
+            lift(variants).write.save(str(tmp_path / kind), kind)
+
+
+@pytest.mark.parametrize("layout", ["glow", "packed"])
+def test_a_swap_turns_dosages(read, tmp_path, layout):
+    keys = "FORMAT GT 1 String,FORMAT DS A Float,FORMAT HDS 2 Float"
+    row = "chr2 100 . T A . . . GT:DS:HDS 0|1:0.75:0,0.75 1:0.875:0.875"
+    _, (found,) = written(lift(read(row, keys=keys, layout=layout)), tmp_path / "out.vcf")
+    assert found[9:] == ["1|0:1.25:1,0.25", "0:0.125:0.125"]
+
+
+def test_a_plan_grows_by_the_same_with_each_step_and_its_filter(variants):
+    sizes, reference = [], str(DATA / "new.fasta")
+    for _ in range(3):
+        variants = lift(variants).where("liftOverStatus.success")
+        variants = firesteel.transform(
+            "normalize_variants", variants, reference_genome_path=reference
+        ).where("normalizationStatus.errorMessage IS NULL")
+        optimized = variants._jdf.queryExecution().optimizedPlan().toString()
+        sizes.append(optimized.count("lift_variant"))
+        variants = variants.withColumn("contigName", F.concat(F.lit("chr"), "contigName"))
+    assert sizes == [1, 2, 3]

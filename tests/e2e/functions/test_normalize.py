@@ -59,14 +59,20 @@ def reference(tmp_path):
 def test_alleles_are_trimmed_and_left_aligned_and_faults_stay_in_their_row(
     api, variants, reference
 ):
-    normalized = api.transform("normalize_variants", variants, reference_genome_path=str(reference))
+    options = {"reference_genome_path": str(reference)}
+    for faulty, message in FAULTY[:3]:
+        one = variants.sparkSession.createDataFrame([row(*faulty)], SCHEMA)
+        with pytest.raises(Exception, match=f"{message[:20]}.*on_mismatch"):
+            api.transform("normalize_variants", one, **options).collect()
+    options["on_mismatch"] = "keep"
+    normalized = api.transform("normalize_variants", variants, **options)
     assert normalized.collect() == [
         *[(*row("c", *after), (True, None)) for _, after in MOVED],
         *[(*row("c", *still), (False, None)) for still in STILL],
         *[(*row(*faulty), (False, message)) for faulty, message in FAULTY],
     ]
     assert normalized.drop("normalizationStatus").schema == variants.schema
-    again = api.transform("normalize_variants", normalized, reference_genome_path=str(reference))
+    again = api.transform("normalize_variants", normalized, **options)
     assert again.columns == normalized.columns
 
 
@@ -104,7 +110,7 @@ def test_bad_options_and_references_are_refused_before_any_job(api, variants, re
     path = "reference_genome_path"
     for message, options in [
         ("needs reference_genome_path", {}),
-        ("takes reference_genome_path and replace_columns", {"reference": "x"}),
+        ("takes reference_genome_path, replace_columns and", {"reference": "x"}),
         ("true or false, not 'no'", {path: str(reference), "replace_columns": "no"}),
         ("absent.fa is not a file", {path: str(tmp_path / "absent.fa")}),
         ("plain.fa.gz: .* recompress it with bgzip", {path: str(gzipped)}),

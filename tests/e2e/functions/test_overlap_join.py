@@ -74,6 +74,19 @@ def test_right_columns_take_a_suffix_only_where_names_clash(api, sides):
     assert api.overlap_join(once, right).columns[-4:-2] == ["start_right_right", "end_right_right"]
 
 
+def test_a_contig_is_one_however_it_is_spelled_or_else_the_sides_are_refused(api, spark):
+    def side(column, *contigs):
+        return spark.createDataFrame([(it, 0, 9) for it in contigs], [column, "start", "end"])
+
+    left = side("contigName", "1", "MT", "X")
+    joined = api.overlap_join(left, side("Chromosome", "chr9", "Chr1", "chrM"))
+    assert sorted(row[::3] for row in joined.collect()) == [("1", "Chr1"), ("MT", "chrM")]
+    assert api.overlap_join(left, side("chr", "chr9")).count() == 0
+    assert api.overlap_join(left, side("chr", "NC_007605", "X")).count() == 1
+    with pytest.raises(Exception, match=r"has 1, .* has NC_000001\.11.*rename_contigs"):
+        api.overlap_join(left, side("seqId", "NC_000001.11"))
+
+
 def test_bad_arguments_are_refused(api, sides):
     left, right = sides
     for message, other, options in [
@@ -82,7 +95,8 @@ def test_bad_arguments_are_refused(api, sides):
         ("at least 2", right, {"bin_size": 1}),
         ("suffix must not be empty", right, {"suffix": ""}),
         ("takes contig, start and end", right, {"left_on": ["start"]}),
-        ("Only one side has a contig", right.drop("seqId"), {}),
+        ("right side has no column contigName", right.drop("seqId"), {}),
+        ("Only one side has a contig", right, {"left_on": ["start", "end"]}),
         ("right side lacks a start or an end", right.drop("end"), {}),
         ("must be integers, not string", right.withColumn("end", F.lit("9")), {}),
     ]:

@@ -1,13 +1,14 @@
 """The packed layout loses nothing, and gives the answers that Glow's layout gives."""
 
 import os
+import zlib
 from pathlib import Path
 
 import pytest
 from pyspark.sql import functions as F
 
 import firesteel
-from genomic_text import DATA, plan, vcf
+from genomic_text import DATA, plan, values, vcf
 from random_cohorts import cohort, spelled
 
 SEEDS = range(int(os.environ.get("COHORT_SEEDS", "1")))
@@ -175,3 +176,36 @@ def test_the_readers_options_hold_for_the_packed_layout(spark, tmp_path, options
     assert spelled(unpack(spark.read.parquet(f"{tmp_path}/table"))) == wanted
     given = spark.read.load(path, "vcf", packed.schema, **{"layout": "packed", **options})
     assert spelled(unpack(given)) == wanted
+
+
+def test_a_writer_goes_by_a_values_own_type(spark, write, tmp_path):
+    """As after Delta's `overwrite`, which keeps the old column's metadata."""
+
+    def read(kind, value):
+        header = f'##FORMAT=<ID=X,Number=1,Type={kind},Description="">\n'
+        row = f"c\t1\t.\tA\tC\t.\t.\t.\tX\t{value}\t{value}\n"
+        return spark.read.load(
+            write(f"{kind}.vcf", vcf(0, header=header) + row), "vcf", layout="packed"
+        )
+
+    rows = read("Integer", 1).limit(0).union(read("Float", 0.5))
+    for name in ("a.vcf", "a.bcf"):
+        rows.write.save(str(tmp_path / name), "bigvcf")
+        assert values(spark.read.load(str(tmp_path / name), "vcf"), "genotypes.X") == [[0.5, 0.5]]
+
+
+def test_a_few_bytes_that_claim_many_samples_are_refused(spark):
+    value = bytes(spark.sql("SELECT pack_genotypes(array(struct(0 depth))).depth").first()[0])
+    body = value[:2] + b"\x80\x80\x80\x20" + value[3:-4]
+    claim = (body + zlib.crc32(body).to_bytes(4, "little")).hex()
+    with pytest.raises(Exception, match=f"{2**26} samples"):
+        spark.sql(f"SELECT unpack_genotypes(struct(X'{claim}' depth))").collect()
+
+
+def test_only_a_packed_table_is_read_in_small_batches(spark, write, tmp_path):
+    for layout, count in [("packed", 4), ("glow", 1)]:
+        rows = spark.read.load(write("a.vcf", vcf(100)), "vcf", layout=layout).coalesce(1)
+        rows.write.parquet(str(tmp_path / layout))
+        table = spark.read.parquet(str(tmp_path / layout))
+        scan = table._jdf.queryExecution().executedPlan().collectLeaves().head()
+        assert scan.executeColumnar().count() == count

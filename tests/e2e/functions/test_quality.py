@@ -33,7 +33,7 @@ def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source)
     states, stats = frame.select(
         glow.genotype_states("genotypes"), glow.call_summary_stats("genotypes")
     ).first()
-    assert states == [0, 1, 1, 4, -1, -1, -1, -1, 2, -1]
+    assert states == [0, 1, 1, 2, -1, -1, -1, -1, 2, -1]
     assert stats[:-1] == (5 / 9, 5, 4, 2, [1, 1, 1], 4, 11, [4, 5, 2])
     assert stats.alleleFrequencies == [4 / 11, 5 / 11, 2 / 11]
     samples = frame.agg(
@@ -136,7 +136,7 @@ def test_both_exits_of_a_scan(spark, write, arrow):
     path = write("a.vcf", vcf(0) + "".join(lines) + "c\t1\t.\tA\tC\t.\t.\t.\tAD\t1\t1\n")
     frame = spark.read.format("vcf").option("useArrow", arrow).load(path)
     states = [row[0] for row in frame.select(glow.genotype_states("genotypes")).collect()]
-    assert states == [[1, 2], [-1, 2], [1, -1], [2, 0], [-1, -1]]
+    assert states == [[1, 2], [-1, 1], [1, -1], [2, 0], [-1, -1]]
 
 
 def test_the_bronze_layout(spark, write):

@@ -56,7 +56,7 @@ def plain_split(row):
     def split_sample(sample, alt):
         name, calls, *lists, note = sample
         ploidy = 2 if calls is None else len(calls)
-        calls = calls and [{0: 0, alt: 1, None: None}.get(call, -1) for call in calls]
+        calls = calls and [{-1: -1, alt: 1, None: None}.get(call, 0) for call in calls]
         lists = [cut(xs, key[3], len(alts), alt, ploidy) for xs, key in zip(lists, FORMAT)]
         return (name, calls, *lists, note)
 

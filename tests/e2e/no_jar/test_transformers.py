@@ -58,7 +58,7 @@ def test_intervals_are_lifted(both, variants):
     both(lambda: variants.select(firesteel.lift_over_coordinates(*place, 0.5).alias("new")))
 
 
-def test_a_liftover_warns_once_of_other_contigs_and_of_another_assembly(
+def test_a_liftover_refuses_other_names_of_contigs_and_another_assembly(
     no_jar, variants, write, caplog
 ):
     def warnings(contig, **options):
@@ -68,11 +68,24 @@ def test_a_liftover_warns_once_of_other_contigs_and_of_another_assembly(
             firesteel.transform("lift_over_variants", rows, LIFT | options)
         return [record.getMessage() for record in caplog.records if record.name == "firesteel"]
 
-    (unknown,) = warnings("substr(contigName, 4)")
-    assert "the rows have 1, and the chain has chr1" in unknown
+    with pytest.raises(ValueError, match="the rows have 1, and the chain has chr1"):
+        warnings("substr(contigName, 4)")
     assert warnings("if(start < 700, 'decoy', contigName)") == []
-    (other,) = warnings("contigName", reference_file=write("short.fa", ">2\nACGT\n"))
-    assert other.endswith("leads to: 2 has 4 bases in it, and 600 in the chain.")
+    assert "none can be lifted" in warnings("'chrUn'")[0]
+    with pytest.raises(ValueError, match="leads to: 2 has 4 bases in it, and 600 in the chain"):
+        warnings("contigName", reference_file=write("short.fa", ">2\nACGT\n"))
+
+
+def test_a_chain_that_is_replaced_before_the_query_ends_is_an_error(no_jar, variants, write):
+    text = (DATA / "to-new.chain").read_text()
+    chain = write("a.chain", text)
+    with no_jar():
+        lifted = firesteel.transform("lift_over_variants", variants, LIFT, chain_file=chain)
+        place = firesteel.lift_over_coordinates("contigName", "start", "end", chain)
+    write("a.chain", text)
+    for frame in (lifted, variants.select(place)):
+        with pytest.raises(Exception, match=r"a\.chain: the file has changed"):
+            frame.collect()
 
 
 def test_partitions_are_added_up_and_no_rows_give_none(both, no_jar, variants):

@@ -131,3 +131,16 @@ def test_an_index_that_spells_contigs_another_way_still_serves(spark, tmp_path, 
     assert [frame.where(frame.contigName == name).count() for name in ("01", "1")] == [300, 0]
     read = frame.where("contigName = '01'").select("_metadata.file_block_length").distinct()
     assert sum(row[0] for row in read.collect()) < len(content) / 2
+
+
+@pytest.mark.parametrize("changed", ["fam", "bim"])
+def test_a_companion_that_is_replaced_during_a_query_is_an_error(spark, tmp_path, changed):
+    for path in DATA.glob("variants.*"):
+        shutil.copy(path, tmp_path)
+    frame = spark.read.load(str(tmp_path / "variants.bed"), "plink", maxPartitionBytes=4)
+    planned = frame.rdd
+    assert planned.getNumPartitions() > 1
+    other = tmp_path / f"variants.{changed}"
+    other.write_text(other.read_text().replace("1", "2"))
+    with pytest.raises(Exception, match=rf"variants\.{changed}: the file has changed"):
+        planned.collect()

@@ -1,7 +1,5 @@
 """`regionsFile`, and BED on each host."""
 
-import logging
-
 import pytest
 
 import firesteel
@@ -44,22 +42,23 @@ def test_a_bad_line_of_targets_is_an_error_in_any_mode(spark, write):
 
 
 @pytest.mark.parametrize("is_indexed", [False, True])
-def test_contigs_that_the_input_lacks_are_a_warning(spark, write, tmp_path, caplog, is_indexed):
+def test_contigs_that_cannot_be_in_the_input_are_an_error(spark, write, tmp_path, is_indexed):
     path = str(tmp_path / "a.bed.gz")
     rows = spark.range(99_999).selectExpr("'chr1' contigName", "id start", "id + 1 `end`", "uuid()")
     rows.write.save(path, "bed", singleFile=True, **({"index": "tbi"} if is_indexed else {}))
 
-    def warnings(**options):
-        caplog.clear()
-        with caplog.at_level(logging.WARNING, "firesteel"):
-            assert firesteel.read_arrow(path, **options).read_all().num_rows == 0
-        return caplog.text
+    def counts(**options):
+        yield firesteel.read_arrow(path, **options).read_all().num_rows
+        yield spark.read.load(path, "bed", **options).count()
 
-    assert "it names 1, and the input has chr1" in warnings(region="1")
-    assert "regionsFile" in warnings(regionsFile=write("t.bed", "2\t0\t5\n"))
-    assert warnings(region="chr1:500000") == ""
-    # With no index, only a full scan could tell.
-    assert ("chr23" in warnings(region="chr23")) == is_indexed
+    assert [*counts(region="1:5-6"), *counts(region="chr23")] == [2, 2, 0, 0]
+    options = {"regionsFile": write("t.bed", "NC_000001.11\t0\t5\n")}
+    for count in (
+        lambda: firesteel.read_arrow(path, **options),
+        lambda: spark.read.load(path, "bed", **options).count(),
+    ):
+        with pytest.raises(Exception, match=r"it names NC_000001\.11, and the input has chr1"):
+            count()
 
 
 def test_bed_files_of_several_shapes_are_matched_by_name_in_a_stream(spark, write, tmp_path):

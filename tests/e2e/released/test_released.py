@@ -18,16 +18,35 @@ LATER_NOTES = [
     "gff_directives",
     "gff_read_from",
     "gtf_has_genes",
+    "gtf_repeated",
     "percent_decoded",
+    "provisional_reference",
     "sample_source",
     "vcf_header_lines",
+    "vcf_text_as_read",
 ]
 
 # Answers that CHANGELOG.md corrects: a pattern in the recorded text, and what it is now.
 CORRECTED = {
     r"\\tFORMAT\\tS1\\tS2\\tS3": r"\\tFORMAT",
     r'"0_(S\d)"': r'"\1"',
+    r'("nHomozygous": \[\d+)]': r"\1, 0]",
+    r'("nHomozygous": \[)]': r"\g<1>0, 0]",
+    r'("vcf_header_counts": {)(?=[^}]*"AF")': r'\1"CSQ": "UNBOUNDED", ',
 }
+
+
+def as_a_split_now_gives(row):
+    if row.get("splitFromMultiAllelic"):
+        row["INFO_CSQ"] = [
+            it for it in row["INFO_CSQ"] if [it["Allele"]] == row["alternateAlleles"]
+        ]
+        for genotype in row["genotypes"]:
+            genotype["calls"] = [max(call, 0) for call in genotype["calls"]]
+            if "data" in genotype:
+                genotype["data"]["GT"] = genotype["data"]["GT"].replace(".", "0")
+    return row
+
 
 PROGRAMS = {"26006d5": program, "7e880d6": program_7e880d6}
 
@@ -43,6 +62,7 @@ def test_a_program_for_a_release_gives_what_it_gave_then(spark, tmp_path, commit
     assert [*found] == [*expected]
     for name in expected:
         found[name]["schema"] = without_notes(found[name]["schema"], LATER_NOTES)
+        expected[name]["rows"] = [*map(as_a_split_now_gives, expected[name]["rows"])]
         assert found[name] == expected[name], name
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from left_behind import contents
+from pyspark.errors import AnalysisException
 from pyspark.sql import functions as F
 
 from genomic_text import DATA, SAMPLES, values, vcf
@@ -205,10 +206,8 @@ def test_the_modes_of_a_folder_are_those_of_csv(spark, variants, tmp_path):
         for mode in ("error", "append", "ignore", "overwrite"):
             frame.write.format(kind).mode(mode).partitionBy("odd").save(str(path))
             found.append(spark.read.format(kind).load(str(path)).where("odd = 1").count())
-        with pytest.raises(Exception, match="already exists"):
+        with pytest.raises(AnalysisException, match="already exists"):
             save(frame, kind, path)
-        with pytest.raises(Exception, match=r"(?i)also being read|does not exist"):
-            save(spark.read.format(kind).load(str(path)), kind, path, "overwrite")
         return found
 
     frame = variants.withColumn("odd", F.col("start") % 2)

@@ -37,7 +37,6 @@ def output(kind, fields, path, overwrites=True, most_rows=None, **options):
 
 
 def save(to, *partitions):
-    to.begin()
     try:
         to.commit([to.task(rows.to_batches(2)) for rows in partitions])
     finally:
@@ -97,7 +96,6 @@ def test_only_a_commit_shows_anything_and_only_one_attempt(tmp_path, most_rows):
         raise MemoryError
 
     to = output("bcf", fields, path, most_rows=most_rows, index="csi")
-    to.begin()
     with pytest.raises(MemoryError):
         to.task(failing())
     to.task(rows.to_batches())
@@ -124,28 +122,27 @@ def test_a_task_that_outlives_its_write_leaves_nothing(tmp_path, most_rows, batc
         to.discard()
         yield from rows.to_batches(2)[batches_before:]
 
-    to.begin()
     with pytest.raises(FileNotFoundError, match="the write has ended"):
         to.task(late())
-    assert list(tmp_path.rglob("*")) == ([] if most_rows is None else [tmp_path / "a.bed"])
+    assert list(tmp_path.rglob("*")) == []
 
 
 def test_a_failure_keeps_the_old_set_and_only_overwrite_replaces_it(tmp_path, monkeypatch):
     fields, rows = rows_of("variants.vcf", **PACKED)
-    late = output("plink", fields, tmp_path / "a.bed", overwrites=False)
+    late = [output("plink", fields, tmp_path / "a.bed", overwrites=False) for _ in range(2)]
     save(output("plink", fields, tmp_path / "a.bed"), rows[:2])
-    first = contents(tmp_path)
-    with pytest.raises(FileExistsError, match="already exists"):
-        save(late, rows)
-    with pytest.raises(FileExistsError, match="cannot be appended to"):
+    bim = (tmp_path / "a.bim").read_bytes()
+    with pytest.raises(ValueError, match="cannot be appended to"):
+        save(late[0], rows)
+    with pytest.raises(ValueError, match="cannot be appended to"):
         output("plink", fields, tmp_path / "a.bed", overwrites=False)
-    assert contents(tmp_path) == first
 
     (tmp_path / "a.bim").unlink()
-    with pytest.raises(FileExistsError, match=r"a\.fam already exists"):
-        save(late, rows)
+    with pytest.raises(ValueError, match=r"a\.fam: one file cannot"):
+        save(late[1], rows)
     assert sorted(contents(tmp_path)) == ["a.bed", "a.fam"]
-    (tmp_path / "a.bim").write_bytes(first["a.bim"])
+    (tmp_path / "a.bim").write_bytes(bim)
+    first = contents(tmp_path)
 
     move = Files._move
     for failing in range(6):
@@ -154,9 +151,10 @@ def test_a_failure_keeps_the_old_set_and_only_overwrite_replaces_it(tmp_path, mo
         def sometimes(*arguments, counted=counted, failing=failing, **keywords):
             if next(counted) == failing:
                 raise OSError("the disk is gone")
-            move(*arguments, **keywords)
+            moved = move(*arguments, **keywords)
             shown = [name for name in os.listdir(tmp_path) if name[0] != "."]
             assert "a.bed" not in shown or len(shown) == 3
+            return moved
 
         monkeypatch.setattr(Files, "_move", sometimes)
         with pytest.raises(OSError, match="the disk is gone"):

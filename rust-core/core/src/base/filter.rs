@@ -9,6 +9,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::code_page::{CodePage, percent_decoded};
+use super::contigs::bare_name;
 use super::options::Options;
 use super::schema::{Field, Scalar, Type};
 use super::targets::Targets;
@@ -30,6 +31,8 @@ pub enum Cheap {
     Contig,
     Start,
     End,
+    /// Where the record ends for `region`, even in a layout whose `end` is only that of REF.
+    Reach,
     /// Another string, by its cell in the line.
     Text(usize),
     /// A double, by its cell in the line.
@@ -49,12 +52,25 @@ pub enum Filter {
     /// Sorted values, and whether a row must be among them or must not.
     Among(Cheap, Vec<String>, bool),
     StartsWith(Cheap, String),
-    /// The contig has this name once its percent escapes are decoded.
-    DecodedContig(String, CodePage),
-    /// With a code page, the contig's percent escapes are decoded first.
+    /// The contig has this bare name. With a code page, here and in the next, its percent escapes
+    /// are decoded first.
+    Contig(Vec<u8>, Option<CodePage>),
     Overlaps(Arc<Targets>, Option<CodePage>),
     /// Sorted ranges that do not overlap.
     Within(Cheap, Vec<(f64, f64)>),
+}
+
+#[inline]
+fn with_contig(
+    record: &impl Filtered,
+    code_page: Option<CodePage>,
+    test: impl FnOnce(&[u8]) -> bool,
+) -> bool {
+    record.text(Cheap::Contig).is_some_and(|text| {
+        let (mut first, mut second) = (Vec::new(), Vec::new());
+        let decoded = code_page.map(|page| percent_decoded(text, page, &mut first, &mut second));
+        test(decoded.and_then(Result::ok).unwrap_or(text))
+    })
 }
 
 impl Filter {
@@ -74,7 +90,7 @@ impl Filter {
                 Cheap::Contig | Cheap::Text(_) => {
                     as_text && scalar == Scalar::String && !options.percent_decode
                 }
-                Cheap::Start | Cheap::End => {
+                Cheap::Start | Cheap::End | Cheap::Reach => {
                     !as_text && matches!(scalar, Scalar::Long | Scalar::Int)
                 }
                 Cheap::Score(_) => !as_text && scalar == Scalar::Double,
@@ -84,25 +100,19 @@ impl Filter {
         Self::compile(predicate, &resolve).filter(|_| options.use_filter)
     }
 
-    /// The option `region`, if it is set.
-    pub fn of_region(options: &Options) -> Option<Self> {
-        let region = options.region.as_ref()?;
-        let mut parts = vec![if options.percent_decode {
-            Self::DecodedContig(region.contig.clone(), options.code_page)
-        } else {
-            Self::Among(Cheap::Contig, vec![region.contig.clone()], true)
-        }];
-        if let Some((first, last)) = region.span {
-            parts.push(Self::Within(Cheap::Start, vec![(f64::MIN, last as f64 - 1.0)]));
-            parts.push(Self::Within(Cheap::End, vec![(first as f64, f64::MAX)]));
-        }
-        Some(Self::All(parts))
-    }
-
-    /// The option `regionsFile`, if it is set.
-    pub fn of_targets(options: &Options) -> Option<Self> {
+    /// The options `region` and `regionsFile`, if either is set.
+    pub fn of_regions(options: &Options) -> Option<Self> {
         let code_page = options.percent_decode.then_some(options.code_page);
-        Some(Self::Overlaps(options.targets.clone()?, code_page))
+        let mut parts = Vec::new();
+        if let Some(region) = &options.region {
+            parts.push(Self::Contig(bare_name(region.contig.as_bytes()).into(), code_page));
+            if let Some((first, last)) = region.span {
+                parts.push(Self::Within(Cheap::Start, vec![(f64::MIN, last as f64 - 1.0)]));
+                parts.push(Self::Within(Cheap::Reach, vec![(first as f64, f64::MAX)]));
+            }
+        }
+        parts.extend(options.targets.clone().map(|targets| Self::Overlaps(targets, code_page)));
+        (!parts.is_empty()).then_some(Self::All(parts))
     }
 
     fn compile(
@@ -155,18 +165,13 @@ impl Filter {
             Self::StartsWith(column, prefix) => {
                 record.text(*column).is_some_and(|text| text.starts_with(prefix.as_bytes()))
             }
-            Self::DecodedContig(name, code_page) => {
-                record.text(Cheap::Contig).is_some_and(|text| {
-                    percent_decoded(text, *code_page, &mut Vec::new(), &mut Vec::new())
-                        .is_ok_and(|decoded| decoded == name.as_bytes())
-                })
+            Self::Contig(name, code_page) => {
+                with_contig(record, *code_page, |it| bare_name(it) == name)
             }
-            Self::Overlaps(targets, code_page) => record.text(Cheap::Contig).is_some_and(|text| {
-                let (mut first, mut second) = (Vec::new(), Vec::new());
-                let decoded =
-                    code_page.map(|page| percent_decoded(text, page, &mut first, &mut second));
-                let place = || Some((record.number(Cheap::Start)?, record.number(Cheap::End)?));
-                targets.overlap(decoded.and_then(Result::ok).unwrap_or(text), place)
+            Self::Overlaps(targets, code_page) => with_contig(record, *code_page, |contig| {
+                targets.overlap(contig, || {
+                    record.number(Cheap::Start).zip(record.number(Cheap::Reach))
+                })
             }),
             Self::Within(column, ranges) => record.number(*column).is_some_and(|value| {
                 let first_reaching = ranges.partition_point(|range| range.1 < value);

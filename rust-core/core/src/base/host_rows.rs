@@ -6,6 +6,8 @@ use super::error::{Error, Result};
 
 pub const WORD: usize = 8;
 
+pub type Entry<'a> = (&'a [u8], Option<&'a [u8]>);
+
 /// The values of a struct or a list.
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
@@ -45,6 +47,14 @@ impl<'a> Cells<'a> {
         rest.split_at_checked(u64::from_le_bytes(*size) as usize).ok_or_else(damaged)
     }
 
+    /// The entries of a map from string to string.
+    pub fn entries(map: &'a [u8]) -> Result<Vec<Entry<'a>>> {
+        let (keys, values) = Self::halves(map)?;
+        let (keys, values) = (Self::list(keys, WORD)?, Self::list(values, WORD)?);
+        let entry = |at| Ok((keys.get(at)?.unwrap_or_default(), values.get(at)?));
+        (0..keys.len.min(values.len)).map(entry).collect()
+    }
+
     #[inline(always)]
     fn new(bytes: &'a [u8], from_nulls: &'a [u8], len: usize, width: usize) -> Result<Self> {
         let (nulls, rest) = from_nulls.split_at_checked(bitmap_bytes(len)).ok_or_else(damaged)?;
@@ -70,6 +80,16 @@ impl<'a> Cells<'a> {
             8 => i64::from_le_bytes(self.fixed(index)),
             2 => i16::from_le_bytes(self.fixed(index)).into(),
             _ => i8::from_le_bytes(self.fixed(index)).into(),
+        }
+    }
+
+    /// A float or a double, which `width` tells apart. A null is NaN.
+    #[inline]
+    pub fn real(&self, index: usize, width: usize) -> f64 {
+        match width {
+            _ if self.is_null(index) => f64::NAN,
+            4 => f32::from_le_bytes(self.fixed(index)).into(),
+            _ => f64::from_le_bytes(self.fixed(index)),
         }
     }
 

@@ -55,14 +55,20 @@ impl<T> KeyTable<T> {
         separator: u8,
         learn: impl FnOnce(&[u8]) -> Result<T>,
     ) -> Result<(usize, usize)> {
+        self.predict(pair, separator).map_or_else(|| self.look_up(pair, separator, learn), Ok)
+    }
+
+    /// The same, if it is one of the two keys that last followed the one before.
+    #[inline(always)]
+    pub fn predict(&mut self, pair: &[u8], separator: u8) -> Option<(usize, usize)> {
         for guess in self.entries[self.previous].followers {
             let key = &self.entries[guess as usize].key;
             if pair.get(key.len()).is_none_or(|&next| next == separator) && starts_with(pair, key) {
                 self.previous = guess as usize;
-                return Ok((self.previous, key.len()));
+                return Some((self.previous, key.len()));
             }
         }
-        self.look_up(pair, separator, learn)
+        None
     }
 
     #[inline(never)]

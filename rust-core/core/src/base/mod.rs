@@ -2,6 +2,7 @@
 
 pub mod code_page;
 pub mod column;
+pub mod contigs;
 pub mod error;
 pub mod filter;
 pub mod hints;
@@ -17,10 +18,13 @@ pub mod options;
 pub mod recent;
 pub mod region;
 pub mod request;
+pub mod row_bytes;
 pub mod schema;
+pub mod secrets;
 pub mod simd;
 pub mod source;
 pub mod spelling;
+pub mod spreadsheets;
 mod strings;
 pub mod targets;
 pub mod type_json;

@@ -28,8 +28,14 @@ pub struct Carried {
 }
 
 /// The keys of the notes that can be long. No scan needs them, so hosts keep them out of tasks.
-pub const LONG_NOTES: [&str; 5] =
-    ["vcf_header", "vcf_header_description", "vcf_header_lines", "sample_source", "gff_directives"];
+pub const LONG_NOTES: [&str; 6] = [
+    "vcf_header",
+    "vcf_header_description",
+    "vcf_header_lines",
+    "sample_source",
+    "gff_directives",
+    "vcf_lifted_genome",
+];
 
 pub fn pack(text: &str) -> Result<String> {
     let frame = zstd::bulk::compress(text.as_bytes(), ZSTD_LEVEL).map_err(Error::limit)?;

@@ -1,5 +1,7 @@
 //! Numbers and booleans as people and programs spell them.
 
+use super::error::excerpt;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Integer {
     Whole(i64),
@@ -12,6 +14,13 @@ pub enum Integer {
 #[inline]
 pub fn is_missing(text: &[u8]) -> bool {
     matches!(text, [] | [b'.'])
+}
+
+/// What R, Python and spreadsheets write in place of a number that is not there.
+pub fn is_null_word(text: &[u8]) -> bool {
+    ["NA", "N/A", "None", "null"]
+        .iter()
+        .any(|word| word.as_bytes().eq_ignore_ascii_case(text.trim_ascii()))
 }
 
 /// The common case: a few digits and nothing else.
@@ -117,9 +126,28 @@ pub fn position(text: &[u8]) -> Option<i64> {
         let first = first.first().map_or(0, |digit| i64::from(digit - b'0'));
         return Some(first * 100_000_000 + i64::from(joined(digits)));
     }
-    match integer(text) {
-        Integer::Whole(value) if value.unsigned_abs() < 1 << 62 => Some(value),
+    digits(text).or_else(|| match spelled_integer(text) {
+        Integer::Whole(value) if value.unsigned_abs() < 1 << 62 && !may_be_thousands(text) => {
+            Some(value)
+        }
         _ => None,
+    })
+}
+
+/// As `1.000` is a thousand in much of Europe.
+fn may_be_thousands(text: &[u8]) -> bool {
+    let whole = text.trim_ascii().strip_suffix(b".000").and_then(digits);
+    whole.is_some_and(|it| (1..1000).contains(&it))
+}
+
+/// What is wrong with a text that is no [`position`].
+pub fn position_flaw(text: &[u8]) -> String {
+    match may_be_thousands(text) {
+        true => format!(
+            "{} may have a point between its thousands; write it with digits alone",
+            excerpt(text)
+        ),
+        false => format!("{} is not a whole number", excerpt(text)),
     }
 }
 
@@ -180,7 +208,10 @@ mod tests {
                 .then(|| (str::from_utf8(&text[..len]).unwrap().parse().unwrap(), len));
             assert_eq!(leading_digits(&text, 0), plain);
             let whole = if let Integer::Whole(value) = integer(&text) { Some(value) } else { None };
-            assert_eq!(position(&text), whole.filter(|value| value.unsigned_abs() < 1 << 62));
+            assert_eq!(
+                position(&text),
+                whole.filter(|it| it.unsigned_abs() < 1 << 62 && !may_be_thousands(&text))
+            );
             if let Some(value) = plain_decimal(&text) {
                 assert_eq!(Ok(value), str::from_utf8(&text).unwrap().parse());
             }

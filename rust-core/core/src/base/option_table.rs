@@ -75,7 +75,8 @@ pub const GROUPS: &[Group] = &[
     reading("part", &[], &[
         option("columns", NAMES, "", "the columns to keep, in order, between commas. `genotypes.calls` picks a field inside a struct"),
         option("region", Other("a region"), "", "the rows that overlap `chr1`, `chr1:100`, `chr1:100-` or `chr1:100-200`, counted from 1 with both ends included"),
-        option("regionsFile", PATH, "", "the rows that overlap any interval of a file that [`bed`](bed.md) reads"),
+        option("regionsFile", PATH, "", "the rows that overlap any interval of a file: one that is named as [`bed`](bed.md) reads them, or one of two columns, a contig and a position from 1"),
+        option("regionsFormat", Choice(&["bed", "positions"]), "", "what any other `regionsFile` holds. `positions` count from 1 with both ends included, as in bcftools, and may be spelled like `region`"),
     ]),
     reading("samples", VARIANTS, &[
         option("layout", Choice(&["glow", "packed", "bronze"]), "glow", "Glow's columns; the same with [`genotypes` packed](cohorts.md); or, in `vcf` and `bcf`, [the bronze layout](vcf.md#the-bronze-layout)"),
@@ -88,14 +89,14 @@ pub const GROUPS: &[Group] = &[
     reading("input", &[], &[
         option("mode", Choice(&["FAILFAST", "DROPMALFORMED", "PERMISSIVE"]), "FAILFAST", "for a bad record: fail, drop it, or give a row of nulls with its text in `_corrupt_record`"),
         option("columnNameOfCorruptRecord", NAME, "_corrupt_record", "of the column with that text"),
-        option("validationStringency", Choice(&["lenient", "silent", "strict"]), "lenient", "for a bad value: make it null and warn, make it null, or fail"),
+        option("validationStringency", Choice(&["keep", "lenient", "silent", "strict"]), "keep", "for a value that does not fit its column: [lose nothing](#values-that-do-not-fit), make it null and warn, make it null, or fail"),
         option("percentDecode", Flag, "false", "decode `%2C` and the like in values, after lists are split"),
         option("encoding", Other("a code page"), "", "of lines that are not UTF-8. By default Windows-1252, with a warning"),
         option("schemaHints", Other("DDL"), "", "retypes or adds a few columns"),
     ]),
     reading("tuning", &[], &[
         option("useArrow", Flag, "", "true hands Spark columns, and false rows; `explain()` shows which. By default it is chosen for each scan. The answers are the same"),
-        option("pushFilters", Flag, "", "whether a query's filters are taken. By default they are with the jar, and are not [without it](no-jar.md#a-python-data-source)"),
+        option("pushFilters", Flag, "true", "false leaves all of a query's filters to Spark, as they always are [with no jar](no-jar.md#a-python-data-source)"),
         option("useFilterParser", Flag, "true", "false leaves a query's filters to Spark, and uses no index"),
         option("useTabixIndex", Flag, "true", "false uses no index"),
         option("maxPartitionBytes", Bytes, "", "in place of the session's `spark.sql.files.maxPartitionBytes`"),
@@ -107,9 +108,9 @@ pub const GROUPS: &[Group] = &[
     ]),
     reading("vcf", &["vcf", "bcf"], &[
         option("flattenInfoFields", Flag, "true", "false gives one map, `attributes`, of every key's text as written; a flag's is `\"\"`. In the bronze layout it is false by default"),
-        option("undeclaredKeys", Choice(&["drop", "keep"]), "drop", "`keep` adds the maps `attributes` and `genotypes.otherFields`, with the text of each key that has no column, so that a copy loses nothing"),
+        option("undeclaredKeys", Choice(&["auto", "keep", "drop"]), "auto", "`keep` adds the maps `attributes` and `genotypes.otherFields`, with the text of each key that has no column. `auto` adds one if the first rows need it. `drop` drops such keys, as Glow does"),
         option("splitMultiAllelics", Flag, "false", "one row for each ALT, as [`split_multiallelics`](functions.md) gives. It adds `INFO_OLD_MULTIALLELIC`, and `splitFromMultiAllelic` to the bronze layout"),
-        option("splitOtherAlleles", Choice(&["missing", "ref"]), "missing", "what a split makes of a call of another ALT: -1, as Glow and vt do, or 0, as bcftools and Hail do"),
+        option("splitOtherAlleles", Choice(&["ref", "missing"]), "ref", "what a split makes of a call of another ALT: 0, as bcftools and Hail do, or -1, as Glow and vt do"),
         option("includeFileMetadata", Flag, "false", "adds `file_path` and `file_name`. In the bronze layout it is true by default"),
         option("generatePrimaryKey", Flag, "false", "adds `variant_id`, the hex SHA-256 of `file_path|file_name|contig|start|end`. Rows at the same place share it"),
         option("updateInfo", Flag, "true", "false leaves AC, AN and AF as they are in a read of fewer samples, as bcftools' `-I` does"),
@@ -158,7 +159,9 @@ pub const GROUPS: &[Group] = &[
         option("famFile", PATH, "", "another name for `sampleSheet`"),
     ]),
     writing("writing-bgen", &["bgen"], &[
-        option("bitsPerProbability", Count(32), "16", "from 1 to 32"),
+        option("bitsPerProbability", Count(32), "", "from 1 to 32. By default 16, or 8 for calls alone, which is exact"),
+        option("phased", Flag, "", "whether the whole file is phased. By default it is if its probabilities are by haplotype"),
+        option("diploid", Flag, "false", "true doubles each haploid, as regenie needs"),
         option("maximumInferredPloidy", Count(63), "10", "the most that is tried for a sample whose ploidy only the number of its probabilities tells"),
         option("defaultInferredPloidy", Count(63), "2", "of a sample with no `ploidy`, calls or probabilities"),
         option("defaultInferredPhasing", Flag, "false", "of a sample with no `phased`"),

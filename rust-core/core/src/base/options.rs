@@ -112,6 +112,7 @@ pub enum Mode {
 /// What becomes of a bad value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stringency {
+    Keep,
     Silent,
     Lenient,
     Strict,
@@ -153,12 +154,13 @@ impl Options {
             stringency: match raw.word("validationStringency")? {
                 "silent" => Stringency::Silent,
                 "strict" => Stringency::Strict,
-                _ => Stringency::Lenient,
+                "lenient" => Stringency::Lenient,
+                _ => Stringency::Keep,
             },
             corrupt_column: raw.or_default("columnNameOfCorruptRecord").into(),
             percent_decode: raw.is_on("percentDecode")?,
             region: raw.text("region").map(Region::parse).transpose()?,
-            targets: raw.text(targets::CONTENTS).map(Targets::unpack).transpose()?.map(Arc::new),
+            targets: raw.text(targets::CONTENTS).map(Targets::shared).transpose()?,
             use_index: raw.is_on("useTabixIndex")?,
             use_filter: raw.is_on("useFilterParser")?,
             batch_rows: raw.number("batchSize")?,

@@ -49,7 +49,7 @@ impl Request {
     pub fn filter_on(&self, cheap: &[(&str, Cheap)], options: &Options) -> Option<Filter> {
         let pushed =
             self.filter.as_ref().and_then(|it| Filter::new(it, &self.schema, options, cheap));
-        let parts = [Filter::of_region(options), Filter::of_targets(options), pushed];
+        let parts = [Filter::of_regions(options), pushed];
         parts.into_iter().flatten().reduce(|first, second| Filter::All(vec![first, second]))
     }
 }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::error::{Error, Result};
+use super::number::{self, Integer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {
@@ -32,6 +33,22 @@ const SCALAR_NAMES: [(Scalar, &str); 8] = [
 pub const REFERENCE_WIDTH: usize = 8;
 
 impl Scalar {
+    /// Whether a column of this type loses nothing of `text`.
+    pub fn holds(self, text: &[u8]) -> bool {
+        match self {
+            Self::String => true,
+            _ if number::is_missing(text.trim_ascii()) => true,
+            Self::Boolean => number::boolean(text).is_some(),
+            Self::Float | Self::Double => {
+                number::double(text).is_some() || number::is_null_word(text)
+            }
+            _ => match number::integer(text) {
+                Integer::Whole(value) => matches!(value >> (8 * self.width() - 1), 0 | -1),
+                _ => number::is_null_word(text),
+            },
+        }
+    }
+
     /// Bytes that one list item takes.
     #[inline]
     pub fn width(self) -> usize {

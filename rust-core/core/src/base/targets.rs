@@ -1,9 +1,12 @@
 //! The intervals of the option `regionsFile`.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use foldhash::HashMap;
 
+use super::contigs::bare_name;
 use super::error::{Error, Result};
 
 pub const OPTION: &str = "regionsFile";
@@ -17,6 +20,7 @@ pub type Interval = (i64, i64);
 pub struct Targets {
     /// In the order of the file. A contig's intervals are sorted, and none overlaps another.
     contigs: Vec<(String, Vec<Interval>)>,
+    /// By bare name.
     places: HashMap<Vec<u8>, usize>,
 }
 
@@ -30,8 +34,8 @@ impl Targets {
     }
 
     fn of_contig(&mut self, contig: &str) -> &mut Vec<Interval> {
-        let place = self.places.get(contig.as_bytes()).copied().unwrap_or_else(|| {
-            self.places.insert(contig.into(), self.contigs.len());
+        let place = self.places.get(bare_name(contig.as_bytes())).copied().unwrap_or_else(|| {
+            self.places.insert(bare_name(contig.as_bytes()).into(), self.contigs.len());
             self.contigs.push((contig.into(), Vec::new()));
             self.contigs.len() - 1
         });
@@ -54,19 +58,20 @@ impl Targets {
         self.contigs.iter().map(|(name, _)| name.as_str())
     }
 
-    pub fn all(&self) -> impl Iterator<Item = (&str, Interval)> {
-        self.contigs.iter().flat_map(|(name, all)| all.iter().map(move |it| (name.as_str(), *it)))
+    #[inline]
+    pub fn on(&self, contig: &[u8]) -> &[Interval] {
+        self.places.get(bare_name(contig)).map_or(&[], |found| &self.contigs[*found].1)
     }
 
     /// `place` gives a row's start and end, which may take work to find.
     #[inline]
     pub fn overlap(&self, contig: &[u8], place: impl FnOnce() -> Option<(f64, f64)>) -> bool {
-        let Some(&found) = self.places.get(contig) else { return false };
-        let intervals = &self.contigs[found].1;
-        place().is_some_and(|(start, end)| {
-            let reaching = intervals.partition_point(|it| it.1 as f64 <= start);
-            intervals.get(reaching).is_some_and(|it| (it.0 as f64) < end)
-        })
+        let intervals = self.on(contig);
+        !intervals.is_empty()
+            && place().is_some_and(|(start, end)| {
+                let reaching = intervals.partition_point(|it| it.1 as f64 <= start);
+                intervals.get(reaching).is_some_and(|it| (it.0 as f64) < end)
+            })
     }
 
     /// Every task gets this text, so each bound is only its step from the last, seven bits to a byte.
@@ -86,7 +91,17 @@ impl Targets {
         serde_json::to_string(&Vec::from_iter(packed)).unwrap_or_default()
     }
 
-    pub fn unpack(text: &str) -> Result<Self> {
+    /// Every file of a read asks for the same, so the last is remembered.
+    pub fn shared(text: &str) -> Result<Arc<Self>> {
+        static LAST: Mutex<Option<(String, Arc<Targets>)>> = Mutex::new(None);
+        let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = last.take().filter(|(packed, _)| packed == text);
+        let (packed, targets) =
+            known.map_or_else(|| Self::unpack(text).map(|it| (text.into(), Arc::new(it))), Ok)?;
+        Ok(last.insert((packed, targets)).1.clone())
+    }
+
+    fn unpack(text: &str) -> Result<Self> {
         let mut targets = Self::default();
         for (name, packed) in
             serde_json::from_str::<Vec<(String, String)>>(text).map_err(Error::request)?

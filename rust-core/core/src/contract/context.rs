@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::options::Options;
 use crate::base::request::Request;
 use crate::base::{ByteSource, Result, Split, companion};
-use crate::io::index::{self, IndexedRange, Naming, Region};
+use crate::io::index::{self, IndexedRange, Naming, Regions};
 use crate::io::{Blocks, Text};
 
 /// How much a probe decodes to estimate the compression ratio.
@@ -47,7 +47,7 @@ impl Context<'_> {
         &self,
         path: &str,
         naming: Naming,
-        regions: &[Region],
+        regions: &Regions,
     ) -> Result<Vec<IndexedRange>> {
         let index = companion(self.source.as_ref(), path)?;
         index::ranges(index, naming, regions, self.source, self.options)

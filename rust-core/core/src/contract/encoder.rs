@@ -3,10 +3,9 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 
 use super::format::Format;
-use super::writer::{Plan, WriteRequest};
+use super::writer::{Plan, Settled, WriteRequest};
 use crate::base::host_rows::Cells;
 use crate::base::{ByteSource, Result};
 use crate::io::index::Preset;
@@ -62,7 +61,7 @@ pub trait Encoder: Send + Sized + 'static {
     }
 
     /// After all the facts: what the pieces must be told, if they have to be written again.
-    fn unsettled(&self) -> Result<Option<Value>> {
+    fn unsettled(&self) -> Result<Option<Settled>> {
         Ok(None)
     }
 }

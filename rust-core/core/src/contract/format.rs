@@ -18,6 +18,8 @@ use crate::sink::{Output, Sink};
 #[serde(rename_all = "lowercase")]
 pub enum SurveyOf {
     Headers,
+    /// The headers, and the first rows of a few files, whose splits then start at 0.
+    FirstRows,
     Records,
 }
 
@@ -103,6 +105,16 @@ pub trait Format: Sized + 'static {
     /// The parts of a file that the filter can match, or `None` for all of it.
     fn ranges(&self, _: &Context, _index: &str, _: &Filter) -> Result<Option<Vec<IndexedRange>>> {
         Ok(None)
+    }
+
+    /// Those that a file's header names, whether or not a row is on them.
+    fn declared_contigs(&self, _: &Context) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// The other files that reading the one at `path` may open.
+    fn companions(&self, _path: &str) -> Vec<String> {
+        Vec::new()
     }
 }
 

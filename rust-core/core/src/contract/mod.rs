@@ -10,6 +10,6 @@ mod writer;
 pub use context::{Context, Probe};
 pub use encoder::Encoder;
 pub use format::{Format, Inferred, Needs, SurveyOf};
-pub use parser::{LineParser, Lines, Parser, check_end_marker};
+pub use parser::{LineParser, Lines, Parser};
 pub use text_writer::AsText;
-pub use writer::{Ending, Join, Opened, Plan, Role, WriteRequest, Writer, Writes};
+pub use writer::{Ending, Join, Opened, Plan, Role, Settled, WriteRequest, Writer, Writes};

@@ -10,7 +10,12 @@ pub trait Parser<S: Sink>: Send {
     fn step(&mut self, output: &mut Output<S>) -> Result<bool>;
 
     /// Called after each batch, to warn of what is about the file and not one record.
-    fn review(&mut self, problems: &mut Problems, has_ended: bool);
+    fn review(&mut self, problems: &mut Problems);
+
+    /// Asked once the split has ended.
+    fn lacks_end_marker(&self) -> bool {
+        false
+    }
 }
 
 /// The parser of a text format, which [`Lines`] gives its text.
@@ -29,16 +34,13 @@ impl<S: Sink, P: LineParser<S>> Parser<S> for Lines<P> {
         self.parser.step(&mut self.text, output)
     }
 
-    fn review(&mut self, problems: &mut Problems, has_ended: bool) {
-        check_end_marker(has_ended && self.text.lacks_end_marker(), problems);
+    fn review(&mut self, problems: &mut Problems) {
         if let Some(place) = self.text.first_legacy_line.take() {
             problems.warn_of_encoding(place);
         }
     }
-}
 
-pub fn check_end_marker(is_missing: bool, problems: &mut Problems) {
-    if is_missing {
-        problems.warn("end marker", "the BGZF end marker is missing, so the file may be cut short");
+    fn lacks_end_marker(&self) -> bool {
+        self.text.lacks_end_marker()
     }
 }

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use crate::base::column::Column;
 use crate::base::host_rows::Cells;
@@ -26,6 +25,24 @@ pub enum Role {
     Preview,
 }
 
+/// What the pieces of one file must agree on, and did not.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Settled {
+    /// An encoded `SampleTable`.
+    pub samples: Option<String>,
+    /// The code of the type of each packed field whose values had another than its column.
+    pub field_types: BTreeMap<String, u8>,
+    pub is_phased: Option<bool>,
+    /// For a host that cannot compute the rows again: what differs, and what the user can do.
+    pub cause: String,
+}
+
+impl Settled {
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+}
+
 /// One write, the same for all of its files but for `path` and `role`.
 #[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -41,7 +58,7 @@ pub struct WriteRequest {
     pub role: Role,
     /// What a join found that all pieces must agree on, when they are written again.
     #[serde(default)]
-    pub settled: Value,
+    pub settled: Option<Settled>,
     /// What all the previews found, which a header that comes before its rows must know.
     #[serde(default)]
     pub findings: Vec<String>,
@@ -84,6 +101,9 @@ pub struct Plan {
     pub previewed: Vec<String>,
     /// The columns that are not written.
     pub left_out: Vec<String>,
+    /// Those of them, and the genotype fields, that the user is to be warned of.
+    #[serde(skip)]
+    pub lost: Vec<String>,
     /// The fields of packed `genotypes` that are written, unless all are.
     pub packed_fields: Option<Vec<String>>,
     pub warnings: Vec<String>,
@@ -106,11 +126,23 @@ impl Plan {
             .left_out
             .iter()
             .filter(|name| !made.contains(&name.as_str()) && !request.is_folder(name));
-        match Vec::from_iter(lost.map(|name| format!("`{name}`"))).as_slice() {
-            [] => {}
-            [one] => self.warnings.push(format!("the column {one} is not written")),
-            all => self.warnings.push(format!("the columns {} are not written", all.join(", "))),
-        }
+        self.lost.splice(..0, lost.cloned().collect::<Vec<_>>());
+    }
+
+    /// One short line, however many columns there are.
+    pub fn warning_of_losses(&self) -> Option<String> {
+        const MOST_NAMED: usize = 6;
+        let (fields, columns): (Vec<_>, Vec<_>) =
+            self.lost.iter().partition(|it| it.starts_with("genotypes."));
+        let some_of = |names: Vec<&String>| {
+            let more =
+                names.len().checked_sub(MOST_NAMED + 1).map(|rest| format!("{} more", rest + 1));
+            Vec::from_iter(
+                names.iter().take(MOST_NAMED).map(|name| format!("`{name}`")).chain(more),
+            )
+        };
+        let named = [some_of(columns), some_of(fields)].concat().join(", ");
+        (!named.is_empty()).then(|| format!("{} has no place for {named}", self.format))
     }
 }
 
@@ -124,7 +156,7 @@ pub struct Ending {
     /// What a join's pieces are to be followed by.
     pub tail: Vec<u8>,
     /// If set, the pieces disagree, and must be written again with this as `settled`.
-    pub settled: Option<Value>,
+    pub settled: Option<Settled>,
     /// For the host to log.
     pub warning: Option<String>,
 }

@@ -46,6 +46,9 @@ impl<S: Sink, P: Parser<S>> Reader<S, P> {
             && self.output.sink.bytes() < self.batch_bytes
         {
             if !self.parser.step(&mut self.output)? {
+                if self.parser.lacks_end_marker() {
+                    self.output.problems.may_be_cut("the BGZF end marker is missing")?;
+                }
                 return Ok(false);
             }
         }
@@ -63,7 +66,7 @@ impl<S: Sink, P: Parser<S>> Batches for Reader<S, P> {
                 Err(error) if error.kind() == ErrorKind::Corrupt => self.damage = Some(error),
                 Err(error) => return Err(error.at(self.output.problems.place)),
             }
-            self.parser.review(&mut self.output.problems, self.ended && self.damage.is_none());
+            self.parser.review(&mut self.output.problems);
         }
         if self.output.sink.rows() == 0 {
             return self.damage.take().map_or(Ok(None), Err);

@@ -6,6 +6,7 @@ mod people;
 mod places;
 mod planning;
 mod questions;
+mod regions_file;
 mod scan;
 mod table;
 mod write;

@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
-use arrow_array::types::Int64Type;
 use serde::{Deserialize, Serialize};
 
 use super::scan::Scan;
+use crate::base::contigs::share_one;
 use crate::base::options::RawOptions;
 use crate::base::request::Request;
 use crate::base::schema::{Field, Type};
-use crate::base::targets::Targets;
 use crate::base::{ByteSource, Result, Split};
 
 /// Of a larger file, only the first row is read.
@@ -24,39 +23,23 @@ pub struct Contigs {
     pub are_all: bool,
 }
 
-fn reading(request: &Request, options: RawOptions, columns: Vec<Field>) -> Request {
+pub(super) fn reading(request: &Request, options: RawOptions, columns: Vec<Field>) -> Request {
     let (schema, filter, limit) = (columns.clone(), None, None);
     Request { options, schema, columns, filter, limit, arrow: true, ..request.clone() }
 }
 
-fn next(scan: &mut Scan) -> Result<Option<RecordBatch>> {
+pub(super) fn next(scan: &mut Scan) -> Result<Option<RecordBatch>> {
     Ok(scan.next_batch()?.and_then(|batch| batch.columns))
-}
-
-/// Whatever the read's mode, a bad line is an error, since dropping it would lose rows.
-pub fn targets(request: &Request, path: &str, source: Arc<dyn ByteSource>) -> Result<Targets> {
-    let columns = [("contigName", Type::STRING), ("start", Type::LONG), ("end", Type::LONG)];
-    let columns = columns.map(|(name, kind)| Field::new(name, kind)).to_vec();
-    let request =
-        Request { format: "bed".into(), ..reading(request, RawOptions::default(), columns) };
-    let mut scan = Scan::open(&request, &Split::whole(path), source)?;
-    let mut targets = Targets::default();
-    while let Some(batch) = next(&mut scan)? {
-        let [starts, ends] = [1, 2].map(|at| batch.column(at).as_primitive::<Int64Type>().values());
-        for (row, contig) in batch.column(0).as_string::<i32>().iter().enumerate() {
-            contig.map_or(Ok(()), |contig| targets.add(contig, (starts[row], ends[row])))?;
-        }
-    }
-    Ok(targets.merged())
 }
 
 pub fn contigs(
     request: &Request,
     path: &str,
     column: &str,
+    until: Option<BTreeSet<String>>,
     source: Arc<dyn ByteSource>,
 ) -> Result<Contigs> {
-    let are_all = source.size() <= MOST_BYTES_READ_WHOLE;
+    let are_all = until.is_some() || source.size() <= MOST_BYTES_READ_WHOLE;
     let request = reading(request, request.options.clone(), vec![Field::new(column, Type::STRING)]);
     let request = Request { limit: (!are_all).then_some(1), ..request };
     let (mut scan, mut names) =
@@ -64,7 +47,7 @@ pub fn contigs(
     while let Some(batch) = next(&mut scan)? {
         let found = BTreeSet::from_iter(batch.column(0).as_string::<i32>().iter().flatten());
         names.extend(found.into_iter().map(String::from));
-        if !are_all {
+        if !are_all || until.as_ref().is_some_and(|wanted| share_one(&names, wanted)) {
             break;
         }
     }

@@ -35,6 +35,10 @@ pub enum Question {
     Schema { surveys: Vec<Value> },
     /// The ranges of the source that the filter can match by this index, or null for all of it.
     Ranges { path: String, index: String },
+    /// The contigs that the source's header names.
+    DeclaredContigs { path: String },
+    /// For each path, the other files that reading it may open.
+    Companions { paths: Vec<String> },
 }
 
 pub fn answer<F: Format>(
@@ -98,6 +102,12 @@ pub fn answer<F: Format>(
         Question::Schema { surveys } => {
             let inferred = format.schema(merged(surveys)?, options)?;
             hinted(inferred, request, options, needs.list_of_samples)
+        }
+        Question::DeclaredContigs { path } => {
+            look_at(&Split::whole(&path), &|context| Ok(json!(format.declared_contigs(context)?)))
+        }
+        Question::Companions { paths } => {
+            Ok(paths.iter().map(|it| format.companions(it)).collect())
         }
         Question::Ranges { path, index } => {
             let filter = filter.ok_or_else(|| Error::request("the filter names no region"))?;

@@ -1,5 +1,6 @@
 //! The questions that a host asks before it scans. Each is JSON in and JSON out.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -8,6 +9,7 @@ use serde_json::json;
 use super::people;
 use super::places;
 use super::planning;
+use super::regions_file;
 use super::table::{Entry, FORMATS};
 use super::write::plan;
 use crate::base::notes::LONG_NOTES;
@@ -31,14 +33,17 @@ enum Question {
     Formats {},
     /// The keys of the metadata that a scan can do without.
     LongNotes {},
+    /// The settings that hide secrets, each with a pattern to add to it.
+    Redactions {},
     /// The people of the source, or null if they have one of the `known` digests.
     People { path: String, purpose: Purpose, known: Vec<String> },
     /// Which columns of a DataFrame of samples a host must collect.
     SheetColumns { titles: Vec<String> },
-    /// The intervals of the source, which `bed` reads, as the option `regionsFile` hands them on.
+    /// The intervals of the source, as the option `regionsFile` hands them on.
     Targets { path: String },
-    /// Some of the contigs in the source, which are in this column.
-    Contigs { path: String, column: String },
+    /// Some of the contigs in the source, which are in this column: those of its first rows, or
+    /// all `until` one of these is met.
+    Contigs { path: String, column: String, until: Option<BTreeSet<String>> },
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
     /// What a task needs to read a reference genome, whose files the source opens.
@@ -60,6 +65,7 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
             .map(|entry| json!({"name": entry.name, "extensions": entry.extensions}))
             .collect(),
         Question::LongNotes {} => json!(LONG_NOTES),
+        Question::Redactions {} => json!(crate::base::secrets::redactions()),
         Question::People { path, purpose, known } => {
             json!(
                 people::of_file(request, &path, source, purpose, &known)
@@ -69,9 +75,9 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         Question::SheetColumns { titles } => {
             titles.into_iter().filter(|it| is_sheet_column(it)).collect()
         }
-        Question::Targets { path } => json!(places::targets(request, &path, source)?.pack()),
-        Question::Contigs { path, column } => {
-            json!(places::contigs(request, &path, &column, source)?)
+        Question::Targets { path } => json!(regions_file::read(request, &path, source)?.pack()),
+        Question::Contigs { path, column, until } => {
+            json!(places::contigs(request, &path, &column, until, source)?)
         }
         Question::Detect { path } => {
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)

@@ -40,10 +40,12 @@ pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
     }
     let mut warnings = option_check::check(&request.options, &request.format, true)?;
     let mut plan = (writable.plan)(&request, files)?;
+    plan.format = writable.name;
+    warnings.extend(plan.warning_of_losses());
     plan.warnings.append(&mut warnings);
     plan.options.all().for_each(|(name, value)| request.options.set(name, value));
     plan.options = request.options;
-    Ok(Plan { format: writable.name, stale_suffixes: &["tbi", "csi", "fai", "gzi", "bgi"], ..plan })
+    Ok(Plan { stale_suffixes: &["tbi", "csi", "fai", "gzi", "bgi"], ..plan })
 }
 
 impl Write {

@@ -97,12 +97,8 @@ const FUNCTIONS: &[Function] = &[
             [list, call.or_else(1, -1.0, "double")],
         ))
     }),
-    entry(
-        "normalize_variant",
-        &["contigName", "start", "end", "refAllele", "altAlleles", "refGenomePathString!"],
-        Gives::Fixed,
-        normalize,
-    ),
+    entry("normalize_variant", NORMALIZE, Gives::Fixed, |call| normalize(call, false)),
+    entry("_normalize_or_fail", NORMALIZE, Gives::Fixed, |call| normalize(call, true)),
     entry(
         "lift_over_coordinates",
         &["contigName", "start", "end", "chainFile!", "minMatchRatio?"],
@@ -150,10 +146,16 @@ const FUNCTIONS: &[Function] = &[
     }),
     entry(
         "_cut_to_alt",
-        &["value", "cutting!", "alts", "index", "othersAreRef"],
+        &["value", "cutting!", "alts", "index", "othersAreRef", "alleles"],
         Gives::Same,
         |call| {
-            let all = [as_given(0), given(2, "integer"), given(3, "integer"), given(4, "boolean")];
+            let all = [
+                as_given(0),
+                given(2, "integer"),
+                given(3, "integer"),
+                given(4, "boolean"),
+                given(5, strings()),
+            ];
             let cut = Bound::new("cutToAlt", json!({"cutting": call.json(1)?}), all);
             Ok(Bound { is_interpreted: true, ..cut })
         },
@@ -166,6 +168,10 @@ const FUNCTIONS: &[Function] = &[
     ),
 ];
 
+/// The parameters that name a file.
+const PATHS: &[&str] = &["chainFile!", "chain!", "reference!", "refGenomePathString!"];
+const NORMALIZE: &[&str] =
+    &["contigName", "start", "end", "refAllele", "altAlleles", "refGenomePathString!"];
 const LIFT_VARIANT: &[&str] = &[
     "contigName",
     "start",
@@ -217,6 +223,7 @@ pub fn describe() -> Result<Value> {
             "isPublic": is_public,
             "parameters": Vec::from_iter(parameters.iter().map(|it| it.trim_end_matches(['?', '!']))),
             "constants": Vec::from_iter(constants),
+            "files": Vec::from_iter((0..parameters.len()).filter(|&at| PATHS.contains(&parameters[at]))),
             "gives": gives,
             "result": is_fixed.then(|| bind(name, &example, false)).transpose()?.map(|it| it.result),
         }))
@@ -304,8 +311,9 @@ fn of_site(kernel: &str, others: &[&str]) -> Bound {
     Bound { is_interpreted: true, is_never_null: true, ..Bound::new(kernel, json!({}), all) }
 }
 
-fn normalize(call: &Signature) -> Result<Bound> {
-    Ok(Bound { reference: Some(call.text(5)?.into()), ..of_site("normalize", &[]) })
+fn normalize(call: &Signature, fails_on_mismatch: bool) -> Result<Bound> {
+    let kernel = json!({"normalize": {"failsOnMismatch": fails_on_mismatch}});
+    Ok(Bound { kernel, reference: Some(call.text(5)?.into()), ..of_site("normalize", &[]) })
 }
 
 fn lift_coordinates(call: &Signature) -> Result<Bound> {

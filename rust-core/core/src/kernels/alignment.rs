@@ -69,8 +69,16 @@ pub fn is_sequence(allele: &[u8]) -> bool {
 
 /// `<DEL>` and the like, a spanning deletion, or a breakend.
 pub fn is_symbolic(alt: &[u8]) -> bool {
-    matches!(alt, b"*" | [b'.', _, ..] | [.., _, b'.'])
-        || alt.iter().any(|byte| b"<[]".contains(byte))
+    alt == b"*" || alt.contains(&b'<') || is_breakend(alt)
+}
+
+pub fn is_breakend(alt: &[u8]) -> bool {
+    matches!(alt, [b'.', _, ..] | [.., _, b'.']) || alt.iter().any(|byte| b"[]".contains(byte))
+}
+
+/// PLINK has `0` or `.` in the place of an allele that no sample has.
+pub fn is_no_allele(allele: &[u8]) -> bool {
+    matches!(allele, b"0" | b".")
 }
 
 /// For a message.

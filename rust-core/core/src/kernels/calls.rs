@@ -95,6 +95,7 @@ pub struct SiteCounts {
 impl SiteCounts {
     const MOST_ALLELES: i64 = 1 << 24;
 
+    /// With `only_diploids`, all but the called diploids are passed over.
     pub fn count(&mut self, calls: &Series, only_diploids: bool) -> Result<()> {
         (self.samples, self.called, self.heterozygotes) = (calls.samples as i32, 0, 0);
         self.homozygotes.clear();
@@ -108,7 +109,9 @@ impl SiteCounts {
                     by_sum[(first + second) as usize] += 1;
                 }
                 None => self.samples -= 1,
-                Some(alleles) if only_diploids && alleles.len() != 2 => {}
+                Some(alleles)
+                    if only_diploids
+                        && !matches!(*alleles, [first, second] if first | second >= 0) => {}
                 Some(alleles) => {
                     greatest = alleles.iter().fold(greatest, |most, &it| most.max(it));
                     if greatest < Self::MOST_ALLELES {

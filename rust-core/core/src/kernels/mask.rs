@@ -1,25 +1,45 @@
-//! `mask_genotypes` and `filter_genotypes`, which both start from a condition.
+//! `mask_genotypes`: the calls become missing, and whatever stands for them null.
 
 use super::calls::check_calls;
 use super::condition::Condition;
 use super::work::Work;
 use crate::base::Result;
-use crate::base::column::{Column, Kind};
+use crate::base::column::Column;
 use crate::base::host_rows::{Cells, WORD, bitmap_bytes};
-use crate::base::schema::{REFERENCE_WIDTH, Type};
+use crate::base::row_bytes::{Edit, RowBytes};
+use crate::base::schema::Type;
 use crate::sink::{RowSink, RowSlot, Sink};
+use crate::variants::alleles::AlleleRule;
+use crate::variants::columns::{KEY_NOTE, key_of};
 use crate::variants::either_layout::{Genotypes, Held};
-use crate::variants::packed::{columns, encode, put_values};
-use crate::variants::record::{Form, Picks, Series, structs};
+use crate::variants::packed::{encode, put_values};
+use crate::variants::record::{Form, NO_SAMPLE, Picks, Series};
+use crate::variants::section::Section;
 
 pub struct Mask {
     genotypes: Genotypes,
     condition: Condition,
     wanted: Vec<usize>,
+    roles: Vec<Role>,
     calls: usize,
     allele_width: usize,
     masked: Series,
-    bytes: Vec<u8>,
+    bytes: RowBytes,
+    values: Vec<Option<Vec<u8>>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Kept,
+    Calls,
+    Cleared,
+    /// It loses the keys that would be cleared if they had fields.
+    OtherFields,
+}
+
+fn is_cleared(key: &[u8]) -> bool {
+    let rule = AlleleRule::of(Section::Format, &String::from_utf8_lossy(key), None);
+    rule.stands_for_call() || rule == AlleleRule::CALLS
 }
 
 impl Mask {
@@ -27,40 +47,103 @@ impl Mask {
         let genotypes = Genotypes::new(column)?;
         let (calls, allele_width) = genotypes.calls()?;
         let condition = Condition::new(condition, &genotypes, is_ansi)?;
-        let mut wanted = condition.used.clone();
-        wanted.extend(
-            (matches!(genotypes.held, Held::Packed(_)) && !wanted.contains(&calls))
-                .then_some(calls),
-        );
+        let role = |(at, field): (usize, &Column)| match field
+            .note(KEY_NOTE)
+            .or(key_of(Section::Format, &field.name))
+        {
+            _ if at == calls => Role::Calls,
+            Some(key) if is_cleared(key.as_bytes()) => Role::Cleared,
+            _ if field.is_named("otherFields")
+                && Form::of_column(field).is_ok_and(|it| it == Form::Map) =>
+            {
+                Role::OtherFields
+            }
+            _ => Role::Kept,
+        };
+        let roles = Vec::from_iter(genotypes.fields.iter().enumerate().map(role));
+        let is_packed = matches!(genotypes.held, Held::Packed(_));
+        let is_wanted =
+            |at: &usize| condition.used.contains(at) || is_packed && roles[*at] != Role::Kept;
         Ok(Self {
+            wanted: (0..roles.len()).filter(is_wanted).collect(),
+            values: vec![None; roles.len()],
             genotypes,
             condition,
-            wanted,
+            roles,
             calls,
             allele_width,
             masked: Series::default(),
-            bytes: Vec::new(),
+            bytes: RowBytes::default(),
         })
     }
 
-    /// The calls keep their length, so they are changed where they lie in a copy.
-    fn mask_structs(&mut self, value: &[u8], matches: &[usize]) -> Result<()> {
-        value.clone_into(&mut self.bytes);
+    /// The calls keep their length, so if nothing else changes, that is where they lie in a copy.
+    fn mask_in_place(&mut self, value: &[u8], matches: &[usize]) -> Result<()> {
+        value.clone_into(&mut self.bytes.0);
         let list = Cells::list(value, WORD)?;
         for &sample in matches.iter().filter(|&&sample| !list.is_null(sample)) {
             let genotype = Cells::record(list.present(sample)?, self.genotypes.fields.len())?;
             let Some(calls) = genotype.get(self.calls)? else { continue };
             let ploidy = Cells::list(calls, self.allele_width)?.len;
             let start = list.place(sample).0 + genotype.place(self.calls).0 + WORD;
-            let (nulls, alleles) = self.bytes[start..].split_at_mut(bitmap_bytes(ploidy));
+            let (nulls, alleles) = self.bytes.0[start..].split_at_mut(bitmap_bytes(ploidy));
             nulls.fill(0);
             alleles[..ploidy * self.allele_width].fill(0xff);
         }
         Ok(())
     }
+
+    fn mask_structs(&mut self, value: &[u8], matches: &[usize]) -> Result<()> {
+        let Self { genotypes: Genotypes { fields, .. }, roles, allele_width, bytes, .. } = self;
+        let (list, mut matches) = (Cells::list(value, WORD)?, matches.iter().peekable());
+        bytes.0.clear();
+        let put = |out: &mut RowBytes, sample: usize| {
+            let (Some(_), Some(genotype)) = (matches.next_if_eq(&&sample), list.get(sample)?)
+            else {
+                return out.nullable(list.get(sample)?);
+            };
+            let old = Cells::record(genotype, fields.len())?;
+            let are_in_slot = fields.iter().map(|it| it.kind.fixed_width().is_some());
+            out.edited_struct(genotype, are_in_slot, |out, at| match roles[at] {
+                Role::Kept => Ok(Edit::Unchanged),
+                Role::Cleared => Ok(Edit::Null),
+                Role::Calls => out.numbers(
+                    (0..Cells::list(old.present(at)?, *allele_width)?.len).map(|_| Some(-1)),
+                    *allele_width,
+                ),
+                Role::OtherFields => {
+                    let mut entries = Cells::entries(old.present(at)?)?;
+                    entries.retain(|(key, _)| !is_cleared(key));
+                    out.map(entries.into_iter())
+                }
+            })?;
+            Ok(Edit::Appended)
+        };
+        bytes.list(0..list.len, put).map(drop)
+    }
+
+    fn mask_packed(&mut self, matches: &[usize]) -> Result<()> {
+        for (at, (role, value)) in self.roles.iter().zip(&mut self.values).enumerate() {
+            let old =
+                self.genotypes.series(at).filter(|it| *role != Role::Kept && it.item_count() > 0);
+            let Some(old) = old else {
+                *value = None;
+                continue;
+            };
+            match role {
+                Role::Calls => mask_calls(old, matches, &mut self.masked)?,
+                Role::OtherFields if old.form == Form::Map => {
+                    clear_keys(old, matches, &mut self.masked)?
+                }
+                _ => clear(old, matches, &mut self.masked)?,
+            }
+            encode(&self.masked, value.get_or_insert_default())?;
+        }
+        Ok(())
+    }
 }
 
-fn mask_series(calls: &Series, matches: &[usize], to: &mut Series) -> Result<()> {
+fn mask_calls(calls: &Series, matches: &[usize], to: &mut Series) -> Result<()> {
     check_calls(calls)?;
     to.copy(calls)?;
     if let Some(ploidy) = calls.shared_length().map(|length| length as usize) {
@@ -74,6 +157,30 @@ fn mask_series(calls: &Series, matches: &[usize], to: &mut Series) -> Result<()>
     Ok(())
 }
 
+fn clear(old: &Series, matches: &[usize], to: &mut Series) -> Result<()> {
+    let (mut picks, mut matches) = (Picks::default(), matches.iter().peekable());
+    for sample in 0..old.samples {
+        let is_cleared = matches.next_if_eq(&&sample).is_some() && old.length(sample) != NO_SAMPLE;
+        picks.push_one((!is_cleared).then_some(0), sample);
+    }
+    to.gather(old.form, &[Some(old)], &picks, None)
+}
+
+fn clear_keys(old: &Series, matches: &[usize], to: &mut Series) -> Result<()> {
+    to.reset(old.form);
+    let mut matches = matches.iter().peekable();
+    for (sample, span) in old.spans().enumerate() {
+        let (is_masked, before) = (matches.next_if_eq(&&sample).is_some(), to.item_count());
+        for key in
+            span.items().step_by(2).filter(|&key| !is_masked || !is_cleared(old.texts.get(key)))
+        {
+            (key..key + 2).try_for_each(|item| to.push_item_of(old, item))?;
+        }
+        to.push_sample(span.length.min((to.item_count() - before) as i64));
+    }
+    Ok(())
+}
+
 impl Work for Mask {
     fn result(&self) -> Option<Type> {
         None
@@ -82,85 +189,23 @@ impl Work for Mask {
     fn call(&mut self, value: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
         let samples = self.genotypes.load(value, &self.wanted)?.unwrap_or(0);
         let matches = self.condition.matches(&self.genotypes, samples)?;
-        match (&self.genotypes.held, self.genotypes.series(self.calls)) {
-            _ if matches.is_empty() => sink.put_str(slot, value),
-            (Held::Structs(_), _) => {
-                self.mask_structs(value, &matches)?;
-                sink.put_str(slot, &self.bytes)
-            }
-            (_, Some(calls)) if calls.has_values() => {
-                mask_series(calls, &matches, &mut self.masked)?;
-                encode(&self.masked, &mut self.bytes)?;
-                let old = Cells::record(value, self.genotypes.fields.len())?;
-                let value =
-                    |at| if at == self.calls { Ok(Some(&self.bytes[..])) } else { old.get(at) };
-                put_values((0..old.len).map(value), sink, slot)
-            }
-            _ => sink.put_str(slot, value),
+        if matches.is_empty() {
+            return sink.put_str(slot, value);
         }
-    }
-}
-
-pub struct Filter {
-    genotypes: Genotypes,
-    condition: Condition,
-    wanted: Vec<usize>,
-    /// In Glow's layout, if the argument is packed.
-    result: Option<Type>,
-    kept: Vec<Series>,
-}
-
-impl Filter {
-    pub fn new(column: &Column, condition: &str, is_ansi: bool) -> Result<Self> {
-        let genotypes = Genotypes::new(column)?;
-        let condition = Condition::new(condition, &genotypes, is_ansi)?;
-        let fields =
-            genotypes.fields.iter().map(|it| columns::unpacked_field(&it.name, &it.metadata));
-        Ok(Self {
-            result: matches!(column.kind, Kind::Struct(_))
-                .then(|| Type::list(Type::Struct(fields.collect()))),
-            wanted: genotypes.to_copy(&condition.used),
-            kept: vec![Series::default(); genotypes.fields.len()],
-            genotypes,
-            condition,
-        })
-    }
-
-    fn put_unpacked(&mut self, picks: &Picks, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
-        for (at, (kept, field)) in self.kept.iter_mut().zip(&self.genotypes.fields).enumerate() {
-            let (series, form) = (self.genotypes.series(at), Form::of_column(field)?);
-            kept.gather(series.map_or(form, |it| it.form), &[series], picks, None)?;
-            if kept.form != form {
-                let about = format_args!("the packed field `{}`", field.name);
-                *kept = kept.converted(form).map_err(|error| error.about(about))?;
-            }
+        if let Held::Packed(_) = self.genotypes.held {
+            self.mask_packed(&matches)?;
+            let old = Cells::record(value, self.values.len())?;
+            let values = self
+                .values
+                .iter()
+                .enumerate()
+                .map(|(at, new)| new.as_deref().map_or_else(|| old.get(at), |it| Ok(Some(it))));
+            return put_values(values, sink, slot);
         }
-        structs::put(&Vec::from_iter(self.kept.iter().map(Some)), picks.samples(), sink, slot)
-    }
-}
-
-impl Work for Filter {
-    fn result(&self) -> Option<Type> {
-        self.result.clone()
-    }
-
-    fn call(&mut self, value: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
-        let Some(samples) = self.genotypes.load(value, &self.wanted)? else { return Ok(()) };
-        let mut picks = Picks::default();
-        for sample in self.condition.matches(&self.genotypes, samples)? {
-            if self.genotypes.has_sample(value, sample)? {
-                picks.push_one(Some(0), sample);
-            }
+        match self.roles.iter().all(|role| matches!(role, Role::Kept | Role::Calls)) {
+            true => self.mask_in_place(value, &matches)?,
+            false => self.mask_structs(value, &matches)?,
         }
-        if self.result.is_some() {
-            return self.put_unpacked(&picks, sink, slot);
-        }
-        let (all, kept) =
-            (Cells::list(value, WORD)?, sink.begin_list(slot, picks.samples(), REFERENCE_WIDTH)?);
-        for (index, (_, sample)) in picks.each().enumerate() {
-            sink.put_str(RowSink::item(kept, index), all.present(sample)?)?;
-        }
-        sink.end_list(slot, kept);
-        Ok(())
+        sink.put_str(slot, &self.bytes.0)
     }
 }

@@ -11,6 +11,7 @@ mod condition;
 mod contig_order;
 mod describe_samples;
 mod exact_test;
+mod filter;
 mod hard_calls;
 mod layouts;
 mod liftover;

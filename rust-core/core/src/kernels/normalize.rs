@@ -2,7 +2,7 @@
 //!
 //! The first argument is not used.
 
-use super::alignment::{Alleles, brief, is_sequence, is_symbolic};
+use super::alignment::{Alleles, brief, is_no_allele, is_sequence, is_symbolic};
 use super::work::{Work, fields, put_strings, strings};
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::schema::{Field, Scalar, Type};
@@ -17,13 +17,18 @@ const END: usize = 2;
 const REF: usize = 3;
 const ALTS: usize = 4;
 
-/// The genome is `None` until the planner has found it.
-pub struct Normalize(pub Option<Genome>);
+pub struct Normalize {
+    /// `None` until the planner has found it.
+    pub genome: Option<Genome>,
+    pub fails_on_mismatch: bool,
+}
 
 enum Outcome {
     Unchanged,
     Moved(Alleles),
+    /// The row cannot be normalised, though it may be of this genome.
     Problem(String),
+    Mismatch(String),
 }
 
 fn normalized(alleles: &Alleles, genome: &mut Genome, contig: usize) -> Result<Outcome> {
@@ -37,14 +42,21 @@ fn normalized(alleles: &Alleles, genome: &mut Genome, contig: usize) -> Result<O
     }
     let length = genome.length(contig);
     if start < 0 || start > length - reference.len() as i64 {
-        return problem(format!("REF lies outside the contig, which has {length} bases"));
+        let cause = format!("REF lies outside the contig, which has {length} bases");
+        // A breakend at a telomere does.
+        let is_telomere = (start == -1 || start == length) && reference == b"N";
+        return Ok(if is_telomere { Outcome::Problem(cause) } else { Outcome::Mismatch(cause) });
     }
     let actual = genome.bases(contig, start, start + reference.len() as i64)?;
     if actual != *reference {
-        let (reference, actual) = (brief(reference), brief(&actual));
-        return problem(format!("REF is {reference}, but the reference has {actual}"));
+        let cause =
+            format!("REF is {}, but the reference has {}", brief(reference), brief(&actual));
+        // Callers of structural variants write N, which contradicts no base.
+        let differs = |(ours, its): (&u8, &u8)| ours != its && *ours != b'N';
+        let contradicts = reference.iter().zip(&actual).any(differs);
+        return Ok(if contradicts { Outcome::Mismatch(cause) } else { Outcome::Problem(cause) });
     }
-    if alts.is_empty() || alts.iter().any(|alt| is_symbolic(alt)) {
+    if alts.is_empty() || alts.iter().any(|alt| is_symbolic(alt) || is_no_allele(alt)) {
         return Ok(Outcome::Unchanged);
     }
     match alts.iter().find(|alt| !is_sequence(alt) || *alt == reference) {
@@ -72,15 +84,15 @@ fn outcome(genome: &mut Genome, row: &Cells) -> Result<Outcome> {
         Some(contig) => normalized(&alleles, genome, contig)?,
         None => {
             let first = &genome.contigs()[0].name;
-            Outcome::Problem(format!("The reference has no such contig; its first is {first}"))
+            Outcome::Mismatch(format!("The reference has no such contig; its first is {first}"))
         }
     };
+    let placed = |cause| {
+        format!("{cause} ({}:{}).", String::from_utf8_lossy(contig), alleles.start.wrapping_add(1))
+    };
     Ok(match outcome {
-        Outcome::Problem(problem) => {
-            let (contig, position) =
-                (String::from_utf8_lossy(contig), alleles.start.wrapping_add(1));
-            Outcome::Problem(format!("{problem} ({contig}:{position})."))
-        }
+        Outcome::Problem(cause) => Outcome::Problem(placed(cause)),
+        Outcome::Mismatch(cause) => Outcome::Mismatch(placed(cause)),
         other => other,
     })
 }
@@ -100,12 +112,17 @@ impl Work for Normalize {
 
     fn call(&mut self, _: &[u8], others: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
         let row = Cells::record(others, ALTS + 1)?;
-        let genome = self.0.as_mut().ok_or_else(|| Error::request("there is no reference"))?;
+        let genome = self.genome.as_mut().ok_or_else(|| Error::request("there is no reference"))?;
         let outcome = outcome(genome, &row)?;
         let result = sink.begin_struct(slot, 5)?;
         let field = |ordinal| RowSink::field(result, ordinal);
         match &outcome {
-            Outcome::Problem(_) => {}
+            Outcome::Mismatch(cause) if self.fails_on_mismatch => {
+                return Err(Error::malformed(format!(
+                    "{cause} The rows may be of another assembly. To leave such a row as it is, set on_mismatch to keep"
+                )));
+            }
+            Outcome::Problem(_) | Outcome::Mismatch(_) => {}
             Outcome::Unchanged => {
                 for at in [START, END].into_iter().filter(|&at| !row.is_null(at)) {
                     sink.put_fixed(field(at - START), row.fixed::<WORD>(at));
@@ -123,7 +140,7 @@ impl Work for Normalize {
         }
         let status = sink.begin_struct(field(4), 2)?;
         sink.put_fixed(RowSink::field(status, 0), [u8::from(matches!(outcome, Outcome::Moved(_)))]);
-        if let Outcome::Problem(problem) = &outcome {
+        if let Outcome::Problem(problem) | Outcome::Mismatch(problem) = &outcome {
             sink.put_str(RowSink::field(status, 1), problem.as_bytes())?;
         }
         sink.end_struct(field(4), status);

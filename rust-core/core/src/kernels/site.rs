@@ -3,8 +3,8 @@
 use super::calls::{SiteCounts, for_each_other};
 use super::exact_test::ExactTest;
 use super::work::{DOUBLE, INT, Work, fields, put_list};
+use crate::base::Result;
 use crate::base::schema::Type;
-use crate::base::{Error, Result};
 use crate::sink::{RowSink, RowSlot, Sink};
 use crate::variants::packed::Decoded;
 use crate::variants::record::Series;
@@ -67,17 +67,14 @@ impl Work for OfCalls {
     }
 }
 
-/// Each sample's sum of calls, or -1 if any is missing.
+/// Each sample's number of ALT alleles, or -1 if any is missing.
 fn put_states(calls: &Series, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
-    let (list, mut fits) = (sink.put_zeros(slot, calls.samples, 4)?, true);
+    let list = sink.put_zeros(slot, calls.samples, 4)?;
     for_each_other(calls, |sample, alleles| {
         let called = alleles.filter(|all| !all.is_empty() && all.iter().all(|&it| it >= 0));
-        let sum =
-            called.map_or(-1, |all| all.iter().fold(0, |sum: i64, &it| sum.saturating_add(it)));
-        fits &= sum <= i32::MAX.into();
-        sink.overwrite_fixed(RowSink::item(list, sample), (sum as i32).to_le_bytes());
-    })?;
-    if fits { Ok(()) } else { Err(Error::malformed("calls has an allele that no site has")) }
+        let alts = called.map_or(-1, |all| all.iter().filter(|&&it| it > 0).count() as i32);
+        sink.overwrite_fixed(RowSink::item(list, sample), alts.to_le_bytes());
+    })
 }
 
 fn put_summary(site: &SiteCounts, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
@@ -90,17 +87,26 @@ fn put_summary(site: &SiteCounts, sink: &mut RowSink, slot: RowSlot) -> Result<(
     for (ordinal, count) in [1, 2, 3, 5, 6].into_iter().zip(counts) {
         sink.put_fixed(field(ordinal), count.to_le_bytes());
     }
-    put_list(site.homozygotes.iter().map(|it| it.to_le_bytes()), sink, field(4))?;
-    put_list(site.alleles.iter().map(|it| it.to_le_bytes()), sink, field(7))?;
-    let frequencies = site.alleles.iter().map(|&it| f64::from(it) / f64::from(total));
+    put_list(by_allele(&site.homozygotes).map(i32::to_le_bytes), sink, field(4))?;
+    put_list(by_allele(&site.alleles).map(i32::to_le_bytes), sink, field(7))?;
+    let frequencies = by_allele(&site.alleles).map(|it| f64::from(it) / f64::from(total));
     put_list(frequencies.map(f64::to_le_bytes), sink, field(8))?;
     sink.end_struct(slot, summary);
     Ok(())
 }
 
+/// An ALT that nobody has still has its item, or a filter for rare variants would lose the site.
+fn by_allele(counts: &[i32]) -> impl ExactSizeIterator<Item = i32> {
+    (0..counts.len().max(2)).map(|allele| counts.get(allele).copied().unwrap_or(0))
+}
+
+/// Of REF against all ALTs together.
 fn put_hardy_weinberg(site: &SiteCounts, sink: &mut RowSink, slot: RowSlot) -> Result<()> {
-    let homozygotes = [0, 1].map(|allele| site.homozygotes.get(allele).copied().unwrap_or(0));
-    let test = ExactTest::new(site.heterozygotes, homozygotes);
+    let [references, reference_copies] =
+        [&site.homozygotes, &site.alleles].map(|it| it.first().copied().unwrap_or(0));
+    let heterozygotes = reference_copies - 2 * references;
+    let test =
+        ExactTest::new(heterozygotes, [references, site.called - references - heterozygotes]);
     let result = sink.begin_struct(slot, 2)?;
     let values = [test.expected_heterozygotes() / f64::from(site.called), test.mid_p()];
     for (ordinal, value) in values.into_iter().enumerate() {

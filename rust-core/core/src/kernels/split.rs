@@ -1,47 +1,47 @@
 //! What a value holds for one ALT of its row, or once REF and its one ALT have changed places.
 
-use super::work::Work;
+use super::work::{Work, strings};
 use crate::base::host_rows::Cells;
 use crate::base::schema::Type;
 use crate::base::{Error, Result};
 use crate::sink::{RowSink, RowSlot, Sink};
-use crate::variants::alleles::Allele;
-use crate::variants::cutting::{Cutting, PackedCutter, cut_to_alt};
+use crate::variants::alleles::AlleleMap;
+use crate::variants::remap::{PackedRemapper, RemapPlan, Remapper};
 
-/// The other arguments are the count of ALTs, the index of this one, and whether a call of another
-/// becomes REF.
-pub enum CutToAlt {
-    Value(Cutting),
-    Packed(Box<PackedCutter>),
+/// For a split, the other arguments are the count of ALTs, the index of this one, whether a call of
+/// another becomes REF, and the list of all alleles, which only annotations need.
+pub struct RemapValue {
+    map: AlleleMap,
+    value: Value,
 }
 
-pub struct SwapAlleles(pub CutToAlt);
+enum Value {
+    Plain(RemapPlan, Box<Remapper>),
+    Packed(Box<PackedRemapper>),
+}
 
-impl CutToAlt {
-    pub fn new(cutting: Cutting) -> Result<Self> {
-        Ok(match cutting {
-            Cutting::Packed(fields) => Self::Packed(Box::new(PackedCutter::new(&fields)?)),
-            other => Self::Value(other),
-        })
+impl RemapValue {
+    pub fn new(plan: RemapPlan, is_swap: bool) -> Result<Self> {
+        let value = match plan {
+            RemapPlan::Packed(fields) => Value::Packed(Box::new(PackedRemapper::new(&fields)?)),
+            other => Value::Plain(other, Box::default()),
+        };
+        Ok(Self { map: if is_swap { AlleleMap::swap() } else { AlleleMap::default() }, value })
     }
 
-    fn put(
-        &mut self,
-        value: &[u8],
-        allele: Allele,
-        sink: &mut RowSink,
-        slot: RowSlot,
-    ) -> Result<()> {
-        match self {
-            Self::Packed(cutter) => cutter.put(value, allele, sink, slot),
-            Self::Value(cutting) => {
-                cut_to_alt(cutting, value, allele)?.map_or(Ok(()), |cut| sink.put_str(slot, &cut))
-            }
+    fn split(&mut self, others: &[u8]) -> Result<()> {
+        const MOST_ALTS: i64 = 1 << 24;
+        let others = Cells::record(others, 4)?;
+        let (alts, number) = (others.whole(0, 4), others.whole(1, 4) + 1);
+        if !(1..=alts).contains(&number) || alts > MOST_ALTS {
+            return Err(Error::request(format!("there is no ALT {number} of {alts}")));
         }
+        self.map.split(number as usize, alts as usize, others.fixed(2) != [0]);
+        self.map.set_spellings(strings(&others, 3)?.into_iter().map(Option::unwrap_or_default))
     }
 }
 
-impl Work for CutToAlt {
+impl Work for RemapValue {
     fn result(&self) -> Option<Type> {
         None
     }
@@ -53,22 +53,14 @@ impl Work for CutToAlt {
         sink: &mut RowSink,
         slot: RowSlot,
     ) -> Result<()> {
-        let others = Cells::record(others, 3)?;
-        let (alts, number) = (others.whole(0, 4), others.whole(1, 4) + 1);
-        if !(1..=alts).contains(&number) {
-            return Err(Error::request(format!("there is no ALT {number} of {alts}")));
+        if !self.map.is_swap() {
+            self.split(others)?;
         }
-        let allele = Allele::of_split(number as usize, alts as usize, others.fixed(2) != [0]);
-        self.put(value, allele, sink, slot)
-    }
-}
-
-impl Work for SwapAlleles {
-    fn result(&self) -> Option<Type> {
-        None
-    }
-
-    fn call(&mut self, value: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
-        self.0.put(value, Allele::SWAPPED, sink, slot)
+        match &mut self.value {
+            Value::Packed(remapper) => remapper.put(value, &self.map, sink, slot),
+            Value::Plain(plan, remapper) => remapper
+                .apply(plan, value, &self.map)?
+                .map_or(Ok(()), |new| sink.put_str(slot, new)),
+        }
     }
 }

@@ -7,17 +7,18 @@ use serde::Deserialize;
 use super::arrays::{MeanSubstitute, Numbers, Quantile};
 use super::contig_order::ContigOrder;
 use super::describe_samples::DescribeSamples;
+use super::filter::Filter;
 use super::hard_calls::HardCalls;
 use super::layouts::{Pack, PackInts, Unchanged, Unpack};
 use super::liftover::{Assemblies, LiftCoordinates, LiftSurvey, LiftVariant};
-use super::mask::{Filter, Mask};
+use super::mask::Mask;
 use super::merge::Merge;
 use super::moments::{ArraySummary, FieldSummary};
 use super::normalize::Normalize;
 use super::per_sample::PerSample;
 use super::recount::Recount;
 use super::site::{OfCalls, SiteFunction};
-use super::split::{CutToAlt, SwapAlleles};
+use super::split::RemapValue;
 use super::subset::{Choice, Subset};
 use super::work::Work;
 use crate::base::column::Column;
@@ -28,9 +29,9 @@ use crate::base::{ByteSource, MemorySource, Result};
 use crate::io::reference::{Genome, GenomeSpec};
 use crate::sink::RowSink;
 use crate::variants::chains::shared_chains;
-use crate::variants::cutting::Cutting;
 use crate::variants::packed::FieldPacker;
 use crate::variants::record::structs::Member;
+use crate::variants::remap::RemapPlan;
 use crate::variants::samples::SampleTable;
 use crate::variants::samples::lists::SampleList;
 
@@ -38,34 +39,95 @@ use crate::variants::samples::lists::SampleList;
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Spec {
-    Pack { fields: Vec<Column> },
-    PackField { field: Column, member: Option<Member> },
-    PackInts { are_lists: bool },
-    Unpack { column: Column },
+    Pack {
+        fields: Vec<Column>,
+    },
+    PackField {
+        field: Column,
+        member: Option<Member>,
+    },
+    PackInts {
+        are_lists: bool,
+    },
+    Unpack {
+        column: Column,
+    },
     Unchanged {},
     GenotypeStates {},
     CallSummaryStats {},
     HardyWeinberg {},
-    FieldSummary { name: String },
-    ArraySummary { item: Column },
-    MeanSubstitute { item: Column },
-    Quantile { item: Column },
-    PerSample { has_ids: bool, has_calls: bool, summaries: Vec<String> },
+    FieldSummary {
+        name: String,
+    },
+    ArraySummary {
+        item: Column,
+    },
+    MeanSubstitute {
+        item: Column,
+    },
+    Quantile {
+        item: Column,
+    },
+    PerSample {
+        has_ids: bool,
+        has_calls: bool,
+        summaries: Vec<String>,
+    },
     HardCalls {},
-    Normalize { reference: Option<GenomeSpec> },
-    CutToAlt { cutting: Cutting },
-    SwapAlleles { cutting: Cutting },
-    LiftCoordinates { chain: Option<FileVersion> },
-    LiftVariant { chain: Option<FileVersion>, reference: Option<GenomeSpec> },
-    LiftSurvey { chain: Option<FileVersion>, reference: Option<GenomeSpec> },
-    Mask { column: Column, condition: String, is_ansi: bool },
-    Filter { column: Column, condition: String, is_ansi: bool },
-    Subset { column: Column, samples: String, drops: bool, ignores_missing: bool },
-    ListedSamples { column: Column, list: String },
-    DescribeSamples { samples: String },
+    Normalize {
+        reference: Option<GenomeSpec>,
+        #[serde(default)]
+        fails_on_mismatch: bool,
+    },
+    CutToAlt {
+        cutting: RemapPlan,
+    },
+    SwapAlleles {
+        cutting: RemapPlan,
+    },
+    LiftCoordinates {
+        chain: Option<FileVersion>,
+    },
+    LiftVariant {
+        chain: Option<FileVersion>,
+        reference: Option<GenomeSpec>,
+    },
+    LiftSurvey {
+        chain: Option<FileVersion>,
+        reference: Option<GenomeSpec>,
+    },
+    Mask {
+        column: Column,
+        condition: String,
+        is_ansi: bool,
+    },
+    Filter {
+        column: Column,
+        condition: String,
+        is_ansi: bool,
+    },
+    Subset {
+        column: Column,
+        samples: String,
+        drops: bool,
+        ignores_missing: bool,
+    },
+    ListedSamples {
+        column: Column,
+        list: String,
+    },
+    DescribeSamples {
+        samples: String,
+    },
     Recount {},
-    ContigOrder { columns: Vec<Column> },
-    Merge { columns: Vec<Column>, ids: String, absent_is_reference: bool },
+    ContigOrder {
+        columns: Vec<Column>,
+    },
+    Merge {
+        columns: Vec<Column>,
+        ids: String,
+        absent_is_reference: bool,
+    },
 }
 
 /// Made once for a task, and called for each row.
@@ -106,11 +168,12 @@ impl Kernel {
                 Box::new(PerSample::new(has_ids, has_calls, &summaries))
             }
             Spec::HardCalls {} => Box::new(HardCalls::default()),
-            Spec::Normalize { reference } => {
-                Box::new(Normalize(reference.map(|it| Genome::open(&it, files)).transpose()?))
+            Spec::Normalize { reference, fails_on_mismatch } => {
+                let genome = reference.map(|it| Genome::open(&it, files)).transpose()?;
+                Box::new(Normalize { genome, fails_on_mismatch })
             }
-            Spec::CutToAlt { cutting } => Box::new(CutToAlt::new(cutting)?),
-            Spec::SwapAlleles { cutting } => Box::new(SwapAlleles(CutToAlt::new(cutting)?)),
+            Spec::CutToAlt { cutting } => Box::new(RemapValue::new(cutting, false)?),
+            Spec::SwapAlleles { cutting } => Box::new(RemapValue::new(cutting, true)?),
             Spec::LiftCoordinates { chain } => {
                 Box::new(LiftCoordinates(chain.map(|it| shared_chains(&it, &*files)).transpose()?))
             }

@@ -58,7 +58,7 @@ impl<'a> Look<'a> {
 #[serde(rename_all = "camelCase")]
 pub enum Outcome<T> {
     Answer(T),
-    /// The file could not be read.
+    /// The file could not be read, or changed.
     Failure(String),
 }
 
@@ -92,6 +92,22 @@ enum Errand<'a> {
     Warn {
         message: &'a str,
     },
+    /// Makes an empty file at each path, with any folders. This and the next two give an
+    /// [`Outcome`] for each item, so that the planner can undo what went before a failure.
+    Put {
+        paths: &'a [String],
+    },
+    /// Moves each file, and makes the folder that it goes to. Unless it `may_replace` a file, the
+    /// answer is false where there is one.
+    Move {
+        moves: &'a [(String, String)],
+        may_replace: bool,
+    },
+    /// Deletes what is at each path, if anything is. Unless it `is_recursive`, only an empty folder.
+    Delete {
+        paths: &'a [String],
+        is_recursive: bool,
+    },
 }
 
 /// How a host is to treat a batch of looks.
@@ -106,9 +122,15 @@ pub struct Errands<'a> {
     pub host: &'a mut dyn Host,
     /// Whether a path that cannot be reached counts as one that is not there.
     pub may_fail: bool,
+    /// A host that has thrown an exception must not be called again.
+    has_failed: bool,
 }
 
-impl Errands<'_> {
+impl<'a> Errands<'a> {
+    pub fn new(host: &'a mut dyn Host) -> Self {
+        Self { host, may_fail: false, has_failed: false }
+    }
+
     pub fn find(&mut self, paths: &[String]) -> Result<Vec<Option<Entry>>> {
         self.each(paths.len(), &Errand::Find { paths, may_fail: self.may_fail })
     }
@@ -139,11 +161,58 @@ impl Errands<'_> {
         self.each::<Value>(1, &Errand::Warn { message }).map(drop)
     }
 
+    pub fn exists(&mut self, path: &str) -> Result<bool> {
+        Ok(self.find(&[path.into()])?.remove(0).is_some())
+    }
+
+    pub fn inside(&mut self, folder: &str) -> Result<Vec<Entry>> {
+        Ok(self.list(&[folder.into()], false)?.remove(0).unwrap_or_default())
+    }
+
+    pub fn put(&mut self, paths: &[String]) -> Result<()> {
+        self.changes(paths.len(), &Errand::Put { paths }).map(drop)
+    }
+
+    pub fn rename(&mut self, moves: &[(String, String)]) -> Result<()> {
+        self.changes(moves.len(), &Errand::Move { moves, may_replace: true }).map(drop)
+    }
+
+    pub fn rename_unless_taken(&mut self, from: &str, to: &str) -> Result<bool> {
+        let moves = &[(from.into(), to.into())];
+        Ok(self.changes(1, &Errand::Move { moves, may_replace: false })?[0])
+    }
+
+    pub fn delete(&mut self, paths: &[String]) -> Result<()> {
+        self.changes(paths.len(), &Errand::Delete { paths, is_recursive: true }).map(drop)
+    }
+
+    /// Deletes what it can, of files that do no harm if they stay.
+    pub fn clean_up(&mut self, paths: &[String]) -> Result<()> {
+        self.each::<Value>(paths.len(), &Errand::Delete { paths, is_recursive: true }).map(drop)
+    }
+
+    /// Deletes those of the folders that are empty, in this order.
+    pub fn prune(&mut self, paths: &[String]) -> Result<()> {
+        self.each::<Value>(paths.len(), &Errand::Delete { paths, is_recursive: false }).map(drop)
+    }
+
+    fn changes(&mut self, count: usize, errand: &Errand) -> Result<Vec<bool>> {
+        let outcomes = self.each(count, errand)?.into_iter().map(|outcome| match outcome {
+            Outcome::Answer(is_done) => Ok(is_done),
+            Outcome::Failure(cause) => Err(Error::new(ErrorKind::Source, cause)),
+        });
+        outcomes.collect()
+    }
+
     fn each<T: DeserializeOwned>(&mut self, count: usize, errand: &Errand) -> Result<Vec<T>> {
         if count == 0 {
             return Ok(Vec::new());
         }
+        if self.has_failed {
+            return Err(Error::new(ErrorKind::Source, "the host has failed"));
+        }
         let answer = self.host.run(&serde_json::to_vec(errand).map_err(Error::request)?);
+        self.has_failed = answer.is_err();
         let answers: Vec<T> =
             from_json(&answer.map_err(|error| Error::new(ErrorKind::Source, error))?)?;
         // Pairing a short answer with its files would lose some in silence.

@@ -1,10 +1,11 @@
 //! Which files a read's paths name.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
 use serde::Serialize;
 
+use super::commit::markers;
 use super::folders::{self, File};
 use super::glob;
 use super::host::{Entry, Errands};
@@ -25,6 +26,16 @@ pub struct Listing {
     pub missing: Option<String>,
     /// The error for a query that finds no file.
     nothing_found: String,
+    /// Marks a folder that may mix old parts with new.
+    #[serde(skip)]
+    incomplete: Option<Entry>,
+}
+
+impl Listing {
+    /// A stream needs no such check, since it takes each new part once that is committed.
+    pub fn unless_incomplete(self) -> Result<Self> {
+        self.incomplete.as_ref().map(markers::cut_short).map_or(Ok(self), Err)
+    }
 }
 
 /// A file or a folder that a path names outright or as a glob, and the number of that path.
@@ -44,7 +55,8 @@ pub fn list(
     }
     let name_filter = options.text("pathGlobFilter");
     let patterns = name_filter.map(glob::spelled_out).transpose()?;
-    let mut lister = Lister { format, patterns, host, indexes: Indexes::new() };
+    let mut lister =
+        Lister { format, patterns, host, indexes: Indexes::new(), markers: Vec::new() };
     let mut roots: Vec<Root> = Vec::new();
     for (number, found) in lister.host.find(paths)?.into_iter().enumerate() {
         let path = &paths[number];
@@ -63,6 +75,9 @@ pub fn list(
     }
     let recursive = options.flag("recursiveFileLookup")?;
     let mut found = lister.walk(&roots, recursive != Some(false))?;
+    lister.look_above(&roots)?;
+    let uncommitted = Vec::from_iter(lister.markers.iter().filter_map(markers::id_of_commit));
+    found.retain(|(_, file)| !uncommitted.iter().any(|id| file.name().contains(id)));
     found.sort_by(|(a, first), (b, second)| {
         (roots[*a].0, &first.path).cmp(&(roots[*b].0, &second.path))
     });
@@ -88,7 +103,8 @@ pub fn list(
         paths.join(", "),
         name_filter.map_or_else(|| names_of(format), Into::into)
     );
-    Ok(Listing { files, indexes: lister.indexes, missing: None, nothing_found })
+    let incomplete = lister.markers.into_iter().find(markers::is_incomplete);
+    Ok(Listing { files, indexes: lister.indexes, missing: None, nothing_found, incomplete })
 }
 
 struct Lister<'a, 'b> {
@@ -97,6 +113,8 @@ struct Lister<'a, 'b> {
     patterns: Option<Vec<String>>,
     host: &'a mut Errands<'b>,
     indexes: Indexes,
+    /// Of commits that have not ended.
+    markers: Vec<Entry>,
 }
 
 impl Lister<'_, '_> {
@@ -118,6 +136,21 @@ impl Lister<'_, '_> {
             }
         }
         Ok(files)
+    }
+
+    /// A partition folder that is read by itself has its markers in the folder of the whole table.
+    fn look_above(&mut self, roots: &[Root]) -> Result<()> {
+        let tables = roots.iter().filter(|(_, root)| root.is_folder).filter_map(|(_, root)| {
+            let is_partition = |name: &&str| name.contains('=');
+            let below: usize =
+                root.path.rsplit('/').take_while(is_partition).map(|it| it.len() + 1).sum();
+            root.path.get(..root.path.len().checked_sub(below).filter(|_| below > 0)?)
+        });
+        let unlisted = tables.filter(|table| !self.indexes.contains_key(&as_folder(table)));
+        let tables = Vec::from_iter(BTreeSet::from_iter(unlisted).into_iter().map(String::from));
+        let entries = self.host.list(&tables, true)?.into_iter().flatten().flatten();
+        self.markers.extend(entries.filter(markers::is_marker));
+        Ok(())
     }
 
     fn glob(&mut self, pattern: &str) -> Result<Vec<Entry>> {
@@ -147,10 +180,11 @@ impl Lister<'_, '_> {
     fn inside(&mut self, folders: &[Entry]) -> Result<Vec<Vec<Entry>>> {
         let paths: Vec<String> = folders.iter().map(|folder| folder.path.clone()).collect();
         let listed = self.host.list(&paths, false)?.into_iter().map(Option::unwrap_or_default);
-        let remembered = paths.iter().zip(listed).map(|(path, entries)| {
+        let remembered = paths.iter().zip(listed).map(|(path, mut entries)| {
             let is_index = |entry: &&Entry| !is_hidden(entry) && is_companion(self.format, entry);
             self.indexes
                 .insert(as_folder(path), entries.iter().filter(is_index).cloned().collect());
+            self.markers.extend(entries.extract_if(.., |entry| markers::is_marker(entry)));
             entries
         });
         Ok(remembered.collect())

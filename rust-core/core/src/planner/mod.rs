@@ -1,9 +1,11 @@
-//! Plans a read: which files count, their folders' values, the schema, and the tasks.
+//! Plans a read (which files count, their folders' values, the schema and the tasks), and commits a
+//! write.
 //!
 //! It touches no file. It sends the host on errands, which the host may run in any place.
 
 mod absent_contigs;
 mod binding;
+mod commit;
 mod folder_values;
 mod folders;
 mod glob;

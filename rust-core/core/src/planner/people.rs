@@ -134,7 +134,8 @@ impl DefaultSheet {
     /// a file that the note has no business with. An earlier source comes before a later one.
     pub fn of(notes: &[&str], host: &mut Errands) -> Result<Self> {
         let (mut sheet, mut union) = (Self::default(), Union::default());
-        let host = &mut Errands { host: &mut *host.host, may_fail: true };
+        let host = &mut Errands::new(&mut *host.host);
+        host.may_fail = true;
         for note in notes {
             let (mut found, source) = (Found::new(Purpose::Sheet), Source::parse(note));
             let mut is_whole = false;

@@ -16,6 +16,9 @@ use crate::contract::SurveyOf;
 /// With less text than this, one thread is done before a job would have started.
 const LEAST_HEAVY_TEXT: f64 = (8 << 20) as f64;
 const MOST_HEADERS_IN_A_GROUP: usize = 256;
+const MOST_FILES_WITH_ROWS_READ: usize = 8;
+/// Only rows that start within so many stored bytes are looked at.
+const FIRST_ROWS_BYTES: u64 = 4 << 20;
 
 #[derive(Deserialize)]
 struct Inferred {
@@ -94,10 +97,16 @@ fn survey(
 ) -> Result<Vec<Value>> {
     let whole = Piece::wholes(files);
     let (groups, is_heavy) = match kind {
-        SurveyOf::Headers => {
-            // A range that is empty, and not the first, reads no more than the header.
-            let headers: Vec<Piece> =
-                whole.iter().map(|it| Piece { start: it.end, ..*it }).collect();
+        SurveyOf::Headers | SurveyOf::FirstRows => {
+            let step = files.len().div_ceil(MOST_FILES_WITH_ROWS_READ);
+            let part = |it: &Piece| match kind {
+                SurveyOf::FirstRows if it.file.is_multiple_of(step) => {
+                    Piece { end: it.end.min(FIRST_ROWS_BYTES), ..*it }
+                }
+                // A range that is empty, and not the first, reads no more than the header.
+                _ => Piece { start: it.end, ..*it },
+            };
+            let headers = Vec::from_iter(whole.iter().map(part));
             let count = (files.len() / sizes.least_tasks).clamp(1, MOST_HEADERS_IN_A_GROUP);
             (headers.chunks(count).map(<[Piece]>::to_vec).collect(), false)
         }

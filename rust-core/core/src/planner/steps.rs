@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::absent_contigs;
 use super::binding;
+use super::commit::Output;
 use super::folder_values;
 use super::folders::File;
 use super::host::{Errands, Host};
@@ -30,33 +31,75 @@ use crate::transformers;
 #[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
 enum Step {
     /// The format, and the options as the other steps and the scans take them.
-    Open { paths: Vec<String> },
+    Open {
+        paths: Vec<String>,
+    },
     /// The files that the paths name. Unless they `must_exist`, finding nothing is no error.
-    List { paths: Vec<String>, must_exist: bool },
+    List {
+        paths: Vec<String>,
+        must_exist: bool,
+        #[serde(default)]
+        is_stream: bool,
+    },
     /// The table's columns. Null if they need files, and there are none.
-    Schema { paths: Vec<String>, files: Vec<File>, settings: RawOptions, may_be_empty: bool },
+    Schema {
+        paths: Vec<String>,
+        files: Vec<File>,
+        settings: RawOptions,
+        may_be_empty: bool,
+    },
     /// What the option `columns` keeps of the request's schema.
     Select {},
-    /// Each task's splits, and the text that they unpack to. An `estimate` leaves files uncut.
-    Tasks { files: Vec<File>, indexes: Indexes, settings: RawOptions, is_estimate: bool },
+    /// Each task's splits, the text that they unpack to, and each file's companions, which must
+    /// stay as they are. An `estimate` leaves files uncut.
+    Tasks {
+        files: Vec<File>,
+        indexes: Indexes,
+        settings: RawOptions,
+        is_estimate: bool,
+        is_whole_input: bool,
+    },
     /// What a file's folders give for each column of the request's schema.
-    FolderValues { file: File },
+    FolderValues {
+        file: File,
+    },
     /// What a call of a function becomes. Unless it `may_open`, the files that it names are left.
-    Bind { name: String, arguments: Vec<Argument>, is_ansi: bool, may_open: bool },
+    Bind {
+        name: String,
+        arguments: Vec<Argument>,
+        is_ansi: bool,
+        may_open: bool,
+    },
     /// A transformer's plan for a frame.
     Transform(transformers::Call),
     /// A write's options, with the people whom it may have to describe.
-    People { target: String, others: Vec<Vec<Value>> },
+    People {
+        target: String,
+        others: Vec<Vec<Value>>,
+    },
+    /// A write's first step. [`Output`] describes it and the next two.
+    Begin {
+        output: Output,
+    },
+    Commit {
+        output: Output,
+        staged: Option<Vec<Vec<String>>>,
+    },
+    Discard {
+        output: Output,
+        is_new: bool,
+    },
 }
 
 /// `request` is a [`crate::Request`], except that its schema may have the columns of folders.
 pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>> {
-    let (mut read, host) = (from_json::<Read>(request)?, &mut Errands { host, may_fail: false });
+    let (mut read, host) = (from_json::<Read>(request)?, &mut Errands::new(host));
     let answer = match from_json(step)? {
         Step::Open { paths } => opening::open(read, &paths, host)?,
-        Step::List { paths, must_exist } => {
+        Step::List { paths, must_exist, is_stream } => {
             let names = read.bare().describe()?;
             let listing = listing::list(&paths, must_exist, &read.options, &names, host)?;
+            let listing = if is_stream { listing } else { listing.unless_incomplete()? };
             return Ok(serde_json::to_vec(&listing).unwrap_or_default());
         }
         Step::Schema { paths, files, settings, may_be_empty } => {
@@ -64,16 +107,20 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             json!(schema::of(&read, &files, &settings, may_be_empty, host)?)
         }
         Step::Select {} => Value::Array(selection::of(read.schema, &read.options)?),
-        Step::Tasks { files, indexes, settings, is_estimate } => {
+        Step::Tasks { files, indexes, settings, is_estimate, is_whole_input } => {
             let sizes = Sizes::new(&read.options, &settings)?;
             let read = read.with_schema(schema::in_files(&read.schema, &files, true));
             let mut planner = Planner::new(&read, &files, host)?;
             let ranges = planner.ranges(&indexes)?;
-            absent_contigs::warn(&mut planner, &ranges, &indexes)?;
+            absent_contigs::check(&mut planner, &ranges, &indexes, is_whole_input)?;
             let text_bytes = planner.text_bytes(&ranges);
             let tasks = if is_estimate { vec![ranges] } else { planner.tasks(ranges, &sizes)? };
             let tasks = serde_json::to_string(&tasks).unwrap_or_default();
-            return Ok(format!(r#"{{"textBytes":{text_bytes:.0},"tasks":{tasks}}}"#).into_bytes());
+            let companions = json!(planner.companions);
+            let answer = format!(
+                r#"{{"textBytes":{text_bytes:.0},"tasks":{tasks},"companions":{companions}}}"#
+            );
+            return Ok(answer.into_bytes());
         }
         Step::Bind { name, arguments, is_ansi, may_open } => {
             match bind(&name, &arguments, is_ansi)? {
@@ -83,6 +130,9 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
         }
         Step::Transform(call) => transformers::plan(call, &ForTransformers(RefCell::new(host)))?,
         Step::People { target, others } => json!(writing::people(&read, &target, &others, host)?),
+        Step::Begin { output } => output.begin(host)?,
+        Step::Commit { output, staged } => output.commit(staged, host)?,
+        Step::Discard { output, is_new } => output.discard(is_new, host)?,
         Step::FolderValues { file } => json!(folder_values::of(&file, &read.schema)?),
     };
     Ok(answer.to_string().into_bytes())

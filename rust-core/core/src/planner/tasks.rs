@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::json;
 
 use super::folders::File;
-use super::host::{Effort, Errands, Look, Outcome};
+use super::host::{Effort, Entry, Errands, Look, Outcome};
 use super::piece::Piece;
 use super::read::Read;
 use crate::base::Result;
@@ -54,6 +54,8 @@ pub struct Planner<'a, 'b> {
     pub files: &'a [File],
     pub host: &'a mut Errands<'b>,
     pub probes: BTreeMap<usize, Probe>,
+    /// For each file that has any, as they were before any task was planned.
+    pub companions: BTreeMap<usize, Vec<Entry>>,
     /// For each file.
     expansions: Vec<f64>,
 }
@@ -62,7 +64,15 @@ impl<'a, 'b> Planner<'a, 'b> {
     /// Opening every file would be slow, so the largest of each kind stand for the rest.
     pub fn new(read: &'a Read, files: &'a [File], host: &'a mut Errands<'b>) -> Result<Self> {
         let (probes, expansions) = (BTreeMap::new(), vec![1.0; files.len()]);
-        let mut planner = Self { read, bare: read.bare(), files, host, probes, expansions };
+        let mut planner = Self {
+            read,
+            bare: read.bare(),
+            files,
+            host,
+            probes,
+            companions: BTreeMap::new(),
+            expansions,
+        };
         let mut by_suffix: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         for (number, file) in files.iter().enumerate() {
             let suffix = file.entry.name().rsplit_once('.').map_or("", |(_, suffix)| suffix);
@@ -94,6 +104,7 @@ impl<'a, 'b> Planner<'a, 'b> {
 
     /// In order, so that each file's rows are.
     pub fn tasks(&mut self, ranges: Vec<Piece>, sizes: &Sizes) -> Result<Vec<Vec<Piece>>> {
+        self.find_companions()?;
         let all = self.text_bytes(&ranges) + sizes.open_cost * ranges.len() as f64;
         let most_text =
             (all / sizes.least_tasks as f64).max(sizes.open_cost).min(sizes.text_bytes).max(1.0);
@@ -128,6 +139,17 @@ impl<'a, 'b> Planner<'a, 'b> {
         Ok(tasks)
     }
 
+    fn find_companions(&mut self) -> Result<()> {
+        let paths = Vec::from_iter(self.files.iter().map(|file| &file.entry.path));
+        let wanted: Vec<Vec<String>> = self.bare.ask(&json!({"companions": {"paths": paths}}))?;
+        let numbers =
+            wanted.iter().enumerate().flat_map(|(number, all)| all.iter().map(move |_| number));
+        for (number, entry) in numbers.zip(self.host.find(&wanted.concat())?) {
+            entry.into_iter().for_each(|it| self.companions.entry(number).or_default().push(it));
+        }
+        Ok(())
+    }
+
     /// Each range in so many pieces. A file that cannot be probed or walked is left whole, for its
     /// task to report or skip.
     fn cut(&mut self, ranges: &[(Piece, u64)]) -> Result<Vec<Piece>> {
@@ -138,7 +160,10 @@ impl<'a, 'b> Planner<'a, 'b> {
         let walks = Vec::from_iter(ranges.iter().filter(is_walked).map(|(range, count)| {
             let offsets: Vec<u64> =
                 range.evenly(*count).iter().skip(1).map(|it| it.start).collect();
-            let question = json!({"cuts": {"split": range.split(self.files), "offsets": offsets}});
+            // A host remembers a walk, which holds only for these companions.
+            let (split, beside) = (range.split(self.files), self.companions.get(&range.file));
+            let question =
+                json!({"cuts": {"split": split, "offsets": offsets, "companions": beside}});
             Look::new(&self.files[range.file].entry, None, &question)
         }));
         let effort = Effort { is_heavy: true, is_lasting: true };

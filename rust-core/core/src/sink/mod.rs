@@ -20,7 +20,7 @@ pub use from_arrow::Values as ArrowValues;
 pub use from_variant::from_variants;
 pub use ipc::arrow_schema;
 pub use output::Output;
-pub use problems::{Problems, Warning};
+pub use problems::{Misfits, Problems, Warning};
 pub use rows::{RowSink, Slot as RowSlot};
 pub use to_arrow::{RowValue, gather};
 pub use to_variant::variants_of;

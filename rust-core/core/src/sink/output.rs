@@ -98,6 +98,7 @@ impl<S: Sink> Output<S> {
             Scalar::Boolean => {
                 number::boolean(text).map(|v| self.sink.put_fixed(slot, [u8::from(v)]))
             }
+            _ if self.problems.keeps() && number::is_null_word(text) => Some(()),
             Scalar::Float => {
                 number::float(text).map(|v| self.sink.put_fixed(slot, v.to_le_bytes()))
             }
@@ -107,9 +108,12 @@ impl<S: Sink> Output<S> {
             Scalar::Byte | Scalar::Short | Scalar::Int | Scalar::Long => {
                 match number::integer(text) {
                     Integer::Whole(value) => return self.integer(slot, scalar, value, key),
-                    Integer::Truncated(value) if self.put_if_it_fits(slot, scalar, value) => {
+                    Integer::Truncated(value)
+                        if !self.problems.keeps() && self.put_if_it_fits(slot, scalar, value) =>
+                    {
                         return self.problems.misfit(
                             key,
+                            scalar,
                             text,
                             "is not a whole number; it is truncated",
                         );
@@ -233,6 +237,11 @@ impl<S: Sink> Output<S> {
 
     #[cold]
     fn misfit(&mut self, scalar: Scalar, text: &[u8], key: &str) -> Result<()> {
-        self.problems.misfit(key, text, format_args!("does not fit the type {}", scalar.name()))
+        self.problems.misfit(
+            key,
+            scalar,
+            text,
+            format_args!("does not fit the type {}", scalar.name()),
+        )
     }
 }

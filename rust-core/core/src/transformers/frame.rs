@@ -1,5 +1,8 @@
 //! The columns of a transformer's input, found in any letter case, as Spark finds them.
 
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::steps::{Expr, Item, Label, column, literal, null, spark};
@@ -17,6 +20,15 @@ pub trait SampleFiles {
     fn default_sheet(&self, columns: &[Value]) -> Result<SampleTable>;
 }
 
+/// The second input of a join.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Right {
+    columns: Vec<Value>,
+    is_stream: bool,
+}
+
+#[derive(Clone, Copy)]
 pub struct Frame<'a> {
     pub transformer: &'a str,
     /// In the JSON form of Spark's `StructField`.
@@ -26,6 +38,9 @@ pub struct Frame<'a> {
     /// What each earlier `Plan::Ask` gave.
     pub answers: &'a [Vec<String>],
     pub files: &'a dyn SampleFiles,
+    pub right: Option<&'a Right>,
+    /// The arguments that are the host's own columns, each as the fields that those would make.
+    pub given: &'a BTreeMap<String, Vec<Value>>,
 }
 
 /// A column of the input, or one that a transformer adds.
@@ -38,6 +53,22 @@ pub struct Field<'a> {
 impl<'a> Frame<'a> {
     pub fn fields(&self) -> impl Iterator<Item = Field<'a>> + use<'a> {
         self.columns.iter().enumerate().map(|(at, json)| Field { json, ordinal: Some(at) })
+    }
+
+    pub fn right(&self) -> Result<Self> {
+        let right = self.right.ok_or_else(|| Error::request("a join takes two DataFrames"))?;
+        Ok(Self { columns: &right.columns, is_stream: right.is_stream, ..*self })
+    }
+
+    pub fn was_given(&self, argument: &str) -> bool {
+        self.given.contains_key(argument)
+    }
+
+    pub fn given(&self, argument: &str) -> Vec<(Expr, Field<'a>)> {
+        let fields = self.given.get(argument).into_iter().flatten().enumerate();
+        fields
+            .map(|(at, json)| (Expr::Given(argument.into(), at), Field { json, ordinal: None }))
+            .collect()
     }
 
     pub fn find(&self, name: &str) -> Option<Field<'a>> {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::frame::Frame;
 use super::steps::{Expr, Step, column, spark};
 use crate::base::column::Column;
+use crate::base::contigs::{are_named_alike, share_one};
 use crate::base::{Error, Result};
 use crate::kernels::Survey;
 use crate::variants::carried::header_lines;
@@ -33,12 +34,24 @@ pub fn check(frame: &Frame, typed: &[Column], chain: &str, reference: &str) -> R
         _ if is_settled => {}
         [] => return Ok(Checked::Ask(contigs_of_rows(Some(1)))),
         [_] => return Ok(Checked::Ask(contigs_of_rows(None))),
-        [.., all] => warnings.extend(all.iter().min().zip(survey.old_contigs.first()).map(|(ours, its)| {
-            format!(
-                "No contig of the rows is in {chain}, so none will be lifted: the rows have {ours}, \
-                 and the chain has {its}. Rename the contigs first."
-            )
-        })),
+        [.., all] => {
+            let all = BTreeSet::from_iter(all.iter().cloned());
+            if let Some((ours, its)) = all.first().zip(survey.old_contigs.first()) {
+                let message = format!(
+                    "No contig of the rows is in {chain}, so none can be lifted: the rows have \
+                     {ours}, and the chain has {its}."
+                );
+                // Otherwise they may all be on a contig that the chain leaves out.
+                if share_one(&all, &survey.old_contigs)
+                    || !are_named_alike(&all, &survey.old_contigs)
+                {
+                    return Err(Error::request(
+                        message + " Give them its names with rename_contigs.",
+                    ));
+                }
+                warnings.push(message);
+            }
+        }
     }
     Ok(Checked::Done { contigs: survey.new_contigs, warnings })
 }
@@ -63,7 +76,12 @@ fn unlike_target(survey: &Survey, chain: &str, reference: &str) -> Result<Option
             "{about}: they share no contig. The chain has {its}, and the reference has {ours}."
         )));
     }
-    Ok(shared.into_iter().find(|(_, told, length)| told != length).map(|(name, told, length)| {
-        format!("{about}: {name} has {length} bases in it, and {told} in the chain.")
-    }))
+    // As chrM does between two forms of one assembly, a few may differ. Their rows then fail.
+    let unlike = Vec::from_iter(shared.iter().filter(|(_, told, length)| told != length));
+    let Some((name, told, length)) = unlike.first() else { return Ok(None) };
+    let cause = format!("{name} has {length} bases in it, and {told} in the chain");
+    if 2 * unlike.len() > shared.len() {
+        return Err(Error::request(format!("{about}: {cause}.")));
+    }
+    Ok(Some(format!("No row is lifted to {name} of {reference}: {cause}.")))
 }

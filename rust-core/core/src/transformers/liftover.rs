@@ -1,7 +1,7 @@
 //! `lift_over_variants`.
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::frame::{Field, Frame, as_text};
 use super::lift_checks::{Checked, check};
@@ -9,16 +9,16 @@ use super::options::Options;
 use super::steps::{Expr, Plan, Step, column, literal, null, spark};
 use crate::base::column::Column;
 use crate::base::type_json::{self, genotype_fields, ordinal};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, notes};
 use crate::kernels::{DEFAULT_RATIO, checked_ratio};
-use crate::variants::carried::{header_lines, with_genome};
+use crate::variants::carried::{GENOME_NOTE, header_lines, lines_of_genome, with_genome};
 use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE, INFO_PREFIX, LIFT_FLAGS};
-use crate::variants::cutting::Cutting;
 use crate::variants::header_lines::declared_by;
+use crate::variants::lift_status::LIFT_STATUS as STATUS;
+use crate::variants::remap::RemapPlan;
 
 const SITE: [&str; 5] = ["contigName", "start", "end", "referenceAllele", "alternateAlleles"];
 const RESULT: &str = "_firesteel_lifted";
-const STATUS: &str = "liftOverStatus";
 
 pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
     let path = |key: &str, what: &str| {
@@ -42,9 +42,11 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
     let files = [chain, reference].map(|path| Expr::Text(path.into()));
     let call = Expr::Call("lift_variant", [&site[..], &keys, &settings, &files].concat());
 
-    let (notes, mut items) = (with_genome(&typed, reference, &contigs)?, Vec::new());
+    let genome = lines_of_genome(reference, &contigs)?;
+    let of_status = Map::from_iter([(GENOME_NOTE.into(), notes::pack(&genome)?.into())]);
+    let (notes, mut items) = (with_genome(&typed, &genome)?, Vec::new());
     for ((field, cutting), notes) in
-        frame.fields().zip(Cutting::of_columns(typed, None)?).zip(notes)
+        frame.fields().zip(RemapPlan::of_columns(typed, None)?).zip(notes)
     {
         match (lifted(field, cutting), notes) {
             _ if field.is(STATUS) => {}
@@ -61,8 +63,8 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         let flag = Field { json: &json, ordinal: None };
         items.extend((!frame.has(flag.name())).then(|| flag.holding(result(key))));
     }
-    items.push(result("status").named(STATUS));
-    let work = [Step::Add(vec![(RESULT, call)]), Step::Select(items)];
+    items.push(result("status").noted(STATUS, of_status));
+    let work = [Step::AddOnce { value: call, name: RESULT }, Step::Select(items)];
     Ok(Plan::Steps(warnings.into_iter().map(Step::Warn).chain(work).collect()))
 }
 
@@ -83,8 +85,8 @@ fn has_local_alleles(frame: &Frame, typed: &[Column]) -> Result<bool> {
 }
 
 /// `None` if the column never changes.
-fn lifted(field: Field, cutting: Option<Cutting>) -> Option<Expr> {
-    let swapped = cutting.filter(Cutting::changes_in_a_swap).map(|it| swapped(field.value(), &it));
+fn lifted(field: Field, cutting: Option<RemapPlan>) -> Option<Expr> {
+    let swapped = cutting.map(|it| swapped(field.value(), &it));
     let is_key = |key: &str| field.is(&format!("{INFO_PREFIX}{key}"));
     let rest = || swapped.clone().unwrap_or_else(|| field.value());
     if let Some(name) = SITE.into_iter().find(|name| field.is(name)) {
@@ -107,14 +109,17 @@ fn lifted(field: Field, cutting: Option<Cutting>) -> Option<Expr> {
 }
 
 /// Spark calls a Python function even in a branch that is not taken, so other rows give it null.
-fn swapped(value: Expr, cutting: &Cutting) -> Expr {
+fn swapped(value: Expr, cutting: &RemapPlan) -> Expr {
     let is_swapped = result(LIFT_FLAGS[0].0);
+    if cutting.is_nothing_after_a_swap() {
+        return is_swapped.choose(null(), value);
+    }
     let arguments =
         [is_swapped.choose(value.clone(), null()), Expr::Text(json!(cutting).to_string())];
     is_swapped.choose(Expr::Call("swap_alleles", arguments.into()), value)
 }
 
-/// The flags of an earlier liftover go, since their columns now speak.
+/// Removes the flags of an earlier liftover from the map: they are columns now.
 fn attributes(map: Expr) -> Expr {
     let is_key = |key: &str| spark("=", [Expr::Entry(0), literal(key)]);
     let new = [("AC", result("AC")), ("AF", result("AF")), ("END", result("end").cast("string"))];

@@ -5,6 +5,7 @@ use super::options::Options;
 use super::steps::{Expr, Item, Plan, Step, column, null, spark};
 use crate::base::column::Kind;
 use crate::base::{Error, Result};
+use crate::variants::columns::PROVISIONAL_NOTE;
 
 const INPUTS: [&str; 5] = ["contigName", "start", "end", "referenceAllele", "alternateAlleles"];
 const RESULT: &str = "_firesteel_normalized";
@@ -16,6 +17,8 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         Error::request("normalize_variants needs reference_genome_path, a FASTA file.")
     })?;
     let replaces_columns = options.flag("replace_columns", true)?;
+    let on_mismatch = if replaces_columns { ["error", "keep"] } else { ["keep", "error"] };
+    let fails = options.word("on_mismatch", &on_mismatch)? == "error";
     frame.require(&INPUTS)?;
     let arguments = INPUTS.map(column).into_iter().chain([Expr::Text(path.into())]).collect();
     let result = column(RESULT);
@@ -23,9 +26,10 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         true => (STATUS, result.field(STATUS), replaced),
         false => ("normalizationResult", result, Field::kept),
     };
+    let function = if fails { "normalize_or_fail" } else { "normalize_variant" };
     let kept = frame.fields().filter(|field| !field.is(name)).map(keep);
     Ok(Plan::Steps(vec![
-        Step::Add(vec![(RESULT, Expr::Call("normalize_variant", arguments))]),
+        Step::AddOnce { value: Expr::Call(function, arguments), name: RESULT },
         Step::Select(kept.chain([value.named(name)]).collect()),
     ]))
 }
@@ -44,5 +48,8 @@ fn replaced(field: Field) -> Item {
         }
         None => return field.kept(),
     };
-    field.holding(result.field(STATUS).field("changed").choose(new, old))
+    // REF has now been held against a reference.
+    let mut notes = field.notes();
+    notes.remove(PROVISIONAL_NOTE);
+    result.field(STATUS).field("changed").choose(new, old).noted(field.name(), notes)
 }

@@ -93,7 +93,7 @@ fn counted(counts: &Value) -> impl Iterator<Item = Field<'_>> {
 fn counting(frame: &Frame) -> Step {
     let inputs = ["genotypes", "alternateAlleles", "contigName", "start"];
     let arguments = inputs.map(|name| frame.find(name).map_or_else(null, Field::value));
-    Step::Add(vec![(COUNTS, Expr::Call("count_alleles", arguments.into()))])
+    Step::Add(vec![(COUNTS.into(), Expr::Call("count_alleles", arguments.into()))])
 }
 
 fn has_calls() -> Expr {

@@ -4,22 +4,38 @@ use serde_json::json;
 
 use super::frame::{Field, Frame};
 use super::options::Options;
-use super::steps::{Expr, Plan, Step, column};
+use super::steps::{Expr, Plan, Step, column, literal, spark};
 use crate::base::Result;
+use crate::base::type_json::{genotype_fields, ordinal};
 
 const ORDER: &str = "_firesteel_contig_order";
 
 pub fn plan(frame: &Frame, _: &Options) -> Result<Plan> {
     let mut keys = vec![if frame.is_bronze() { "contig" } else { "contigName" }, "start"];
     frame.require(&keys)?;
-    // The alleles settle ties, so that the order is the same on every run.
-    keys.extend(["referenceAllele", "alternateAlleles"].into_iter().filter(|it| frame.has(it)));
+    // The rest settle ties, so that the order is the same on every run.
+    keys.extend(
+        ["referenceAllele", "alternateAlleles", "end", "names", "qual", "filters"]
+            .into_iter()
+            .filter(|it| frame.has(it)),
+    );
     let carriers = Vec::from_iter(keys.iter().filter_map(|key| Some(frame.find(key)?.json)));
     let header = Expr::Text(json!(carriers).to_string());
     let contig = column(std::mem::replace(&mut keys[0], ORDER));
     Ok(Plan::Steps(vec![
-        Step::Add(vec![(ORDER, Expr::Call("contig_order", vec![contig, header]))]),
-        Step::Sort(keys.into_iter().map(column).collect()),
+        Step::Add(vec![(ORDER.into(), Expr::Call("contig_order", vec![contig, header]))]),
+        Step::Sort(keys.into_iter().map(column).chain(batch_of_samples(frame)).collect()),
         Step::Select(frame.fields().map(Field::kept).collect()),
     ]))
+}
+
+/// What tells apart the rows that several batches have for one site.
+fn batch_of_samples(frame: &Frame) -> Option<Expr> {
+    let genotypes = frame
+        .find("genotypes")
+        .filter(|it| ordinal(genotype_fields(it.kind()), "sampleId").is_some())?;
+    Some(match genotypes.is_list() {
+        true => spark("try_element_at", [genotypes.value(), literal(1)]).field("sampleId"),
+        false => spark("crc32", [genotypes.value().field("sampleId")]),
+    })
 }

@@ -9,7 +9,7 @@ use super::steps::{Expr, Plan, Step, column, literal, null, spark};
 use crate::base::column::Column;
 use crate::base::type_json::{self, array_of};
 use crate::base::{Error, Result};
-use crate::variants::cutting::Cutting;
+use crate::variants::remap::RemapPlan;
 
 const ALTS: &str = "alternateAlleles";
 const FLAG: &str = "splitFromMultiAllelic";
@@ -25,12 +25,12 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
         ));
     }
     frame.require(&["contigName", "start", "referenceAllele", ALTS])?;
-    let others_are_ref = options.word("other_alleles", &["missing", "ref"])? == "ref";
+    let others_are_ref = options.word("other_alleles", &["ref", "missing"])? == "ref";
     let added = [type_json::column(FLAG, "boolean"), type_json::column(ORIGIN, "string")];
     let fields = frame.fields_with(&added);
     let typed = fields.iter().map(|field| Column::deserialize(field.json).map_err(Error::request));
     let only = options.names("split_info_fields")?;
-    let cuttings = Cutting::of_columns(typed.collect::<Result<_>>()?, only.as_deref())?;
+    let cuttings = RemapPlan::of_columns(typed.collect::<Result<_>>()?, only.as_deref())?;
 
     let columns = fields.into_iter().zip(cuttings).map(|(field, cutting)| {
         let is_new_flag = field.is(FLAG) && field.ordinal.is_none();
@@ -41,7 +41,9 @@ pub fn plan(frame: &Frame, options: &Options) -> Result<Plan> {
             _ if field.is(FLAG) => Some(literal(true)),
             _ if field.is(ORIGIN) && field.is_list() => Some(spark("array", [origin()])),
             _ if field.is(ORIGIN) => Some(origin()),
-            cutting => cutting.map(|it| cut(&is_split(), old.clone(), &it, others_are_ref)),
+            cutting => cutting
+                .filter(|it| !it.is_one_number())
+                .map(|it| cut(&is_split(), old.clone(), &it, others_are_ref)),
         };
         new.map_or_else(|| field.kept(), |new| field.holding(is_split().choose(new, old)))
     });
@@ -60,12 +62,14 @@ fn is_split() -> Expr {
 }
 
 /// Null unless it `is_wanted`. Spark calls a Python function even in a branch that is not taken.
-fn cut(is_wanted: &Expr, value: Expr, cutting: &Cutting, others_are_ref: bool) -> Expr {
+fn cut(is_wanted: &Expr, value: Expr, cutting: &RemapPlan, others_are_ref: bool) -> Expr {
+    let alleles =
+        if cutting.may_have_annotations() { is_wanted.choose(alleles(), null()) } else { null() };
     let (value, cutting) =
         (is_wanted.choose(value, null()), Expr::Text(json!(cutting).to_string()));
     Expr::Call(
         "cut_to_alt",
-        vec![value, cutting, alt_count(), column(ALT_INDEX), literal(others_are_ref)],
+        vec![value, cutting, alt_count(), column(ALT_INDEX), literal(others_are_ref), alleles],
     )
 }
 
@@ -83,12 +87,15 @@ fn own_end(frame: &Frame) -> Option<Expr> {
         spark("named_struct", Vec::from_iter(names.into_iter().zip(site).flat_map(<[_; 2]>::from)));
     let lacks_end = frame.info("END").map_or(literal(true), |(end, _)| spark("isnull", [end]));
     let has_own = is_split().and(spark("isnotnull", [lengths])).and(lacks_end);
-    Some(has_own.choose(cut(&has_own, site, &Cutting::End, false).field("end"), end))
+    Some(has_own.choose(cut(&has_own, site, &RemapPlan::End, false).field("end"), end))
+}
+
+fn alleles() -> Expr {
+    spark("concat", [spark("array", [column("referenceAllele")]), column(ALTS)])
 }
 
 fn origin() -> Expr {
-    let alleles = spark("concat", [spark("array", [column("referenceAllele")]), column(ALTS)]);
-    let alleles = spark("array_join", [alleles, literal("/"), literal(".")]);
+    let alleles = spark("array_join", [alleles(), literal("/"), literal(".")]);
     let position = spark("+", [column("start"), literal(1)]).cast("string");
     spark("concat_ws", [literal(":"), column("contigName"), position, alleles])
 }

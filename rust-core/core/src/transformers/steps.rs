@@ -15,12 +15,18 @@ pub enum Plan {
     PipeCleanup {},
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Step {
     Select(Vec<Item>),
     /// Adds a column for each, beside all that there are.
-    Add(Vec<(&'static str, Expr)>),
+    Add(Vec<(String, Expr)>),
+    /// The same for one column, which is computed once however it is used. Otherwise Spark copies
+    /// the call into each filter on it, and a plan of several such steps grows exponentially.
+    AddOnce {
+        value: Expr,
+        name: &'static str,
+    },
     /// A row for each item of a list, or one if it has none, with the item's index and the item.
     Explode {
         list: Expr,
@@ -37,6 +43,26 @@ pub enum Step {
         call: Expr,
         name: &'static str,
     },
+    /// With the rows that further steps make of these same rows. `how` is Spark's name for the kind.
+    Join {
+        right: Vec<Step>,
+        on: Expr,
+        how: &'static str,
+    },
+    /// In place of the rows, those of a join's right side.
+    Right {},
+    /// Sets a column to the row's number, from 1, among those that are equal `within`.
+    Number {
+        within: Expr,
+        order: Expr,
+        name: &'static str,
+    },
+    Where(Expr),
+    Distinct {},
+    /// Gives every column a new name.
+    Rename(Vec<String>),
+    /// Those of these columns that there are.
+    Drop(Vec<String>),
     Sort(Vec<Expr>),
     Limit(u32),
     /// In place of the rows, one with only a column `id`.
@@ -45,14 +71,14 @@ pub enum Step {
     Warn(String),
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Item {
     pub value: Expr,
     #[serde(rename = "as")]
     pub label: Option<Label>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Label {
     /// The name and the metadata of this column of the transformer's input.
@@ -67,6 +93,8 @@ pub enum Label {
 #[serde(rename_all = "camelCase")]
 pub enum Expr {
     Column(String),
+    /// One of the columns that the caller gave for this argument.
+    Given(String, usize),
     Literal(Value),
     Field(Box<Expr>, String),
     /// To a type in the JSON form of Spark's `DataType`.

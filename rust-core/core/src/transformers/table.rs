@@ -1,13 +1,16 @@
 //! Every transformer. A new one is a module, and an entry here.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::frame::{Frame, SampleFiles};
+use super::frame::{Frame, Right, SampleFiles};
 use super::liftover::plan as lift_over_variants;
 use super::merge::plan as merge_samples;
 use super::normalize::plan as normalize_variants;
 use super::options::{Options, is_same, listed};
+use super::overlap_join;
 use super::pipe::{further_option, plan as pipe};
 use super::recount::plan as recount_alleles;
 use super::samples;
@@ -58,11 +61,12 @@ pub const TRANSFORMERS: &[Transformer] = &[
     entry("pipe_cleanup", |_, _| Ok(Plan::PipeCleanup {}), "frees the output that `pipe` has kept", &[]),
     entry("split_multiallelics", split_multiallelics, "gives one row for each ALT", &[
         option("split_info_fields", NAMES, "", "only these INFO columns are cut, and one that has an item for each ALT is cut whatever its Number"),
-        option("other_alleles", Choice(&["missing", "ref"]), "missing", "what a call of another ALT becomes: -1, or 0 as in `bcftools norm`"),
+        option("other_alleles", Choice(&["ref", "missing"]), "ref", "what a call of another ALT becomes: 0, as in `bcftools norm`, or -1, as in Glow"),
     ]),
     entry("normalize_variants", normalize_variants, "trims and left-aligns alleles", &[
         option("reference_genome_path", PATH, "", "a plain or bgzipped FASTA, on any file system that the driver and executors can read"),
         option("replace_columns", Flag, "true", "update `start`, `end`, `referenceAllele`, `alternateAlleles` and a non-null `INFO_END`, and add `normalizationStatus`. With false, add only `normalizationResult`: those first four, and `normalizationStatus`"),
+        option("on_mismatch", Choice(&["error", "keep"]), "error", "for a contig that the reference lacks, or a REF that it contradicts: fail, or leave the row as it is, with its message. With `replace_columns=false`, the default is `keep`"),
     ]),
     entry("lift_over_variants", lift_over_variants, "moves each row to another assembly, and adds `liftOverStatus`", &[
         option("chain_file", PATH, "", "a UCSC chain file, plain or compressed. Each executor loads it once, outside its heap"),
@@ -82,7 +86,15 @@ pub const TRANSFORMERS: &[Transformer] = &[
     ]),
 ];
 
-/// [`Frame`] says what the last three are.
+/// These have functions of their own in each host, since they take a second DataFrame.
+#[rustfmt::skip]
+const JOINS: &[(&str, Planner)] = &[
+    ("overlap_join", overlap_join::plan),
+    ("left_overlap_join", |left, options| overlap_join::plan_glows(left, options, "left")),
+    ("left_semi_overlap_join", |left, options| overlap_join::plan_glows(left, options, "semi")),
+];
+
+/// [`Frame`] says what all but the first two are.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Call {
@@ -91,12 +103,21 @@ pub struct Call {
     columns: Vec<Value>,
     is_stream: bool,
     answers: Vec<Vec<String>>,
+    right: Option<Right>,
+    #[serde(default)]
+    given: BTreeMap<String, Vec<Value>>,
 }
 
 pub fn plan(
-    Call { name, options, columns, is_stream, answers }: Call,
+    Call { name, options, columns, is_stream, answers, right, given }: Call,
     files: &dyn SampleFiles,
 ) -> Result<Value> {
+    let (columns, answers, right, given) = (&columns, &answers, right.as_ref(), &given);
+    let frame = Frame { transformer: &name, columns, is_stream, answers, files, right, given };
+    if let Some((_, plan)) = JOINS.iter().find(|(known, _)| right.is_some() && *known == name) {
+        let options = Options(options.into_iter().collect());
+        return serde_json::to_value(plan(&frame, &options)?).map_err(Error::request);
+    }
     let Some(found) = TRANSFORMERS.iter().find(|it| is_same(it.name, &name)) else {
         let all = listed(&Vec::from_iter(TRANSFORMERS.iter().map(|it| it.name)), "or");
         return Err(Error::request(format!("Unknown transformer '{name}': use {all}.")));
@@ -110,7 +131,7 @@ pub fn plan(
         Ok((found.ok_or_else(|| Error::request(unknown()))?, value))
     });
     let options = Options(checked.collect::<Result<_>>()?);
-    let frame = Frame { transformer: name, columns: &columns, is_stream, answers: &answers, files };
+    let frame = Frame { transformer: name, ..frame };
     serde_json::to_value(plan(&frame, &options)?).map_err(Error::request)
 }
 

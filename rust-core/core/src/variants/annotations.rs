@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::alleles::Choice;
+use super::alleles::Remap;
 use super::cast::put_items;
 use super::lists::List;
 use crate::base::schema::{Field, REFERENCE_WIDTH, Scalar, Shape, Type};
@@ -102,10 +102,10 @@ impl Annotations {
         output: &mut Output<S>,
         slot: S::Slot,
         text: &[u8],
-        choice: Option<Choice>,
+        remap: Option<Remap>,
     ) -> Result<()> {
         let mut kept = std::mem::take(&mut output.spare);
-        let list = List::cut(text, b',', choice, &mut kept)?;
+        let list = List::under(text, b',', remap, &mut kept)?;
         put_items(output, slot, REFERENCE_WIDTH, list, |output, slot, text| {
             simd::cell_ends(text, b'|', b'|', &mut self.ends)?;
             let record = output.sink.begin_struct(slot, self.selected)?;

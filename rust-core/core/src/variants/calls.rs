@@ -1,7 +1,8 @@
 //! Calls as GT spells them.
 
-use super::alleles::Allele;
+use super::alleles::AlleleMap;
 use crate::base::schema::Scalar;
+use crate::base::spelling::put_whole;
 use crate::base::{Result, number};
 use crate::sink::{Output, Sink};
 
@@ -52,13 +53,14 @@ pub fn put_numbers<S: Sink>(
     Ok(())
 }
 
-/// Appends the GT that a split row has.
-pub fn recode_genotype(text: &[u8], allele: Allele, to: &mut Vec<u8>) {
+/// Appends the GT of the new alleles.
+pub fn recode_genotype(text: &[u8], map: &AlleleMap, to: &mut Vec<u8>) {
     for piece in text.split_inclusive(is_allele_separator) {
         let (call, separator) = piece
             .split_at(piece.len() - usize::from(piece.last().is_some_and(is_allele_separator)));
-        match numbered_call(call).filter(|call| !allele.is_swapped || (0..2).contains(call)) {
-            Some(call) => to.push(call_text(allele.recode(call.into()))),
+        match numbered_call(call).map(|call| map.call(call.into())) {
+            Some(..0) => to.push(b'.'),
+            Some(call) => put_whole(call.into(), to),
             None => to.extend_from_slice(call),
         }
         to.extend_from_slice(separator);
@@ -85,21 +87,31 @@ impl<'a> Genotype<'a> {
         1 + self.0.iter().filter(|byte| is_allele_separator(byte)).count()
     }
 
+    /// Whether each allele is a number or a dot.
+    pub fn is_sound(self) -> bool {
+        self.calls().all(|(_, call)| call.is_some())
+    }
+
+    /// The text of each allele, and its number if it has one.
+    #[inline]
+    fn calls(self) -> impl Iterator<Item = (&'a [u8], Option<i32>)> {
+        self.0.split(is_allele_separator).map(|text| match text.trim_ascii() {
+            &[byte] => (text, short_call(byte)),
+            digits => (text, numbered_call(digits)),
+        })
+    }
+
     pub fn put_calls<S: Sink>(
         self,
         output: &mut Output<S>,
         slot: S::Slot,
         scalar: Scalar,
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         const LABEL: &str = "FORMAT GT";
         let list = output.sink.begin_list(slot, self.ploidy(), scalar.width())?;
-        for (index, text) in self.0.split(is_allele_separator).enumerate() {
-            let call = match text.trim_ascii() {
-                &[byte] => short_call(byte),
-                text => numbered_call(text),
-            };
-            match call.map(|call| allele.map_or(call, |allele| allele.recode(call.into()))) {
+        for (index, (text, call)) in self.calls().enumerate() {
+            match call.map(|call| map.map_or(call, |map| map.call(call.into()))) {
                 Some(call) => output.integer(S::item(list, index), scalar, call.into(), LABEL)?,
                 None => output.problems.bad_value(LABEL, text, "is not an allele's number")?,
             }

@@ -3,7 +3,8 @@
 use serde_json::{Map, Value};
 
 use super::columns::{
-    COUNT_NOTE, COUNTS_NOTE, HEADER_NOTE, allele_counts, field_names, key_field, key_of,
+    COUNT_NOTE, COUNTS_NOTE, HEADER_NOTE, PROVISIONAL_NOTE, allele_counts, field_names, key_field,
+    key_of,
 };
 use super::declaration::Keys;
 use super::declarations::HEADER_LINES;
@@ -11,9 +12,11 @@ use super::header_lines::{HeaderLines, declared_by, is_of_genome};
 use super::packed::columns::packed_field;
 use super::record::Form;
 use super::section::Section;
-use crate::base::Result;
 use crate::base::column::{Column, Kind};
+use crate::base::{Result, notes};
 
+/// On `liftOverStatus`: the header lines of the new assembly.
+pub const GENOME_NOTE: &str = "vcf_lifted_genome";
 /// On a column whose metadata came from the header, since its values are no longer as read.
 const RESTORED_NOTE: &str = "vcf_restored";
 
@@ -27,37 +30,50 @@ pub fn header_lines(columns: &[Column]) -> Result<Option<HeaderLines>> {
     let asked_for = columns.iter().find_map(|column| column.note(HEADER_NOTE)).map(str::to_owned);
     let texts: Vec<String> = asked_for.into_iter().chain(HEADER_LINES.texts(columns)?).collect();
     let mut lines = HeaderLines::default();
-    texts.iter().for_each(|text| lines.add(text));
+    // Delta keeps a column's old metadata when its rows are replaced, but a new column has its own.
+    let lifted = columns
+        .iter()
+        .find_map(|column| column.note(GENOME_NOTE))
+        .map(notes::unpack)
+        .transpose()?;
+    for text in &texts {
+        lines.add(
+            &lifted
+                .as_ref()
+                .map_or_else(|| text.clone(), |genome| with_lines_of_genome(text, genome)),
+        );
+    }
     Ok((!texts.is_empty()).then_some(lines))
 }
 
-/// The new metadata of each column that carries the header, once its contigs are these.
-pub fn with_genome(
-    columns: &[Column],
-    reference: &str,
-    contigs: &[(String, i64)],
-) -> Result<Vec<Option<Map<String, Value>>>> {
+fn with_lines_of_genome(header: &str, genome: &str) -> String {
+    let kept = header.lines().filter(|line| !is_of_genome(line)).map(|it| format!("{it}\n"));
+    let (meta, names): (Vec<_>, Vec<_>) = kept.partition(|line| line.starts_with("##"));
+    [meta.concat(), genome.into(), names.concat()].concat()
+}
+
+/// The header lines of a FASTA.
+pub fn lines_of_genome(reference: &str, contigs: &[(String, i64)]) -> Result<String> {
     // The rest of a path may hold a secret, and says nothing on another machine.
     let name = reference.rsplit('/').next().unwrap_or_default().replace(char::is_control, " ");
     let source = format!("##reference={}\n", name.trim_start_matches('<'));
     let sound = contigs.iter().filter(|(name, _)| !name.contains([',', '"', '<', '>']));
     let lines = sound.map(|(name, length)| format!("##contig=<ID={name},length={length}>\n"));
-    let genome = lines.fold(source.clone(), |all, line| all + &line);
-    let replaced = |header: &str, genome: &str| {
-        let kept = header.lines().filter(|line| !is_of_genome(line)).map(|it| format!("{it}\n"));
-        let (meta, names): (Vec<_>, Vec<_>) = kept.partition(|line| line.starts_with("##"));
-        [meta.concat(), genome.into(), names.concat()].concat()
-    };
-    let old = header_lines(columns)?.unwrap_or_default().text();
+    let all = lines.fold(source.clone(), |all, line| all + &line);
     // A writer declares any contig that it meets, so a list that is too long can be left out.
-    let note = match HEADER_LINES.note(&replaced(&old, &genome))? {
-        None => HEADER_LINES.note(&replaced(&old, &source))?,
-        whole => whole,
-    };
+    Ok(if notes::pack(&all)?.len() > HEADER_LINES.most_bytes / 2 { source } else { all })
+}
+
+/// The new metadata of each column whose notes change once the rows are of this genome.
+pub fn with_genome(columns: &[Column], genome: &str) -> Result<Vec<Option<Map<String, Value>>>> {
+    let old = header_lines(columns)?.unwrap_or_default().text();
+    let note = HEADER_LINES.note(&with_lines_of_genome(&old, genome))?;
     let of_column = |column: &Column| {
         let mut notes = column.metadata.clone();
+        notes.remove(PROVISIONAL_NOTE);
+        notes.remove(GENOME_NOTE);
         if let Some(header) = column.note(HEADER_NOTE) {
-            notes.insert(HEADER_NOTE.into(), replaced(header, &genome).into());
+            notes.insert(HEADER_NOTE.into(), with_lines_of_genome(header, genome).into());
         }
         if HEADER_LINES.columns.iter().any(|name| column.is_named(name)) {
             notes.remove(HEADER_LINES.key);

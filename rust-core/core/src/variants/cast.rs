@@ -1,13 +1,14 @@
 //! A key's text into a field of any type.
 
-use super::alleles::Choice;
-use super::lists::{List, cut_text};
-use crate::base::Result;
+use super::alleles::Remap;
+use super::lists::{List, remap_text};
 use crate::base::number::{self, is_missing};
 use crate::base::schema::{Scalar, Shape};
+use crate::base::{Result, items};
 use crate::sink::{Output, Sink};
 
 /// How one key's text becomes one field.
+#[derive(Clone)]
 pub struct Cast {
     /// For messages, such as `INFO DP`.
     pub label: String,
@@ -16,17 +17,29 @@ pub struct Cast {
 }
 
 impl Cast {
+    /// Whether the field loses nothing of `text`. A scalar takes what a split leaves of it.
+    pub fn holds(&self, text: &[u8], remap: Option<Remap>) -> bool {
+        match (self.shape, remap) {
+            (Shape::One(scalar), Some(remap)) => {
+                remap_text(text, remap, &mut Vec::new()).is_ok_and(|it| scalar.holds(it))
+            }
+            (Shape::One(scalar), None) => scalar.holds(text),
+            (Shape::List(Scalar::String), _) => true,
+            (Shape::List(scalar), _) => items(text, self.separator).all(|item| scalar.holds(item)),
+        }
+    }
+
     #[inline(always)]
     pub fn put<S: Sink>(
         &self,
         output: &mut Output<S>,
         slot: S::Slot,
         text: &[u8],
-        choice: Option<Choice>,
+        remap: Option<Remap>,
     ) -> Result<()> {
-        match (self.shape, choice) {
+        match (self.shape, remap) {
             _ if is_missing(text) => Ok(()),
-            (_, Some(choice)) => self.put_cut(output, slot, text, choice),
+            (_, Some(remap)) => self.put_cut(output, slot, text, remap),
             (Shape::One(scalar), None) => output.scalar(slot, scalar, text, &self.label),
             (Shape::List(scalar), None) => {
                 // Most such lists are one plain number.
@@ -51,13 +64,13 @@ impl Cast {
         output: &mut Output<S>,
         slot: S::Slot,
         text: &[u8],
-        choice: Choice,
+        remap: Remap,
     ) -> Result<()> {
         let mut kept = std::mem::take(&mut output.spare);
         match self.shape {
-            Shape::One(_) => self.put(output, slot, cut_text(text, choice, &mut kept)?, None)?,
+            Shape::One(_) => self.put(output, slot, remap_text(text, remap, &mut kept)?, None)?,
             Shape::List(scalar) => {
-                let list = List::cut(text, self.separator, Some(choice), &mut kept)?;
+                let list = List::under(text, self.separator, Some(remap), &mut kept)?;
                 self.put_list(output, slot, scalar, list)?;
             }
         }

@@ -2,15 +2,16 @@
 
 use serde_json::{Map, Value};
 
-use super::alleles::Cut;
+use super::alleles::AlleleRule;
 use super::annotations;
 use super::declaration::{Declaration, Keys};
 use super::declarations::Declarations;
 use super::names::Names;
-use super::options::VariantOptions;
+use super::options::{UndeclaredKeys, VariantOptions};
 use super::section::{Section, UNBOUNDED};
 use crate::base::hints;
-use crate::base::schema::{Field, Scalar, Type};
+use crate::base::schema::{Field, Scalar, Shape, Type};
+use crate::sink::Misfits;
 
 pub const INFO_PREFIX: &str = "INFO_";
 pub const SAMPLE_PARENT: &str = "genotypes.";
@@ -29,6 +30,14 @@ pub const LENGTHS_NOTE: &str = "vcf_end_from_lengths";
 pub const NUMBERS_NOTE: &str = "vcf_header_numbers";
 /// On `attributes`: the Numbers of the keys that splitting could cut.
 pub const COUNTS_NOTE: &str = "vcf_header_counts";
+/// On `attributes` and `otherFields`: a reader has filled it, so it may hold the text of a value
+/// that did not fit its column, and `;KEY=` between the values of a key that was repeated.
+pub const AS_READ_NOTE: &str = "vcf_text_as_read";
+/// On `referenceAllele`: its format does not say which allele is the reference's.
+pub const PROVISIONAL_NOTE: &str = "provisional_reference";
+/// The label of QUAL in messages, and its key in `attributes` if it is no number.
+pub const QUAL_LABEL: &str = "qual";
+pub const QUAL_KEY: &str = "QUAL";
 /// The key, where the field's name does not give it.
 pub const KEY_NOTE: &str = "vcf_key";
 
@@ -71,7 +80,20 @@ pub fn field_names(section: Section, keys: &Keys) -> impl Iterator<Item = (Strin
 
 pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) -> Vec<Field> {
     let document = if has_variant { Type::Variant } else { Type::STRING };
-    let strings = || Type::list(Type::STRING);
+    let (strings, misfits) = (|| Type::list(Type::STRING), &declared.misfits);
+    let text_map = |name| Field::new(name, Type::Map).with(AS_READ_NOTE, true);
+    let needs_map = |section: Section| {
+        let is_of_section = |label: &String| match label.split(' ').collect::<Vec<_>>()[..] {
+            [QUAL_LABEL] => section == Section::Info,
+            // A field of an annotation becomes a string.
+            [_, "CSQ" | "ANN", _] => false,
+            ref words => words[0] == section.name(),
+        };
+        vcf.undeclared_keys == UndeclaredKeys::Keep
+            || vcf.undeclared_keys == UndeclaredKeys::Auto
+                && misfits.undeclared.contains(section.name())
+            || misfits.need_text.iter().any(is_of_section)
+    };
     let mut contig = Field::new(vcf.contig_column(), Type::STRING);
     if vcf.keep_header {
         contig = contig.with(HEADER_NOTE, declared.header_text.as_str());
@@ -92,17 +114,18 @@ pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) 
     }
     if vcf.flatten_info {
         let named = field_names(Section::Info, &declared.info);
-        fields.extend(named.map(|(name, declaration)| key_field(Section::Info, name, declaration)));
+        fields.extend(named.map(|(name, it)| {
+            widened(key_field(Section::Info, name, it), Section::Info, it, misfits)
+        }));
     } else if vcf.bronze {
         fields.push(Field::new("info", document.clone()));
     } else {
         fields.push(
-            Field::new("attributes", Type::Map)
-                .with(COUNTS_NOTE, allele_counts(Section::Info, &declared.info)),
+            text_map("attributes").with(COUNTS_NOTE, allele_counts(Section::Info, &declared.info)),
         );
     }
-    if vcf.flatten_info && vcf.keep_undeclared {
-        fields.push(Field::new("attributes", Type::Map));
+    if vcf.flatten_info && needs_map(Section::Info) {
+        fields.push(text_map("attributes"));
     }
     let old_alleles = format!("{INFO_PREFIX}{OLD_ALLELES_KEY}");
     if vcf.split_alleles
@@ -116,7 +139,7 @@ pub fn schema(declared: &Declarations, vcf: &VariantOptions, has_variant: bool) 
         sample.extend([Field::new("calls", Type::list(Type::LONG)), Field::new("data", document)]);
     } else {
         sample.extend(format_fields(declared));
-        sample.extend(vcf.keep_undeclared.then(|| Field::new("otherFields", Type::Map)));
+        sample.extend(needs_map(Section::Format).then(|| text_map("otherFields")));
     }
     fields.push(Field::new("genotypes", Type::list(Type::Struct(sample))));
     if vcf.file_columns {
@@ -148,10 +171,36 @@ fn format_fields(declared: &Declarations) -> Vec<Field> {
                 .push(described(Field::new("phased", Type::Scalar(Scalar::Boolean)), declaration));
             fields.push(described(Field::new("calls", calls), declaration));
         } else {
-            fields.push(key_field(Section::Format, name, declaration));
+            let field = key_field(Section::Format, name, declaration);
+            fields.push(widened(field, Section::Format, declaration, &declared.misfits));
         }
     }
     fields
+}
+
+/// With a long or a double in place of each int that could not hold the first rows' values.
+fn widened(
+    mut field: Field,
+    section: Section,
+    declaration: &Declaration,
+    misfits: &Misfits,
+) -> Field {
+    let wider = |label: &String, may_be_text: bool| match label {
+        _ if may_be_text && misfits.need_text.contains(label) => Some(Scalar::String),
+        _ if misfits.need_double.contains(label) => Some(Scalar::Double),
+        _ => misfits.need_long.contains(label).then_some(Scalar::Long),
+    };
+    let widen = |field: &mut Field, scalar: Option<Scalar>| match (field.shape(), scalar) {
+        (Ok(Shape::One(Scalar::Int)), Some(scalar)) => field.kind = Shape::One(scalar).into(),
+        (Ok(Shape::List(Scalar::Int)), Some(scalar)) => field.kind = Shape::List(scalar).into(),
+        _ => {}
+    };
+    let label = format!("{} {}", section.name(), declaration.key);
+    widen(&mut field, wider(&label, false));
+    for inner in field.kind.inner_fields_mut().into_iter().flatten() {
+        widen(inner, wider(&format!("{label} {}", inner.name), true));
+    }
+    field
 }
 
 pub fn key_field(section: Section, name: String, declaration: &Declaration) -> Field {
@@ -171,17 +220,17 @@ fn described(field: Field, declaration: &Declaration) -> Field {
     let field = field
         .with(COUNT_NOTE, declaration.count.as_str())
         .with(DESCRIPTION_NOTE, declaration.description.as_str());
-    let cut = |numbers| Cut::of(Section::Info, "", Some(numbers));
-    let says_more = cut(&declaration.numbers) != cut(&declaration.count)
+    let rule = |numbers| AlleleRule::of(Section::Info, "", Some(numbers));
+    let says_more = rule(&declaration.numbers) != rule(&declaration.count)
         || declaration.count == UNBOUNDED && !declaration.numbers.contains([',', 'U']);
     if says_more { field.with(NUMBERS_NOTE, declaration.numbers.as_str()) } else { field }
 }
 
 pub fn allele_counts(section: Section, keys: &Keys) -> Map<String, Value> {
     let matters = |found: &&Declaration| {
-        let (declared, reserved) =
-            (keys.cut(section, &found.key), Cut::of(section, &found.key, None));
-        declared != reserved || declared != Cut::NEVER
+        let [declared, reserved] =
+            [Some(&*found.numbers), None].map(|it| AlleleRule::of(section, &found.key, it));
+        declared != reserved || declared != AlleleRule::FIXED
     };
     let counts = keys.all().iter().filter(matters);
     counts.map(|found| (found.key.clone(), found.numbers.as_str().into())).collect()

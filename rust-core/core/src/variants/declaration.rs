@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::alleles::Cut;
+use super::alleles::AlleleRule;
 use super::names;
 use super::section::{Section, UNBOUNDED};
 use crate::base::schema::{Scalar, Shape};
@@ -73,9 +73,10 @@ impl Declaration {
         Some(Self { key, count, numbers, kind, is_list, description, fields, last_fields })
     }
 
-    /// With the type that the default layout gives the reserved keys, whatever the header says.
-    pub fn with_fixed_type(mut self, section: Section) -> Self {
-        (self.kind, self.is_list) = match (section, self.key.as_str()) {
+    /// With the type that Glow gives the reserved keys. If it `keeps` every value, that is only
+    /// where Glow's type holds what the header declares.
+    pub fn with_fixed_type(mut self, section: Section, keeps: bool) -> Self {
+        let (kind, is_list) = match (section, self.key.as_str()) {
             (Section::Info, "SB") if self.count != "1" => return self,
             (Section::Format, "PS") if self.kind == Kind::String => return self,
             (Section::Info, "END" | "DP" | "AN" | "MQ0")
@@ -87,6 +88,14 @@ impl Declaration {
             (Section::Format, "FT") => (Kind::String, true),
             _ => return self,
         };
+        let holds = match (kind, self.kind) {
+            (Kind::Flag, _) => self.kind == Kind::Flag || self.count == "0",
+            (Kind::String, _) | (Kind::Float, Kind::Integer) => true,
+            _ => kind == self.kind,
+        };
+        if !keeps || holds && (is_list || !self.is_list) {
+            (self.kind, self.is_list) = (kind, is_list);
+        }
         self
     }
 
@@ -126,6 +135,13 @@ impl Declaration {
         declaration_line(section, &self.key, number, self.kind, &self.description)
     }
 
+    pub fn rule(&self, section: Section) -> AlleleRule {
+        let rule = AlleleRule::of(section, &self.key, Some(&self.numbers));
+        let described =
+            || names::in_description(&self.description).filter(|_| section == Section::Info);
+        self.last_fields.clone().or_else(described).map_or(rule, |names| rule.with_fields(&names))
+    }
+
     pub fn shape(&self) -> Shape {
         let scalar = match self.kind {
             Kind::Flag => Scalar::Boolean,
@@ -160,9 +176,9 @@ impl Keys {
         self.by_key.get(key).map(|&index| &self.declarations[index])
     }
 
-    /// How this header has a split row cut `key`.
-    pub fn cut(&self, section: Section, key: &str) -> Cut {
-        Cut::of(section, key, self.get(key).map(|found| found.numbers.as_str()))
+    pub fn rule(&self, section: Section, key: &str) -> AlleleRule {
+        self.get(key)
+            .map_or_else(|| AlleleRule::of(section, key, None), |found| found.rule(section))
     }
 
     pub fn change_descriptions(&mut self, change: impl Fn(&str) -> String) {

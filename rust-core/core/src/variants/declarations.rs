@@ -13,9 +13,10 @@ use super::samples::{SampleTable, Samples};
 use super::section::Section;
 use crate::base::Result;
 use crate::base::notes::{Carried, MOST_TEXT_BYTES};
-use crate::base::options::Options;
+use crate::base::options::{Options, Stringency};
 use crate::base::schema::Field;
 use crate::contract::{Context, Inferred};
+use crate::sink::Misfits;
 
 /// On `sampleId`: the fewest samples that a row had when it was read.
 pub const FEWEST_SAMPLES_NOTE: &str = "fewest_samples";
@@ -52,6 +53,7 @@ pub struct Declarations {
     path: String,
     /// A warning for each key that had to be widened.
     conflicts: BTreeMap<String, String>,
+    pub misfits: Misfits,
 }
 
 impl Declarations {
@@ -92,8 +94,9 @@ impl Declarations {
         merged.merge_lines(&parts);
         merged.merge_names(&parts)?;
         for part in parts {
-            merged.add_keys(Section::Info, &part.info, &part.path);
-            merged.add_keys(Section::Format, &part.format, &part.path);
+            merged.add_keys(Section::Info, &part.info, &part.path, options);
+            merged.add_keys(Section::Format, &part.format, &part.path, options);
+            merged.misfits.extend(part.misfits);
             let keys = merged.info.all().len() + merged.format.all().len();
             options
                 .check_columns(keys, "INFO and FORMAT keys")
@@ -147,10 +150,14 @@ impl Declarations {
         Ok(())
     }
 
-    pub fn add_keys(&mut self, section: Section, keys: &Keys, path: &str) {
+    pub fn add_keys(&mut self, section: Section, keys: &Keys, path: &str, options: &Options) {
         let merged = if section == Section::Info { &mut self.info } else { &mut self.format };
         for declaration in keys.all() {
-            if merged.declare(declaration.clone().with_fixed_type(section)) {
+            if merged.declare(
+                declaration
+                    .clone()
+                    .with_fixed_type(section, options.stringency == Stringency::Keep),
+            ) {
                 let key = format!("{} {}", section.name(), declaration.key);
                 let warning = format!(
                     "{path}: {key} is declared otherwise in an earlier file, so its type is widened"

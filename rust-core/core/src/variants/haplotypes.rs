@@ -3,7 +3,7 @@
 //! They share the field `posteriorProbabilities` with those of unphased samples, and with VCF's GP,
 //! which are for each genotype.
 
-use super::alleles::genotype_count;
+use super::alleles::{genotype_count, index_of_genotype, next_genotype};
 use super::columns::COUNT_NOTE;
 use crate::base::column::{Column, Kind};
 use crate::base::host_rows::Cells;
@@ -21,11 +21,7 @@ pub fn may_be_in(field: &Column) -> bool {
 
 /// The items of a list of doubles or floats, which `width` tells apart. A null is 0.
 pub fn shares<'a>(list: &'a Cells, width: usize) -> impl ExactSizeIterator<Item = f64> + 'a {
-    (0..list.len).map(move |index| match width {
-        _ if list.is_null(index) => 0.0,
-        4 => f32::from_le_bytes(list.fixed(index)).into(),
-        _ => f64::from_le_bytes(list.fixed(index)),
-    })
+    (0..list.len).map(move |index| if list.is_null(index) { 0.0 } else { list.real(index, width) })
 }
 
 /// Whether a phased sample's list is by haplotype. `ploidy` is that of its calls, if it has any.
@@ -57,31 +53,13 @@ pub fn genotype_probabilities(by_haplotype: &[f64], alleles: usize) -> Result<Ve
             for (allele, share) in haplotype.iter().enumerate() {
                 grown.clone_from(&genotype);
                 grown.insert(genotype.partition_point(|&other| other < allele), allele);
-                next[place_of(&grown)] += chance * share;
+                next[index_of_genotype(&grown)] += chance * share;
             }
-            advance(&mut genotype);
+            next_genotype(&mut genotype);
         }
         known = next;
     }
     Ok(known)
-}
-
-/// Of a genotype whose alleles are sorted.
-pub fn place_of(genotype: &[usize]) -> usize {
-    let before = |(index, &allele): (usize, &usize)| match allele {
-        0 => 0,
-        _ => genotype_count(allele, index + 1).unwrap_or(0),
-    };
-    genotype.iter().enumerate().map(before).sum()
-}
-
-/// To the next genotype in VCF's order.
-fn advance(genotype: &mut [usize]) {
-    let has_room = |&at: &usize| genotype.get(at + 1).is_none_or(|&next| genotype[at] < next);
-    if let Some(at) = (0..genotype.len()).find(has_room) {
-        genotype[at] += 1;
-        genotype[..at].fill(0);
-    }
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::declaration::{Declaration, attributes};
 use super::section::Section;
+use crate::base::contigs::natural_key;
 
 /// The kinds of line that htslib looks up by their ID.
 const KINDS_WITH_IDS: [&str; 5] = ["contig", "FILTER", "INFO", "FORMAT", "ALT"];
@@ -13,6 +14,7 @@ pub struct HeaderLines {
     /// The greatest of the headers'.
     version: Option<(u32, u32)>,
     lines: Vec<String>,
+    contig_count: usize,
     /// Where the line of each kind and ID is.
     places: HashMap<String, usize>,
     /// The kinds of line with no ID that earlier headers had.
@@ -49,7 +51,7 @@ impl HeaderLines {
     /// A kind of line with no ID, such as `##source`, comes from the first header that has it.
     /// Otherwise the command lines of 10,000 files would all be kept.
     pub fn add(&mut self, header: &str) {
-        let mut plain_kinds = HashSet::default();
+        let (mut plain_kinds, known_contigs) = (HashSet::default(), self.contig_count);
         for line in header.split(['\n', '\r']).map(str::trim) {
             let Some((kind, value)) = line.strip_prefix("##").and_then(|it| it.split_once('='))
             else {
@@ -72,11 +74,35 @@ impl HeaderLines {
             }
         }
         self.plain_kinds.extend(plain_kinds);
+        if known_contigs > 0 && self.contig_count > known_contigs {
+            self.order_contigs(header);
+        }
+    }
+
+    /// In the order of the last header if it has them all, and else in natural order.
+    fn order_contigs(&mut self, header: &str) {
+        let name_in = |line: &str| id_in(line.trim().strip_prefix("##contig=")?);
+        let ranks: HashMap<String, usize> = header.lines().filter_map(name_in).zip(0..).collect();
+        let has_all = ranks.len() >= self.contig_count;
+        let named = self
+            .lines
+            .iter()
+            .enumerate()
+            .filter_map(|(at, line)| Some((at, (name_in(line)?, line.clone()))));
+        let (places, mut contigs): (Vec<_>, Vec<_>) = named.unzip();
+        contigs.sort_by_cached_key(|(name, _)| {
+            (ranks.get(name).filter(|_| has_all), natural_key(name.as_bytes()))
+        });
+        for (place, (name, line)) in places.into_iter().zip(contigs) {
+            self.places.insert(format!("contig={name}"), place);
+            self.lines[place] = line;
+        }
     }
 
     /// Returns where the line of this kind and ID is.
     fn add_once(&mut self, kind: &str, id: &str, line: &str) -> usize {
         *self.places.entry(format!("{kind}={id}")).or_insert_with(|| {
+            self.contig_count += usize::from(kind == "contig");
             self.lines.push(line.to_owned());
             self.lines.len() - 1
         })

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::alleles::Cut;
+use super::alleles::AlleleRule;
 use super::columns::{COUNT_NOTE, KEY_NOTE, field_names, key_of, numbers_in};
 use super::declaration::Keys;
 use super::section::Section;
@@ -10,7 +10,7 @@ use crate::base::schema::Field;
 
 pub struct Matched<'a> {
     pub key: String,
-    pub cut: Cut,
+    pub rule: AlleleRule,
     /// As the table has it, before pruning.
     pub field: &'a Field,
 }
@@ -45,9 +45,9 @@ impl<'a> KeyMatcher<'a> {
                     .or_else(|| by_lower_case.get(&spelled.to_lowercase()))
                     .map_or(spelled, |key| key),
             };
-            let in_file = declared.get(key).map(|found| found.numbers.as_str());
-            let cut = Cut::of(section, key, in_file.or(numbers_in(&field.metadata)));
-            Some((field.name.as_str(), Matched { key: key.to_owned(), cut, field }))
+            let by_table = || AlleleRule::of(section, key, numbers_in(&field.metadata));
+            let rule = declared.get(key).map_or_else(by_table, |found| found.rule(section));
+            Some((field.name.as_str(), Matched { key: key.to_owned(), rule, field }))
         });
         Self { by_name: matched.collect() }
     }
@@ -56,7 +56,7 @@ impl<'a> KeyMatcher<'a> {
         self.by_name.get(name)
     }
 
-    pub fn keys(&self) -> HashSet<String> {
-        self.by_name.values().map(|matched| matched.key.clone()).collect()
+    pub fn all(&self) -> impl Iterator<Item = &Matched<'a>> {
+        self.by_name.values()
     }
 }

@@ -6,9 +6,12 @@ use crate::base::filter::Cheap;
 use crate::base::options::RawOptions;
 use crate::base::{Error, Result};
 
-/// What a warning says of such a key.
-pub const UNDECLARED: &str =
-    "is not declared in the header. With undeclaredKeys=keep, all such keys are kept as text";
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum UndeclaredKeys {
+    Auto,
+    Keep,
+    Drop,
+}
 
 #[derive(Clone)]
 pub struct VariantOptions {
@@ -24,7 +27,11 @@ pub struct VariantOptions {
     pub file_columns: bool,
     pub primary_key: bool,
     pub keep_header: bool,
-    pub keep_undeclared: bool,
+    pub undeclared_keys: UndeclaredKeys,
+    /// Whether `validationStringency` is `keep`.
+    pub keeps_misfits: bool,
+    /// The most samples that are read, for a look at the first rows.
+    pub most_samples: usize,
 }
 
 impl VariantOptions {
@@ -48,7 +55,15 @@ impl VariantOptions {
             file_columns: raw.flag("includeFileMetadata")?.unwrap_or(bronze),
             primary_key: raw.is_on("generatePrimaryKey")?,
             keep_header: raw.is_on("includeHeader")?,
-            keep_undeclared: raw.word("undeclaredKeys")? == "keep",
+            undeclared_keys: match raw.word("undeclaredKeys")? {
+                // Such a key is then an error.
+                "auto" if raw.word("validationStringency")? == "strict" => UndeclaredKeys::Drop,
+                "keep" => UndeclaredKeys::Keep,
+                "drop" => UndeclaredKeys::Drop,
+                _ => UndeclaredKeys::Auto,
+            },
+            keeps_misfits: raw.word("validationStringency")? == "keep",
+            most_samples: usize::MAX,
         })
     }
 
@@ -58,11 +73,11 @@ impl VariantOptions {
         let others = [
             ("layout=bronze", options.bronze),
             ("splitMultiAllelics", options.split_alleles),
-            ("splitOtherAlleles", options.others_are_ref),
+            ("splitOtherAlleles", !options.others_are_ref),
             ("includeFileMetadata", options.file_columns),
             ("generatePrimaryKey", options.primary_key),
             ("includeHeader", options.keep_header),
-            ("undeclaredKeys", options.keep_undeclared),
+            ("undeclaredKeys", options.undeclared_keys == UndeclaredKeys::Keep),
         ];
         match others.into_iter().find(|(_, is_set)| *is_set) {
             Some((name, _)) => {
@@ -75,6 +90,12 @@ impl VariantOptions {
     /// Whether the columns depend on the files' headers.
     pub fn has_fixed_schema(&self) -> bool {
         self.bronze && !self.flatten_info
+    }
+
+    /// Whether the columns also depend on the first rows.
+    pub fn looks_at_rows(&self) -> bool {
+        !self.has_fixed_schema()
+            && (self.keeps_misfits || self.undeclared_keys == UndeclaredKeys::Auto)
     }
 
     pub fn contig_column(&self) -> &'static str {

@@ -62,6 +62,11 @@ impl Placed {
         Ok(Some(field))
     }
 
+    /// The same for a field that is passed over if it has another type.
+    pub fn want_if_it_fits(&mut self, name: &str, wanted: Wanted) -> Option<Field> {
+        self.want(name, wanted).ok().flatten()
+    }
+
     fn check(&self, field: Field, form: Form) -> Result<()> {
         let (name, (fits, wanted)) = (&self.column(field).name, field.wanted);
         let misfit = || Error::request(format!("the genotype field `{name}` must be {wanted}"));
@@ -72,8 +77,12 @@ impl Placed {
         &self.genotypes.fields[field.ordinal]
     }
 
-    /// Spares the host reading the fields that were not wanted.
+    /// Spares the host reading the fields that were not wanted, and names them as lost.
     pub fn prune(&self, plan: &mut Plan) {
+        let lost =
+            self.genotypes.fields.iter().enumerate().filter(|(at, _)| !self.loaded.contains(at));
+        let lost = lost.filter(|(_, field)| !field.is_named("ploidy"));
+        plan.lost.extend(lost.map(|(_, field)| format!("genotypes.{}", field.name)));
         let names = self.loaded.iter().map(|&at| self.genotypes.fields[at].name.clone());
         plan.packed_fields =
             matches!(self.genotypes.held, Held::Packed(_)).then(|| names.collect());

@@ -1,5 +1,6 @@
 //! The columns of a format whose variants have only a place, names and alleles.
 
+use super::columns::PROVISIONAL_NOTE;
 use super::declaration::Keys;
 use super::genotypes::Fields;
 use super::packed::Packer;
@@ -60,7 +61,8 @@ pub fn field(name: &str) -> Field {
         "posteriorProbabilities" => Type::list(Type::Scalar(Scalar::Double)),
         _ => Type::STRING,
     };
-    Field::new(name, kind)
+    let field = Field::new(name, kind);
+    if name == "referenceAllele" { field.with(PROVISIONAL_NOTE, true) } else { field }
 }
 
 enum Column {

@@ -1,6 +1,7 @@
 //! A row's place, names and alleles, for a format that has no more of a site.
 
 use super::carried;
+use super::lift_status::LiftStatus;
 use super::site::Site;
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Atom, Escapes, NUMBER, SCALAR, STRING, STRINGS, Spelling, WHOLE};
@@ -17,6 +18,7 @@ pub struct SiteRow {
     reference: Spelling,
     alts: Option<Spelling>,
     centimorgans: Option<Spelling>,
+    lift_status: Option<LiftStatus>,
     /// Whether `names` are one variant's several IDs, and not BGEN's two kinds.
     pub is_from_vcf: bool,
     /// Of the last row.
@@ -40,12 +42,14 @@ impl SiteRow {
             reference: Spelling::require(columns, "referenceAllele", STRING, format)?,
             alts: Spelling::find(columns, "alternateAlleles", STRINGS)?,
             centimorgans: centimorgans.transpose()?.flatten(),
+            lift_status: LiftStatus::find(columns),
             is_from_vcf: carried::header_lines(columns)?.is_some_and(|it| it.is_from_vcf()),
             site: Site::default(),
         };
         let used = [row.names, row.alts, row.centimorgans].into_iter().flatten();
         let used = used.chain([row.contig, row.start, row.reference]).map(|it| it.ordinal);
-        let used = Vec::from_iter(used.chain([genotypes]));
+        let used =
+            Vec::from_iter(used.chain([genotypes]).chain(row.lift_status.map(|it| it.ordinal)));
         plan.leave_out(request, |at| used.contains(&at), &["end", "splitFromMultiAllelic"]);
         Ok(row)
     }
@@ -69,7 +73,8 @@ impl SiteRow {
         site.alleles.clear();
         push_texts(self.names, row, &mut site.names)?;
         push_texts(Some(self.reference), row, &mut site.alleles)?;
-        push_texts(self.alts, row, &mut site.alleles)
+        push_texts(self.alts, row, &mut site.alleles)?;
+        self.lift_status.map_or(Ok(()), |status| status.check(row).map_err(|it| self.about(it)))
     }
 
     /// The names as one ID, without repeats and without those that stand for none.

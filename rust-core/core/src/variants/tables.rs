@@ -4,13 +4,10 @@ use std::sync::Arc;
 
 use crate::base::error::Place;
 use crate::base::options::Options;
+use crate::base::spreadsheets::SPREADSHEET_ERRORS;
 use crate::base::{ByteSource, Error, Result, Split, companion};
 use crate::contract::Context;
 use crate::io::{Line, Text};
-
-/// A line that starts with one of these is no comment, and has its place among the others.
-pub const SPREADSHEET_ERRORS: [&str; 6] =
-    ["#N/A", "#VALUE!", "#NAME?", "#REF!", "#NUM!", "#DIV/0!"];
 
 pub struct Table {
     pub path: String,

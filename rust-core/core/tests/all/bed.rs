@@ -118,7 +118,8 @@ fn targets_keep_the_rows_that_overlap_them_with_an_index_and_without() {
     let file = copy.joined(7000, &[]).unwrap();
     for count in [1, 3, 200] {
         let targets = intervals(count, 300);
-        let packed = Read::new("", text(&targets)).ask(&json!({"targets": {"path": "t"}})).unwrap();
+        let packed =
+            Read::new("", text(&targets)).ask(&json!({"targets": {"path": "t.bed"}})).unwrap();
         let read = Read::new("bed", &file.main[..])
             .option("regionsFile.contents", packed.as_str().unwrap());
         let overlaps = |row: &&(u8, i64, i64)| {

@@ -58,7 +58,12 @@ fn text_reads_back_the_same_from_a_whole_file_and_from_pieces() {
         for file in [copy.whole(), copy.joined(2, &[]), zstd.joined(1, &[])] {
             let back = Read::new(format, file.unwrap().main)
                 .with("schema", read.request["schema"].clone());
-            assert_eq!(back.rows().unwrap(), read.rows().unwrap(), "{format}");
+            let mut expected = read.rows().unwrap();
+            // A null score is written as 0.
+            for row in expected.iter_mut().filter(|row| format == "bed" && row["score"].is_null()) {
+                row["score"] = 0.0.into();
+            }
+            assert_eq!(back.rows().unwrap(), expected, "{format}");
         }
     }
 }
@@ -307,7 +312,7 @@ fn the_quick_ways_of_a_packed_cohort_give_the_bytes_of_the_general_ones() {
 }
 
 #[test]
-fn bgen_has_calls_as_certain_and_keeps_a_phase_that_no_heterozygote_lacks() {
+fn bgen_has_calls_as_certain_and_unphased() {
     let rows = [
         "c  1  .  A  C  .  .  .  GT  1|0  1/1  1  ./1",
         "c  2  v  A  C,G  .  .  .  GT  1|0  0/2  2/0/2  .",
@@ -318,8 +323,8 @@ fn bgen_has_calls_as_certain_and_keeps_a_phase_that_no_heterozygote_lacks() {
     assert_eq!(text(&file.companions[0]).lines().nth(2), Some("0 A 0 NA"));
     let back = Read::new("bgen", file.main);
     let calls = json!([
-        [[1, 0], [1, 1], [1], [-1, -1]],
-        [[0, 1], [0, 2], [0, 2, 2], [-1]],
+        [[0, 1], [1, 1], [1], [-1, -1]],
+        [[0, 1], [0, 2], [0, 2, 2], [-1, -1]],
         [[-1, -1], [0, 0], [1, 1, 1], [-1, -1]],
     ]);
     assert_eq!(column(&back, "calls"), calls);
@@ -335,6 +340,60 @@ fn bgen_has_calls_as_certain_and_keeps_a_phase_that_no_heterozygote_lacks() {
 }
 
 #[test]
+fn bgen_takes_dosages_where_there_are_no_probabilities() {
+    let row = "c  1  .  A  C  .  .  .  GT:DS  0/1:0.75  1/1:1.5  0/0:.  1:1";
+    let read = vcf("FORMAT DS 1 Float", "A  B  C  D", &[row]);
+    for layout in LAYOUTS {
+        let copy =
+            read.clone().option("layout", layout).copy("bgen", "a").option("diploid", "true");
+        let back = Read::new("bgen", copy.option("bitsPerProbability", "32").whole().unwrap().main);
+        let dosage =
+            |shares: &Value| shares[1].as_f64().unwrap() + 2.0 * shares[2].as_f64().unwrap();
+        let found = column(&back, "posteriorProbabilities");
+        for (shares, expected) in found[0].as_array().unwrap().iter().zip([0.75, 1.5, 0.0, 2.0]) {
+            assert!((dosage(shares) - expected).abs() < 1e-8, "{found}");
+        }
+    }
+}
+
+#[test]
+fn a_bgen_is_phased_throughout_or_not_at_all() {
+    let rows = ["c  1  .  A  C  .  .  .  GT  1|0  0|0", "c  2  .  A  C  .  .  .  GT  0/1  1|1"];
+    let phases = |file: Files| column(&Read::new("bgen", file.main), "phased");
+    let copy = vcf("", "A  B", &rows).copy("bgen", "a.bgen");
+    assert_eq!(phases(copy.joined(1, &[]).unwrap()), json!([[false, false], [false, false]]));
+    assert_refused(copy.option("phased", "true").whole(), &["row 2", "'A'", "not phased"]);
+
+    let phased = vcf("", "A  B", &rows[..1]).copy("bgen", "a").option("phased", "true");
+    let phased = Read::new("bgen", phased.whole().unwrap().main);
+    let copy = phased.copy("bgen", "b.bgen");
+    assert_eq!(phases(copy.joined(1, &[]).unwrap()), json!([[true, true]]));
+    let unphased =
+        Read::new("bgen", vcf("", "A  B", &rows[1..]).copy("bgen", "a").whole().unwrap().main);
+    assert_eq!(
+        phases(copy.joined(1, &[unphased]).unwrap()),
+        json!([[false, false], [false, false]])
+    );
+}
+
+#[test]
+fn a_bgen_variant_that_would_take_gigabytes_is_refused() {
+    let alts = Vec::from_iter((1..=1000).map(|len| format!("<A{len}>"))).join(",");
+    let samples = Vec::from_iter((0..5000).map(|it| format!("S{it}"))).join("  ");
+    let row = format!("c  1  .  A  {alts}  .  .  .  GT{}", "  0/1".repeat(5000));
+    assert_refused(vcf("", &samples, &[&row]).copy("bgen", "a").whole(), &["row 1", "MiB"]);
+}
+
+#[test]
+fn a_position_past_its_contigs_end_is_refused() {
+    let file = |position| {
+        format!("##contig=<ID=c,length=9>\n{COLUMNS}\nc\t{position}\t.\tA\tC\t.\t.\t.\n")
+    };
+    assert!(Read::new("vcf", file(9)).copy("vcf", "a").whole().is_ok());
+    assert_refused(Read::new("vcf", file(11)).copy("vcf", "a").whole(), &["row 1", "9"]);
+}
+
+#[test]
 fn bgen_takes_a_phase_and_a_ploidy_from_its_options_where_the_rows_have_none() {
     let read = vcf("", "A  B", &["c  1  .  A  C  .  .  .  GT  1/0  0/0"]).planned().unwrap();
     let mut schema = read.request["schema"].clone();
@@ -344,7 +403,9 @@ fn bgen_takes_a_phase_and_a_ploidy_from_its_options_where_the_rows_have_none() {
     let copy = read.with("schema", schema.clone()).with("columns", schema).copy("bgen", "a");
     let copy = copy.option("sampleIds", "A,Z").option("defaultInferredPloidy", "3");
     for (is_phased, first) in [("true", [1, 0]), ("false", [0, 1])] {
-        let file = copy.clone().option("defaultInferredPhasing", is_phased).whole().unwrap();
+        let file =
+            copy.clone().option("defaultInferredPhasing", is_phased).option("phased", is_phased);
+        let file = file.whole().unwrap();
         assert_eq!(column(&Read::new("bgen", file.main), "calls"), json!([[first, [-1, -1, -1]]]));
     }
 }

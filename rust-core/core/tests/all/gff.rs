@@ -23,7 +23,8 @@ fn a_users_field_takes_the_closest_tag_cast_to_its_type() {
         ("attributes", "string"),
     ];
     let read =
-        with_tags("gff", &["geneid=loose;dbxref=a,;score=7;n=1,x", "geneid=loose;GENE_ID=exact"]);
+        with_tags("gff", &["geneid=loose;dbxref=a,;score=7;n=1,x", "geneid=loose;GENE_ID=exact"])
+            .option("validationStringency", "lenient");
     let expected = [
         json!({"gene_id": "loose", "Db_Xref": ["a", ""], "Score": 7, "n": [1.0, null], "attributes": "geneid=loose;dbxref=a,;score=7;n=1,x"}),
         json!({"gene_id": "exact", "attributes": "geneid=loose;GENE_ID=exact"}),
@@ -53,7 +54,9 @@ fn escapes_are_decoded_after_lists_are_split() {
 fn gtf_values_may_hold_semicolons_and_hashes_and_be_followed_by_a_comment() {
     let read =
         with_tags("gtf", &[r#"a "x; y # z"; b 7 ;t "1"; t "2"; c a#b; none; e "" # note; f "g""#]);
-    assert_eq!(tags(&read), [json!({"a": "x; y # z", "b": "7", "t": "1,2", "c": "a#b", "e": ""})]);
+    let expected =
+        json!({"a": "x; y # z", "b": "7", "t": "1,2", "c": "a#b", "none": "true", "e": ""});
+    assert_eq!(tags(&read), [expected]);
 }
 
 #[test]
@@ -95,8 +98,11 @@ fn a_bad_row_follows_the_mode() {
 #[test]
 fn a_second_id_is_a_bad_value_and_the_first_stays() {
     let read = with_tags("gff", &["ID=a;Name=x;id=b;Name=y"]);
-    assert_eq!(tags(&read), [json!({"ID": "a", "Name": "x,y"})]);
+    let all = "ID=a;Name=x;id=b;Name=y";
+    assert_eq!(tags(&read), [json!({"ID": "a", "Name": "x,y", "attributes": all})]);
     assert_eq!(read.cut_at(&[]).unwrap().bad_values, 1);
+    let written = read.copy("gff", "a.gff3").whole().unwrap().main;
+    assert!(written.ends_with(b"ID=a;Name=x,y;id=b\n"), "{}", String::from_utf8_lossy(&written));
 }
 
 #[test]

@@ -24,7 +24,9 @@ pub fn column(read: &Read, name: &str) -> Value {
 
 #[test]
 fn a_bad_value_follows_the_stringency() {
-    let read = vcf(&["INFO N . Integer"], "", &["C . . N=1,x,2.5", "C . . N=y;NEW=1"]);
+    let read = vcf(&["INFO N . Integer"], "", &["C . . N=1,x,2.5", "C . . N=y;NEW=1"])
+        .option("validationStringency", "lenient")
+        .option("undeclaredKeys", "drop");
     let lenient = read.cut_at(&[]).unwrap();
     assert_eq!(column(&read, "INFO_N"), json!([[1, null, 2], [null]]));
     assert_eq!((lenient.bad_values, lenient.warnings.len()), (4, 2));
@@ -38,7 +40,9 @@ fn a_bad_value_follows_the_stringency() {
 #[test]
 fn values_that_have_nowhere_to_go_are_counted() {
     let read =
-        vcf(&["INFO DP 1 Integer"], "S", &["C . . DP=1;DP=2 GT 0/1:9", "C . . . GT:NEW 0/1:9"]);
+        vcf(&["INFO DP 1 Integer"], "S", &["C . . DP=1;DP=2 GT 0/1:9", "C . . . GT:NEW 0/1:9"])
+            .option("validationStringency", "lenient")
+            .option("undeclaredKeys", "drop");
     assert_eq!(column(&read, "INFO_DP"), json!([2, null]));
     assert_eq!(read.cut_at(&[]).unwrap().bad_values, 3);
 }
@@ -154,7 +158,7 @@ fn splitting_cuts_lists_by_their_declared_number_only() {
         "contigName": "1", "start": 9, "end": 10, "referenceAllele": "A", "alternateAlleles": ["G"],
         "splitFromMultiAllelic": true, "INFO_AF": [0.5], "INFO_TWO": [1, 2], "INFO_OLD_MULTIALLELIC": "1:10:A/C/G",
         "genotypes": [
-            {"sampleId": "S", "phased": false, "calls": [-1, 1], "alleleDepths": [4, 6], "phredLikelihoods": [0, 3, 5]},
+            {"sampleId": "S", "phased": false, "calls": [0, 1], "alleleDepths": [4, 6], "phredLikelihoods": [0, 3, 5]},
             {"sampleId": "T", "phased": false, "calls": [1], "alleleDepths": [7, 8], "phredLikelihoods": [0, 2]},
         ],
     });
@@ -173,7 +177,7 @@ fn splitting_the_bronze_layout_cuts_its_documents() {
     assert_eq!(row["info"], r#"{"AF":[0.5],"X":"1,2"}"#);
     assert_eq!(
         row["genotypes"],
-        json!([{"sampleId": "S", "calls": [-1, 1], "data": r#"{"GT":".|1","PL":[0,3,5]}"#}])
+        json!([{"sampleId": "S", "calls": [0, 1], "data": r#"{"GT":"0|1","PL":[0,3,5]}"#}])
     );
     assert_eq!(
         json!([row["splitFromMultiAllelic"], row["INFO_OLD_MULTIALLELIC"]]),
@@ -253,7 +257,9 @@ fn a_flag_with_other_text_than_0_or_1_is_true_and_a_bad_value() {
 fn the_hint_that_each_warning_gives_keeps_the_value() {
     let keys = ["INFO RS 1 Integer", "INFO a-b . Integer", "INFO DB 1 String", "INFO N 1 Float"];
     let row = "C . . RS=2150000123;a-b=x;DB=rs42;N=1.5,2;NEW=7 GQ:XX 19.99:q";
-    let read = vcf(&[&keys[..], &["FORMAT GQ 1 Float"]].concat(), "S", &[row]);
+    let read = vcf(&[&keys[..], &["FORMAT GQ 1 Float"]].concat(), "S", &[row])
+        .option("validationStringency", "lenient")
+        .option("undeclaredKeys", "drop");
     let warnings = read.cut_at(&[]).unwrap().warnings;
     let hints: Vec<&str> = warnings.iter().map(|text| text.rsplit('\'').nth(1).unwrap()).collect();
     let hinted = read.option("schemaHints", &hints.join(", ")).cut_at(&[]).unwrap();
@@ -283,7 +289,7 @@ fn splitting_cuts_reserved_local_and_barred_values_before_they_are_cast() {
     assert_eq!(column(&read, "INFO_AS_SB"), json!(["1,2|3,4", "1,2|5,6"]));
     let cells = |sample: &Value| json!(["GT", "LAA", "X", "otherFields"].map(|key| &sample[key]));
     let rows = read.rows().unwrap();
-    assert_eq!(cells(&rows[0]["genotypes"][0]), json!(["0/.", [], [], [["AD"], ["7,8"]]]));
+    assert_eq!(cells(&rows[0]["genotypes"][0]), json!(["0/0", [], [], [["AD"], ["7,8"]]]));
     assert_eq!(cells(&rows[1]["genotypes"][0]), json!(["0/1", [1], [0.5], [["AD"], ["7,9"]]]));
 }
 
@@ -299,9 +305,11 @@ fn a_filters_bound_keeps_every_bit() {
 }
 
 #[test]
-fn an_empty_file_warns_where_the_format_needs_a_header() {
+fn an_empty_file_counts_as_cut_where_the_format_needs_a_header() {
     for (format, warnings) in [("vcf", 1), ("bcf", 1), ("bgen", 1), ("gff", 0), ("fasta", 0)] {
-        let outcome = Read::new(format, "").cut_at(&[]).unwrap();
+        let read = Read::new(format, "");
+        assert_eq!(read.rows().is_err(), warnings > 0, "{format}");
+        let outcome = read.option("validationStringency", "lenient").cut_at(&[]).unwrap();
         assert_eq!((outcome.rows.len(), outcome.warnings.len()), (0, warnings), "{format}");
     }
 }

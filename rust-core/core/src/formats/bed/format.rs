@@ -83,7 +83,7 @@ impl Format for Bed {
     }
 
     fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
-        index::regions_of(filter, true).map_or(&[], |_| index::SUFFIXES)
+        index::regions_of(filter, index::Ends::Known).map_or(&[], |_| index::SUFFIXES)
     }
 
     fn ranges(
@@ -92,7 +92,7 @@ impl Format for Bed {
         index: &str,
         filter: &Filter,
     ) -> Result<Option<Vec<IndexedRange>>> {
-        let regions = index::regions_of(filter, true);
+        let regions = index::regions_of(filter, index::Ends::Known);
         regions.map(|some| context.ranges(index, Naming::Own(PRESET), &some)).transpose()
     }
 }

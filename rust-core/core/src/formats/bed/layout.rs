@@ -3,7 +3,8 @@
 use super::record::{Cutter, Row, is_comment, is_for_display};
 use super::schema::{Flavor, INTERVAL, Named, STANDARD_GROUPS, TEXT, numbered, standard_columns};
 use crate::base::number::{self, Integer, is_missing};
-use crate::base::schema::{Field, Scalar, Shape};
+use crate::base::schema::{Field, Shape};
+use crate::base::spreadsheets::is_summary_word;
 use crate::base::{Result, Split, is_one_of, items};
 use crate::contract::Context;
 use crate::io::Text;
@@ -137,7 +138,9 @@ impl Sample {
             return Ok(());
         }
         let row = cutter.cut(line)?;
-        if row.record(flavor).is_some() {
+        if is_summary_word(row.cell(0)) {
+            return Ok(());
+        } else if row.record(flavor).is_some() {
             self.width = self.width.max(row.len());
             let standard = (INTERVAL.len()..row.len()).zip(standard_columns());
             let misfit = standard.into_iter().find(|(cell, named)| !suits(row.cell(*cell), named));
@@ -177,9 +180,7 @@ fn suits(text: &[u8], (name, shape): &Named) -> bool {
         _ if is_missing(text) => true,
         ("strand", _) => is_one_of(text, &["+", "-"]),
         ("itemRgb", _) | (_, Shape::List(_)) => items(without_last_comma(text), b',').all(is_whole),
-        (_, Shape::One(Scalar::Double)) => number::double(text).is_some(),
-        (_, Shape::One(Scalar::String)) => true,
-        _ => is_whole(text),
+        (_, Shape::One(scalar)) => scalar.holds(text),
     }
 }
 

@@ -7,6 +7,7 @@ use crate::base::Result;
 use crate::base::filter::Filter;
 use crate::base::number::is_missing;
 use crate::base::schema::Shape;
+use crate::base::spreadsheets::is_summary_word;
 use crate::contract::{Context, LineParser};
 use crate::io::Text;
 use crate::sink::{Output, Sink};
@@ -79,6 +80,7 @@ impl<S: Sink> LineParser<S> for BedParser {
         if !is_comment(bytes, self.flavor) {
             let row = self.cutter.cut(bytes)?;
             match row.record(self.flavor) {
+                _ if is_summary_word(row.cell(0)) => {}
                 Some(_) if row.len() > self.width => {
                     let cause = format_args!(
                         "the row has {} columns, and the schema and the file's first rows have {}; \

@@ -130,13 +130,26 @@ impl<'a> Row<'a> {
             return format!("the row has {} of the 3 columns of an interval{hint}", self.len());
         }
         match [1, 2].map(|cell| number::position(self.cell(cell))) {
-            [None, _] => format!("the start {} is not a whole number", excerpt(self.cell(1))),
-            [_, None] => format!("the end {} is not a whole number", excerpt(self.cell(2))),
+            [None, _] if self.starts_with_bin() => {
+                "the row looks like one of a UCSC table, with `bin` before its \
+                contig. Export the table as BED, or cut it to chrom, start, end and what follows"
+                    .into()
+            }
+            [None, _] => format!("the start {}", number::position_flaw(self.cell(1))),
+            [_, None] => format!("the end {}", number::position_flaw(self.cell(2))),
             [Some(start), Some(end)] if end < start => {
                 format!("the end {end} is before the start {start}")
             }
             _ => format!("the start {} is before the contig's", excerpt(self.cell(1))),
         }
+    }
+
+    /// A number, and then a contig and two positions further on.
+    fn starts_with_bin(self) -> bool {
+        let is_number = |cell| number::digits(self.cell(cell)).is_some();
+        is_number(0)
+            && !self.cell(1).first().is_some_and(u8::is_ascii_digit)
+            && (2..5).any(|it| is_number(it) && is_number(it + 1))
     }
 
     /// Whether it could be the titles of an interval's columns.
@@ -147,7 +160,7 @@ impl<'a> Row<'a> {
                 && number::double(text).is_none()
                 && text != b"NA"
         };
-        is_title(self.cell(1)) && is_title(self.cell(2))
+        is_title(self.cell(1)) && is_title(self.cell(2)) && number::digits(self.cell(0)).is_none()
     }
 }
 

@@ -22,6 +22,8 @@ pub struct BedEncoder {
 /// A standard column that the rows lack is filled with what says least.
 enum Cell {
     Of(Spelling),
+    /// UCSC's programs take no `.` there.
+    Score(Spelling),
     Text(&'static str),
 }
 
@@ -72,6 +74,7 @@ impl Encoder for BedEncoder {
             titles.push(b'\t');
             CELL.alone.put(name.as_bytes(), &mut titles)?;
             cells.push(match (*name, *found) {
+                ("score", Some(at)) => Cell::Score(Spelling::of(at, &columns[at])?),
                 (_, Some(at)) => Cell::Of(Spelling::of(at, &columns[at])?),
                 ("thickStart", _) => Cell::Of(interval[1]),
                 ("thickEnd", _) => Cell::Of(interval[2]),
@@ -115,7 +118,8 @@ impl Encoder for BedEncoder {
             out.push(b'\t');
             let first = out.len();
             match cell {
-                Cell::Of(column) => column.put(&row, &CELL, out)?,
+                Cell::Score(column) if row.is_null(column.ordinal) => out.push(b'0'),
+                Cell::Of(column) | Cell::Score(column) => column.put(&row, &CELL, out)?,
                 Cell::Text(text) => out.extend_from_slice(text.as_bytes()),
             }
             if matches!(&out[first..], [b'"', inside @ .., b'"'] if needs_quotes(inside)) {

@@ -22,7 +22,7 @@ const TEXT_OF_A_SAMPLE: f64 = 8.0;
 
 pub struct Bgen {
     options: BgenOptions,
-    has_sample_file: bool,
+    sample_file: Option<String>,
     uses_index: bool,
     any_extension: bool,
 }
@@ -45,10 +45,9 @@ impl Format for Bgen {
             threshold: raw.is_on("emitHardCalls")?.then_some(threshold),
         };
         let uses_index = raw.is_on("useBgenIndex")?;
-        let has_sample_file = raw.text("sampleFilePath").is_some();
         Ok(Self {
             options,
-            has_sample_file,
+            sample_file: raw.text("sampleFilePath").map(Into::into),
             uses_index,
             any_extension: raw.is_on("ignoreExtension")?,
         })
@@ -60,7 +59,7 @@ impl Format for Bgen {
 
     fn schema(&self, declared: Declarations, _: &Options) -> Result<Inferred> {
         let BgenOptions { variants, threshold } = &self.options;
-        let has_ids = variants.sample_ids && (declared.has_samples || self.has_sample_file);
+        let has_ids = variants.sample_ids && (declared.has_samples || self.sample_file.is_some());
         declared.inferred(variants, |_| schema::fields(has_ids, threshold.is_some()))
     }
 
@@ -72,8 +71,12 @@ impl Format for Bgen {
         BgenParser::open(context, &self.options, output)
     }
 
+    fn companions(&self, path: &str) -> Vec<String> {
+        vec![self.sample_file.clone().unwrap_or_else(|| super::people::sample_file_beside(path))]
+    }
+
     fn needs(&self, has_schema: bool) -> Needs {
-        let files = !has_schema && self.options.variants.sample_ids && !self.has_sample_file;
+        let files = !has_schema && self.options.variants.sample_ids && self.sample_file.is_none();
         Needs {
             survey: (!has_schema).then_some(SurveyOf::Headers),
             files,
@@ -120,7 +123,11 @@ impl Format for Bgen {
     }
 
     fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
-        if self.uses_index && index::regions_of(filter, true).is_some() { &["bgi"] } else { &[] }
+        if self.uses_index && index::regions_of(filter, index::Ends::Known).is_some() {
+            &["bgi"]
+        } else {
+            &[]
+        }
     }
 
     fn ranges(

@@ -315,7 +315,7 @@ fn read_shares(
     shares.push(whole.saturating_sub(sum) as f64 / whole as f64);
     if sum > whole {
         let (text, cause) = (format!("{sum}/{whole}"), "is a sum over 1; the last is read as 0");
-        problems.bad_value("posteriorProbabilities", text.as_bytes(), cause)?;
+        problems.odd_value("posteriorProbabilities", text.as_bytes(), cause)?;
     }
     Ok(())
 }

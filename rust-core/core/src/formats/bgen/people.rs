@@ -42,14 +42,17 @@ pub fn named_samples(context: &Context, header: &Header) -> Result<Option<Sample
     }
 }
 
+pub fn sample_file_beside(path: &str) -> String {
+    let stem = path.rsplit_once('.').filter(|(_, end)| !end.contains('/')).map_or(path, |it| it.0);
+    format!("{stem}.sample")
+}
+
 fn beside(context: &Context, header: &Header, gives_ids: bool) -> Result<Option<SampleTable>> {
     let (path, options) = (&context.split.path, &context.request.options);
     if !options.is_on("useSampleFile")? {
         return Ok(None);
     }
-    let stem =
-        path.rsplit_once('.').filter(|(_, end)| !end.contains('/')).map_or(&**path, |it| it.0);
-    let path = format!("{stem}.sample");
+    let path = sample_file_beside(path);
     let found = context
         .source
         .companion(&path)

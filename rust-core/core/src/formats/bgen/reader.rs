@@ -40,7 +40,7 @@ impl BgenParser {
         let Context { request, options, .. } = context;
         let header = Header::read(context)?;
         if context.source.size() == 0 {
-            output.problems.warn_of_empty_file();
+            output.problems.empty_file()?;
         }
         let (columns, genotypes) = SiteColumns::plan(context, &SITE_COLUMNS, output)?;
         let genotypes = genotypes.filter(|_| header.samples > 0).map(|column| -> Result<_> {
@@ -89,7 +89,7 @@ impl<S: Sink> Parser<S> for BgenParser {
         output.sink.end_row(row).map(|()| true)
     }
 
-    fn review(&mut self, problems: &mut Problems, _: bool) {
+    fn review(&mut self, problems: &mut Problems) {
         if self.variants.met_legacy_text && self.guesses_code_page {
             problems.warn_of_encoding("a name or an allele");
         }

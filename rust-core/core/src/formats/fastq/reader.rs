@@ -94,7 +94,7 @@ impl<S: Sink> LineParser<S> for FastqParser {
             Attempt::Sound(record) => {
                 if let Some(plus) = record.other_title {
                     let cause = "is not the read's title; it is left out";
-                    output.problems.bad_value("the '+' line", text.bytes(plus), cause)?;
+                    output.problems.odd_value("the '+' line", text.bytes(plus), cause)?;
                 }
                 self.put(text, &record, output)?;
                 (record.next, record.lines)

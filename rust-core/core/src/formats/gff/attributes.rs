@@ -10,13 +10,15 @@ use crate::base::{Error, Result, simd};
 
 pub struct Attributes<T> {
     is_gtf: bool,
+    /// Whether a piece with no `=` may be the rest of the value before it.
+    joins_pieces: bool,
     tags: KeyTable<T>,
     pair_ends: Vec<u32>,
 }
 
 impl<T> Attributes<T> {
-    pub fn new(is_gtf: bool, nameless: T) -> Self {
-        Self { is_gtf, tags: KeyTable::new(nameless), pair_ends: Vec::new() }
+    pub fn new(is_gtf: bool, joins_pieces: bool, nameless: T) -> Self {
+        Self { is_gtf, joins_pieces, tags: KeyTable::new(nameless), pair_ends: Vec::new() }
     }
 
     /// Column 9 in the plain form that [`Attributes::for_each`] takes. In GTF, no-break spaces
@@ -65,16 +67,34 @@ impl<T> Attributes<T> {
             return Ok(());
         }
         simd::cell_ends(text, b';', b';', &mut self.pair_ends)?;
-        let mut start = 0;
+        // A value is visited once the next piece has shown that it has ended.
+        let (mut start, mut last) = (0, None::<(usize, Option<Range<usize>>)>);
         for &end in &self.pair_ends {
-            let end = end as usize;
-            if start < end {
-                let (id, len) = self.tags.find(&text[start..end], b'=', &mut learn)?;
-                visit(self.tags.meaning(id), (start + len < end).then_some(start + len + 1..end))?;
+            let (piece, end) = (std::mem::replace(&mut start, end as usize + 1), end as usize);
+            if piece == end {
+                continue;
             }
-            start = end + 1;
+            let (id, len) =
+                match self.tags.predict(&text[piece..end], b'=').filter(|it| piece + it.1 < end) {
+                    Some(found) => found,
+                    None => match &mut last {
+                        Some((_, Some(value)))
+                            if self.joins_pieces
+                                && is_rest_of_value(&text[value.clone()], &text[piece..end]) =>
+                        {
+                            value.end = end;
+                            continue;
+                        }
+                        _ => self.tags.find(&text[piece..end], b'=', &mut learn)?,
+                    },
+                };
+            if let Some((id, value)) =
+                last.replace((id, (piece + len < end).then_some(piece + len + 1..end)))
+            {
+                visit(self.tags.meaning(id), value)?;
+            }
         }
-        Ok(())
+        last.map_or(Ok(()), |(id, value)| visit(self.tags.meaning(id), value))
     }
 
     /// Fails if a file's first row is in the other dialect, which would be misread without a sign.
@@ -94,6 +114,17 @@ impl<T> Attributes<T> {
             excerpt(text)
         )))
     }
+}
+
+/// Whether the `;` between a value and the next piece of column 9 was meant as text.
+pub fn is_rest_of_value(value: &[u8], piece: &[u8]) -> bool {
+    // Only its end is looked at, so that a value of many pieces takes no longer for each.
+    let value = &value[value.len().saturating_sub(1 << 12)..];
+    let count = |byte| memchr::memchr_iter(byte, value).count();
+    let is_open = || {
+        count(b'"') % 2 == 1 || [b"()", b"[]", b"{}"].iter().any(|it| count(it[0]) > count(it[1]))
+    };
+    !piece.contains(&b'=') && (piece.trim_ascii().contains(&b' ') || is_open())
 }
 
 fn key_len(text: &[u8]) -> usize {

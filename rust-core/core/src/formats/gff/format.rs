@@ -77,7 +77,7 @@ impl<const IS_GTF: bool> Format for Features<IS_GTF> {
     }
 
     fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
-        index::regions_of(filter, true).map_or(&[], |_| index::SUFFIXES)
+        index::regions_of(filter, index::Ends::Known).map_or(&[], |_| index::SUFFIXES)
     }
 
     fn ranges(
@@ -86,7 +86,7 @@ impl<const IS_GTF: bool> Format for Features<IS_GTF> {
         index: &str,
         filter: &Filter,
     ) -> Result<Option<Vec<IndexedRange>>> {
-        let regions = index::regions_of(filter, true);
+        let regions = index::regions_of(filter, index::Ends::Known);
         regions.map(|some| context.ranges(index, Naming::Own(PRESET), &some)).transpose()
     }
 }

@@ -6,11 +6,11 @@ use super::attributes::{looks_like_gtf, next_gtf_pair};
 use super::base_cells::{BaseCells, CELL};
 use super::directives::{Directives, is_kept};
 use super::format::{Gtf, PRESET};
-use super::schema::{ATTRIBUTES_COLUMN, identity, tag_of};
+use super::schema::{ATTRIBUTES_COLUMN, LEFTOVERS_NOTE, REPEATED_NOTE, identity, tag_of};
 use super::tree::{ID_COLUMNS, read_from};
 use crate::base::column::CORRUPT_COLUMN;
 use crate::base::host_rows::Cells;
-use crate::base::spelling::{Escapes, STRING, Spelling, Style};
+use crate::base::spelling::{Atom, Escapes, STRING, Spelling, Style};
 use crate::base::{Error, Result};
 use crate::contract::{Encoder, Plan, WriteRequest};
 use crate::io::index::Preset;
@@ -22,11 +22,19 @@ const HOW_TO_JOIN: &str = "GFF3 has ID and Parent instead: join each row's Paren
     transcript for `transcript_id`, and that one's Parent to the ID of a gene for `gene_id`, and drop \
     the rows that belong to no gene. The manual's page on GTF has the query";
 
+struct Key {
+    /// What leads to its value.
+    prefix: Vec<u8>,
+    column: Spelling,
+    /// Whether its string holds the values of a key that was repeated.
+    was_repeated: bool,
+}
+
 pub struct GtfEncoder {
     base: BaseCells,
     directives: Directives,
-    /// Each key with what leads to its value, and its column. GTF's two IDs come first.
-    keys: Vec<(Vec<u8>, Spelling)>,
+    /// GTF's two IDs come first.
+    keys: Vec<Key>,
     /// Column 9 as it was read. A key that has a column is taken from there instead.
     attributes: Option<Spelling>,
     identities: HashSet<String>,
@@ -53,6 +61,8 @@ impl Encoder for GtfEncoder {
             is_used(at) && !base.has(at) && attributes.is_none_or(|it| it.ordinal != at)
         };
         let mut ordinals = Vec::from_iter((0..columns.len()).filter(is_key));
+        let attributes =
+            attributes.filter(|it| !columns[it.ordinal].metadata.contains_key(LEFTOVERS_NOTE));
         ordinals.sort_by_key(|&at| rank(at).unwrap_or(ID_COLUMNS.len()));
         let needs_gene = read_from(columns).map_or(attributes.is_none(), |format| format != "gtf");
         if needs_gene && ordinals.iter().filter_map(|&at| rank(at)).count() < ID_COLUMNS.len() {
@@ -67,7 +77,8 @@ impl Encoder for GtfEncoder {
             let key = rank(at).map_or(own, |rank| ID_COLUMNS[rank]);
             KEY.put(key.as_bytes(), &mut prefix)?;
             prefix.extend(b" \"");
-            keys.push((prefix, Spelling::of(at, column)?));
+            let was_repeated = column.metadata.contains_key(REPEATED_NOTE);
+            keys.push(Key { prefix, column: Spelling::of(at, column)?, was_repeated });
             identities.insert(identity(key));
         }
         plan.leave_out(request, is_used, &[]);
@@ -82,13 +93,28 @@ impl Encoder for GtfEncoder {
     }
 
     fn record(&mut self, row: Cells, out: &mut Vec<u8>) -> Result<Option<(i64, i64)>> {
-        if self.needs_gene && self.keys.first().is_none_or(|(_, gene)| row.is_null(gene.ordinal)) {
+        if self.needs_gene && self.keys.first().is_none_or(|gene| row.is_null(gene.column.ordinal))
+        {
             return Err(Error::malformed(format!("`gene_id` is null. {HOW_TO_JOIN}")));
         }
         let interval = self.base.put(&row, out)?;
         let start = out.len();
-        for (prefix, column) in self.keys.iter().filter(|(_, it)| !row.is_null(it.ordinal)) {
+        for Key { prefix, column, was_repeated } in
+            self.keys.iter().filter(|it| !row.is_null(it.column.ordinal))
+        {
             let [alone, item] = VALUE.escapes(column.is_decoded);
+            if *was_repeated && column.list.is_none() && column.atom == Atom::Text {
+                // A comma before a space is prose.
+                let mut text = row.present(column.ordinal)?;
+                while let Some(at) =
+                    memchr::memchr_iter(b',', text).find(|at| text.get(at + 1) != Some(&b' '))
+                {
+                    put_pair(prefix, &text[..at], alone, out)?;
+                    text = &text[at + 1..];
+                }
+                put_pair(prefix, text, alone, out)?;
+                continue;
+            }
             // A list is its key again for each item.
             let (cells, places, escapes) = match column.list {
                 None => (row, column.ordinal..column.ordinal + 1, alone),
@@ -114,6 +140,11 @@ impl Encoder for GtfEncoder {
         out.push(b'\n');
         Ok(interval)
     }
+}
+
+fn put_pair(prefix: &[u8], value: &[u8], escapes: &Escapes, out: &mut Vec<u8>) -> Result<()> {
+    out.extend_from_slice(prefix);
+    escapes.put(value, out).map(|()| out.extend(b"\"; "))
 }
 
 impl GtfEncoder {

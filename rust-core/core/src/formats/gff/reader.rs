@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::attributes::Attributes;
 use super::record::{ATTRIBUTES, Feature, Row, classify};
-use super::schema::{CHEAP_COLUMNS, TagMatcher, Targets, cell_of};
+use super::schema::{ATTRIBUTES_COLUMN, CHEAP_COLUMNS, TagMatcher, Targets, cell_of};
 use crate::base::Result;
 use crate::base::filter::Filter;
 use crate::base::number::is_missing;
@@ -42,6 +42,8 @@ struct TagColumns {
     /// For each column, what the row in hand has for it.
     found: Vec<Found>,
     filled: Vec<usize>,
+    /// In GTF, `ID` is a key like any other.
+    joins_ids: bool,
     row: u64,
 }
 
@@ -80,6 +82,9 @@ impl GffParser {
                 }
             }
         }
+        if request.schema.iter().any(|field| field.name == ATTRIBUTES_COLUMN) {
+            ["ID", "column 9"].into_iter().for_each(|it| output.problems.keep_as_text(it));
+        }
         text.enter(split)?;
         Ok(Self {
             filter: request.filter_on(CHEAP_COLUMNS, options),
@@ -91,12 +96,14 @@ impl GffParser {
             tags: TagColumns {
                 attributes: Attributes::new(
                     is_gtf,
+                    output.problems.keeps(),
                     Targets { is_nameless: true, ..Targets::default() },
                 ),
                 matcher: TagMatcher::new(&request.schema, &tag_fields, &options.corrupt_column),
                 found: vec![Found::default(); columns.len()],
                 columns,
                 filled: Vec::new(),
+                joins_ids: is_gtf && output.problems.keeps(),
                 row: 0,
             },
         })
@@ -172,21 +179,30 @@ impl TagColumns {
         }
         let learn = |tag: &str| Ok(self.matcher.targets(tag));
         self.attributes.for_each(text, learn, |targets, value| {
-            let Some(value) = value else { return Ok(()) };
+            let Some(value) = value else {
+                for &column in targets.columns.iter().filter(|_| output.problems.keeps()) {
+                    if self.found[column].row != self.row {
+                        self.filled.push(column);
+                        self.found[column] = Found {
+                            row: self.row,
+                            joined: b"true".into(),
+                            is_fallback: targets.is_fallback,
+                            value: 0..0,
+                        };
+                    }
+                }
+                return Ok(());
+            };
             if targets.is_nameless {
-                return output.problems.bad_value(
-                    "column 9",
-                    &text[value],
-                    "has no tag; it is left out",
-                );
+                return output.problems.bad_value("column 9", &text[value], "has no tag");
             }
             for &column in &targets.columns {
                 let found = &mut self.found[column];
                 if found.row != self.row {
                     self.filled.push(column);
                 } else if found.is_fallback == targets.is_fallback {
-                    if targets.is_id {
-                        let cause = "is the row's second; the first is kept";
+                    if targets.is_id && !self.joins_ids {
+                        let cause = "is the row's second, and its column has the first";
                         output.problems.bad_value("ID", &text[value.clone()], cause)?;
                     } else {
                         found.join(text, value.clone())?;

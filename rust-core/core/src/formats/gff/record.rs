@@ -1,10 +1,10 @@
 //! Telling features from other lines, and reading the eight fixed columns.
 
 use crate::base::Result;
-use crate::base::error::excerpt;
 use crate::base::filter::{Cheap, Filtered};
 use crate::base::number::{self, is_missing};
 use crate::base::simd::split_cells;
+use crate::base::spreadsheets::is_summary_word;
 
 pub const TYPE: usize = 2;
 pub const ATTRIBUTES: usize = 8;
@@ -47,9 +47,12 @@ pub fn classify<'a>(line: &'a [u8], tabs: usize, scratch: &'a mut Vec<u8>) -> Re
     if cells.iter().any(|cell| is_quoted(cell)) {
         cells = unquoted(cells, scratch)?;
     }
+    if cells[TYPE].is_empty() && is_summary_word(cells[0]) {
+        return Ok(Row::Skipped);
+    }
     let position = |name: &str, cell: &[u8]| match number::position(cell) {
         None if !is_missing(cell.trim_ascii()) => {
-            Err(format!("the {name} {} is not a whole number", excerpt(cell)))
+            Err(format!("the {name} {}", number::position_flaw(cell)))
         }
         value => Ok(value),
     };

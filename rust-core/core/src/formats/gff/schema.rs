@@ -39,6 +39,10 @@ pub const TAG_NOTE: &str = "gff_tag";
 pub const SPELLING_NOTE: &str = "gff_spelling";
 /// Of a decoded string: whether its commas were all `escaped` in the files, or all `literal`.
 pub const COMMAS_NOTE: &str = "gff_commas";
+/// Of a GTF's key: some row had it more than once, so its commas may lie between values.
+pub const REPEATED_NOTE: &str = "gtf_repeated";
+/// On `attributes`: it is there for a second ID or a value with no tag, which no column holds.
+pub const LEFTOVERS_NOTE: &str = "gff_leftovers";
 /// Whether the rows were read from `gff` or from `gtf`.
 pub const FORMAT_NOTE: &str = "gff_read_from";
 /// Set beside that if a GTF has rows for its genes.

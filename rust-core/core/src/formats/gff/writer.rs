@@ -2,11 +2,13 @@
 
 use foldhash::HashSet;
 
-use super::attributes::has_quoted_value;
+use super::attributes::{has_quoted_value, is_rest_of_value};
 use super::base_cells::{BaseCells, CELL};
 use super::directives::Directives;
 use super::format::{Gff, PRESET};
-use super::schema::{ATTRIBUTES_COLUMN, COMMAS_NOTE, SPELLING_NOTE, identity, official, tag_of};
+use super::schema::{
+    ATTRIBUTES_COLUMN, COMMAS_NOTE, LEFTOVERS_NOTE, SPELLING_NOTE, identity, official, tag_of,
+};
 use super::tree::{ID_COLUMNS, Tree};
 use crate::base::column::{CORRUPT_COLUMN, Column};
 use crate::base::host_rows::Cells;
@@ -44,6 +46,8 @@ pub struct GffEncoder {
     /// Column 9 as it was read. A tag that has a column is taken from there instead.
     attributes: Option<Spelling>,
     identities: HashSet<String>,
+    /// Whether `attributes` gives only a second ID, and values with no tag.
+    has_only_leftovers: bool,
 }
 
 impl Encoder for GffEncoder {
@@ -74,7 +78,9 @@ impl Encoder for GffEncoder {
         }
         plan.leave_out(request, is_used, &[]);
         let (directives, tree) = (Directives::carried_by(columns)?, Tree::new(columns));
-        Ok(Self { base, directives, tree, tags, attributes, identities })
+        let has_only_leftovers =
+            attributes.is_some_and(|it| columns[it.ordinal].metadata.contains_key(LEFTOVERS_NOTE));
+        Ok(Self { base, directives, tree, tags, attributes, identities, has_only_leftovers })
     }
 
     fn header(&self, out: &mut Vec<u8>) -> Result<()> {
@@ -107,15 +113,28 @@ impl GffEncoder {
         }
         let text = self.attributes.map(|column| row.get(column.ordinal)).transpose()?;
         let Some(text) = text.flatten() else { return Ok(()) };
-        if has_quoted_value(text) {
+        if has_quoted_value(text) && !self.has_only_leftovers {
             return Err(Error::malformed(
                 "`attributes` is written as in GTF; read the tags as columns, and drop that one",
             ));
         }
+        let (mut value_start, mut end, mut is_written, mut ids) = (None, 0, false, 0);
         for pair in items(text, b';') {
-            let tag = items(pair, b'=').next().unwrap_or_default().trim_ascii();
-            let has_column = || self.identities.contains(&identity(&String::from_utf8_lossy(tag)));
-            if self.tags.is_empty() || !pair.is_empty() && !has_column() {
+            let start = end;
+            end += pair.len() + 1;
+            if !value_start.is_some_and(|at| is_rest_of_value(&text[at..start], pair)) {
+                let tag = items(pair, b'=').next().unwrap_or_default();
+                value_start = (tag.len() < pair.len()).then_some(start + tag.len());
+                let tag = identity(&String::from_utf8_lossy(tag.trim_ascii()));
+                ids += usize::from(tag == "id");
+                is_written = match self.has_only_leftovers {
+                    true => value_start.is_some() && (tag.is_empty() || tag == "id" && ids > 1),
+                    false => {
+                        self.tags.is_empty() || !pair.is_empty() && !self.identities.contains(&tag)
+                    }
+                };
+            }
+            if is_written {
                 CELL.alone.put(pair, out)?;
                 out.push(b';');
             }

@@ -144,7 +144,7 @@ pub fn check_start(bed: &mut RawReader) -> Result<()> {
 }
 
 /// The path with this extension in place of its own, in the same letter case.
-fn beside(bed: &str, extension: &str) -> String {
+pub fn beside(bed: &str, extension: &str) -> String {
     match bed.rsplit_once('.').filter(|(_, own)| !own.contains('/')) {
         Some((stem, "BED")) => format!("{stem}.{}", extension.to_ascii_uppercase()),
         Some((stem, _)) => format!("{stem}.{extension}"),

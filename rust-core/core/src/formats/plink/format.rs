@@ -48,6 +48,10 @@ impl Format for Plink {
         PlinkParser::open(context, &self.fileset, &self.options, output)
     }
 
+    fn companions(&self, path: &str) -> Vec<String> {
+        ["bim", "fam"].map(|extension| super::fileset::beside(path, extension)).into()
+    }
+
     fn needs(&self, has_schema: bool) -> Needs {
         Needs {
             survey: (!has_schema).then_some(SurveyOf::Headers),

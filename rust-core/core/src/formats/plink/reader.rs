@@ -136,7 +136,7 @@ impl<S: Sink> Parser<S> for PlinkParser<S> {
         Ok(true)
     }
 
-    fn review(&mut self, problems: &mut Problems, _: bool) {
+    fn review(&mut self, problems: &mut Problems) {
         if let Some(place) = self.bim.table.text.first_legacy_line.take() {
             problems.warn_of_encoding(format_args!("{place} of its .bim"));
         }

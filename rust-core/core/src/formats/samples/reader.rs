@@ -68,7 +68,7 @@ impl<S: Sink> Parser<S> for SamplesParser {
         for (ordinal, name, scalar, cell) in &self.columns {
             let sex = table.known(Role::Sex, place).filter(|_| *cell == Cell::Sex);
             if let Some(word) = sex.filter(|word| Sex::parse(word).is_none()) {
-                output.problems.bad_value(name, word, "is not 1, 2, M, F, male or female")?;
+                output.problems.odd_value(name, word, "is not 1, 2, M, F, male or female")?;
             }
             if let Some(text) = cell.of(table, place) {
                 output.scalar(S::field(row, *ordinal), *scalar, text, name)?;
@@ -77,5 +77,5 @@ impl<S: Sink> Parser<S> for SamplesParser {
         output.sink.end_row(row).map(|()| true)
     }
 
-    fn review(&mut self, _: &mut Problems, _: bool) {}
+    fn review(&mut self, _: &mut Problems) {}
 }

@@ -1,56 +1,63 @@
 //! The INFO column as one map of text.
 
-use foldhash::HashSet;
-
+use super::cells::QUAL;
 use super::info::Info;
-use crate::base::schema::{Field, Type};
+use super::record::Record;
+use crate::base::schema::{Field, Scalar, Type};
 use crate::base::{Result, Strings};
 use crate::sink::{Output, Sink};
-use crate::variants::alleles::Allele;
-use crate::variants::lists::cut_text;
-use crate::variants::section::Section;
+use crate::variants::alleles::{AlleleMap, Remap};
+use crate::variants::columns::QUAL_KEY;
+use crate::variants::lists::remap_entry;
 
 pub struct AttributeMap {
     keys: Strings,
     values: Strings,
     kept: Vec<u8>,
-    /// The keys that the table has in columns of their own.
-    left_out: HashSet<String>,
+    /// Whether it leaves out the values that the table has in columns of their own.
+    has_only_others: bool,
 }
 
 impl AttributeMap {
-    pub fn new(field: &Field, left_out: HashSet<String>) -> Result<Self> {
+    pub fn new(field: &Field, has_only_others: bool) -> Result<Self> {
         field.require(&Type::Map, "a map from string to string")?;
-        Ok(Self {
-            keys: Strings::default(),
-            values: Strings::default(),
-            kept: Vec::new(),
-            left_out,
-        })
+        let (keys, values) = Default::default();
+        Ok(Self { keys, values, kept: Vec::new(), has_only_others })
     }
 
     pub fn put<S: Sink>(
         &mut self,
         output: &mut Output<S>,
         slot: S::Slot,
-        info: &Info,
-        text: &[u8],
-        allele: Option<Allele>,
+        (info, text): (&Info, &[u8]),
+        record: &Record,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         self.keys.clear();
         self.values.clear();
+        let keeps_misfits = output.problems.keeps();
         for pair in &info.pairs {
-            let key = &text[pair.key.clone()];
-            if !self.left_out.is_empty() && self.left_out.contains(&*String::from_utf8_lossy(key)) {
+            let (key, value) =
+                (&text[pair.key.clone()], info.value(pair, text).unwrap_or_default());
+            let remap = map.and_then(|map| Remap::new(map).of(info.rule(pair)));
+            if self.has_only_others
+                && let Some(column) = info.column_of(pair)
+                && (!keeps_misfits || pair.repeat.is_none() && column.holds(value, remap))
+            {
                 continue;
             }
-            let mut value = &text[pair.value.clone().unwrap_or_default()];
-            let cut = || info.declared.cut(Section::Info, &String::from_utf8_lossy(key));
-            if let Some(choice) = allele.and_then(|allele| allele.choice(cut())) {
-                value = cut_text(value, choice, &mut self.kept)?;
-            }
             self.keys.push(key)?;
-            self.values.push(output.unescape(value)?)?;
+            self.values.push(output.unescape(remap_entry(
+                key,
+                value,
+                remap,
+                &mut self.kept,
+            )?)?)?;
+        }
+        let is_free = || self.keys.iter().all(|key| key != QUAL_KEY.as_bytes());
+        if keeps_misfits && !Scalar::Double.holds(record.cells[QUAL]) && is_free() {
+            self.keys.push(QUAL_KEY.as_bytes())?;
+            self.values.push(record.cells[QUAL])?;
         }
         output.sink.put_map(slot, &self.keys, &self.values)
     }

@@ -5,10 +5,10 @@ use crate::base::Result;
 use crate::base::number::{self, Integer, is_missing};
 use crate::base::schema::Field;
 use crate::sink::{Output, Sink};
-use crate::variants::alleles::{Allele, Choice, Cut};
+use crate::variants::alleles::{AlleleMap, Remap};
 use crate::variants::bronze::{self, Encoding, Json, KeyList, Variant};
 use crate::variants::declaration::Kind;
-use crate::variants::lists::{List, cut_text};
+use crate::variants::lists::{List, remap_entry};
 use crate::variants::section::Section;
 
 #[derive(Default)]
@@ -28,7 +28,7 @@ impl Documents {
         slot: S::Slot,
         is_variant: bool,
         keys: &KeyList,
-        split: Option<Choice>,
+        split: Option<Remap>,
         value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
     ) -> Result<()> {
         if is_variant {
@@ -44,21 +44,21 @@ fn write_document<'a, S: Sink>(
     output: &mut Output<S>,
     slot: S::Slot,
     keys: &KeyList,
-    split: Option<Choice>,
+    split: Option<Remap>,
     kept: &mut Vec<u8>,
     value_at: impl Fn(usize) -> Option<Option<&'a [u8]>>,
 ) -> Result<()> {
     encoding.begin();
     for (rank, entry) in keys.entries.iter().enumerate() {
         let Some(value) = value_at(entry.position) else { continue };
-        let choice = split.map(|split| Choice { cut: entry.cut, ..split });
+        let remap = split.and_then(|split| split.of(entry.rule));
         encoding.key(keys, rank);
         match (entry.kind, value) {
             (Some(Kind::Flag), None) => encoding.boolean(true),
             (None, None) => encoding.string(b"")?,
             (Some(_), None) => encoding.null(),
             (Some(kind), Some(text)) if entry.is_list => {
-                let Some(list) = List::cut(text, entry.separator, choice, kept)? else {
+                let Some(list) = List::under(text, entry.separator, remap, kept)? else {
                     encoding.null();
                     continue;
                 };
@@ -69,10 +69,9 @@ fn write_document<'a, S: Sink>(
                 }
                 encoding.end_list();
             }
-            (kind, Some(mut text)) => {
-                if let Some(choice) = choice {
-                    text = cut_text(text, choice, kept)?;
-                }
+            (kind, Some(text)) => {
+                let key = keys.labels.get(rank).splitn(2, |&byte| byte == b' ').last();
+                let text = remap_entry(key.unwrap_or_default(), text, remap, kept)?;
                 write_scalar(encoding, output, kind.unwrap_or(Kind::String), text, keys, rank)?
             }
         }
@@ -107,7 +106,7 @@ fn write_scalar<S: Sink>(
         encoding.double(value, text);
     } else {
         let label = String::from_utf8_lossy(keys.labels.get(rank));
-        output.problems.bad_value(
+        output.problems.odd_value(
             &label,
             text,
             "does not fit its declared type; it stays a string",
@@ -145,7 +144,7 @@ impl InfoDocument {
         slot: S::Slot,
         info: &mut Info,
         text: &[u8],
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         if std::mem::take(&mut info.ids_changed) {
             self.shapes.clear();
@@ -174,9 +173,8 @@ impl InfoDocument {
                 self.oldest_shape
             }
         };
-        let value_at =
-            |position: usize| Some(info.pairs[position].value.clone().map(|range| &text[range]));
-        let split = allele.and_then(|allele| allele.choice(Cut::ANY));
+        let value_at = |position: usize| Some(info.value(&info.pairs[position], text));
+        let split = map.map(Remap::new);
         self.documents.put(output, slot, self.is_variant, &self.shapes[index].1, split, value_at)
     }
 }

@@ -6,10 +6,10 @@ use memchr::memmem::Finder;
 
 use super::cells::{ALT, CHROM, FORMAT, INFO, REF, SAMPLES};
 use super::header::Header;
-use super::info::last_value;
+use super::info::values_of;
 use crate::base::items;
 use crate::base::number::{self, Integer, is_missing};
-use crate::variants::alleles::Allele;
+use crate::variants::alleles::AlleleMap;
 use crate::variants::extent::{end_by_length, end_of_split_row, is_spanning};
 use crate::variants::site::characters;
 
@@ -19,10 +19,11 @@ pub const KEYS: [&str; 3] = ["END", "CHR2", "SVLEN"];
 static FINDERS: LazyLock<[Finder<'static>; 3]> =
     LazyLock::new(|| ["END=", "CHR2=", "SVLEN="].map(Finder::new));
 
-/// What a file's header lets move `end`. By default, nothing does.
-#[derive(Clone, Copy, Default)]
+/// What a file's header lets move `end`.
+#[derive(Clone, Copy)]
 pub struct EndRule {
-    uses_info: bool,
+    /// As in the bronze layout.
+    pub is_by_ref_alone: bool,
     /// Whether lengths stand in for a missing END.
     uses_lengths: bool,
     has_svlen: bool,
@@ -43,11 +44,19 @@ pub struct End<'a> {
 impl EndRule {
     pub fn of(header: &Header) -> Self {
         Self {
-            uses_info: true,
+            is_by_ref_alone: false,
             uses_lengths: header.version >= (4, 4) || header.info.get("END").is_none(),
             has_svlen: header.info.get("SVLEN").is_some(),
             has_len: header.format.get("LEN").is_some(),
         }
+    }
+
+    pub fn in_full(self) -> Self {
+        Self { is_by_ref_alone: false, ..self }
+    }
+
+    pub fn in_layout(self, is_bronze: bool) -> Self {
+        Self { is_by_ref_alone: is_bronze, ..self }
     }
 
     pub fn reads_len(self) -> bool {
@@ -66,7 +75,7 @@ impl EndRule {
             lacks_info_end: false,
             is_by_lengths: false,
         };
-        if !self.uses_info {
+        if self.is_by_ref_alone {
             return end;
         }
         let [end_key, contig_key, _] = &*FINDERS;
@@ -95,20 +104,21 @@ impl EndRule {
 
     /// The farthest that any version of htslib may take a record to reach.
     pub fn reach(cells: &[&[u8]; 10], start: i64) -> i64 {
-        let every = Self { uses_info: true, uses_lengths: true, has_svlen: true, has_len: true };
+        let every =
+            Self { is_by_ref_alone: false, uses_lengths: true, has_svlen: true, has_len: true };
         let by_lengths = cells[ALT].contains(&b'<').then(|| every.farthest(cells, start)).flatten();
         let written = info_value(cells, &FINDERS[0]).and_then(number::position);
         written.max(by_lengths).unwrap_or(0).max(start + cells[REF].len() as i64)
     }
 
     /// The end of the split row of one ALT, where the whole record has `whole`.
-    pub fn end_of_alt(self, cells: &[&[u8]; 10], start: i64, whole: End, allele: Allele) -> i64 {
+    pub fn end_of_alt(self, cells: &[&[u8]; 10], start: i64, whole: End, map: &AlleleMap) -> i64 {
         if !whole.is_by_lengths {
             return whole.position;
         }
         let (reference_end, ends) =
             (start + characters(cells[REF]), self.ends_by_length(cells, start));
-        end_of_split_row(whole.position, reference_end, ends, allele.number - 1)
+        end_of_split_row(whole.position, reference_end, ends, map.first_alt())
     }
 
     fn ends_by_length<'a>(
@@ -137,5 +147,6 @@ impl EndRule {
 
 #[inline]
 fn info_value<'a>(cells: &[&'a [u8]; 10], key: &Finder) -> Option<&'a [u8]> {
-    Some(cells[INFO][last_value(cells[INFO], key)?].trim_ascii()).filter(|text| !is_missing(text))
+    Some(cells[INFO][values_of(cells[INFO], key).last()?].trim_ascii())
+        .filter(|text| !is_missing(text))
 }

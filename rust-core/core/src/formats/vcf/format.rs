@@ -11,10 +11,11 @@ use crate::base::filter::Filter;
 use crate::base::options::Options;
 use crate::base::request::Request;
 use crate::contract::{Context, Format, Inferred, Lines, Needs, Parser, Probe, SurveyOf};
-use crate::io::index::{self, IndexedRange, Naming, Preset};
+use crate::io::index::{self, Ends, IndexedRange, Naming, Preset};
 use crate::sink::{Output, Problems, Sink};
 use crate::variants::columns;
 use crate::variants::declarations::Declarations;
+use crate::variants::header_lines::id_in;
 use crate::variants::options::VariantOptions;
 
 pub const PRESET: Preset = Preset { kind: 2, columns: [1, 2, 0] };
@@ -63,25 +64,22 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
         context: &Context,
         output: &mut Output<S>,
     ) -> Result<impl Parser<S> + 'static> {
-        Ok(match Input::open(context)? {
-            Input::Text(mut text) => {
-                let parser = VcfParser::open(context, &self.options, &mut text, output)?;
-                Either::Text(Box::new(Lines { parser, text }))
-            }
-            Input::Bcf(blocks) => {
-                Either::Bcf(Box::new(BcfParser::open(context, &self.options, blocks, output)?))
-            }
-        })
+        open_parser(context, &self.options, output)
     }
 
     fn needs(&self, has_schema: bool) -> Needs {
         let files = !has_schema && !self.options.has_fixed_schema();
         let reads_headers = files || !has_schema && self.options.keep_header;
         Needs {
-            survey: reads_headers.then_some(SurveyOf::Headers),
+            survey: reads_headers.then_some(if files && self.options.looks_at_rows() {
+                SurveyOf::FirstRows
+            } else {
+                SurveyOf::Headers
+            }),
             files,
             cheap_columns: self.options.cheap_columns().to_vec(),
             list_of_samples: Some("genotypes"),
+            more_extensions: if IS_BCF { &[] } else { &["bcf"] },
             ..Needs::default()
         }
     }
@@ -99,7 +97,7 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
     }
 
     fn indexes(&self, filter: &Filter) -> &'static [&'static str] {
-        index::regions_of(filter, !self.options.bronze).map_or(&[], |_| index::SUFFIXES)
+        index::regions_of(filter, self.ends()).map_or(&[], |_| index::SUFFIXES)
     }
 
     fn ranges(
@@ -108,22 +106,50 @@ impl<const IS_BCF: bool> Format for Variants<IS_BCF> {
         index: &str,
         filter: &Filter,
     ) -> Result<Option<Vec<IndexedRange>>> {
-        // The bronze layout's `end` ignores INFO END, and tabix before 1.22 ignores SVLEN and LEN.
-        let mut regions = index::regions_of(filter, false);
-        let by_ends = index::regions_of(filter, !self.options.bronze);
-        let mut dictionary = None;
+        let (mut ends, mut dictionary) = (Ends::Unknown, None);
         // Only a CSI can be that of a BCF, whose header has the names of its contigs.
-        if by_ends != regions || !index.ends_with(".tbi") {
+        if index::depends_on_ends(filter) || !index.ends_with(".tbi") {
             let header;
             (header, dictionary) = Input::open(context)?.header(context, Extras::default())?;
+            // tabix before 1.22 ignores SVLEN and LEN.
             if !EndRule::of(&header).may_count_lengths() {
-                regions = by_ends;
+                ends = self.ends();
             }
         }
         let naming = (dictionary.as_ref())
             .map_or(Naming::Own(PRESET), |dictionary| Naming::Numbered(&dictionary.contigs));
-        regions.map(|regions| context.ranges(index, naming, &regions)).transpose()
+        index::regions_of(filter, ends).map(|it| context.ranges(index, naming, &it)).transpose()
     }
+
+    fn declared_contigs(&self, context: &Context) -> Result<Vec<String>> {
+        let extras = Extras { keep_meta: true, ..Extras::default() };
+        let (header, _) = Input::open(context)?.header(context, extras)?;
+        Ok(header
+            .meta_lines
+            .lines()
+            .filter_map(|it| id_in(it.strip_prefix("##contig=")?))
+            .collect())
+    }
+}
+
+impl<const IS_BCF: bool> Variants<IS_BCF> {
+    fn ends(&self) -> Ends {
+        if self.options.bronze { Ends::OnlyReach } else { Ends::Known }
+    }
+}
+
+pub fn open_parser<S: Sink>(
+    context: &Context,
+    vcf: &VariantOptions,
+    output: &mut Output<S>,
+) -> Result<impl Parser<S> + use<S>> {
+    Ok(match Input::open(context)? {
+        Input::Text(mut text) => {
+            let parser = VcfParser::open(context, vcf, &mut text, output)?;
+            Either::Text(Box::new(Lines { parser, text }))
+        }
+        Input::Bcf(blocks) => Either::Bcf(Box::new(BcfParser::open(context, vcf, blocks, output)?)),
+    })
 }
 
 impl<S: Sink> Parser<S> for Either<S> {
@@ -135,10 +161,17 @@ impl<S: Sink> Parser<S> for Either<S> {
         }
     }
 
-    fn review(&mut self, problems: &mut Problems, has_ended: bool) {
+    fn lacks_end_marker(&self) -> bool {
         match self {
-            Self::Text(parser) => parser.review(problems, has_ended),
-            Self::Bcf(parser) => parser.review(problems, has_ended),
+            Self::Text(parser) => Parser::<S>::lacks_end_marker(&**parser),
+            Self::Bcf(parser) => parser.lacks_end_marker(),
+        }
+    }
+
+    fn review(&mut self, problems: &mut Problems) {
+        match self {
+            Self::Text(parser) => parser.review(problems),
+            Self::Bcf(parser) => parser.review(problems),
         }
     }
 }

@@ -2,21 +2,21 @@
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use memchr::memmem::Finder;
 
 use crate::base::keys::KeyTable;
 use crate::base::number::{self, is_missing};
 use crate::base::schema::{Field, Scalar, Shape};
-use crate::base::{Result, hints, simd};
+use crate::base::{Result, Strings, hints, simd};
 use crate::sink::{Output, Problems, Sink};
-use crate::variants::alleles::{Allele, Cut};
+use crate::variants::alleles::{AlleleMap, AlleleRule, Remap};
 use crate::variants::annotations::Annotations;
 use crate::variants::cast::Cast;
 use crate::variants::columns::path_of;
 use crate::variants::declaration::{Keys, Kind};
-use crate::variants::matching::Matched;
-use crate::variants::options::UNDECLARED;
+use crate::variants::lists::repeat_separator;
+use crate::variants::matching::{KeyMatcher, Matched};
 use crate::variants::section::Section;
 
 /// Up to this many keys, searching for each beats cutting up the whole column.
@@ -37,10 +37,33 @@ pub struct Pair {
     pub id: usize,
     pub key: Range<usize>,
     pub value: Option<Range<usize>>,
+    /// If the key comes again with another value: where [`Info::value`] finds them all.
+    pub repeat: Option<usize>,
+}
+
+/// A key's column in the table, whether or not the query selects it.
+#[derive(Clone)]
+pub enum TableColumn {
+    Flag,
+    Value(Cast),
+    /// It takes any text.
+    Other,
+}
+
+impl TableColumn {
+    pub fn holds(&self, text: &[u8], remap: Option<Remap>) -> bool {
+        match self {
+            Self::Flag => flag_value(text).is_some(),
+            Self::Value(cast) => cast.holds(text, remap),
+            Self::Other => true,
+        }
+    }
 }
 
 #[derive(Default)]
 struct Meaning {
+    rule: AlleleRule,
+    column: Option<TableColumn>,
     /// The index in `Info::found`, if a column wants the key.
     wanted: Option<usize>,
     label: String,
@@ -60,7 +83,7 @@ struct Found {
 struct Column {
     ordinal: usize,
     wanted: usize,
-    cut: Cut,
+    rule: AlleleRule,
     form: Form,
 }
 
@@ -73,10 +96,28 @@ enum Form {
     Annotations(Box<Annotations>),
 }
 
+impl Form {
+    /// Of a field that is no list of structs.
+    fn of(key: &str, field: &Field, declared: &Keys, label: String) -> Result<Self> {
+        let cast = Cast { label, shape: field.shape()?, separator: b',' };
+        let is_boolean = cast.shape == Shape::One(Scalar::Boolean);
+        Ok(match declared.get(key).map(|found| found.kind) {
+            Some(Kind::Flag) => Self::Flag(cast),
+            _ if is_boolean && matches!(key, "DB" | "SOMATIC") => Self::Flag(cast),
+            _ if is_boolean => Self::Switch(cast),
+            _ => Self::Value(cast),
+        })
+    }
+}
+
 pub struct Info {
     pub declared: Keys,
-    /// The keys that have a column in the table, or `None` if some column takes all keys.
-    in_table: Option<HashSet<String>>,
+    in_table: HashMap<String, TableColumn>,
+    takes_every_key: bool,
+    /// Whether the query takes each record for whole, so that leaving a key out would be a loss.
+    pub is_whole: bool,
+    /// For each repeated key of the row in hand, all its values.
+    repeats: Strings,
     wanted: HashMap<String, usize>,
     columns: Vec<Column>,
     /// One for each wanted key, if only those are looked for.
@@ -91,10 +132,24 @@ pub struct Info {
 }
 
 impl Info {
-    pub fn new(declared: Keys, in_table: Option<HashSet<String>>) -> Self {
+    pub fn new(declared: Keys, matcher: &KeyMatcher, takes_every_key: bool) -> Self {
+        let column = |Matched { key, field, .. }: &Matched| {
+            let column = match Form::of(key, field, &declared, String::new()) {
+                Ok(Form::Flag(Cast {
+                    shape: Shape::One(Scalar::String) | Shape::List(_), ..
+                })) => TableColumn::Other,
+                Ok(Form::Flag(_)) => TableColumn::Flag,
+                Ok(Form::Value(cast)) => TableColumn::Value(cast),
+                _ => TableColumn::Other,
+            };
+            (key.clone(), column)
+        };
         Self {
+            in_table: matcher.all().map(column).collect(),
             declared,
-            in_table,
+            takes_every_key,
+            is_whole: false,
+            repeats: Strings::default(),
             wanted: HashMap::default(),
             columns: Vec::new(),
             finders: Some(Vec::new()),
@@ -121,6 +176,9 @@ impl Info {
     ) -> Result<()> {
         let label = format!("INFO {}", matched.key);
         problems.name_field(&label, "", field);
+        if self.takes_every_key {
+            problems.keep_as_text(&label);
+        }
         let declaration = self.declared.get(&matched.key);
         let form = match (field.kind.item_fields(), matched.field.kind.item_fields()) {
             (Some(selected), Some(table)) => {
@@ -131,17 +189,7 @@ impl Info {
                 }
                 Form::Annotations(Box::new(Annotations::new(&label, selected, table, in_file)?))
             }
-            _ => {
-                let cast = Cast { label, shape: field.shape()?, separator: b',' };
-                let is_boolean = cast.shape == Shape::One(Scalar::Boolean);
-                let is_reserved = matches!(matched.key.as_str(), "DB" | "SOMATIC");
-                match declaration.map(|found| found.kind) {
-                    Some(Kind::Flag) => Form::Flag(cast),
-                    _ if is_boolean && is_reserved => Form::Flag(cast),
-                    _ if is_boolean => Form::Switch(cast),
-                    _ => Form::Value(cast),
-                }
-            }
+            _ => Form::of(&matched.key, field, &self.declared, label)?,
         };
         let next = self.wanted.len();
         let wanted = *self.wanted.entry(matched.key.clone()).or_insert(next);
@@ -155,7 +203,7 @@ impl Info {
             }
             _ => {}
         }
-        self.columns.push(Column { ordinal, wanted, cut: matched.cut, form });
+        self.columns.push(Column { ordinal, wanted, rule: matched.rule, form });
         Ok(())
     }
 
@@ -180,6 +228,20 @@ impl Info {
         self.lists_pairs || self.wanted.contains_key(key)
     }
 
+    /// The value of one of [`Info::pairs`], in the INFO column `text`.
+    #[inline]
+    pub fn value<'a>(&'a self, pair: &Pair, text: &'a [u8]) -> Option<&'a [u8]> {
+        pair.repeat.map(|at| self.repeats.get(at)).or_else(|| Some(&text[pair.value.clone()?]))
+    }
+
+    pub fn rule(&self, pair: &Pair) -> AlleleRule {
+        self.table.meaning(pair.id).rule
+    }
+
+    pub fn column_of(&self, pair: &Pair) -> Option<&TableColumn> {
+        self.table.meaning(pair.id).column.as_ref()
+    }
+
     /// Takes in a row's INFO column. Of a repeated key, the last value counts.
     #[inline]
     pub fn index(&mut self, info: InfoText, problems: &mut Problems) -> Result<()> {
@@ -187,8 +249,15 @@ impl Info {
         let (Some(finders), None) = (&self.finders, info.pair_ends) else {
             return self.index_all(info, problems);
         };
+        let mut has_repeat = false;
         for (finder, found) in finders.iter().zip(&mut self.found) {
-            *found = Found { row: self.row, value: last_value(info.text, finder) };
+            let mut values = values_of(info.text, finder);
+            *found = Found { row: self.row, value: values.next() };
+            has_repeat |= values.next().is_some();
+        }
+        if has_repeat {
+            self.row += 1;
+            return self.index_all(info, problems);
         }
         Ok(())
     }
@@ -200,7 +269,7 @@ impl Info {
         if pair_ends.is_none() {
             simd::cell_ends(text, b';', b';', &mut self.pair_ends)?;
         }
-        let mut next = 0;
+        let (mut next, mut repeated) = (0, Vec::new());
         for &end in pair_ends.unwrap_or(&self.pair_ends) {
             let (start, end) = (std::mem::replace(&mut next, end as usize + 1), end as usize);
             let pair = &text[start..end];
@@ -218,11 +287,17 @@ impl Info {
                     String::from_utf8_lossy(spelled.trim_ascii_start())
                 };
                 let is_known = key == "END" || self.declared.get(&key).is_some();
+                let column = self.in_table.get(key.as_ref());
                 Ok(Meaning {
+                    rule: if self.lists_pairs {
+                        self.declared.rule(Section::Info, &key)
+                    } else {
+                        AlleleRule::FIXED
+                    },
+                    column: column.cloned(),
                     wanted: self.wanted.get(key.as_ref()).copied(),
                     label: format!("INFO {key}"),
-                    is_unknown: !is_known
-                        && self.in_table.as_ref().is_some_and(|keys| !keys.contains(key.as_ref())),
+                    is_unknown: !is_known && !self.takes_every_key && column.is_none(),
                     key_len: key.len(),
                     leading_spaces: spelled.len() - spelled.trim_ascii_start().len(),
                     ..Meaning::default()
@@ -232,13 +307,9 @@ impl Info {
             let meaning = self.table.meaning_mut(id);
             let is_repeat = std::mem::replace(&mut meaning.last_row, self.row) == self.row;
             if meaning.is_unknown {
-                report_undeclared(problems, &meaning.label, pair, len)?;
+                report_undeclared(problems, &meaning.label, pair, len, self.is_whole)?;
             } else if is_repeat {
-                problems.bad_value(
-                    &meaning.label,
-                    pair,
-                    "repeats a key; the last value is kept",
-                )?;
+                repeated.push(id);
             }
             if let Some(wanted) = meaning.wanted {
                 let found = &mut self.found[wanted];
@@ -252,9 +323,50 @@ impl Info {
             if !is_repeat {
                 meaning.last_pair = self.pairs.len();
                 let key = start + meaning.leading_spaces;
-                self.pairs.push(Pair { id, key: key..key + meaning.key_len, value });
+                self.pairs.push(Pair { id, key: key..key + meaning.key_len, value, repeat: None });
             } else if value.is_some() {
                 self.pairs[meaning.last_pair].value = value;
+            }
+        }
+        if repeated.is_empty() { Ok(()) } else { self.review_repeats(info, repeated, problems) }
+    }
+
+    /// A key that comes again with the same value loses nothing.
+    #[cold]
+    fn review_repeats(
+        &mut self,
+        info: InfoText,
+        mut ids: Vec<usize>,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        let (mut values, mut start) = (HashMap::<&[u8], Vec<&[u8]>>::default(), 0);
+        for &end in info.pair_ends.unwrap_or(&self.pair_ends) {
+            let pair = &info.text[std::mem::replace(&mut start, end as usize + 1)..end as usize];
+            if let Some(at) = memchr::memchr(b'=', pair) {
+                values.entry(pair[..at].trim_ascii_start()).or_default().push(&pair[at + 1..]);
+            }
+        }
+        self.repeats.clear();
+        ids.sort_unstable();
+        ids.dedup();
+        for meaning in ids.into_iter().map(|id| self.table.meaning(id)) {
+            let key = meaning.label.strip_prefix("INFO ").unwrap_or_default().as_bytes();
+            let Some(all) = values.get(key).filter(|all| all.iter().any(|it| *it != all[0])) else {
+                continue;
+            };
+            let (text, cause) = (
+                all.join(&repeat_separator(key)[..]),
+                "repeats a key, whose column has the last value",
+            );
+            if self.takes_every_key || meaning.wanted.is_none() {
+                problems.odd_value(&meaning.label, &text, cause)?;
+            } else {
+                let advice = "With undeclaredKeys=keep, `attributes` has them all";
+                problems.bad_value(&meaning.label, &text, format_args!("{cause}. {advice}"))?;
+            }
+            if self.lists_pairs && problems.keeps() {
+                self.pairs[meaning.last_pair].repeat = Some(self.repeats.len());
+                self.repeats.push(&text)?;
             }
         }
         Ok(())
@@ -267,7 +379,7 @@ impl Info {
         output: &mut Output<S>,
         row: S::Record,
         text: &[u8],
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
         except: Option<usize>,
     ) -> Result<()> {
         for column in self.columns.iter_mut().filter(|column| Some(column.ordinal) != except) {
@@ -288,11 +400,11 @@ impl Info {
                 continue;
             }
             let value = range.map(|range| &text[range]);
-            let choice = allele.and_then(|allele| allele.choice(column.cut));
+            let remap = map.and_then(|map| Remap::new(map).of(column.rule));
             match (&mut column.form, value) {
-                (Form::Value(cast), Some(value)) => cast.put(output, slot, value, choice)?,
+                (Form::Value(cast), Some(value)) => cast.put(output, slot, value, remap)?,
                 (Form::Annotations(fields), Some(value)) => {
-                    fields.put(output, slot, value, choice)?
+                    fields.put(output, slot, value, remap)?
                 }
                 (Form::Flag(cast), None) => put_flag(output, slot, cast, is_present)?,
                 (Form::Flag(cast), Some(text)) => match flag_value(text) {
@@ -302,7 +414,7 @@ impl Info {
                     }
                     None => {
                         let cause = "is a value on a Flag, which is read as true";
-                        output.problems.misfit(&cast.label, text, cause)?;
+                        output.problems.misfit(&cast.label, Scalar::Boolean, text, cause)?;
                         put_flag(output, slot, cast, true)?
                     }
                 },
@@ -347,18 +459,21 @@ fn report_undeclared(
     label: &str,
     pair: &[u8],
     key_len: usize,
+    is_lost: bool,
 ) -> Result<()> {
-    problems.keepable(label, pair, UNDECLARED, || {
+    problems.undeclared(label, pair, is_lost, || {
         let key = String::from_utf8_lossy(pair[..key_len].trim_ascii_start());
         let kind = if key_len == pair.len() { "boolean" } else { "string" };
         Some(format!("{} {kind}", path_of(Section::Info, &key))).filter(|_| !key.is_empty())
     })
 }
 
-/// The value after the last `KEY=` that starts a pair.
+/// The value after each `KEY=` that starts a pair.
 #[inline]
-pub fn last_value(text: &[u8], finder: &Finder) -> Option<Range<usize>> {
+pub fn values_of(text: &[u8], finder: &Finder) -> impl Iterator<Item = Range<usize>> {
     let starts_pair = |&at: &usize| matches!(text[..at].trim_ascii_end(), [] | [.., b';']);
-    let start = finder.find_iter(text).filter(starts_pair).last()? + finder.needle().len();
-    Some(start..memchr::memchr(b';', &text[start..]).map_or(text.len(), |len| start + len))
+    let starts = finder.find_iter(text).filter(starts_pair).map(|at| at + finder.needle().len());
+    starts.map(|start| {
+        start..memchr::memchr(b';', &text[start..]).map_or(text.len(), |len| start + len)
+    })
 }

@@ -5,6 +5,7 @@ mod bcf;
 mod cells;
 mod documents;
 mod end;
+mod first_rows;
 mod format;
 mod genotypes;
 mod header;

@@ -13,7 +13,7 @@ use crate::base::filter::Filter;
 use crate::contract::{Context, LineParser};
 use crate::io::Text;
 use crate::sink::{Output, Sink};
-use crate::variants::alleles::Allele;
+use crate::variants::alleles::AlleleMap;
 use crate::variants::options::VariantOptions;
 
 pub struct VcfParser<S> {
@@ -33,13 +33,13 @@ impl<S: Sink> VcfParser<S> {
         let Context { request, options, split, .. } = context;
         let mut header = Header::read(text, options, Extras::default())?;
         if header.column_line.is_empty() {
-            output.problems.warn_of_empty_file();
+            output.problems.empty_file()?;
         }
         text.enter(split)?;
         let shape = RowShape {
             samples: header.samples.len(),
             column_line: std::mem::take(&mut header.column_line),
-            end_rule: if vcf.bronze { EndRule::default() } else { EndRule::of(&header) },
+            end_rule: EndRule::of(&header).in_layout(vcf.bronze),
         };
         Ok(Self {
             shape,
@@ -82,15 +82,15 @@ impl SampleData for &Record<'_> {
         (genotypes, diploid): (&mut Genotypes, Option<&mut DiploidRows<S>>),
         output: &mut Output<S>,
         slot: S::Slot,
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         let (format, samples) = (self.cells[FORMAT], self.cells[SAMPLES]);
         if let Some(diploid) = diploid.filter(|_| format == b"GT")
-            && diploid.try_put(genotypes, output, slot, samples, allele)?
+            && diploid.try_put(genotypes, output, slot, samples, map)?
         {
             return Ok(());
         }
-        genotypes.put(output, slot, format, samples, allele)
+        genotypes.put(output, slot, format, samples, map)
     }
 
     fn count(&self, kept: &mut KeptCalls) -> bool {

@@ -2,15 +2,15 @@
 
 use std::cell::OnceCell;
 
-use super::cells::{ALT, CHROM, FORMAT, POS, SAMPLES};
+use super::cells::{ALT, CHROM, FORMAT, POS, REF, SAMPLES};
 use super::end::{End, EndRule};
 use super::header::{FIXED_COLUMNS, is_column_line};
-use crate::base::error::excerpt;
 use crate::base::filter::{Cheap, Filter, Filtered};
 use crate::base::number::{self, is_missing};
 use crate::base::simd::split_cells;
+use crate::base::spreadsheets::is_summary_word;
 use crate::base::{Error, ErrorKind, Result};
-use crate::variants::alleles::Allele;
+use crate::variants::alleles::AlleleMap;
 
 /// What every row of a file must look like.
 pub struct RowShape {
@@ -61,8 +61,11 @@ impl RowShape {
             )));
         }
         let cells = split_cells::<10>(line);
+        if cells[REF].is_empty() && is_summary_word(cells[CHROM]) {
+            return Ok(Row::Skipped);
+        }
         let Some(position) = number::position(cells[POS]) else {
-            return Ok(Row::Bad(format!("POS {} is not a whole number", excerpt(cells[POS]))));
+            return Ok(Row::Bad(format!("POS {}", number::position_flaw(cells[POS]))));
         };
         if cells[..=FORMAT].iter().any(|cell| matches!(cell, [b'"', .., b'"'])) {
             return Ok(Row::Bad("a column is in quotes, as a spreadsheet saves it".into()));
@@ -101,9 +104,9 @@ impl<'a> Record<'a> {
 
     /// The end of the whole record, or of the split row of one ALT.
     #[inline]
-    pub fn end_of(&self, allele: Option<Allele>) -> i64 {
-        allele.map_or(self.end().position, |allele| {
-            self.end_rule.end_of_alt(&self.cells, self.start, self.end(), allele)
+    pub fn end_of(&self, map: Option<&AlleleMap>) -> i64 {
+        map.map_or(self.end().position, |map| {
+            self.end_rule.end_of_alt(&self.cells, self.start, self.end(), map)
         })
     }
 
@@ -111,7 +114,9 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn passes(&self, filter: &Filter, is_split: bool) -> bool {
         filter.keeps(self)
-            || is_split && self.cells[ALT].contains(&b',') && self.end().is_by_lengths
+            || is_split
+                && self.cells[ALT].contains(&b',')
+                && self.end_rule.in_full().end(&self.cells, self.start).is_by_lengths
     }
 }
 
@@ -125,13 +130,16 @@ impl Filtered for Record<'_> {
         match column {
             Cheap::Score(cell) => number::double(self.cells[cell]),
             Cheap::Start => Some(self.start as f64),
+            Cheap::Reach if self.end_rule.is_by_ref_alone => {
+                Some(self.end_rule.in_full().end(&self.cells, self.start).position as f64)
+            }
             _ => Some(self.end().position as f64),
         }
     }
 }
 
 /// The row of one ALT, which may end before its record does.
-pub struct SplitRow<'a, 'b>(pub &'a Record<'b>, pub Option<Allele>);
+pub struct SplitRow<'a, 'b>(pub &'a Record<'b>, pub Option<&'a AlleleMap>);
 
 impl Filtered for SplitRow<'_, '_> {
     fn text(&self, column: Cheap) -> Option<&[u8]> {
@@ -139,10 +147,14 @@ impl Filtered for SplitRow<'_, '_> {
     }
 
     fn number(&self, column: Cheap) -> Option<f64> {
-        if column == Cheap::End {
-            Some(self.0.end_of(self.1) as f64)
-        } else {
-            self.0.number(column)
+        let Self(record, map) = *self;
+        match column {
+            Cheap::End => Some(record.end_of(map) as f64),
+            Cheap::Reach => {
+                Some(Record::new(record.cells, record.start, record.end_rule.in_full()).end_of(map)
+                    as f64)
+            }
+            _ => record.number(column),
         }
     }
 }

@@ -16,17 +16,18 @@ use super::recount::{KeptCalls, Recount};
 use crate::base::Result;
 use crate::base::filter::Filter;
 use crate::base::options::Stringency;
-use crate::base::schema::{Scalar, Type};
+use crate::base::request::Request;
+use crate::base::schema::{Field, Scalar, Type};
 use crate::contract::Context;
 use crate::sink::{Output, Sink};
-use crate::variants::alleles::{Allele, Cut};
+use crate::variants::alleles::{AlleleMap, AlleleRule, Remap};
 use crate::variants::cast::Cast;
-use crate::variants::columns::OLD_ALLELES_KEY;
+use crate::variants::columns::{AS_READ_NOTE, COUNT_NOTE, OLD_ALLELES_KEY, QUAL_LABEL};
 use crate::variants::counts;
 use crate::variants::genotypes::Fields;
 use crate::variants::lists::List;
 use crate::variants::matching::KeyMatcher;
-use crate::variants::options::VariantOptions;
+use crate::variants::options::{UndeclaredKeys, VariantOptions};
 use crate::variants::packed::Packer;
 use crate::variants::record::RecordSink;
 use crate::variants::samples::{SampleTable, Samples};
@@ -39,7 +40,7 @@ pub trait SampleData {
         column: (&mut Genotypes, Option<&mut DiploidRows<S>>),
         output: &mut Output<S>,
         slot: S::Slot,
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()>;
 
     /// Returns false if the record has no GT.
@@ -55,7 +56,8 @@ pub struct RowBuilder<S> {
     others_are_ref: bool,
     /// How many ALTs of the record in hand already have their row.
     alts_done: usize,
-    /// The option `region`, which some rows of a split record may miss while others overlap it.
+    map: AlleleMap,
+    /// The options of regions, which some rows of a split record may miss while others overlap it.
     region: Option<Filter>,
     /// The column that says where a split row came from.
     old_alleles: Option<(usize, Cast)>,
@@ -96,7 +98,14 @@ impl<S: Sink> RowBuilder<S> {
             |name: &str| request.schema.iter().find(|field| field.name.eq_ignore_ascii_case(name));
         let matcher = KeyMatcher::new(Section::Info, request.schema.iter(), &header.info);
         let takes_every_key = in_table("attributes").or(in_table("info")).is_some();
-        let mut info = Info::new(header.info, (!takes_every_key).then(|| matcher.keys()));
+        let mut info = Info::new(header.info, &matcher, takes_every_key);
+        let reads_sites =
+            vcf.undeclared_keys != UndeclaredKeys::Drop && reads_sites_of_whole_table(request);
+        let selected = request.columns.iter().filter(|it| matcher.get(&it.name).is_some());
+        info.is_whole = reads_sites && selected.count() == matcher.all().count();
+        if in_table("attributes").is_some() {
+            [QUAL_LABEL, "INFO END"].into_iter().for_each(|it| output.problems.keep_as_text(it));
+        }
         let (names, mut format) = (SampleTable::from(header.samples), Some(header.format));
         let (mut columns, mut old_alleles) = (Vec::new(), None);
         for (ordinal, field) in request.columns.iter().enumerate() {
@@ -133,9 +142,11 @@ impl<S: Sink> RowBuilder<S> {
                 }
                 "attributes" => {
                     info.list_pairs();
-                    let only_others = vcf.keep_undeclared && vcf.flatten_info;
-                    let left_out = if only_others { matcher.keys() } else { Default::default() };
-                    Column::Attributes(Box::new(AttributeMap::new(field, left_out)?))
+                    let is_inferred = in_table(&field.name)
+                        .is_some_and(|it| it.metadata.contains_key(AS_READ_NOTE));
+                    let only_others = is_inferred
+                        || vcf.undeclared_keys == UndeclaredKeys::Keep && vcf.flatten_info;
+                    Column::Attributes(Box::new(AttributeMap::new(field, only_others)?))
                 }
                 "info" => {
                     info.list_pairs();
@@ -146,12 +157,17 @@ impl<S: Sink> RowBuilder<S> {
                     let (schema, problems) = (&request.schema, &mut output.problems);
                     let packer = Packer::of(field, schema, options)?.filter(|_| !vcf.bronze);
                     let field = packer.as_ref().map_or(field, |packer| &packer.column);
-                    let fields = Fields::of_column(field, schema, declared, vcf.bronze, problems)?;
+                    let mut fields =
+                        Fields::of_column(field, schema, declared, vcf.bronze, problems)?;
+                    fields.is_whole = reads_sites && !fields.is_pruned;
                     if names.is_empty() {
                         continue;
                     }
-                    let genotypes =
-                        Genotypes::new(fields, Samples::select(&names, &vcf.sample_lists)?);
+                    let samples = match names.len() > vcf.most_samples {
+                        true => Samples::first(&names, vcf.most_samples)?,
+                        false => Samples::select(&names, &vcf.sample_lists)?,
+                    };
+                    let genotypes = Genotypes::new(fields, samples);
                     match packer {
                         None => {
                             let diploid =
@@ -176,14 +192,17 @@ impl<S: Sink> RowBuilder<S> {
             columns.push((ordinal, column));
         }
         let is_full_scan = request.columns.len() == request.schema.len();
-        if is_full_scan || options.stringency == Stringency::Strict && !request.columns.is_empty() {
+        if is_full_scan
+            || info.is_whole && !takes_every_key
+            || options.stringency == Stringency::Strict && !request.columns.is_empty()
+        {
             info.check_every_key();
         }
         let recounts =
             vcf.recounts && !names.is_empty() && counts::KEYS.iter().any(|key| info.gives(key));
         let kept = recounts.then(|| Samples::select(&names, &vcf.sample_lists)).transpose()?;
         let (splits_alleles, scratch) = (vcf.split_alleles, Vec::new());
-        let region = Filter::of_region(options).filter(|_| splits_alleles);
+        let region = Filter::of_regions(options).filter(|_| splits_alleles);
         let others_are_ref = vcf.others_are_ref;
         Ok(Self {
             columns,
@@ -192,6 +211,7 @@ impl<S: Sink> RowBuilder<S> {
             splits_alleles,
             others_are_ref,
             alts_done: 0,
+            map: AlleleMap::default(),
             region,
             old_alleles,
             scratch,
@@ -234,12 +254,19 @@ impl<S: Sink> RowBuilder<S> {
             region,
             old_alleles,
             scratch,
-            ..
+            map,
+            others_are_ref,
         } = self;
         let cells = &record.cells;
         let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
-        let allele = (split.filter(|alts| alts.len > 1))
-            .map(|alts| Allele::of_split(*alts_done + 1, alts.len, self.others_are_ref));
+        let split = split.filter(|alts| alts.len > 1);
+        if let Some(alts) = split {
+            map.split(*alts_done + 1, alts.len, *others_are_ref);
+            if *alts_done == 0 {
+                map.set_spellings([cells[REF]].into_iter().chain(alts.items()))?;
+            }
+        }
+        let map = split.map(|_| &*map);
         if let Some(recount) = recount.as_mut().filter(|_| *alts_done == 0) {
             recount.load(info_text, alts(record).count(), |kept| samples.count(kept))?;
         }
@@ -247,8 +274,8 @@ impl<S: Sink> RowBuilder<S> {
         if *alts_done == 0 {
             info.index(info_text, &mut output.problems)?;
         }
-        *alts_done = allele.map_or(0, |allele| allele.number % allele.alts);
-        if region.as_ref().is_some_and(|region| !region.keeps(&SplitRow(record, allele))) {
+        *alts_done = split.map_or(0, |alts| (*alts_done + 1) % alts.len);
+        if region.as_ref().is_some_and(|region| !region.keeps(&SplitRow(record, map))) {
             return Ok(());
         }
         let row = output.sink.begin_row()?;
@@ -256,10 +283,10 @@ impl<S: Sink> RowBuilder<S> {
             let slot = S::field(row, *ordinal);
             match column {
                 Column::Cell(cell, cast) => {
-                    let choice = allele
+                    let remap = map
                         .filter(|_| *cell == ALT)
-                        .and_then(|allele| allele.choice(Cut::PER_ALT));
-                    cast.put(output, slot, cells[*cell], choice)?;
+                        .and_then(|map| Remap::new(map).of(AlleleRule::PER_ALT));
+                    cast.put(output, slot, cells[*cell], remap)?;
                 }
                 Column::Start(scalar) => output.integer(slot, *scalar, record.start, "start")?,
                 Column::End(scalar) => {
@@ -272,35 +299,37 @@ impl<S: Sink> RowBuilder<S> {
                                        does. SVLEN and LEN count only from VCF 4.4 on";
                         output.problems.warn_here("no END", || message.into());
                     }
-                    output.integer(slot, *scalar, record.end_of(allele), "end")?;
+                    output.integer(slot, *scalar, record.end_of(map), "end")?;
                 }
-                Column::WasSplit(scalar) => output.boolean(slot, *scalar, allele.is_some(), "")?,
+                Column::WasSplit(scalar) => output.boolean(slot, *scalar, map.is_some(), "")?,
                 Column::Constant(text) => output.sink.put_str(slot, text.as_bytes())?,
                 Column::VariantId(prefix) => {
                     scratch.clear();
                     scratch.extend_from_slice(output.unescape(cells[CHROM])?);
-                    let _ = write!(scratch, "|{}|{}", record.start, record.end_of(allele));
+                    let _ = write!(scratch, "|{}|{}", record.start, record.end_of(map));
                     output.sink.put_str(
                         slot,
                         &hex(prefix.clone().chain_update(&scratch).finalize().into()),
                     )?;
                 }
-                Column::Attributes(map) => map.put(output, slot, info, info_text.text, allele)?,
+                Column::Attributes(attributes) => {
+                    attributes.put(output, slot, (info, info_text.text), record, map)?
+                }
                 Column::InfoDocument(document) => {
-                    document.put(output, slot, info, info_text.text, allele)?
+                    document.put(output, slot, info, info_text.text, map)?
                 }
                 Column::Genotypes(genotypes, diploid) => {
-                    samples.put((genotypes, diploid.as_deref_mut()), output, slot, allele)?
+                    samples.put((genotypes, diploid.as_deref_mut()), output, slot, map)?
                 }
                 Column::Packed(genotypes, diploid, packer) => {
                     packer.put(output, slot, |record, slot| {
-                        samples.put((genotypes, diploid.as_deref_mut()), record, slot, allele)
+                        samples.put((genotypes, diploid.as_deref_mut()), record, slot, map)
                     })?
                 }
             }
         }
-        let old_alleles = old_alleles.as_ref().filter(|_| allele.is_some());
-        info.put(output, row, info_text.text, allele, old_alleles.map(|(ordinal, _)| *ordinal))?;
+        let old_alleles = old_alleles.as_ref().filter(|_| map.is_some());
+        info.put(output, row, info_text.text, map, old_alleles.map(|(ordinal, _)| *ordinal))?;
         if let Some((ordinal, cast)) = old_alleles {
             scratch.clear();
             scratch.extend_from_slice(cells[CHROM]);
@@ -314,6 +343,19 @@ impl<S: Sink> RowBuilder<S> {
         }
         output.sink.end_row(row)
     }
+}
+
+/// Whether the query reads the position and the alleles, of a table that is meant to hold whole
+/// records. A schema of the user's own that has only some columns is not.
+fn reads_sites_of_whole_table(request: &Request) -> bool {
+    let has =
+        |fields: &[Field], name: &&str| fields.iter().any(|it| it.name.eq_ignore_ascii_case(name));
+    let is_inferred = request.schema.iter().any(|it| it.note(COUNT_NOTE).is_some())
+        || ["names", "qual", "filters"].iter().all(|name| has(&request.schema, name));
+    is_inferred
+        && ["start", "referenceAllele", "alternateAlleles"]
+            .iter()
+            .all(|name| has(&request.columns, name))
 }
 
 fn alts<'a>(record: &Record<'a>) -> impl Iterator<Item = &'a [u8]> {

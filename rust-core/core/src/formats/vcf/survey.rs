@@ -1,6 +1,7 @@
 //! What one file's header adds to the schema, and what it says of its people.
 
 use super::end::EndRule;
+use super::first_rows;
 use super::header::Extras;
 use super::input::Input;
 use crate::base::Result;
@@ -26,8 +27,11 @@ pub fn survey(context: &Context, vcf: &VariantOptions) -> Result<Declarations> {
         declarations.counts_lengths = !vcf.bronze
             && header.info.get("END").is_some()
             && EndRule::of(&header).may_count_lengths();
-        declarations.add_keys(Section::Info, &header.info, "");
-        declarations.add_keys(Section::Format, &header.format, "");
+        declarations.add_keys(Section::Info, &header.info, "", context.options);
+        declarations.add_keys(Section::Format, &header.format, "", context.options);
+        if vcf.looks_at_rows() && context.split.is_first() {
+            declarations.misfits = first_rows::misfits(context, vcf, &declarations)?;
+        }
     }
     declarations.set_meta_lines(&header.meta_lines);
     declarations.header_text = header.text;

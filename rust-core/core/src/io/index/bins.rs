@@ -5,7 +5,8 @@
 
 use foldhash::HashMap;
 
-use super::regions::Region;
+use super::regions::{Region, Regions};
+use crate::base::contigs::bare_name;
 use crate::base::{Error, Result};
 
 /// The virtual offsets of the first record, and just past the last.
@@ -13,6 +14,8 @@ pub type Chunk = (u64, u64);
 
 /// The first and last position of a region.
 type Span = (u64, u64);
+
+const MOST_TARGETS_FOR_A_BIN: usize = 32;
 
 pub const TABIX_SHIFT: u32 = 14;
 pub const TABIX_DEPTH: u32 = 5;
@@ -107,32 +110,72 @@ impl<'a> Index<'a> {
         Ok(Self { is_csi, shift, depth, names, contigs: bytes })
     }
 
-    /// Also gives the virtual offset just past the last record of all.
-    pub fn chunks(mut self, regions: &[Region]) -> Result<(Vec<Chunk>, u64)> {
+    /// In file order. Also gives the virtual offset just past the last record of all.
+    pub fn chunks(mut self, regions: &Regions) -> Result<(Vec<Chunk>, u64)> {
         let mut by_contig: HashMap<Option<&[u8]>, Vec<Span>> = HashMap::default();
-        for region in regions {
-            let (first, last) = region.span();
-            let span = (first.min(self.last_position()), last.min(self.last_position()));
-            by_contig.entry(region.contig.as_deref().map(str::as_bytes)).or_default().push(span);
+        for region in regions.listed.iter().flatten() {
+            by_contig.entry(region.contig.as_deref()).or_default().push(self.span(region));
         }
         by_contig.values_mut().for_each(|spans| self.coalesce(spans));
-        let (mut chunks, mut contig) = (Vec::new(), Contig { bins: Vec::new(), linear: &[] });
+        let (mut of_listed, mut of_targets) = (Vec::new(), Vec::new());
+        let mut contig = Contig { bins: Vec::new(), linear: &[] };
         // A bin beyond these holds counts, and not chunks.
         let (real_bins, mut past_last) = (((1 << (3 * self.depth + 3)) - 1) / 7, 0);
         for name in std::mem::take(&mut self.names) {
             self.read_contig(&mut contig)?;
             let all = contig.bins.iter().filter(|bin| bin.number < real_bins).flat_map(Bin::chunks);
             past_last = all.fold(past_last, |past_last, chunk| past_last.max(chunk.1));
-            for spans in [None, Some(name)].iter().filter_map(|key| by_contig.get(key)) {
-                contig.bins.sort_unstable_by_key(|bin| bin.number);
-                // The cost must follow the index's size, and not contigs times regions.
-                let at_once = if spans.len() > contig.bins.len() { spans.len() } else { 1 };
-                spans
-                    .chunks(at_once)
-                    .try_for_each(|some| self.query(&contig, some, &mut chunks))?;
+            for spans in [None, Some(bare_name(name))].iter().filter_map(|key| by_contig.get(key)) {
+                self.query_all(&mut contig, spans, &mut of_listed)?;
             }
+            let intervals = regions.targets.as_ref().map_or(&[][..], |targets| targets.on(name));
+            self.query_targets(&mut contig, intervals, regions, &mut of_targets)?;
         }
+        [&mut of_listed, &mut of_targets].into_iter().for_each(merge);
+        let chunks = match (&regions.listed, &regions.targets) {
+            (_, None) => of_listed,
+            (None, _) => of_targets,
+            _ => in_both(&of_listed, &of_targets),
+        };
         Ok((chunks, past_last))
+    }
+
+    fn query_targets(
+        &self,
+        contig: &mut Contig,
+        intervals: &[(i64, i64)],
+        regions: &Regions,
+        chunks: &mut Vec<Chunk>,
+    ) -> Result<()> {
+        let span = |interval: &(i64, i64)| self.span(&Region::of_interval(*interval, regions.ends));
+        // Reading a small contig whole takes less than going through many targets.
+        if let [first, .., last] = intervals
+            && intervals.len() > MOST_TARGETS_FOR_A_BIN * contig.bins.len()
+        {
+            return self.query_all(contig, &[(span(first).0, span(last).1)], chunks);
+        }
+        let mut spans = Vec::from_iter(intervals.iter().map(span));
+        self.coalesce(&mut spans);
+        self.query_all(contig, &spans, chunks)
+    }
+
+    fn query_all(
+        &self,
+        contig: &mut Contig,
+        spans: &[Span],
+        chunks: &mut Vec<Chunk>,
+    ) -> Result<()> {
+        if !spans.is_empty() {
+            contig.bins.sort_unstable_by_key(|bin| bin.number);
+        }
+        // The cost must follow the index's size, and not contigs times regions.
+        let at_once = if spans.len() > contig.bins.len() { spans.len() } else { 1 };
+        spans.chunks(at_once).try_for_each(|some| self.query(contig, some, chunks))
+    }
+
+    fn span(&self, region: &Region) -> Span {
+        let (first, last) = region.span();
+        (first.min(self.last_position()), last.min(self.last_position()))
     }
 
     fn last_position(&self) -> u64 {
@@ -201,6 +244,28 @@ impl<'a> Index<'a> {
         }
         Ok(())
     }
+}
+
+/// Sorts chunks, and joins those that touch.
+fn merge(chunks: &mut Vec<Chunk>) {
+    chunks.sort_unstable();
+    chunks.dedup_by(|next, kept| {
+        let touches = next.0 <= kept.1;
+        kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
+        touches
+    });
+}
+
+/// Both lists have been merged.
+fn in_both(ours: &[Chunk], theirs: &[Chunk]) -> Vec<Chunk> {
+    let shared = ours.iter().flat_map(|&(start, end)| {
+        let reaching = &theirs[theirs.partition_point(|it| it.1 <= start)..];
+        reaching
+            .iter()
+            .take_while(move |it| it.0 < end)
+            .map(move |it| (it.0.max(start), it.1.min(end)))
+    });
+    shared.collect()
 }
 
 impl Bin<'_> {

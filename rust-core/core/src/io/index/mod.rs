@@ -18,7 +18,7 @@ use bins::Index;
 pub use bins::{Naming, Preset};
 pub use builder::{IndexBuilder, IndexKind};
 pub use order::Order;
-pub use regions::{Region, regions_of};
+pub use regions::{Ends, Regions, depends_on_ends, regions_of};
 
 pub const SUFFIXES: &[&str] = &["tbi", "csi"];
 
@@ -39,14 +39,13 @@ pub struct IndexedRange {
 pub fn ranges(
     index: Arc<dyn ByteSource>,
     naming: Naming,
-    regions: &[Region],
+    regions: &Regions,
     file: &Arc<dyn ByteSource>,
     options: &Options,
 ) -> Result<Vec<IndexedRange>> {
     let bytes = inflate(index, options)?;
-    let (mut chunks, past_last) = Index::parse(&bytes, naming)?.chunks(regions)?;
+    let (chunks, past_last) = Index::parse(&bytes, naming)?.chunks(regions)?;
     ending::check(file, past_last, matches!(naming, Naming::Own(_)))?;
-    chunks.sort_unstable();
     let mut ranges: Vec<IndexedRange> = Vec::new();
     for (first, past_last) in chunks {
         let (start, end) = (first >> 16, (past_last >> 16) + 1);

@@ -1,50 +1,82 @@
 //! The regions that a filter confines rows to.
 
+use std::sync::Arc;
+
+use crate::base::contigs::bare_name;
 use crate::base::filter::{Cheap, Filter};
+use crate::base::targets::Targets;
 
 /// A longer list is replaced by one that covers it.
 const MOST_REGIONS: usize = 1 << 20;
 
+/// Which of a row's ends are sure to lie within the interval that an index has for it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ends {
+    Known,
+    /// `Cheap::Reach`, and not the column `end`.
+    OnlyReach,
+    Unknown,
+}
+
+/// A row must be in one of the listed regions, and in one of the targets.
+pub struct Regions {
+    pub(super) listed: Option<Vec<Region>>,
+    /// They may be very many, so only those of an index's own contigs become regions.
+    pub(super) targets: Option<Arc<Targets>>,
+    pub(super) ends: Ends,
+}
+
 /// Holds the rows whose indexed interval reaches `reaches` and starts by `starts_by`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Region {
-    /// `None` is any contig.
-    pub contig: Option<String>,
-    pub reaches: f64,
-    pub starts_by: f64,
+pub(super) struct Region {
+    /// A bare name. `None` is any contig.
+    pub contig: Option<Vec<u8>>,
+    reaches: f64,
+    starts_by: f64,
 }
 
 const ANYWHERE: Region =
     Region { contig: None, reaches: f64::NEG_INFINITY, starts_by: f64::INFINITY };
 
-/// `None` if the filter confines nothing. Unless the index `knows_ends`, a row's `end` may lie past
-/// the interval that the index has for it.
-pub fn regions_of(filter: &Filter, knows_ends: bool) -> Option<Vec<Region>> {
+/// `None` if the filter confines nothing.
+pub fn regions_of(filter: &Filter, ends: Ends) -> Option<Regions> {
+    let (listed, targets) = (listed(filter, ends), targets(filter).cloned());
+    (listed.is_some() || targets.is_some()).then_some(Regions { listed, targets, ends })
+}
+
+/// Whether knowing the ends would confine the rows further.
+pub fn depends_on_ends(filter: &Filter) -> bool {
+    targets(filter).is_some() || listed(filter, Ends::Known) != listed(filter, Ends::Unknown)
+}
+
+fn targets(filter: &Filter) -> Option<&Arc<Targets>> {
+    match filter {
+        Filter::All(parts) => parts.iter().find_map(targets),
+        Filter::Overlaps(targets, None) => Some(targets),
+        _ => None,
+    }
+}
+
+fn listed(filter: &Filter, ends: Ends) -> Option<Vec<Region>> {
+    let on = |contig: &[u8]| Region { contig: Some(contig.into()), ..ANYWHERE };
     let regions = match filter {
-        Filter::Any(parts) => parts
-            .iter()
-            .map(|part| regions_of(part, knows_ends))
-            .collect::<Option<Vec<_>>>()?
-            .concat(),
-        Filter::All(parts) => {
-            parts.iter().filter_map(|part| regions_of(part, knows_ends)).reduce(both)?
+        Filter::Any(parts) => {
+            parts.iter().map(|part| listed(part, ends)).collect::<Option<Vec<_>>>()?.concat()
         }
+        Filter::All(parts) => parts.iter().filter_map(|part| listed(part, ends)).reduce(both)?,
         Filter::Among(Cheap::Contig, names, true) => {
-            names.iter().map(|name| Region { contig: Some(name.clone()), ..ANYWHERE }).collect()
+            names.iter().map(|name| on(bare_name(name.as_bytes()))).collect()
         }
-        Filter::Within(column @ (Cheap::Start | Cheap::End), ranges) => (ranges.iter())
-            .map(|&(least, most)| match (column, knows_ends) {
-                (Cheap::End, false) => Region { starts_by: most, ..ANYWHERE },
-                _ => Region { contig: None, reaches: least, starts_by: most },
-            })
-            .collect(),
-        Filter::Overlaps(targets, None) => (targets.all())
-            .map(|(contig, (start, end))| Region {
-                contig: Some(contig.to_owned()),
-                reaches: if knows_ends { start as f64 + 1.0 } else { ANYWHERE.reaches },
-                starts_by: end as f64 - 1.0,
-            })
-            .collect(),
+        Filter::Contig(name, None) => vec![on(name)],
+        Filter::Within(column @ (Cheap::Start | Cheap::End | Cheap::Reach), ranges) => (ranges
+            .iter())
+        .map(|&(least, most)| match (column, ends) {
+            (Cheap::End, Ends::OnlyReach) | (Cheap::End | Cheap::Reach, Ends::Unknown) => {
+                Region { starts_by: most, ..ANYWHERE }
+            }
+            _ => Region { contig: None, reaches: least, starts_by: most },
+        })
+        .collect(),
         _ => return None,
     };
     let is_anywhere = |region: &Region| {
@@ -69,6 +101,12 @@ fn both(ours: Vec<Region>, theirs: Vec<Region>) -> Vec<Region> {
 }
 
 impl Region {
+    /// Of a target, on whatever contig.
+    pub fn of_interval((start, end): (i64, i64), ends: Ends) -> Self {
+        let reaches = if ends == Ends::Unknown { ANYWHERE.reaches } else { start as f64 + 1.0 };
+        Self { contig: None, reaches, starts_by: end as f64 - 1.0 }
+    }
+
     /// Positions, inclusive, that the interval of each row in the region touches.
     pub fn span(&self) -> (u64, u64) {
         // A row that starts by `starts_by` and reaches further covers every position between.

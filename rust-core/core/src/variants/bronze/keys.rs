@@ -4,7 +4,7 @@ use super::spelling;
 use crate::base::schema::{Field, Scalar, Type};
 use crate::base::{Result, Strings};
 use crate::sink::{Sink, variant_bytes};
-use crate::variants::alleles::Cut;
+use crate::variants::alleles::AlleleRule;
 use crate::variants::declaration::{Keys, Kind};
 use crate::variants::section::Section;
 
@@ -40,7 +40,7 @@ pub struct Entry {
     /// `None` if the header does not declare it.
     pub kind: Option<Kind>,
     pub is_list: bool,
-    pub cut: Cut,
+    pub rule: AlleleRule,
     pub separator: u8,
 }
 
@@ -82,7 +82,7 @@ impl KeyList {
             entries.push(Entry {
                 position,
                 kind: if is_genotype { Some(Kind::String) } else { found.map(|found| found.kind) },
-                cut: declared.cut(section, &String::from_utf8_lossy(key)),
+                rule: declared.rule(section, &String::from_utf8_lossy(key)),
                 is_list: found.is_some_and(|found| found.is_list),
                 separator: if section == Section::Format && key == b"FT" { b';' } else { b',' },
             });

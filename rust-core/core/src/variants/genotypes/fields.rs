@@ -1,11 +1,11 @@
 //! What fills each field of the genotype struct.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use crate::base::Result;
 use crate::base::schema::{Field, Scalar, Shape, Type};
 use crate::sink::Problems;
-use crate::variants::alleles::Cut;
+use crate::variants::alleles::AlleleRule;
 use crate::variants::bronze;
 use crate::variants::cast::Cast;
 use crate::variants::columns::SAMPLE_PARENT;
@@ -18,7 +18,7 @@ pub enum Role {
     SampleId(Scalar),
     Phased(Scalar),
     Calls(Scalar),
-    Value { key: String, cast: Cast, cut: Cut },
+    Value { key: String, cast: Cast, rule: AlleleRule },
     OtherFields,
     Data { is_variant: bool },
 }
@@ -27,10 +27,14 @@ pub struct Fields {
     /// One for each selected field.
     pub roles: Vec<Role>,
     pub declared: Keys,
-    /// The keys that have a field in the table.
-    pub in_table: HashSet<String>,
+    /// The keys that have a field in the table, and how each but GT becomes that field.
+    pub in_table: HashMap<String, Option<Cast>>,
     pub takes_every_key: bool,
     pub is_pruned: bool,
+    /// Whether `otherFields` also takes the text of values that do not fit their fields.
+    pub keeps_misfits: bool,
+    /// Whether the query takes each record for whole, so that leaving a key out would be a loss.
+    pub is_whole: bool,
 }
 
 impl Fields {
@@ -48,7 +52,14 @@ impl Fields {
         let (selected, table) = (column.kind.item_fields())
             .zip(whole.and_then(|whole| whole.kind.item_fields()))
             .ok_or_else(|| column.must_be("an array of structs, or a struct of binary fields"))?;
-        let fields = Self::new(selected, table, declared, bronze)?;
+        let mut fields = Self::new(selected, table, declared, bronze)?;
+        fields.keeps_misfits = fields.takes_every_key && problems.keeps();
+        for key in fields.in_table.keys().filter(|_| fields.takes_every_key) {
+            problems.keep_as_text(&format!("FORMAT {key}"));
+        }
+        if fields.takes_every_key && !bronze {
+            problems.keep_as_text("FORMAT");
+        }
         for (role, field) in fields.roles.iter().zip(selected) {
             if let Role::Value { cast, .. } = role {
                 problems.name_field(&cast.label, SAMPLE_PARENT, field);
@@ -63,20 +74,21 @@ impl Fields {
         let keyed =
             table.iter().zip(&fixed).filter(|(_, role)| role.is_none()).map(|(field, _)| field);
         let matcher = KeyMatcher::new(Section::Format, keyed, &declared);
-        let mut in_table = matcher.keys();
+        let cast_to = |field: &Field, key: &str| -> Result<Cast> {
+            let separator = if key == "FT" { b';' } else { b',' };
+            Ok(Cast { label: format!("FORMAT {key}"), shape: field.shape()?, separator })
+        };
+        let mut in_table = HashMap::from_iter(
+            matcher.all().map(|it| (it.key.clone(), cast_to(it.field, &it.key).ok())),
+        );
         if fixed.iter().flatten().any(|role| matches!(role, Role::Phased(_) | Role::Calls(_))) {
-            in_table.insert("GT".into());
+            in_table.insert("GT".into(), None);
         }
         let role_of = |field: &Field| match (fixed_role(field, bronze)?, matcher.get(&field.name)) {
             (Some(role), _) => Ok(role),
             (None, Some(matched)) => {
-                let separator = if matched.key == "FT" { b';' } else { b',' };
-                let cast = Cast {
-                    label: format!("FORMAT {}", matched.key),
-                    shape: field.shape()?,
-                    separator,
-                };
-                Ok(Role::Value { key: matched.key.clone(), cast, cut: matched.cut })
+                let cast = cast_to(field, &matched.key)?;
+                Ok(Role::Value { key: matched.key.clone(), cast, rule: matched.rule })
             }
             (None, None) => Err(field.must_be("in the table")),
         };
@@ -89,6 +101,8 @@ impl Fields {
                 .flatten()
                 .any(|r| matches!(r, Role::OtherFields | Role::Data { .. })),
             is_pruned: selected.len() < table.len(),
+            keeps_misfits: false,
+            is_whole: false,
         })
     }
 }

@@ -47,6 +47,16 @@ pub fn packed_field(name: &str, form: Form, metadata: &Map<String, Value>) -> Fi
     field.with(TYPE_NOTE, form.to_string())
 }
 
+/// Notes another type for one field of the packed `genotypes` among these columns.
+pub fn set_form(columns: &mut [Column], name: &str, form: Form) {
+    for column in columns.iter_mut().filter(|column| column.is_named("genotypes")) {
+        let Kind::Struct(fields) = &mut column.kind else { continue };
+        for field in fields.iter_mut().filter(|field| field.name == name) {
+            field.metadata.insert(TYPE_NOTE.into(), form.to_string().into());
+        }
+    }
+}
+
 pub fn unpacked_field(name: &str, metadata: &Map<String, Value>) -> Field {
     let kind = form_of(name, metadata).into();
     let mut field = Field { name: name.into(), kind, metadata: metadata.clone() };

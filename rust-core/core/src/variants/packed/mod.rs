@@ -17,4 +17,4 @@ mod value;
 pub use from_structs::{FieldPacker, put_values};
 pub use packer::Packer;
 pub use unpacker::{Decoded, Unpacker};
-pub use value::{decode, encode};
+pub use value::{decode, encode, stated_form};

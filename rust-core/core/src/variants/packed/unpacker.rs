@@ -11,7 +11,7 @@ use crate::variants::record::{Form, Series, structs};
 pub struct Decoded {
     pub name: String,
     /// The type to convert each value to, if any.
-    form: Option<Form>,
+    pub form: Option<Form>,
     bytes: Option<Vec<u8>>,
     series: Series,
 }

@@ -7,12 +7,14 @@ use crate::base::{Error, Result};
 use crate::variants::record::{Form, NO_SAMPLE, Series};
 
 const VERSION: u8 = 1;
+const MOST_SAMPLES: usize = 10_000_000;
 
 /// Replaces what `out` holds. Equal series give equal bytes.
 pub fn encode(series: &Series, out: &mut Vec<u8>) -> Result<()> {
     if series.samples.max(series.item_count()) > MOST_ITEMS {
         return Err(Error::limit(format!("it would have over {MOST_ITEMS} values in one row")));
     }
+    check_samples(series.samples)?;
     out.clear();
     out.extend([VERSION, series.form.code()]);
     put_count(series.samples as u64, out);
@@ -23,6 +25,11 @@ pub fn encode(series: &Series, out: &mut Vec<u8>) -> Result<()> {
     texts::put(&series.texts, out)?;
     out.extend(libdeflater::crc32(out).to_le_bytes());
     Ok(())
+}
+
+/// The type that a value says it has, before it is checked.
+pub fn stated_form(bytes: &[u8]) -> Option<Form> {
+    if let [VERSION, code, ..] = *bytes { Form::of_code(code) } else { None }
 }
 
 /// Any bytes give an error, or a series whose parts agree with each other.
@@ -40,6 +47,7 @@ pub fn decode(bytes: &[u8], series: &mut Series) -> Result<()> {
     }
     series.reset(Form::of_code(from.byte()?).ok_or_else(damaged)?);
     series.samples = from.count(MOST_ITEMS)?;
+    check_samples(series.samples)?;
     let allowed = (NO_SAMPLE, MOST_ITEMS as i64);
     numbers::read_shared(&mut from, series.samples, allowed, &mut series.lengths)?;
     let items = count_items(series).ok_or_else(damaged)?;
@@ -57,6 +65,16 @@ pub fn decode(bytes: &[u8], series: &mut Series) -> Result<()> {
     }
     numbers::read(&mut from, items, series.form.range(), &mut series.numbers)?;
     from.finish()
+}
+
+/// A few bytes can claim any number, and each sample takes memory whatever its value.
+fn check_samples(samples: usize) -> Result<()> {
+    if samples <= MOST_SAMPLES {
+        return Ok(());
+    }
+    Err(Error::limit(format!(
+        "it has {samples} samples, and a row may have at most {MOST_SAMPLES}"
+    )))
 }
 
 /// `None` if a length does not suit the type, or there are too many items.

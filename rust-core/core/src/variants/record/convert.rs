@@ -73,7 +73,8 @@ impl Series {
     fn does_not_fit(&self, form: Form) -> Error {
         Error::malformed(format!(
             "it holds {}, which does not fit {form}, the type of its column; unpack each cohort \
-             before the union, or read them with one schema",
+             before the union, or read them with one schema. To replace a Delta table's rows, set \
+             overwriteSchema",
             self.form
         ))
     }

@@ -98,6 +98,33 @@ impl Form {
         self.item() == Scalar::String
     }
 
+    /// The narrowest type that holds the values of both.
+    pub fn widened(self, other: Self) -> Self {
+        let rank = |form: Self| SCALARS.iter().position(|&it| it == form.item());
+        let item = match (self.item(), other.item()) {
+            _ if self == Self::Map || other == Self::Map => return other,
+            (ours, theirs) if ours == theirs => ours,
+            (Scalar::Boolean | Scalar::String, _) | (_, Scalar::Boolean | Scalar::String) => {
+                Scalar::String
+            }
+            _ if self.is_real() || other.is_real() => Scalar::Double,
+            (ours, theirs) => {
+                if rank(self) > rank(other) {
+                    ours
+                } else {
+                    theirs
+                }
+            }
+        };
+        let is_list =
+            self != Self::TEXT && (matches!(self, Self::List(_)) || matches!(other, Self::List(_)));
+        if is_list { Self::List(item) } else { Self::One(item) }
+    }
+
+    pub fn is_real(self) -> bool {
+        matches!(self.item(), Scalar::Float | Scalar::Double)
+    }
+
     pub fn is_whole(self) -> bool {
         matches!(self.item(), Scalar::Byte | Scalar::Short | Scalar::Int | Scalar::Long)
     }

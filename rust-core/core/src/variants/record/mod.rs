@@ -12,5 +12,5 @@ pub mod structs;
 
 pub use form::Form;
 pub use gather::{Picks, Run};
-pub use series::{NO_SAMPLE, Series, Span};
+pub use series::{NO_SAMPLE, NULL, Series, Span};
 pub use sink::{Place, RecordSink};

@@ -2,9 +2,9 @@
 
 use super::form::Form;
 use super::series::{NO_SAMPLE, NULL, Series, Span};
-use crate::base::Result;
-use crate::base::host_rows::{Cells, WORD, damaged};
+use crate::base::host_rows::{Cells, WORD, bitmap_bytes, damaged};
 use crate::base::schema::{REFERENCE_WIDTH, Scalar};
+use crate::base::{Error, Result};
 use crate::sink::{RowSink, RowSlot, Sink};
 
 /// Which field of a genotype, and how many fields it has.
@@ -125,6 +125,14 @@ pub fn put(
 ) -> Result<()> {
     let present = fields.iter().enumerate().filter_map(|(at, series)| Some((at, (*series)?, 0)));
     let mut present: Vec<(usize, &Series, usize)> = present.collect();
+    let header = WORD + bitmap_bytes(fields.len()) + WORD * fields.len();
+    let least = samples * header + present.iter().map(|(_, it, _)| least_bytes(it)).sum::<usize>();
+    if least > i32::MAX as usize {
+        return Err(Error::limit(format!(
+            "a row's genotypes would take {} MB in Glow's layout, and Spark allows 2 GB; unpack fewer fields or samples",
+            least >> 20
+        )));
+    }
     let list = sink.begin_list(slot, samples, REFERENCE_WIDTH)?;
     for sample in 0..samples {
         if present.iter().all(|(_, series, _)| series.length(sample) == NO_SAMPLE) {
@@ -142,6 +150,15 @@ pub fn put(
     }
     sink.end_list(slot, list);
     Ok(())
+}
+
+/// Of what lies outside the slots of its structs.
+fn least_bytes(series: &Series) -> usize {
+    let Form::List(item) = series.form else { return series.texts.size() };
+    let is_there = |length: &&i64| **length >= 0;
+    let lists = series.lengths.iter().filter(is_there).count() * series.samples
+        / series.lengths.len().max(1);
+    2 * WORD * lists + item.width() * series.item_count() + series.texts.size()
 }
 
 #[inline(always)]

@@ -46,6 +46,10 @@ pub fn cells(table: &SampleTable) -> Vec<(String, Cell)> {
         if matches!(column.role, Role::Phenotype | Role::Other) {
             all.push((names.claim(&column.title), Cell::Text(at)));
         }
+        let is_odd = |place| column.known(place).is_some_and(|it| Sex::parse(it).is_none());
+        if column.role == Role::Sex && (0..table.len()).any(is_odd) {
+            all.push((names.claim("sexAsWritten"), Cell::Text(at)));
+        }
     }
     all
 }

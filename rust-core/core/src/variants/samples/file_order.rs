@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::lists::{contents_option, some_of};
 use super::matching::Matcher;
@@ -11,7 +10,7 @@ use super::people::People;
 use super::table::{self, SampleTable};
 use crate::base::error::excerpt;
 use crate::base::{Error, Result, Strings, name_list};
-use crate::contract::{Role, WriteRequest};
+use crate::contract::{Role, Settled, WriteRequest};
 
 /// What becomes of a sample that is not among the names.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,7 +79,11 @@ impl FileOrder {
             && is_listed
             && request.role != Role::Whole
             && !options.is_on("ignoreMissingSamples")?;
-        let (table, unlisted) = match (in_header, listed, request.settled.as_str()) {
+        let (table, unlisted) = match (
+            in_header,
+            listed,
+            request.settled.as_ref().and_then(|it| it.samples.as_deref()),
+        ) {
             (Some(_), Some(_), _) => {
                 return Err(Error::request(
                     "the option sampleIds cannot go with a vcfHeader, which names its own",
@@ -154,7 +157,7 @@ impl FileOrder {
 
     /// After all the pieces: their samples, if they must be written again with those. It is an
     /// error if an option lists a sample that no row had, since the name is likely misspelt.
-    pub fn unsettled(&self) -> Result<Option<Value>> {
+    pub fn unsettled(&self) -> Result<Option<Settled>> {
         if let Some((option, unmet)) =
             self.checked_option.zip(self.unmet()).filter(|it| !it.1.is_empty())
         {
@@ -164,7 +167,10 @@ impl FileOrder {
                 some_of(&self.table.rows(&unmet)?)
             )));
         }
-        self.is_unsettled.then(|| self.table.encode().map(Value::from)).transpose()
+        let cause =
+            "the rows differ in their samples: list them all in the option sampleIds".into();
+        let samples = self.is_unsettled.then(|| self.table.encode()).transpose()?;
+        Ok(samples.map(|it| Settled { samples: Some(it), cause, ..Settled::default() }))
     }
 
     /// For a row that has just the file's samples in their order, and so needs no placing.

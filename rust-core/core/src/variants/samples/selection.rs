@@ -32,6 +32,16 @@ impl Samples {
         Ok(samples)
     }
 
+    /// Only the first `most` of them.
+    pub fn first(all: &SampleTable, most: usize) -> Result<Self> {
+        let kept_names = Strings::of(all.names().iter().take(most))?;
+        Ok(Self {
+            in_file: all.len(),
+            runs: std::iter::once(0..kept_names.len()).collect(),
+            kept_names,
+        })
+    }
+
     /// Of a file that gives no names, so that no list can name any of them.
     pub fn unnamed(in_file: usize, lists: &[SampleList]) -> Self {
         let keeps_all = lists.iter().all(|list| !list.keeps);

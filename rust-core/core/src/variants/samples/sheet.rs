@@ -7,13 +7,12 @@ use super::parents;
 use super::table::{Origin, Role, SampleColumn, SampleTable};
 use super::titles::{id_rank, is_individual_id, role_of_title};
 use crate::base::error::{Place, excerpt};
-use crate::base::{Error, Result, is_one_of};
-use crate::variants::tables::SPREADSHEET_ERRORS;
+use crate::base::spreadsheets::{SPREADSHEET_ERRORS, is_summary_word};
+use crate::base::{Error, Result};
 
 const DELIMITERS: [u8; 4] = *b"\t,;|";
 /// How far down the row of titles is looked for.
 const MOST_LINES_ABOVE: usize = 100;
-const SUMMARY_WORDS: &[&str] = &["total", "totals", "total:", "grand total", "subtotal", "sum"];
 
 #[derive(Default)]
 pub struct Sheet {
@@ -248,7 +247,7 @@ impl Titles {
         match name {
             _ if filled == 0 || is_comment(first) || cells == self.cells => Row::Skipped,
             _ if has_open_quote(raw) => Row::Bad(OPEN_QUOTE.into()),
-            _ if is_one_of(first.as_bytes(), SUMMARY_WORDS) => Row::Skipped,
+            _ if is_summary_word(first.as_bytes()) => Row::Skipped,
             // With spaces between cells, a short row cannot say which one it lacks.
             _ if cells.len() < width
                 && (self.delimiter == b' ' || filled == 1 && first.contains(' ')) =>

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
 use super::index::{Entry, HEAD_BYTES, Index};
+use super::probabilities::Phasing;
 use super::sample_file;
 use super::variant::{VariantEncoder, put_short_text};
 use crate::base::host_rows::Cells;
@@ -38,6 +39,7 @@ pub struct BgenWriter {
 #[derive(Deserialize, Serialize)]
 struct Note {
     samples: SamplesMet,
+    phasing: Phasing,
     variants: u64,
     head: Vec<u8>,
     entries: Vec<Entry>,
@@ -177,7 +179,13 @@ impl Writer for BgenWriter {
         }
         self.sink.finish(&[])?;
         let (entries, head) = (self.index.take().unwrap_or_default().entries, self.head.clone());
-        let note = Note { samples: self.order().met()?, variants: self.variants, head, entries };
+        let note = Note {
+            samples: self.order().met()?,
+            phasing: self.encoder.probabilities.phasing,
+            variants: self.variants,
+            head,
+            entries,
+        };
         let note = serde_json::to_vec(&note).map_err(Error::request)?;
         Ok(Ending { sidecar: Some(note), ..Ending::default() })
     }
@@ -185,7 +193,8 @@ impl Writer for BgenWriter {
 
 impl Join for BgenWriter {
     fn note(&mut self, note: &[u8]) -> Result<()> {
-        let Note { samples, variants, head, entries } = from_json(note)?;
+        let Note { samples, phasing, variants, head, entries } = from_json(note)?;
+        self.encoder.probabilities.phasing.absorb(phasing);
         self.variants += variants;
         Self::keep_head(&mut self.head, &head);
         if let Some(index) = &mut self.index {
@@ -195,7 +204,7 @@ impl Join for BgenWriter {
     }
 
     fn finish(&mut self) -> Result<Ending> {
-        if let Some(settled) = self.order().unsettled()? {
+        if let Some(settled) = self.encoder.probabilities.unsettled()? {
             return Ok(Ending { settled: Some(settled), ..Ending::default() });
         }
         self.end()

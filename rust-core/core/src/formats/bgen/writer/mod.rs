@@ -4,6 +4,7 @@ mod file;
 mod index;
 mod probabilities;
 mod rounding;
+mod sample;
 mod sample_file;
 mod variant;
 

@@ -32,8 +32,11 @@ impl Numbers {
         u32::MAX >> (32 - self.bits)
     }
 
-    pub fn reserve(&mut self, count: usize) -> Result<()> {
-        Ok(self.bytes.try_reserve(count.saturating_mul(4))?)
+    /// Leaves it empty, with room for `count` numbers.
+    pub fn restart(&mut self, count: usize) -> Result<()> {
+        self.end();
+        self.bytes.clear();
+        Ok(self.bytes.try_reserve((count * self.bits as usize).div_ceil(8))?)
     }
 
     #[inline(always)]

@@ -101,9 +101,6 @@ impl VariantEncoder {
     fn put_block(&mut self, row: &Cells, out: &mut Vec<u8>) -> Result<()> {
         self.probabilities.put(row, self.sites.site.alleles.len(), &mut self.block)?;
         let (block, start) = (&self.block, out.len());
-        if block.len() > i32::MAX as usize {
-            return Err(Error::limit("its probabilities are over 2 GB; split the row"));
-        }
         // Twice its size holds what any codec makes of a block, once it has a few bytes more.
         out.try_reserve(2 * block.len() + 1024)?;
         out.extend([0; 4]);

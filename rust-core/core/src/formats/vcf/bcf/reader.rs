@@ -8,7 +8,7 @@ use super::site::{Failure, Site};
 use super::values::{Flaw, Speller};
 use crate::base::Result;
 use crate::base::filter::Filter;
-use crate::contract::{Context, Parser, check_end_marker};
+use crate::contract::{Context, Parser};
 use crate::formats::vcf::cells::ALT;
 use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::header::Extras;
@@ -41,7 +41,7 @@ impl<S: Sink> BcfParser<S> {
     ) -> Result<Self> {
         let Context { request, options, .. } = context;
         let (header, dictionary) = read_header(&mut blocks, options, Extras::default())?;
-        let end_rule = if vcf.bronze { EndRule::default() } else { EndRule::of(&header) };
+        let end_rule = EndRule::of(&header).in_layout(vcf.bronze);
         let builder = RowBuilder::plan(context, vcf, header, output)?;
         let (is_old, code_page) = (dictionary.is_old, options.code_page);
         Ok(Self {
@@ -118,8 +118,11 @@ impl<S: Sink> Parser<S> for BcfParser<S> {
         Ok(true)
     }
 
-    fn review(&mut self, problems: &mut Problems, has_ended: bool) {
-        check_end_marker(has_ended && self.records.lacks_end_marker, problems);
+    fn lacks_end_marker(&self) -> bool {
+        self.records.lacks_end_marker
+    }
+
+    fn review(&mut self, problems: &mut Problems) {
         if self.speller.met_legacy_text && self.speller.code_page.is_guess() {
             problems.warn_of_encoding("a value");
         }

@@ -6,12 +6,12 @@ use crate::base::schema::{REFERENCE_WIDTH, Scalar, Shape};
 use crate::base::{Error, Result, items};
 use crate::formats::vcf::genotypes::{
     DiploidRows, Genotypes, SHORT_LIST, Sample, SampleRow, Shortcut, Step, find_differing,
-    keep_chosen,
+    remap_short_list,
 };
 use crate::formats::vcf::recount::KeptCalls;
 use crate::formats::vcf::rows::SampleData;
 use crate::sink::{Draft, Output, Sink};
-use crate::variants::alleles::{Allele, Choice, Cut};
+use crate::variants::alleles::{AlleleMap, AlleleRule, Remap};
 use crate::variants::genotypes::Role;
 
 /// How to try a field of this record with no text between. What that leaves is spelled and cast.
@@ -25,7 +25,7 @@ enum Direct {
     /// Two numbers of one byte, and three of two: AD and PL at most sites.
     Pair,
     Triple,
-    Ints(Cut),
+    Ints(AlleleRule),
     Double,
     /// Only a missing value is quick.
     Text,
@@ -55,7 +55,7 @@ impl SampleData for Samples<'_> {
         (genotypes, diploid): (&mut Genotypes, Option<&mut DiploidRows<S>>),
         output: &mut Output<S>,
         slot: S::Slot,
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         if let (Some(diploid), &[Series { kind: Kind::Int8, offset, stride: 2, .. }]) =
             (diploid, &self.format.series[..])
@@ -69,11 +69,11 @@ impl SampleData for Samples<'_> {
                 diploid_calls(&cells[sample as usize])
                     .filter(|(calls, _)| calls[0].max(calls[1]) < 10)
             };
-            if diploid.put_differing(genotypes, output, slot, (reference[1] == 3, allele), parse)? {
+            if diploid.put_differing(genotypes, output, slot, (reference[1] == 3, map), parse)? {
                 return Ok(());
             }
         }
-        self.put_each(genotypes, output, slot, allele)
+        self.put_each(genotypes, output, slot, map)
     }
 
     fn count(&self, kept: &mut KeptCalls) -> bool {
@@ -101,21 +101,21 @@ impl Samples<'_> {
         genotypes: &mut Genotypes,
         output: &mut Output<S>,
         slot: S::Slot,
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         let Genotypes { fields, samples, layouts, scratch, .. } = genotypes;
         let Self { record, format: Format { series, keys, plan, cell, ends }, speller } = self;
         let (layout, roles, names) =
             (layouts.of(keys, fields)?, &fields.roles, &samples.kept_names);
         layout.report_undeclared(&mut output.problems)?;
-        let steps = if allele.is_some() { &layout.split_steps } else { &layout.steps };
+        let steps = if map.is_some() { &layout.split_steps } else { &layout.steps };
         plan.clear();
         plan.extend(steps.iter().map(|step| {
             let none = Series { key: 0, kind: Kind::Int8, offset: 0, stride: 0 };
             let found = series.get(step.position).copied().unwrap_or(none);
             let is_calls = layout.genotype_at == Some(step.position);
             let is_plain = !is_calls && !speller.is_old;
-            (*step, direct(step, &roles[step.ordinal], found, is_plain, allele.is_some()), found)
+            (*step, direct(step, &roles[step.ordinal], found, is_plain, map.is_some()), found)
         }));
         let calls = layout.genotype_at.and_then(|at| series.get(at));
         let mut ints = [0; SHORT_LIST];
@@ -133,14 +133,14 @@ impl Samples<'_> {
                     let (ordinal, value) = (step.ordinal, found.of(record, sample));
                     let is_put = match *direct {
                         Direct::SampleId => draft.put_str(ordinal, names.get(index)),
-                        Direct::Ints(cut) => {
-                            let choice = allele.and_then(|it| it.choice(cut)).map(|choice| {
+                        Direct::Ints(rule) => {
+                            let remap = map.and_then(|it| Remap::new(it).of(rule)).map(|remap| {
                                 let ploidy = calls.map_or(2, |it| ploidy(it.of(record, sample)));
-                                Choice { ploidy, ..choice }
+                                Remap { ploidy, ..remap }
                             });
-                            put_short_ints(&mut draft, ordinal, value, choice, &mut ints)
+                            put_short_ints(&mut draft, ordinal, value, remap, &mut ints)
                         }
-                        direct => direct.put(&mut draft, ordinal, value, &allele),
+                        direct => direct.put(&mut draft, ordinal, value, map),
                     };
                     if !is_put {
                         left = Some(field);
@@ -152,7 +152,7 @@ impl Samples<'_> {
                 let (slot, value) = (S::field(genotype, step.ordinal), found.of(record, sample));
                 let is_calls = layout.genotype_at == Some(step.position);
                 if let (Role::Value { cast, .. }, None, false) =
-                    (&roles[step.ordinal], allele, is_calls)
+                    (&roles[step.ordinal], map, is_calls)
                 {
                     // It needs none of the sample's other values.
                     ends.clear();
@@ -165,7 +165,7 @@ impl Samples<'_> {
                     let values = series.iter().map(|series| series.of(record, sample));
                     spell_cell(values, layout.genotype_at, speller, cell, ends)?;
                 }
-                let row = SampleRow { text: cell, layout, steps, roles, names, allele };
+                let row = SampleRow { text: cell, layout, steps, roles, names, map };
                 Sample { row: &row, index, start: 0, ends }
                     .put_field(output, slot, step, scratch)?;
             }
@@ -184,7 +184,7 @@ impl Direct {
         draft: &mut impl Draft,
         ordinal: usize,
         value: Vector,
-        allele: &Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> bool {
         match self {
             Self::Phased => match diploid_calls(value.bytes) {
@@ -193,8 +193,8 @@ impl Direct {
             },
             Self::Calls => {
                 let Some((mut calls, _)) = diploid_calls(value.bytes) else { return false };
-                if let Some(kept) = allele {
-                    calls = calls.map(|call| kept.recode(call.into()));
+                if let Some(kept) = map {
+                    calls = calls.map(|call| kept.call(call.into()));
                 }
                 draft.put_ints(ordinal, &calls, 0)
             }
@@ -228,13 +228,13 @@ fn put_short_ints(
     draft: &mut impl Draft,
     ordinal: usize,
     value: Vector,
-    choice: Option<Choice>,
+    remap: Option<Remap>,
     ints: &mut [i32; SHORT_LIST],
 ) -> bool {
     match short_ints(value, ints) {
         (0, _) | (1, 1) => true,
         (len, nulls) if nulls & 1 == 0 => {
-            let (len, nulls) = keep_chosen(&mut ints[..len], nulls, choice);
+            let (len, nulls) = remap_short_list(ints, len, nulls, remap);
             draft.put_ints(ordinal, &ints[..len], nulls)
         }
         _ => false,
@@ -257,7 +257,7 @@ fn direct(step: &Step, role: &Role, series: Series, is_plain: bool, is_split: bo
         (Shortcut::Int, _, 1) => Direct::Int,
         (Shortcut::Ints(_), Kind::Int8, 2) if !is_split => Direct::Pair,
         (Shortcut::Ints(_), Kind::Int16, 3) if !is_split => Direct::Triple,
-        (Shortcut::Ints(cut), _, ..=SHORT_LIST) => Direct::Ints(cut),
+        (Shortcut::Ints(rule), _, ..=SHORT_LIST) => Direct::Ints(rule),
         _ => Direct::None,
     }
 }

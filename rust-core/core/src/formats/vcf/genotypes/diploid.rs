@@ -5,7 +5,7 @@ use crate::base::Result;
 use crate::base::options::Options;
 use crate::base::schema::Field;
 use crate::sink::{Output, Sink};
-use crate::variants::alleles::Allele;
+use crate::variants::alleles::AlleleMap;
 use crate::variants::calls::short_call;
 use crate::variants::genotypes::Moulds;
 
@@ -30,7 +30,7 @@ impl<S: Sink> DiploidRows<S> {
         output: &mut Output<S>,
         slot: S::Slot,
         text: &[u8],
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<bool> {
         let samples = genotypes.samples.in_file;
         if text.len() + 1 != samples * CELL {
@@ -41,7 +41,7 @@ impl<S: Sink> DiploidRows<S> {
         find_differing(cells, reference(is_phased), &mut self.differing);
         // The last cell has no tab.
         self.differing.push(cells.len() as u32);
-        self.put_differing(genotypes, output, slot, (is_phased, allele), |at| parse(text, at))
+        self.put_differing(genotypes, output, slot, (is_phased, map), |at| parse(text, at))
     }
 
     /// Puts REF for all but the `differing` samples, if `parse` gives the calls of each of those.
@@ -51,7 +51,7 @@ impl<S: Sink> DiploidRows<S> {
         genotypes: &mut Genotypes,
         output: &mut Output<S>,
         slot: S::Slot,
-        (is_phased, allele): (bool, Option<Allele>),
+        (is_phased, map): (bool, Option<&AlleleMap>),
         parse: impl Fn(u32) -> Option<([i32; 2], bool)>,
     ) -> Result<bool> {
         if !self.differing.iter().all(|&sample| parse(sample).is_some()) {
@@ -64,7 +64,7 @@ impl<S: Sink> DiploidRows<S> {
         })?;
         for &sample in &self.differing {
             let Some((calls, is_phased)) = parse(sample) else { continue };
-            let calls = calls.map(|call| allele.map_or(call, |allele| allele.recode(call.into())));
+            let calls = calls.map(|call| map.map_or(call, |map| map.call(call.into())));
             self.moulds.change(sink, list, &genotypes.fields, sample as usize, (calls, is_phased));
         }
         Ok(true)

@@ -5,7 +5,7 @@ use super::sample::{Sample, SampleRow, Scratch};
 use crate::base::schema::REFERENCE_WIDTH;
 use crate::base::{Result, simd};
 use crate::sink::{Output, Sink};
-use crate::variants::alleles::Allele;
+use crate::variants::alleles::AlleleMap;
 use crate::variants::genotypes::Fields;
 use crate::variants::samples::Samples;
 
@@ -35,7 +35,7 @@ impl Genotypes {
         slot: S::Slot,
         format: &[u8],
         text: &[u8],
-        allele: Option<Allele>,
+        map: Option<&AlleleMap>,
     ) -> Result<()> {
         let Self { fields, samples, layouts, ends, scratch } = self;
         let layout = layouts.of(format, fields)?;
@@ -55,10 +55,10 @@ impl Genotypes {
             let row = SampleRow {
                 text,
                 layout,
-                steps: if allele.is_some() { &layout.split_steps } else { &layout.steps },
+                steps: if map.is_some() { &layout.split_steps } else { &layout.steps },
                 roles: &fields.roles,
                 names: &samples.kept_names,
-                allele,
+                map,
             };
             let width = if layout.needs_only_first { 1 } else { layout.keys.len().max(1) };
             let is_cell_end = |&end: &u32| text.get(end as usize) != Some(&b':');

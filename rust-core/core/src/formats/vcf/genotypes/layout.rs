@@ -6,11 +6,11 @@ use crate::base::number::is_missing;
 use crate::base::schema::{Scalar, Shape};
 use crate::base::{Result, Strings, items};
 use crate::sink::Problems;
-use crate::variants::alleles::Cut;
+use crate::variants::alleles::{AlleleRule, Meaning};
 use crate::variants::bronze::KeyList;
+use crate::variants::cast::Cast;
 use crate::variants::columns::path_of;
 use crate::variants::genotypes::{Fields, Role};
-use crate::variants::options::UNDECLARED;
 use crate::variants::section::Section;
 
 /// How many FORMAT strings are remembered, and how long. Files alternate among a few.
@@ -24,7 +24,7 @@ pub enum Shortcut {
     Phased,
     Calls,
     Int,
-    Ints(Cut),
+    Ints(AlleleRule),
     /// Only a missing value is quick.
     Other,
     None,
@@ -39,6 +39,21 @@ pub struct Step {
     pub shortcut: Shortcut,
 }
 
+/// A key whose text `otherFields` may take.
+pub struct OtherKey {
+    pub name: Vec<u8>,
+    pub position: usize,
+    pub rule: AlleleRule,
+    pub when: When,
+}
+
+pub enum When {
+    /// It has no field.
+    Always,
+    UnlessItFits(Cast),
+    UnlessItIsCalls,
+}
+
 #[derive(Default)]
 pub struct Layout {
     text: Vec<u8>,
@@ -48,10 +63,12 @@ pub struct Layout {
     pub split_steps: Vec<Step>,
     pub genotype_at: Option<usize>,
     pub local_alts_at: Option<usize>,
-    /// The position and cut of each key that has no field.
-    pub others: Vec<(usize, Cut)>,
+    pub others: Vec<OtherKey>,
+    /// Whether `otherFields` also takes values that have no key.
+    pub keeps_surplus: bool,
     /// The label and position of each key that the header lacks.
     undeclared: Vec<(String, usize)>,
+    is_whole: bool,
     /// The colons after a cell's first value need not be found.
     pub needs_only_first: bool,
     pub document_keys: KeyList,
@@ -88,7 +105,7 @@ impl Layout {
     pub fn report_undeclared(&self, problems: &mut Problems) -> Result<()> {
         for (label, position) in &self.undeclared {
             let key = self.keys.get(*position);
-            problems.keepable(label, key, UNDECLARED, || {
+            problems.undeclared(label, key, self.is_whole, || {
                 Some(format!("{} string", path_of(Section::Format, &String::from_utf8_lossy(key))))
             })?;
         }
@@ -97,8 +114,13 @@ impl Layout {
 
     fn new(format: &[u8], fields: &Fields) -> Result<Self> {
         // A full scan looks at all of a cell, to notice surplus values.
-        let mut layout =
-            Self { text: format.to_vec(), needs_only_first: fields.is_pruned, ..Self::default() };
+        let mut layout = Self {
+            text: format.to_vec(),
+            needs_only_first: fields.is_pruned,
+            is_whole: fields.is_whole,
+            keeps_surplus: fields.keeps_misfits,
+            ..Self::default()
+        };
         let mut positions = HashMap::default();
         for (position, key) in items(format, b':').enumerate().filter(|_| !is_missing(format)) {
             layout.keys.push(key.trim_ascii())?;
@@ -109,14 +131,23 @@ impl Layout {
             || layout.keys.iter().enumerate().filter(|(at, key)| positions.get(key) == Some(at));
         let checks_keys =
             !fields.takes_every_key && fields.roles.iter().any(|r| !matches!(r, Role::SampleId(_)));
-        for (position, key) in distinct().filter(|(_, key)| !key.is_empty()) {
-            let key = String::from_utf8_lossy(key);
-            if !fields.in_table.contains(key.as_ref()) {
-                layout.others.push((position, fields.declared.cut(Section::Format, &key)));
-                if checks_keys && key != "GT" && fields.declared.get(&key).is_none() {
-                    layout.undeclared.push((format!("FORMAT {key}"), position));
-                }
+        for (position, key) in layout.keys.iter().enumerate().filter(|(_, key)| !key.is_empty()) {
+            let (is_last, key) =
+                (positions.get(key) == Some(&position), String::from_utf8_lossy(key));
+            let when = match fields.in_table.get(key.as_ref()).filter(|_| is_last) {
+                None => When::Always,
+                Some(_) if !fields.keeps_misfits => continue,
+                Some(Some(cast)) => When::UnlessItFits(cast.clone()),
+                Some(None) => When::UnlessItIsCalls,
+            };
+            let is_known = is_last && (key == "GT" || fields.declared.get(&key).is_some());
+            if checks_keys && !is_known && matches!(when, When::Always) {
+                layout.undeclared.push((format!("FORMAT {key}"), position));
             }
+            // A map cannot have a key twice, and other programs refuse a FORMAT that does.
+            let name = if is_last { key.to_string() } else { format!("{key}_{}", position + 1) };
+            let rule = fields.declared.rule(Section::Format, &key);
+            layout.others.push(OtherKey { name: name.into(), position, rule, when });
         }
         layout.genotype_at = positions.get(&b"GT"[..]).copied();
         layout.local_alts_at = positions.get(&b"LAA"[..]).copied();
@@ -131,8 +162,7 @@ impl Layout {
                 layout.document_keys.set(Section::Format, distinct(), &fields.declared)?;
             }
             let step = Step { ordinal, position, shortcut: shortcut_for(role) };
-            let is_rewritten =
-                matches!(role, Role::Value { cut, .. } if cut.is_local() || *cut == Cut::CALLS);
+            let is_rewritten = matches!(role, Role::Value { rule, .. } if rule.is_local() || rule.meaning != Meaning::Plain);
             layout.steps.push(step);
             layout.split_steps.push(match is_rewritten {
                 true => Step { shortcut: Shortcut::None, ..step },
@@ -150,9 +180,9 @@ fn shortcut_for(role: &Role) -> Shortcut {
         Role::SampleId(Scalar::String) => Shortcut::SampleId,
         Role::Phased(Scalar::Boolean) => Shortcut::Phased,
         Role::Calls(Scalar::Int) => Shortcut::Calls,
-        Role::Value { cast, cut, .. } => match cast.shape {
+        Role::Value { cast, rule, .. } => match cast.shape {
             Shape::One(Scalar::Int) => Shortcut::Int,
-            Shape::List(Scalar::Int) if cast.separator == b',' => Shortcut::Ints(*cut),
+            Shape::List(Scalar::Int) if cast.separator == b',' => Shortcut::Ints(*rule),
             _ => Shortcut::Other,
         },
         _ => Shortcut::None,

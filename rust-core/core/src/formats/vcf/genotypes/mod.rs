@@ -8,4 +8,4 @@ mod sample;
 pub use diploid::{DiploidRows, find_differing};
 pub use general::Genotypes;
 pub use layout::{Shortcut, Step};
-pub use sample::{SHORT_LIST, Sample, SampleRow, keep_chosen};
+pub use sample::{SHORT_LIST, Sample, SampleRow, remap_short_list};

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::layout::{Layout, Shortcut, Step};
+use super::layout::{Layout, OtherKey, Shortcut, Step, When};
 use crate::base::number::{self, is_missing};
 use crate::base::{Result, Strings};
 use crate::formats::vcf::documents::Documents;
 use crate::sink::{Draft, Output, Problems, Sink};
-use crate::variants::alleles::{Allele, Choice, Cut};
+use crate::variants::alleles::{AlleleMap, AlleleRule, Remap};
 use crate::variants::calls::{Genotype, short_call};
 use crate::variants::genotypes::Role;
-use crate::variants::lists::{List, cut_text};
+use crate::variants::lists::{List, remap_text};
 
 /// The longest list that the shortcut takes: PL for six alleles fits.
 pub const SHORT_LIST: usize = 24;
@@ -22,7 +22,7 @@ pub struct SampleRow<'a> {
     pub steps: &'a [Step],
     pub roles: &'a [Role],
     pub names: &'a Strings,
-    pub allele: Option<Allele>,
+    pub map: Option<&'a AlleleMap>,
 }
 
 #[derive(Default)]
@@ -32,6 +32,7 @@ pub struct Scratch {
     keys: Strings,
     values: Strings,
     kept: Vec<u8>,
+    local: AlleleMap,
 }
 
 pub struct Sample<'a> {
@@ -78,7 +79,7 @@ impl<'a> Sample<'a> {
         &Step { ordinal, position, shortcut }: &Step,
         ints: &mut [i32; SHORT_LIST],
     ) -> bool {
-        let SampleRow { text, names, ref allele, .. } = *self.row;
+        let SampleRow { text, names, map, .. } = *self.row;
         let Some((start, end)) = self.bounds(position) else { return true };
         match shortcut {
             Shortcut::SampleId => draft.put_str(ordinal, names.get(self.index)),
@@ -94,8 +95,8 @@ impl<'a> Sample<'a> {
                 else {
                     return false;
                 };
-                if let Some(kept) = allele {
-                    (first, second) = (kept.recode(first.into()), kept.recode(second.into()));
+                if let Some(kept) = map {
+                    (first, second) = (kept.call(first.into()), kept.call(second.into()));
                 }
                 draft.put_ints(ordinal, &[first, second], 0)
             }
@@ -105,9 +106,9 @@ impl<'a> Sample<'a> {
                 }
                 _ => false,
             },
-            Shortcut::Ints(cut) => {
+            Shortcut::Ints(rule) => {
                 // AD and PL at most sites.
-                if allele.is_none()
+                if map.is_none()
                     && let Some((first, at)) = number_before_comma(text, start)
                     && let Some((second, len)) = number::leading_digits(text, at)
                 {
@@ -121,7 +122,7 @@ impl<'a> Sample<'a> {
                         return draft.put_ints(ordinal, &[first, second, third], 0);
                     }
                 }
-                let Some((len, nulls)) = self.short_list(start..end, cut, ints) else {
+                let Some((len, nulls)) = self.short_list(start..end, rule, ints) else {
                     return false;
                 };
                 draft.put_ints(ordinal, &ints[..len], nulls)
@@ -136,11 +137,12 @@ impl<'a> Sample<'a> {
     fn short_list(
         &self,
         value: Range<usize>,
-        cut: Cut,
+        rule: AlleleRule,
         ints: &mut [i32; SHORT_LIST],
     ) -> Option<(usize, u64)> {
         let (len, nulls) = short_ints(self.row.text, value.start, value.end, ints)?;
-        Some(keep_chosen(&mut ints[..len], nulls, self.choice(cut)))
+        let remap = self.row.map.and_then(|map| Remap::new(map).of(rule));
+        Some(remap_short_list(ints, len, nulls, remap.map(|it| self.with_ploidy(it))))
     }
 
     /// The general path.
@@ -152,7 +154,9 @@ impl<'a> Sample<'a> {
         step: &Step,
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let SampleRow { layout, roles, names, allele, .. } = *self.row;
+        let SampleRow { layout, roles, names, map, .. } = *self.row;
+        let Scratch { documents, keys, values, kept, local, .. } = scratch;
+        let remap = map.map(|map| self.remap(map, local));
         match &roles[step.ordinal] {
             Role::SampleId(scalar) => {
                 output.scalar(slot, *scalar, names.get(self.index), "sampleId")
@@ -160,60 +164,71 @@ impl<'a> Sample<'a> {
             Role::Phased(scalar) => self
                 .genotype()
                 .map_or(Ok(()), |found| output.boolean(slot, *scalar, found.is_phased(), "phased")),
-            Role::Calls(scalar) => self
-                .genotype()
-                .map_or(Ok(()), |found| found.put_calls(output, slot, *scalar, allele)),
-            Role::Value { cast, cut, .. } => cast.put(
+            Role::Calls(scalar) => {
+                self.genotype().map_or(Ok(()), |found| found.put_calls(output, slot, *scalar, map))
+            }
+            Role::Value { cast, rule, .. } => cast.put(
                 output,
                 slot,
                 self.value(step.position).unwrap_or_default(),
-                self.choice(*cut),
+                remap.and_then(|it| it.of(*rule)),
             ),
             Role::OtherFields | Role::Data { .. } if self.ends == [self.start as u32] => Ok(()),
-            Role::OtherFields => self.put_other_fields(output, slot, scratch),
+            Role::OtherFields => {
+                self.gather_other_fields(output, remap, (keys, values), kept)?;
+                output.sink.put_map(slot, keys, values)
+            }
             Role::Data { is_variant } => {
                 let value_at = |position| self.value(position).map(Some);
-                let choice = self.choice(Cut::ANY);
-                scratch.documents.put(
-                    output,
-                    slot,
-                    *is_variant,
-                    &layout.document_keys,
-                    choice,
-                    value_at,
-                )
+                documents.put(output, slot, *is_variant, &layout.document_keys, remap, value_at)
             }
         }
     }
 
-    fn put_other_fields<S: Sink>(
+    fn gather_other_fields<S: Sink>(
         &self,
         output: &mut Output<S>,
-        slot: S::Slot,
-        scratch: &mut Scratch,
+        remap: Option<Remap>,
+        (keys, values): (&mut Strings, &mut Strings),
+        kept: &mut Vec<u8>,
     ) -> Result<()> {
-        scratch.keys.clear();
-        scratch.values.clear();
-        for &(position, cut) in &self.row.layout.others {
-            let mut value = self.value(position).unwrap_or_default();
-            if let Some(choice) = self.choice(cut) {
-                value = cut_text(value, choice, &mut scratch.kept)?;
+        keys.clear();
+        values.clear();
+        let layout = self.row.layout;
+        for OtherKey { name, position, rule, when } in &layout.others {
+            let (mut value, remap) =
+                (self.value(*position).unwrap_or_default(), remap.and_then(|it| it.of(*rule)));
+            match when {
+                When::UnlessItFits(cast) if cast.holds(value, remap) => continue,
+                When::UnlessItIsCalls if Genotype::new(value).is_none_or(Genotype::is_sound) => {
+                    continue;
+                }
+                _ => {}
+            }
+            if let Some(remap) = remap {
+                value = remap_text(value, remap, kept)?;
             }
             if !is_missing(value) {
-                scratch.keys.push(self.row.layout.keys.get(position))?;
-                scratch.values.push(output.unescape(value)?)?;
+                keys.push(name)?;
+                values.push(output.unescape(value)?)?;
             }
         }
-        output.sink.put_map(slot, &scratch.keys, &scratch.values)
+        for position in (layout.keys.len()..self.ends.len()).filter(|_| layout.keeps_surplus) {
+            if let Some(value) = self.value(position).filter(|value| !is_missing(value)) {
+                keys.push(format!("VALUE_{}", position + 1).as_bytes())?;
+                values.push(output.unescape(value)?)?;
+            }
+        }
+        Ok(())
     }
 
     #[cold]
     pub fn report_surplus(&self, problems: &mut Problems) -> Result<()> {
         let mut surplus =
             (self.row.layout.keys.len()..self.ends.len()).filter_map(|at| self.value(at));
-        surplus.find(|value| !is_missing(value)).map_or(Ok(()), |value| {
-            problems.bad_value("FORMAT", value, "is a value with no key; it is left out")
-        })
+        surplus
+            .find(|value| !is_missing(value))
+            .map_or(Ok(()), |value| problems.bad_value("FORMAT", value, "is a value with no key"))
     }
 
     #[inline(always)]
@@ -236,18 +251,19 @@ impl<'a> Sample<'a> {
     }
 
     #[inline]
-    fn choice(&self, cut: Cut) -> Option<Choice> {
-        let mut choice = self.row.allele?.choice(cut)?;
-        if cut.needs_ploidy() {
-            choice.ploidy = self.genotype().map_or(2, Genotype::ploidy);
-        }
-        if cut.is_local()
-            && let Some(at) = self.row.layout.local_alts_at
-            && let Some(alts) = self.value(at).and_then(|text| List::new(text, b','))
-        {
-            choice.local = choice.allele.among(alts.items().map(number::position));
-        }
-        Some(choice)
+    fn with_ploidy<'m>(&self, remap: Remap<'m>) -> Remap<'m> {
+        let genotype = remap.rule.needs_ploidy().then(|| self.genotype()).flatten();
+        Remap { ploidy: genotype.map_or(2, Genotype::ploidy), ..remap }
+    }
+
+    /// For any of this sample's values.
+    fn remap<'m>(&self, map: &'m AlleleMap, local: &'m mut AlleleMap) -> Remap<'m> {
+        let text = self.row.layout.local_alts_at.and_then(|at| self.value(at));
+        let local = text.and_then(|text| List::new(text, b',')).map(|alts| {
+            local.set_local(map, alts.items().map(number::position));
+            &*local
+        });
+        Remap { ploidy: self.genotype().map_or(2, Genotype::ploidy), local, ..Remap::new(map) }
     }
 }
 
@@ -285,14 +301,18 @@ fn short_ints(
     None
 }
 
-/// Moves the kept values to the front, and returns their number and which are null.
+/// Moves the items that a split row keeps to the front. Returns their number, and which are null.
 #[inline]
-pub fn keep_chosen(values: &mut [i32], nulls: u64, choice: Option<Choice>) -> (usize, u64) {
-    let Some(indexes) = choice.and_then(|choice| choice.indexes(values.len())) else {
-        return (values.len(), nulls);
-    };
-    indexes.fold((0, 0), |(to, kept_nulls), from| {
-        values[to] = values[from];
-        (to + 1, kept_nulls | (nulls >> from & 1) << to)
+pub fn remap_short_list(
+    values: &mut [i32; SHORT_LIST],
+    len: usize,
+    nulls: u64,
+    remap: Option<Remap>,
+) -> (usize, u64) {
+    let Some(sources) = remap.and_then(|remap| remap.sources(len)) else { return (len, nulls) };
+    // The sources of a split ascend, so none is overwritten before it is read.
+    sources.iter().flatten().fold((0, 0), |(to, new_nulls), &from| {
+        values[to] = values[from as usize];
+        (to + 1, new_nulls | (nulls >> from & 1) << to)
     })
 }

@@ -1,29 +1,33 @@
 //! A row into a line, and what the pieces of one file must agree on.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::fixed::Fixed;
 use super::header::{self, Meta};
-use super::keys::{self, Form, Key};
-use super::maps::KeyMap;
+use super::info::Info;
 use super::people;
 use super::samples::Genotypes;
 use super::setup;
 use super::used::Used;
-use crate::base::column::Kind;
+use crate::base::column::{Column, Kind};
 use crate::base::host_rows::Cells;
 use crate::base::request::from_json;
 use crate::base::simd::split_cells;
 use crate::base::spelling::{Spelling, WHOLE, put_whole};
 use crate::base::{ByteSource, Error, Result, items};
-use crate::contract::{Encoder, Format, Plan, Role, WriteRequest};
+use crate::contract::{Encoder, Format, Plan, Role, Settled, WriteRequest};
 use crate::formats::vcf::cells;
 use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::format::{Bcf, PRESET, Vcf};
 use crate::io::index::Preset;
 use crate::variants::carried;
+use crate::variants::columns::QUAL_KEY;
 use crate::variants::counts::{AlleleCounts, Staleness, counted_key};
+use crate::variants::declaration::Keys;
+use crate::variants::packed::columns::set_form;
+use crate::variants::record::Form;
 use crate::variants::samples::SampleTable;
 use crate::variants::samples::file_order::{FileOrder, SamplesMet};
 use crate::variants::samples::lists::contents_option;
@@ -33,11 +37,17 @@ use crate::variants::section::Section;
 pub struct VcfEncoder {
     fixed: Fixed,
     end: Option<Spelling>,
-    info: Vec<Key>,
-    /// Which of those may be too wide for an Integer.
-    longs: Vec<usize>,
-    attributes: Option<KeyMap>,
+    info: Info,
     genotypes: Option<Genotypes>,
+    /// What `genotypes` was made from, since a packed field may turn out to have another type.
+    columns: Vec<Column>,
+    given_format: Option<Keys>,
+    /// The codes of those types.
+    field_types: BTreeMap<String, u8>,
+    /// Set whenever one changes.
+    pub was_retyped: bool,
+    /// Whether the header is out.
+    is_past_first_row: bool,
     /// The fields that the user's header lacks, and so must stay null.
     undeclared: Vec<(usize, String)>,
     meta: Meta,
@@ -63,6 +73,7 @@ pub struct VcfEncoder {
 pub struct Facts {
     used: Used,
     samples: SamplesMet,
+    field_types: BTreeMap<String, u8>,
 }
 
 impl Encoder for VcfEncoder {
@@ -88,16 +99,19 @@ impl Encoder for VcfEncoder {
         let is_from_vcf = read.as_ref().is_some_and(|it| it.is_from_vcf());
         let staleness = staleness(request, is_from_vcf)?;
         read.iter().for_each(|read| carried::restore_metadata(&mut columns, read));
+        let field_types =
+            request.settled.as_ref().map(|it| it.field_types.clone()).unwrap_or_default();
+        for (name, form) in
+            field_types.iter().filter_map(|(name, code)| Some((name, Form::of_code(*code)?)))
+        {
+            set_form(&mut columns, name, form);
+        }
         let columns = &columns;
-        let fixed = Fixed::new(columns, is_from_vcf)?;
+        let mut fixed = Fixed::new(columns, is_from_vcf)?;
         let end = Spelling::find(columns, "end", WHOLE)?;
         let given = header::parse_given(&request.options)?;
-        let mut info = Vec::new();
-        for (ordinal, column) in columns.iter().enumerate() {
-            info.extend(Key::of(Section::Info, ordinal, column, given.as_ref().map(|h| &h.info))?);
-        }
-        keys::check_distinct(Section::Info, &info)?;
-        let attributes = KeyMap::find(Section::Info, columns)?;
+        let mut info = Info::new(columns, given.as_ref().map(|header| &header.info))?;
+        let attributes = info.attributes;
         let genotypes = Genotypes::new(columns, given.as_ref().map(|header| &header.format))?;
 
         let mut is_used = vec![false; columns.len()];
@@ -106,7 +120,7 @@ impl Encoder for VcfEncoder {
             attributes.map(|map| map.ordinal),
             genotypes.as_ref().map(Genotypes::ordinal),
         ];
-        let of_keys = info.iter().map(|key| key.ordinal);
+        let of_keys = info.keys.iter().map(|key| key.ordinal);
         fixed
             .ordinals()
             .chain(others.into_iter().flatten())
@@ -116,11 +130,10 @@ impl Encoder for VcfEncoder {
 
         // A header that comes before its rows must know which longs are too wide. That of BCF also
         // numbers every contig, filter and key.
-        let longs: Vec<usize> =
-            (0..info.len()).filter(|&at| info[at].may_be_wide.is_some()).collect();
         let is_previewed =
             |it: &&Genotypes| it.may_be_wide || is_for_bcf && it.other_fields.is_some();
-        let mut previewed: Vec<usize> = longs.iter().map(|&at| info[at].ordinal).collect();
+        let mut previewed: Vec<usize> =
+            info.longs.iter().map(|&at| info.keys[at].ordinal).collect();
         previewed.extend(genotypes.as_ref().filter(is_previewed).map(Genotypes::ordinal));
         if is_for_bcf {
             previewed
@@ -132,22 +145,32 @@ impl Encoder for VcfEncoder {
         }
 
         let (mut meta, undeclared) = match &given {
-            Some(given) => setup::completed(given, &info, genotypes.as_ref())?,
+            Some(given) => setup::completed(given, &info.keys, genotypes.as_ref())?,
             None => (
                 setup::inferred(
                     columns,
                     &read.unwrap_or_default(),
-                    &info,
+                    &info.keys,
                     attributes.is_some(),
                     genotypes.as_ref(),
                 )?,
                 Vec::new(),
             ),
         };
+        if let Some((_, line)) =
+            info.own_line().filter(|(key, _)| !meta.declares(Section::Info, key))
+        {
+            meta.add(line)?;
+        }
+        fixed.contig_lengths = meta.contig_lengths();
+        info.restores_qual = attributes.is_some_and(|it| it.is_as_read)
+            && !is_for_bcf
+            && !meta.declares(Section::Info, QUAL_KEY);
         if has_early_header && end.is_some() {
             meta.declare_end()?;
         }
         let has_ids = genotypes.as_ref().is_some_and(Genotypes::has_sample_ids);
+        let given_format = given.as_ref().map(|header| header.format.clone());
         let in_header = given.filter(|it| !header::leaves_samples_open(it)).map(|it| it.samples);
         let mut used = Used::default();
         for found in &request.findings {
@@ -158,8 +181,11 @@ impl Encoder for VcfEncoder {
             fixed,
             end,
             info,
-            longs,
-            attributes,
+            columns: columns.clone(),
+            given_format,
+            field_types,
+            was_retyped: false,
+            is_past_first_row: false,
             genotypes,
             undeclared,
             end_rules: meta.end_rules()?,
@@ -189,7 +215,9 @@ impl Encoder for VcfEncoder {
     }
 
     fn findings(&mut self) -> Result<Vec<String>> {
-        let all = std::mem::take(&mut self.used);
+        let mut all = std::mem::take(&mut self.used);
+        // BCF holds a value in its declared type, and only a String holds any text.
+        all.wide.extend(std::mem::take(&mut all.misfits).into_iter().filter(|_| self.is_for_bcf));
         let used = if self.is_for_bcf { all } else { Used { wide: all.wide, ..Used::default() } };
         Ok(vec![serde_json::to_string(&used).map_err(Error::request)?])
     }
@@ -197,16 +225,29 @@ impl Encoder for VcfEncoder {
     fn facts(&mut self) -> Result<Facts> {
         // BCF's records have used the numbers of the header as it was.
         let used = if self.is_for_bcf { Used::default() } else { std::mem::take(&mut self.used) };
-        Ok(Facts { used, samples: self.order.met()? })
+        Ok(Facts { used, samples: self.order.met()?, field_types: self.field_types.clone() })
     }
 
     fn absorb(&mut self, facts: Facts) -> Result<()> {
         self.used.absorb(facts.used);
+        let forms = facts
+            .field_types
+            .into_iter()
+            .filter_map(|(name, code)| Some((name, Form::of_code(code)?)));
+        self.retype(forms.collect())?;
         self.order.absorb(facts.samples)
     }
 
-    fn unsettled(&self) -> Result<Option<Value>> {
-        self.order.unsettled()
+    fn unsettled(&self) -> Result<Option<Settled>> {
+        // BCF's records hold numbers in the types of the header as it was.
+        let cause = "the packed rows differ in the types of their fields: write VCF".into();
+        let by_types =
+            (self.is_for_bcf && self.was_retyped).then(|| Settled { cause, ..Settled::default() });
+        Ok(self
+            .order
+            .unsettled()?
+            .or(by_types)
+            .map(|it| Settled { field_types: self.field_types.clone(), ..it }))
     }
 }
 
@@ -244,6 +285,35 @@ impl VcfEncoder {
         header::put_titles(self.order.names(), out)
     }
 
+    /// From now on, each of these packed fields has a type that holds this one too.
+    fn retype(&mut self, forms: Vec<(String, Form)>) -> Result<()> {
+        for (name, form) in forms {
+            let old = self.field_types.get(&name).copied().and_then(Form::of_code);
+            let form = old.map_or(form, |old| old.widened(form));
+            if old == Some(form) {
+                continue;
+            }
+            if self.is_past_first_row && self.role == Role::Whole {
+                return Err(Error::malformed(format!(
+                    "the packed field `{name}` holds {form} here, and the header that came before has a \
+                     narrower type. Set singleFile, or write each cohort apart"
+                )));
+            }
+            set_form(&mut self.columns, &name, form);
+            self.genotypes = Genotypes::new(&self.columns, self.given_format.as_ref())?;
+            let keys = self
+                .genotypes
+                .iter()
+                .flat_map(|it| &it.keys)
+                .filter(|_| self.given_format.is_none());
+            keys.filter(|key| key.column_name == name)
+                .for_each(|key| self.meta.redeclare(&key.line));
+            self.field_types.insert(name, form.code());
+            self.was_retyped = true;
+        }
+        Ok(())
+    }
+
     pub fn sample_count(&self) -> usize {
         self.order.names().len()
     }
@@ -258,11 +328,19 @@ impl VcfEncoder {
         start: i64,
         out: &mut Vec<u8>,
     ) -> Result<Option<(i64, i64)>> {
-        let alts =
-            self.fixed.put(row, start, self.is_header_open.then_some(&mut self.used), out)?;
+        let (text_of_qual, used) =
+            (self.info.text_of_qual(row)?, self.is_header_open.then_some(&mut self.used));
+        let alts = self.fixed.put(row, start, text_of_qual, used, out)?;
         self.alts = alts;
+        if let Some(genotypes) = self.genotypes.as_ref() {
+            self.retype(genotypes.outgrown_fields(row)?)?;
+        }
+        self.is_past_first_row = true;
         let wide_before = self.used.wide.len();
-        self.longs.iter().try_for_each(|&at| self.info[at].note_if_wide(row, &mut self.used))?;
+        self.info
+            .longs
+            .iter()
+            .try_for_each(|&at| self.info.keys[at].note_if_wide(row, &mut self.used))?;
         if let Some(genotypes) = &mut self.genotypes {
             genotypes.place(row, &mut self.order, &mut self.used)?;
             if let Some((_, key)) = self.undeclared.iter().find(|(at, _)| genotypes.has_values(*at))
@@ -283,7 +361,7 @@ impl VcfEncoder {
             return Ok(None);
         }
         let info_start = out.len();
-        self.put_info(row, alts, out)?;
+        self.info.put(row, alts, &mut self.used, out)?;
         self.recount(row, alts, info_start, out)?;
         let info = info_start..out.len();
         match &mut self.genotypes {
@@ -300,53 +378,6 @@ impl VcfEncoder {
         let end = self.settle_end(row, start, info, out)?;
         out.push(b'\n');
         Ok(Some((start, end)))
-    }
-
-    fn put_info(&mut self, row: &Cells, alts: usize, out: &mut Vec<u8>) -> Result<()> {
-        let start = out.len();
-        for key in self.info.iter().filter(|key| !row.is_null(key.ordinal)) {
-            let (pair, is_flag) = (out.len(), matches!(key.form, Form::Flag));
-            if is_flag && row.fixed(key.ordinal) == [0] {
-                continue;
-            }
-            out.extend_from_slice(key.name.as_bytes());
-            if !is_flag {
-                out.push(b'=');
-                let value = out.len();
-                if key.is_empty_list(row) {
-                    key.dots.put(alts, 2, out)
-                } else {
-                    key.put(row, out)?
-                }
-                if out.len() == value {
-                    out.truncate(pair);
-                    continue;
-                }
-            }
-            out.push(b';');
-        }
-        if let Some(map) = self.attributes {
-            map.for_each(row, |name, value| {
-                let has_value =
-                    |key: &Key| key.name.as_bytes() == name && !row.is_null(key.ordinal);
-                if self.info.iter().any(has_value) {
-                    return Ok(());
-                }
-                self.used.note_info(name, value.is_empty());
-                self.used.note_text(Section::Info, name, value);
-                out.extend_from_slice(name);
-                out.extend((!value.is_empty()).then_some(b'='));
-                map.put(value, out)?;
-                out.push(b';');
-                Ok(())
-            })?;
-        }
-        if out.len() == start {
-            out.push(b'.')
-        } else {
-            out.truncate(out.len() - 1)
-        }
-        Ok(())
     }
 
     /// Replaces the counts in the INFO that ends `out`, if they may be stale.

@@ -1,5 +1,7 @@
 //! The seven columns from CHROM to FILTER.
 
+use foldhash::HashMap;
+
 use super::used::Used;
 use crate::base::column::Column;
 use crate::base::host_rows::{Cells, WORD};
@@ -7,7 +9,8 @@ use crate::base::spelling::{
     NUMBER, SCALAR, STRING, STRINGS, Spelling, Style, WHOLE, guard_cell, put_whole,
 };
 use crate::base::{Error, Result, count_items, items};
-use crate::formats::vcf::cells::{ALT, CHROM, FILTER, ID, POS, REF};
+use crate::formats::vcf::cells::{ALT, CHROM, FILTER, ID, POS, QUAL, REF};
+use crate::variants::lift_status::LiftStatus;
 
 static COMMAS: Style = Style::new(b"", b',', b".", b".").reserving(b" ");
 static SEMICOLONS: Style = Style::new(b"", b';', b".", b".").reserving(b" ");
@@ -16,6 +19,9 @@ pub struct Fixed {
     cells: [Option<Spelling>; 7],
     /// Whether the rows were read from VCF, whose IDs are written back as they were.
     is_from_vcf: bool,
+    lift_status: Option<LiftStatus>,
+    /// As the header has them.
+    pub contig_lengths: HashMap<Vec<u8>, i64>,
 }
 
 impl Fixed {
@@ -30,11 +36,20 @@ impl Fixed {
             Spelling::find(columns, "qual", NUMBER)?,
             Spelling::find(columns, "filters", STRINGS)?,
         ];
-        Ok(Self { cells, is_from_vcf })
+        Ok(Self {
+            cells,
+            is_from_vcf,
+            lift_status: LiftStatus::find(columns),
+            contig_lengths: HashMap::default(),
+        })
     }
 
     pub fn ordinals(&self) -> impl Iterator<Item = usize> {
-        self.cells.iter().flatten().map(|column| column.ordinal)
+        self.cells
+            .iter()
+            .flatten()
+            .map(|column| column.ordinal)
+            .chain(self.lift_status.map(|it| it.ordinal))
     }
 
     /// Of the columns that VCF cannot do without.
@@ -52,15 +67,17 @@ impl Fixed {
         start.ok_or_else(|| Error::malformed("`start` is null, or far too large"))
     }
 
-    /// Appends each cell and its tab, and returns how many ALTs the row's lists are for.
+    /// Appends each cell and its tab, and returns how many ALTs the row's lists are for. A null
+    /// QUAL is written as `text_of_qual`, if there is one.
     pub fn put(
         &self,
         row: &Cells,
         start: i64,
+        text_of_qual: Option<&[u8]>,
         mut used: Option<&mut Used>,
         out: &mut Vec<u8>,
     ) -> Result<usize> {
-        let mut alts = 0;
+        let (mut alts, mut contig_length) = (0, None);
         for (cell, column) in self.cells.iter().enumerate() {
             let at = out.len();
             match (cell, column) {
@@ -68,12 +85,18 @@ impl Fixed {
                 (CHROM | REF, Some(column)) if row.is_null(column.ordinal) => {
                     return Err(Error::malformed("`contigName` or `referenceAllele` is null"));
                 }
+                (QUAL, Some(column)) if text_of_qual.is_some() && row.is_null(column.ordinal) => {
+                    COMMAS.alone.put(text_of_qual.unwrap_or_default(), out)?
+                }
                 (ID, Some(column)) => self.put_names(row, column, out)?,
                 (FILTER, Some(column)) => column.put(row, &SEMICOLONS, out)?,
                 (_, Some(column)) => column.put(row, &COMMAS, out)?,
                 (_, None) => out.push(b'.'),
             }
             guard_cell(out, at, cell == CHROM);
+            if cell == CHROM {
+                contig_length = self.contig_lengths.get(&out[at..]);
+            }
             match (cell, &mut out[at..], used.as_deref_mut()) {
                 // PLINK's `0` is an allele that no sample has.
                 (REF, [allele @ (b'0' | b'.')], _) => *allele = b'N',
@@ -90,7 +113,16 @@ impl Fixed {
             }
             out.push(b'\t');
         }
-        Ok(alts)
+        self.lift_status.map_or(Ok(()), |status| status.check(row))?;
+        // A telomere lies one past the last base.
+        match contig_length.filter(|&&length| start > length) {
+            None => Ok(alts),
+            Some(length) => Err(Error::malformed(format!(
+                "the header gives this contig only {length} bases, so it may be of another assembly. \
+                 Give the right one as vcfHeader. When you replace the rows of a Delta table, set \
+                 overwriteSchema, or it keeps the old header"
+            ))),
+        }
     }
 
     /// BGEN has two IDs, which may be the same, `.` or empty. VCF allows none of those in a list.

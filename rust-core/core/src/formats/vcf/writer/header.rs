@@ -1,6 +1,6 @@
 //! The header that is written: the user's own or an inferred one, and what rows add to it.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::numbers::reserved;
 use super::used::{Ordered, Used, label};
@@ -11,7 +11,7 @@ use crate::formats::vcf::end::EndRule;
 use crate::formats::vcf::header::{Extras, FIXED_COLUMNS, Header, is_column_line};
 use crate::io::Text;
 use crate::variants::alleles::reserved_number;
-use crate::variants::declaration::{Kind, declaration_line};
+use crate::variants::declaration::{Kind, attributes, declaration_line};
 use crate::variants::header_lines::{declared_by, id_in};
 use crate::variants::section::Section;
 
@@ -93,6 +93,25 @@ impl Meta {
         self.parsed.add_line(line.as_bytes())?;
         self.lines.push(line.to_owned());
         Ok(())
+    }
+
+    /// Puts a new declaration of a key in the place of the old.
+    pub fn redeclare(&mut self, new: &str) {
+        let key_of = |line: &str| declared_by(line).map(|(section, it)| (section, it.key));
+        self.lines
+            .iter_mut()
+            .filter(|line| key_of(line) == key_of(new))
+            .for_each(|line| *line = new.into());
+    }
+
+    /// Of the contigs that have one.
+    pub fn contig_lengths(&self) -> HashMap<Vec<u8>, i64> {
+        let entry = |line: &String| {
+            let value = line.strip_prefix("##contig=")?;
+            let length = attributes(value).find(|(name, _)| name.eq_ignore_ascii_case("length"))?.1;
+            Some((id_in(value)?.into(), length.parse().ok().filter(|&it| it > 0)?))
+        };
+        self.lines.iter().filter_map(entry).collect()
     }
 
     pub fn declares(&self, section: Section, key: &str) -> bool {

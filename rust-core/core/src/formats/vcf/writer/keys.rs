@@ -9,6 +9,7 @@ use crate::base::column::{Column, Kind as ColumnKind};
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Atom, Escapes, Spelling, Style, must_be, put_whole};
 use crate::base::{Error, Result};
+use crate::variants::carried::is_as_read;
 use crate::variants::columns::{COUNT_NOTE, DESCRIPTION_NOTE, KEY_NOTE, key_of};
 use crate::variants::declaration::{Declaration, Keys, Kind, declaration_line};
 use crate::variants::names;
@@ -31,10 +32,13 @@ pub enum Form {
 
 pub struct Key {
     pub name: String,
+    pub column_name: String,
     pub ordinal: usize,
     pub form: Form,
     style: &'static Style,
     pub dots: Dots,
+    /// Whether its column holds what a reader gave, so that the text of a misfit still counts.
+    pub is_as_read: bool,
     /// Its label, if it is of longs and its type in the header is ours to choose.
     pub may_be_wide: Option<String>,
     /// What an inferred header says of it.
@@ -110,7 +114,17 @@ impl Key {
         let is_long = matches!(form, Form::Value(Spelling { atom: Atom::Whole(WORD), .. }));
         let may_be_wide =
             (is_long && given.is_none() && name != "END").then(|| label(section, name));
-        Ok(Some(Self { name: name.to_owned(), ordinal, form, style, dots, may_be_wide, line }))
+        Ok(Some(Self {
+            name: name.to_owned(),
+            column_name: column.name.clone(),
+            ordinal,
+            form,
+            style,
+            dots,
+            is_as_read: is_as_read(column),
+            may_be_wide,
+            line,
+        }))
     }
 
     /// Whether a value that is not null is a list with no items, which [`Key::dots`] writes.
@@ -201,7 +215,7 @@ fn check_fit(section: Section, column: &Column, kind: Kind, declared: &Declarati
         (Kind::Flag, _) | (_, Kind::Flag) => kind == declared,
         _ => kind == declared || matches!((kind, declared), (_, Kind::String) | (Kind::Integer, _)),
     };
-    if fits(declared.kind) || fits(declared.clone().with_fixed_type(section).kind) {
+    if fits(declared.kind) || fits(declared.clone().with_fixed_type(section, false).kind) {
         return Ok(());
     }
     Err(Error::request(format!(

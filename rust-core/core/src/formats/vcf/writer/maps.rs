@@ -6,6 +6,7 @@ use crate::base::error::excerpt;
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Style, must_be};
 use crate::base::{Error, Result};
+use crate::variants::columns::AS_READ_NOTE;
 use crate::variants::section::Section;
 
 // A value may be a list, so its commas stay.
@@ -17,6 +18,8 @@ pub struct KeyMap {
     pub ordinal: usize,
     section: Section,
     is_decoded: bool,
+    /// Whether a reader filled it, so that it may have the text of a key that also has a column.
+    pub is_as_read: bool,
 }
 
 impl KeyMap {
@@ -28,7 +31,12 @@ impl KeyMap {
         let column = &columns[ordinal];
         match &column.kind {
             Kind::Map(pair) if pair.iter().all(|half| matches!(half.kind, Kind::String)) => {
-                Ok(Some(Self { ordinal, section, is_decoded: column.is_decoded() }))
+                Ok(Some(Self {
+                    ordinal,
+                    section,
+                    is_decoded: column.is_decoded(),
+                    is_as_read: column.metadata.contains_key(AS_READ_NOTE),
+                }))
             }
             _ => Err(must_be(column, "a map from string to string")),
         }
@@ -53,6 +61,15 @@ impl KeyMap {
             }
         }
         Ok(())
+    }
+
+    pub fn get<'a>(self, holder: &Cells<'a>, wanted: &[u8]) -> Result<Option<&'a [u8]>> {
+        let mut found = None;
+        self.for_each(holder, |key, value| {
+            found = found.or((key == wanted).then_some(value));
+            Ok(())
+        })?;
+        Ok(found)
     }
 
     pub fn put(self, value: &[u8], out: &mut Vec<u8>) -> Result<()> {

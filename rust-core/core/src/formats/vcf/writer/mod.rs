@@ -5,6 +5,7 @@ mod bcf;
 mod encoder;
 mod fixed;
 mod header;
+mod info;
 mod keys;
 mod maps;
 mod numbers;

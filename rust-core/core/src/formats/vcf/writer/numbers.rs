@@ -1,7 +1,7 @@
 //! The Number that a key is declared with, and what the specification reserves.
 
 use crate::base::column::Column;
-use crate::variants::alleles::{Cut, genotype_count, reserved_number};
+use crate::variants::alleles::{AlleleRule, genotype_count, reserved_number};
 use crate::variants::carried::is_as_read;
 use crate::variants::columns::{COUNT_NOTE, numbers_in};
 use crate::variants::declaration::{Declaration, Kind};
@@ -26,7 +26,7 @@ impl Dots {
             "R" => Self::PerAllele,
             "G" => Self::PerGenotype,
             // The file had dots there, and the fewest that read back as an empty list are two.
-            UNBOUNDED if is_as_read(column) && !Cut::of(section, key, None).is_local() => {
+            UNBOUNDED if is_as_read(column) && !AlleleRule::of(section, key, None).is_local() => {
                 Self::Fixed(2)
             }
             other => Self::Fixed(other.parse().unwrap_or(0)),
@@ -63,7 +63,7 @@ pub fn number_of(
 ) -> String {
     let read_back = |number: &str| {
         let line = format!("<ID={key},Number={number},Type={kind:?}>");
-        Some(Declaration::parse(section, &line)?.with_fixed_type(section))
+        Some(Declaration::parse(section, &line)?.with_fixed_type(section, true))
     };
     let noted = numbers_in(&column.metadata).filter(|numbers| !numbers.contains(','));
     let fits = |number: &&str| {

@@ -6,10 +6,11 @@
 use super::keys::Key;
 use crate::base::Result;
 use crate::base::column::Column;
+use crate::base::host_rows::Cells;
 use crate::base::spelling::put_whole;
 use crate::sink::RowSink;
-use crate::variants::packed::Unpacker;
-use crate::variants::record::{NO_SAMPLE, Series, Span};
+use crate::variants::packed::{Unpacker, stated_form};
+use crate::variants::record::{Form, NO_SAMPLE, Series, Span};
 use crate::variants::samples::file_order::FileOrder;
 
 pub struct PackedRow {
@@ -44,6 +45,18 @@ impl PackedRow {
 
     pub fn load(&mut self, packed: Option<&[u8]>) -> Result<()> {
         self.unpacker.load(packed)
+    }
+
+    pub fn outgrown_fields(&self, packed: &[u8]) -> Result<Vec<(String, Form)>> {
+        let (values, mut outgrown) =
+            (Cells::record(packed, self.unpacker.fields.len())?, Vec::new());
+        for (at, field) in self.unpacker.fields.iter().enumerate() {
+            let forms = field.form.zip(values.get(at)?.and_then(stated_form));
+            let wider =
+                forms.map(|(ours, its)| ours.widened(its)).filter(|&it| Some(it) != field.form);
+            outgrown.extend(wider.map(|form| (field.name.clone(), form)));
+        }
+        Ok(outgrown)
     }
 
     pub fn samples(&self) -> Option<usize> {

@@ -12,11 +12,13 @@ use crate::base::error::excerpt;
 use crate::base::host_rows::{Cells, WORD};
 use crate::base::spelling::{Atom, SCALAR, STRING, Spelling, must_be, put_real, put_whole};
 use crate::base::{Error, Result};
+use crate::variants::carried::is_as_read;
 use crate::variants::columns::DESCRIPTION_NOTE;
 use crate::variants::counts::AlleleCounts;
 use crate::variants::declaration::{Keys, Kind, declaration_line};
 use crate::variants::haplotypes;
 use crate::variants::packed;
+use crate::variants::record::Form;
 use crate::variants::samples::file_order::FileOrder;
 use crate::variants::section::Section;
 
@@ -41,6 +43,9 @@ pub struct Genotypes {
     unused: Vec<u64>,
     in_use: Vec<usize>,
     other_keys: Vec<Vec<u8>>,
+    /// Whether some sample of that row has, in `otherFields`, the text of a key that has a field.
+    has_misfits: bool,
+    are_calls_as_read: bool,
     /// The row in hand, if the column is packed.
     packed: Option<Box<PackedRow>>,
     pairs: Option<Pairs>,
@@ -104,12 +109,20 @@ impl Genotypes {
             unused: Vec::new(),
             in_use: Vec::new(),
             other_keys: Vec::new(),
+            has_misfits: false,
+            are_calls_as_read: calls.is_some_and(|it| is_as_read(&fields[it.ordinal])),
             packed: unpacked.as_deref().map(PackedRow::new).transpose()?.map(Box::new),
         }))
     }
 
     pub fn ordinal(&self) -> usize {
         self.ordinal
+    }
+
+    /// The name and a wider type of each packed field whose value in this row its own cannot hold.
+    pub fn outgrown_fields(&self, row: &Cells) -> Result<Vec<(String, Form)>> {
+        let both = self.packed.as_ref().zip(row.get(self.ordinal)?);
+        both.map_or(Ok(Vec::new()), |(packed, value)| packed.outgrown_fields(value))
     }
 
     pub fn has_sample_ids(&self) -> bool {
@@ -132,6 +145,7 @@ impl Genotypes {
         self.unused.clear();
         self.unused.resize(self.fields.div_ceil(64), u64::MAX);
         self.other_keys.clear();
+        self.has_misfits = false;
         let Some(mut packed) = self.packed.take() else {
             let list = row.get(self.ordinal)?;
             if let Some(pairs) = &mut self.pairs
@@ -166,7 +180,8 @@ impl Genotypes {
         let may_be_wide =
             |key: &Key| key.may_be_wide.is_some() && packed.with_values(key.ordinal).is_some();
         !may_be_by_haplotype
-            && values(self.other_fields.map(|map| map.ordinal)).is_none()
+            && values(self.other_fields.map(|map| map.ordinal))
+                .is_none_or(|it| it.item_count() == 0)
             && !self.keys.iter().any(may_be_wide)
     }
 
@@ -220,9 +235,14 @@ impl Genotypes {
     fn note_other_keys(&mut self, map: KeyMap, sample: &Cells, used: &mut Used) -> Result<()> {
         map.for_each(sample, |name, text| {
             used.note_text(Section::Format, name, text);
-            let has_field = name == b"GT" && self.calls.is_some()
-                || self.keys.iter().any(|key| key.name.as_bytes() == name);
-            if !has_field && !self.other_keys.iter().any(|known| known == name) {
+            let key =
+                self.keys.iter().find(|key| key.name.as_bytes() == name).map(|key| key.ordinal);
+            if let Some(ordinal) = key.or(self.calls.filter(|_| name == b"GT").map(|it| it.ordinal))
+            {
+                self.unused[ordinal / 64] &= !(1 << (ordinal % 64));
+                self.has_misfits = true;
+                used.note_misfit(Section::Format, name);
+            } else if !self.other_keys.iter().any(|known| known == name) {
                 self.other_keys.push(name.to_vec());
             }
             Ok(())
@@ -346,7 +366,14 @@ impl Genotypes {
             }
             let sample =
                 Cells::record(&list[place.start as usize..place.end as usize], self.fields)?;
-            if let Some(calls) = calls {
+            if let Some(calls) = calls
+                && !self.put_misfit(
+                    &sample,
+                    "GT",
+                    self.are_calls_as_read || sample.is_null(calls.ordinal),
+                    out,
+                )?
+            {
                 self.put_calls(&sample, calls, out)?;
             }
             if !is_bare || calls.is_none() {
@@ -354,6 +381,22 @@ impl Genotypes {
             }
         }
         Ok(())
+    }
+
+    /// Returns whether the sample has text for this key that its field could not hold, and that
+    /// still `counts`.
+    #[inline(always)]
+    fn put_misfit(
+        &self,
+        sample: &Cells,
+        key: &str,
+        counts: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<bool> {
+        let Some(map) = self.other_fields.filter(|_| self.has_misfits && counts) else {
+            return Ok(false);
+        };
+        Ok(map.get(sample, key.as_bytes())?.map(|text| map.put(text, out)).transpose()?.is_some())
     }
 
     #[inline(always)]
@@ -436,7 +479,8 @@ impl Genotypes {
         for key in in_use.iter().map(|&at| &self.keys[at]) {
             begin(out);
             let before = out.len();
-            if !sample.is_null(key.ordinal) {
+            let is_null = sample.is_null(key.ordinal);
+            if !self.put_misfit(sample, &key.name, key.is_as_read || is_null, out)? && !is_null {
                 if key.is_empty_list(sample) {
                     key.dots.put(alts, self.ploidy(sample).unwrap_or(2), out);
                 } else if !self.put_haplotypes(key, sample, alts, out)? {
@@ -448,9 +492,7 @@ impl Genotypes {
         for (name, map) in self.other_keys.iter().zip(self.other_fields.iter().cycle()) {
             begin(out);
             let before = out.len();
-            map.for_each(sample, |key, value| {
-                if key == name && out.len() == before { map.put(value, out) } else { Ok(()) }
-            })?;
+            map.get(sample, name)?.map_or(Ok(()), |value| map.put(value, out))?;
             if out.len() == before { out.push(b'.') } else { kept = out.len() }
         }
         out.truncate(kept);

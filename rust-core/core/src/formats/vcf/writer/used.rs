@@ -22,6 +22,8 @@ pub struct Used {
     pub unlike_reserved: BTreeSet<String>,
     /// The labels of the columns that had a number that VCF's Integer cannot hold.
     pub wide: BTreeSet<String>,
+    /// The labels of the keys that have a column, and also had text in a map.
+    pub misfits: BTreeSet<String>,
     pub end: bool,
 }
 
@@ -57,6 +59,10 @@ impl Used {
         }
     }
 
+    pub fn note_misfit(&mut self, section: Section, key: &[u8]) {
+        self.misfits.insert(label(section, &String::from_utf8_lossy(key)));
+    }
+
     /// Of a value in a map.
     #[inline]
     pub fn note_text(&mut self, section: Section, key: &[u8], text: &[u8]) {
@@ -88,6 +94,7 @@ impl Used {
         }
         self.unlike_reserved.extend(other.unlike_reserved);
         self.wide.extend(other.wide);
+        self.misfits.extend(other.misfits);
         self.end |= other.end;
     }
 }

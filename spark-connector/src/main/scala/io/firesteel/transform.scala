@@ -10,7 +10,7 @@ object transform {
   /** Runs the transformer `name` on `df`. Names and options are in snake case or camel case.
     *
     *   - `split_multiallelics` gives one row for each ALT. `split_info_fields` names the only INFO
-    *     columns to cut, and `other_alleles` is `missing` or `ref`.
+    *     columns to cut, and `other_alleles` is `ref` or `missing`.
     *   - `normalize_variants` trims and left-aligns against `reference_genome_path`. With
     *     `replace_columns` false, it adds `normalizationResult` and changes no column.
     *   - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`,

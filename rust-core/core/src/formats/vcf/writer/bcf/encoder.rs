@@ -1,18 +1,17 @@
 //! A row's VCF line into a record.
 
-use serde_json::Value;
-
 use super::dictionary::Dictionary;
 use super::samples::Samples;
 use super::typed::{self, Lists};
 use crate::base::host_rows::Cells;
 use crate::base::simd::split_cells;
 use crate::base::{ByteSource, Error, Result, items};
-use crate::contract::{Encoder, Plan, Role, WriteRequest};
+use crate::contract::{Encoder, Plan, Role, Settled, WriteRequest};
 use crate::formats::vcf::cells::{ALT, CHROM, FILTER, FORMAT, ID, INFO, QUAL, REF, SAMPLES};
 use crate::formats::vcf::format::Bcf;
 use crate::formats::vcf::writer::encoder::{Facts, VcfEncoder};
 use crate::variants::declaration::Kind;
+use crate::variants::header_lines::version_in;
 use crate::variants::section::Section;
 
 /// A record starts with these: two lengths, then its contig, start, span, quality and counts.
@@ -42,13 +41,14 @@ impl Encoder for BcfEncoder {
 
     fn new(request: &WriteRequest, plan: &mut Plan) -> Result<Self> {
         let text = VcfEncoder::new(request, plan)?;
+        let header = text.meta_lines();
         Ok(Self {
             is_preview: request.role == Role::Preview,
-            dictionary: Dictionary::new(&text.meta_lines()),
+            dictionary: Dictionary::new(&header),
             text,
             line: Vec::new(),
             lists: Lists::default(),
-            samples: Samples::default(),
+            samples: Samples::new(header.lines().next().and_then(version_in) >= Some((4, 4))),
         })
     }
 
@@ -66,6 +66,9 @@ impl Encoder for BcfEncoder {
         let mut line = std::mem::take(&mut self.line);
         line.clear();
         let interval = self.text.record(row, &mut line)?.filter(|_| !self.is_preview);
+        if std::mem::take(&mut self.text.was_retyped) {
+            self.dictionary = Dictionary::new(&self.text.meta_lines());
+        }
         if let Some((start, end)) = interval {
             let cells = split_cells::<10>(&line[..line.len() - 1]);
             let contig = String::from_utf8_lossy(cells[CHROM]);
@@ -96,7 +99,7 @@ impl Encoder for BcfEncoder {
         self.text.absorb(facts)
     }
 
-    fn unsettled(&self) -> Result<Option<Value>> {
+    fn unsettled(&self) -> Result<Option<Settled>> {
         self.text.unsettled()
     }
 }

@@ -18,6 +18,8 @@ pub struct Samples {
     texts: Strings,
     text: Vec<u8>,
     in_use: Vec<usize>,
+    /// From VCF 4.4 on, the first allele has a phase too.
+    phases_first: bool,
 }
 
 fn about(key: &[u8], error: Error) -> Error {
@@ -34,6 +36,22 @@ fn allele(call: i64, is_phased: bool) -> Result<i32> {
 }
 
 impl Samples {
+    pub fn new(phases_first: bool) -> Self {
+        Self { phases_first, ..Self::default() }
+    }
+
+    /// The first allele of a call is phased unless some other is not. A lone `.` is not.
+    fn put_calls(&mut self, out: &mut Vec<u8>) -> Result<()> {
+        let mut rest = &mut self.lists.items[..];
+        for &ploidy in self.lists.lengths.iter().filter(|_| self.phases_first) {
+            if let Some([first, others @ ..]) = rest.split_off_mut(..ploidy) {
+                *first |=
+                    others.iter().fold(i32::from(*first > 0 || ploidy > 1), |all, it| all & it);
+            }
+        }
+        self.lists.put(out)
+    }
+
     /// From the cells of a VCF line. Returns the number of keys.
     pub fn put_cells(
         &mut self,
@@ -59,6 +77,7 @@ impl Samples {
         if key == b"GT" {
             lists.reset(Kind::Integer);
             self.texts.iter().try_for_each(|text| parse_calls(text, lists))?;
+            return self.put_calls(out);
         } else if matches!(kind, Kind::Integer | Kind::Float) {
             lists.reset(kind);
             self.texts.iter().try_for_each(|text| lists.parse(text))?;
@@ -83,7 +102,7 @@ impl Samples {
             typed::put_number(dictionary.key(Section::Format, b"GT")?.0, out);
             let phased = genotypes.phased_ordinal().and_then(|at| row.with_values(at));
             self.list_calls(calls, phased, samples).map_err(|error| about(b"GT", error))?;
-            self.lists.put(out)?;
+            self.put_calls(out)?;
         }
         for key in in_use.iter().map(|&at| &genotypes.keys[at]) {
             let (name, Some(series)) = (key.name.as_bytes(), row.with_values(key.ordinal)) else {

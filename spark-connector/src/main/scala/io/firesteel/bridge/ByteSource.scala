@@ -60,6 +60,7 @@ private[firesteel] final class ByteSource(
 
   override def checkUnchanged(): Unit = naming {
     val _ = unchangedStatus()
+    super.checkUnchanged()
   }
 
   override def close(): Unit =

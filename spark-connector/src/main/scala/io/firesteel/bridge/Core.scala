@@ -13,6 +13,10 @@ private[firesteel] object Core {
   /** The keys of the columns' metadata that no task needs. */
   lazy val longNotes: Seq[String] = Json.strings(request.ask("longNotes", null))
 
+  /** Each is a setting, and a pattern to add to it. */
+  lazy val redactions: Seq[Seq[String]] =
+    Json.items(request.ask("redactions", null)).map(Json.strings)
+
   /** Names a kernel and its settings, as `kernels/table.rs` has them. */
   def spec(kernel: String, settings: (String, Any)*): String =
     Json.text(Json.obj(kernel -> Json.obj(settings: _*)))
@@ -47,23 +51,4 @@ private[firesteel] object Core {
   /** Those of a DataFrame of samples that a transformer has a use for. */
   def sheetColumns(titles: Seq[String]): Seq[String] =
     Json.strings(request.ask("sheetColumns", null, "titles" -> titles))
-
-  /** A transformer's plan. Each option is its name and its value. */
-  def transform(
-      name: String,
-      options: Seq[Seq[String]],
-      schema: StructType,
-      isStream: Boolean,
-      answers: Seq[Seq[String]],
-      host: Host
-  ): JsonNode =
-    request.plan(
-      "transform",
-      host,
-      "name" -> name,
-      "options" -> options,
-      "columns" -> columns(schema),
-      "isStream" -> isStream,
-      "answers" -> answers
-    )
 }

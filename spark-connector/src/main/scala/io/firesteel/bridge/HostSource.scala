@@ -36,7 +36,7 @@ private[firesteel] abstract class HostSource(
   protected def fill(offset: Long, wanted: Int, expectedEnd: Long): Int
 
   /** Rows that came from two versions of a file would be neither's. */
-  def checkUnchanged(): Unit = ()
+  def checkUnchanged(): Unit = companions.foreach(_.checkUnchanged())
 
   final def read(offset: Long, wanted: Int, expectedEnd: Long): Int = keepingFailure {
     failIfCancelled()
@@ -50,7 +50,8 @@ private[firesteel] abstract class HostSource(
 
   /** Returns 1, with the source in [[lastCompanion]], or 0 if there is no such file. */
   final def openCompanion(pathText: Array[Byte]): Int = keepingFailure {
-    val path = new Path(new String(pathText, UTF_8))
+    val written = new Path(new String(pathText, UTF_8))
+    val path = written.getFileSystem(hadoop).makeQualified(written)
     val found = known.find(_.path == path).orElse {
       InputFile.ifPresent(InputFile.of(path.getFileSystem(hadoop).getFileStatus(path)))
     }

@@ -88,7 +88,8 @@ private[firesteel] final case class FileSplit(
     start: Long,
     end: Long,
     firstRecord: Option[Int] = None,
-    anchor: Option[String] = None
+    anchor: Option[String] = None,
+    companions: Seq[InputFile] = Nil
 ) {
   def length: Long = end - start
 

@@ -11,8 +11,8 @@ import org.slf4j.LoggerFactory
   *   of a part's name
   * @param companions
   *   the extensions of the other files of a set
-  * @param staleSuffixes
-  *   of every index that a file may have
+  * @param names
+  *   as JSON, all that a commit needs to know of the files' names
   * @param previewed
   *   the columns that must be looked through before any header is written
   */
@@ -21,7 +21,7 @@ private[firesteel] final case class WritePlan(
     extension: String,
     indexSuffix: Option[String],
     companions: Seq[String],
-    staleSuffixes: Seq[String],
+    names: String,
     previewed: Seq[String]
 )
 
@@ -76,6 +76,7 @@ private[firesteel] final case class WriteRequest(
         case _ => column
       }
     }
+    val ofNames = Seq("extension", "indexSuffix", "companions", "staleSuffixes")
     WritePlan(
       copy(
         format = answer.get("format").asText,
@@ -85,7 +86,7 @@ private[firesteel] final case class WriteRequest(
       answer.get("extension").asText,
       Option(answer.get("indexSuffix").textValue).map("." + _),
       Json.strings(answer.get("companions")),
-      Json.strings(answer.get("staleSuffixes")).map("." + _),
+      Json.text(Json.obj(ofNames.map(name => name -> answer.get(name)): _*)),
       Json.strings(answer.get("previewed"))
     )
   }

@@ -13,6 +13,7 @@ import org.apache.spark.sql.util.CaseInsensitiveStringMap
 import io.firesteel.bridge.SparkLine
 import io.firesteel.files.ReadOptions
 import io.firesteel.internal.{SparkInternals, SparkWritableFormat}
+import io.firesteel.internal.writing.Output
 import io.firesteel.writer.TextWrite
 
 /** The entry point of every format. It is a V1 provider too, for [[CatalogRelation]], and a file
@@ -56,6 +57,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
   ): Table = synchronized {
     SparkLine.check()
     val (spark, options) = (SparkSession.active, ReadOptions(properties))
+    options.hideSecrets(spark)
     val known = inferred.filter(_.fullSchema == schema).filter(_.options.all == options.all)
     val table =
       if (isLoading) known.getOrElse(GenomicsTable.load(spark, format, options, schema))
@@ -89,11 +91,8 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     // Spark would not tell us the table's partition columns.
     if (SparkInternals.isCreatingTable) throw onlyBySave
     val options = SparkInternals.withOriginalCase(parameters)
-    val written = GenomicsSource.write(format, name, df, mode, options)
-    new BaseRelation {
-      override def sqlContext: SQLContext = context
-      override def schema: StructType = written
-    }
+    val isBig = name.endsWith(s"big$format")
+    Output.relation(context, TextWrite.run(format, df, mode, new ReadOptions(options), isBig))
   }
 
   override def inferSchema(
@@ -119,22 +118,6 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
   * format, work on collections stays out of the class itself.
   */
 private object GenomicsSource {
-  private def write(
-      format: String,
-      name: String,
-      df: DataFrame,
-      mode: SaveMode,
-      options: Map[String, String]
-  ): StructType = {
-    def tablesRead = SparkInternals.tablesRead(df).collect {
-      case table: GenomicsTable => table
-      case CatalogRelation(table) => table
-    }
-    TextWrite.run(format, df, mode, options, name.endsWith(s"big$format"))(
-      tablesRead.flatMap(_.fileSet.files)
-    )
-  }
-
   private def relation(
       format: String,
       name: String,

@@ -25,7 +25,7 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
 
   lazy val description: Description = request.describe()
 
-  private lazy val listing = list(mustExist = true)
+  private lazy val listing = list(isStream = false)
 
   lazy val files: Vector[InputFile] = filesOf(listing)
 
@@ -34,7 +34,7 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
   def isFolder(column: String): Boolean = folderKeys.exists(_.equalsIgnoreCase(column))
 
   /** What is there now, for a stream. */
-  def latestFiles(): Vector[InputFile] = filesOf(list(mustExist = false))
+  def latestFiles(): Vector[InputFile] = filesOf(list(isStream = true))
 
   def nothingFound: Exception = new FileNotFoundException(listing.get("nothingFound").asText)
 
@@ -91,7 +91,8 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
     "files" -> json(chosen),
     "indexes" -> indexes,
     "settings" -> settings,
-    "isEstimate" -> isEstimate
+    "isEstimate" -> isEstimate,
+    "isWholeInput" -> ((host eq errands) && chosen.length == files.length)
   )
 
   private def splits(chosen: Vector[InputFile], answer: JsonNode): Seq[Seq[FileSplit]] =
@@ -103,12 +104,15 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
           piece.get("start").asLong,
           piece.get("end").asLong,
           Option(piece.get("firstRecord")).map(_.asInt),
-          Option(piece.get("anchor")).map(_.toString)
+          Option(piece.get("anchor")).map(_.toString),
+          Json.items(answer.get("companions").path(piece.get("file").asText)).map(InputFile.parse)
         )
       })
 
-  private def list(mustExist: Boolean): JsonNode =
-    present(request.plan("list", errands, "paths" -> options.paths, "mustExist" -> mustExist))
+  private def list(isStream: Boolean): JsonNode = {
+    val how = Seq("paths" -> options.paths, "mustExist" -> !isStream, "isStream" -> isStream)
+    present(request.plan("list", errands, how: _*))
+  }
 
   /** Most steps are about all of the files, so their JSON is written once. */
   private def json(some: Vector[InputFile]): JsonNode =

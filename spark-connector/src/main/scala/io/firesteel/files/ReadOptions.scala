@@ -2,9 +2,11 @@ package io.firesteel.files
 
 import java.util.Locale
 
+import scala.util.Try
+
 import org.apache.spark.sql.SparkSession
 
-import io.firesteel.bridge.Json
+import io.firesteel.bridge.{Core, Json}
 import io.firesteel.internal.SparkInternals
 
 /** A read's or a write's options. The core checks them all. */
@@ -42,7 +44,16 @@ private[firesteel] final class ReadOptions(val all: Map[String, String]) {
       "paths"
     )
 
+  /** Has Spark hide any of Hadoop's keys among these, wherever it shows options. */
+  def hideSecrets(spark: SparkSession): Unit =
+    for {
+      pair <- if (all.keys.exists(_.contains('.'))) Core.redactions else Nil
+      before = Try(spark.conf.get(pair(0))).toOption.flatMap(Option(_))
+      if !before.exists(_.contains(pair(1)))
+    } spark.conf.set(pair(0), (pair(1) +: before.toSeq).mkString("|"))
+
   def access(spark: SparkSession): FileAccess = {
+    hideSecrets(spark)
     val ignores = (name: String) =>
       flag(name).getOrElse(spark.conf.get(s"spark.sql.files.$name").toBoolean)
     // Only these are Hadoop's, and another may list half a million samples.

@@ -1,30 +1,20 @@
 package io.firesteel.files
 
 import java.io.IOException
-import java.util.UUID
 
 import scala.util.Try
 
 import org.apache.hadoop.fs.{FileSystem, Path}
 import org.apache.spark.TaskContext
 
-/** The hidden folder of one write.
+/** The hidden folder of one write, as its tasks see it.
   *
   * A failed job returns while its other tasks still run, and any file that they create would bring
-  * the folder back. So the driver keeps a mark in it for as long as it is wanted.
+  * the folder back. So the driver keeps a `mark` in it for as long as it is wanted.
   */
-private[firesteel] final class Staging(parent: Path) extends Serializable {
-  val folder = new Path(parent, s".firesteel-${UUID.randomUUID}")
-  private val mark = new Path(folder, "in-use")
+private[firesteel] final class Staging(val folder: Path, mark: Path) extends Serializable {
 
-  /** On the driver. */
-  def during(fileSystem: FileSystem)(write: => Unit): Unit =
-    try {
-      fileSystem.create(mark, false).close()
-      write
-    } finally Seq(mark, folder).foreach(fileSystem.delete(_, true))
-
-  /** In a task, before its first file. */
+  /** Before a task's first file. */
   def enter(fileSystem: FileSystem): Unit = {
     // The write may end between a check and the file that follows it.
     val _ = TaskContext.get().addTaskCompletionListener[Unit] { _ =>
@@ -33,10 +23,11 @@ private[firesteel] final class Staging(parent: Path) extends Serializable {
     check(fileSystem)
   }
 
-  /** In a task, before any further files. */
+  /** Before any further files. */
   def check(fileSystem: FileSystem): Unit =
     if (!fileSystem.exists(mark))
       throw new IOException(
-        s"$folder is not there: the write has ended, or the driver does not share this file system"
+        s"$folder is not there: the write has ended, another job has replaced its folder, or the " +
+          "driver does not share this file system"
       )
 }

@@ -3,7 +3,7 @@ package io.firesteel.internal
 import org.apache.hadoop.conf.Configuration
 import org.apache.spark.TaskContext
 import org.apache.spark.rdd.RDD
-import org.apache.spark.sql.{DataFrame, SparkSession}
+import org.apache.spark.sql.{AnalysisException, DataFrame, SparkSession}
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.analysis.NoSuchFunctionException
 import org.apache.spark.sql.catalyst.expressions.{
@@ -16,8 +16,6 @@ import org.apache.spark.sql.catalyst.expressions.{
 import org.apache.spark.sql.catalyst.trees.CurrentOrigin
 import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap
 import org.apache.spark.sql.connector.catalog.Identifier
-import org.apache.spark.sql.execution.datasources.LogicalRelation
-import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation
 import org.apache.spark.sql.types.StructType
 
 /** What Firesteel needs of Spark beyond its public API, each behind the [[Guard]]. */
@@ -75,18 +73,6 @@ private[firesteel] object SparkInternals {
       df.queryExecution.toRdd
     }
 
-  /** The V2 tables and the V1 relations that a query reads, those of its subqueries too. */
-  def tablesRead(df: DataFrame): Seq[AnyRef] =
-    Guard.feature(
-      "tell whether a query reads the folder that it overwrites",
-      "Write to a new one."
-    ) {
-      df.queryExecution.analyzed.collectWithSubqueries {
-        case relation: DataSourceV2Relation => relation.table
-        case relation: LogicalRelation => relation.relation
-      }
-    }
-
   /** The columns of each table that a query reads, with their metadata. */
   def schemasRead(df: DataFrame): Seq[StructType] =
     Guard.optional("the people of every batch of a union")(
@@ -121,6 +107,11 @@ private[firesteel] object SparkInternals {
       }
       UnsafeProjection.create(columns)
     }
+
+  def pathExists(path: String): Exception =
+    Guard.optional[Exception]("Spark's own error for a path that exists") {
+      new AnalysisException("PATH_ALREADY_EXISTS", Map("outputPath" -> path))
+    }(new IllegalArgumentException(s"$path already exists: set the mode to overwrite"))
 
   def noSuchFunction(id: Identifier): Exception = new NoSuchFunctionException(id)
 

@@ -76,8 +76,7 @@ private[pipe] object Formatters {
       input: Option[Feed]
   ): DataFrame = {
     val request = Request("vcf", options)
-    val survey = (output: Output) =>
-      request.survey(FileSplit(output.file, output.size(), output.size()), output)
+    val survey = (output: Output) => request.survey(output.file.whole, output)
     val surveys = Output.each(cached)(Iterator(_).filter(_.size() > 0).map(survey)).collect().toSeq
     val ofInput = input.filter(_ => surveys.isEmpty).map { feed =>
       val header = new ByteArrayOutputStream

@@ -67,8 +67,8 @@ private[reader] final class TaskBatches(
     pending = pending.tail
     currentConstants = constantsOf(split)
     InputFileName.set(split.file.asSparkSpellsIt, split.start, split.length)
-    val opened =
-      split -> new NativeScan(request, split, new ByteSource(split.file, access.hadoop, readBuffer))
+    val source = new ByteSource(split.file, access.hadoop, readBuffer, split.companions)
+    val opened = split -> new NativeScan(request, split, source)
     current = Some(opened)
     opened
   }

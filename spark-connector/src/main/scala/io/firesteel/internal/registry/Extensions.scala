@@ -6,6 +6,7 @@ import org.apache.spark.sql.catalyst.expressions.ExpressionInfo
 
 import io.firesteel.internal.Guard
 import io.firesteel.internal.rules._
+import io.firesteel.internal.writing.SaveParquet
 
 /** Adds the functions and the rules. Each rule is made here, and not when Spark first asks for it,
   * so that one that does not link is left out and breaks no session.
@@ -26,6 +27,12 @@ private[firesteel] object Extensions {
     )
     add("pruning of firesteel-parquet", ReadAsParquet)(rule =>
       extensions.injectOptimizerRule(_ => rule)
+    )
+    add("small batches of packed genotypes", SmallBatches)(rule =>
+      extensions.injectOptimizerRule(_ => rule)
+    )
+    add("intervals in firesteel-parquet", SaveParquet)(rule =>
+      extensions.injectPostHocResolutionRule(_ => rule)
     )
     add("a scan that copies no rows", SkipRowCopy)(rule => extensions.injectColumnar(_ => rule))
     add("a faster explode", ExplodeInPlace)(rule => extensions.injectColumnar(_ => rule))

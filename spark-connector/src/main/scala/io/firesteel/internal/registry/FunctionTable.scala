@@ -32,6 +32,7 @@ private[firesteel] object FunctionTable {
     "lift_over_coordinates"
   )
   private val forTransformers = Seq(
+    "normalize_or_fail",
     "lift_variant",
     "lift_survey",
     "swap_alleles",

@@ -6,7 +6,7 @@ import org.apache.spark.sql.execution.datasources.{HadoopFsRelation, LogicalRela
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat
 
 import io.firesteel.internal.Guard
-import io.firesteel.internal.writing.ParquetSource
+import io.firesteel.internal.writing.ParquetFiles
 
 /** Spark prunes the fields of structs only for its own Parquet source, so this hands it the scan of
   * a table that was saved as `firesteel-parquet`.
@@ -14,14 +14,21 @@ import io.firesteel.internal.writing.ParquetSource
 private[firesteel] object ReadAsParquet extends Rule[LogicalPlan] {
   override def apply(plan: LogicalPlan): LogicalPlan =
     Guard.optional("pruning of firesteel-parquet") {
-      plan.transformUp { case node: LogicalRelation =>
-        node.relation match {
-          case files: HadoopFsRelation if files.fileFormat.isInstanceOf[ParquetSource] =>
-            val asSparks = files.copy(fileFormat = new ParquetFileFormat)(files.sparkSession)
-            val parameters = node.productIterator.map(_.asInstanceOf[AnyRef]).toArray
-            node.makeCopy(parameters.map(one => if (one eq files) asSparks else one))
-          case _ => node
-        }
+      changingFiles(plan) {
+        case files if files.fileFormat.isInstanceOf[ParquetFiles] =>
+          files.copy(fileFormat = new ParquetFileFormat)(files.sparkSession)
       }
     }(plan)
+
+  def changingFiles(plan: LogicalPlan)(
+      change: PartialFunction[HadoopFsRelation, HadoopFsRelation]
+  ): LogicalPlan =
+    plan.transformUp { case node: LogicalRelation =>
+      node.relation match {
+        case files: HadoopFsRelation if change.isDefinedAt(files) =>
+          val parameters = node.productIterator.map(_.asInstanceOf[AnyRef]).toArray
+          node.makeCopy(parameters.map(one => if (one eq files) change(files) else one))
+        case _ => node
+      }
+    }
 }

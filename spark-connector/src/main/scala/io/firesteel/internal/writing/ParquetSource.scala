@@ -9,27 +9,48 @@ import org.apache.hadoop.fs.{FileStatus, Path}
 import org.apache.hadoop.mapreduce.Job
 import org.apache.hadoop.mapreduce.lib.output.FileOutputFormat
 import org.apache.spark.SPARK_VERSION
-import org.apache.spark.sql.SparkSession
+import org.apache.spark.sql.{DataFrame, SQLContext, SaveMode, SparkSession}
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.execution.datasources.{OutputWriterFactory, PartitionedFile}
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat
-import org.apache.spark.sql.sources.{DataSourceRegister, Filter}
+import org.apache.spark.sql.sources.{BaseRelation, DataSourceRegister, Filter}
 import org.apache.spark.sql.types.{DataType, StructField, StructType}
 
-import io.firesteel.bridge.{HeapGuard, SparkLine, WriteRequest}
-import io.firesteel.internal.{Guard, SparkFileFormat, SparkInternals}
+import io.firesteel.bridge.{HeapGuard, SparkLine, WritePlan, WriteRequest}
+import io.firesteel.files.ReadOptions
+import io.firesteel.internal.{Guard, SavesAnyType, SparkFileFormat, SparkInternals}
 
-/** `firesteel-parquet`: the native writer. Spark's own Parquet source reads what it has written. */
-private[firesteel] final class ParquetSource extends SparkFileFormat with DataSourceRegister {
+/** `firesteel-parquet` for `save()`, which the core commits. Spark would empty the folder first. */
+private[firesteel] final class ParquetSource extends ParquetFiles with SavesAnyType {
+
+  override def shortName(): String = if (ParquetSource.isLeftToSpark) "" else ParquetSource.Name
+
+  override def createRelation(
+      context: SQLContext,
+      mode: SaveMode,
+      parameters: Map[String, String],
+      df: DataFrame
+  ): BaseRelation = {
+    SparkLine.check()
+    ParquetSource.save(df, mode, new ReadOptions(SparkInternals.withOriginalCase(parameters)))
+    Output.relation(context, df.schema)
+  }
+}
+
+/** The same name where Spark must see a plain file format. */
+private[firesteel] final class ParquetTableSource extends ParquetFiles {
+  override def shortName(): String = if (ParquetSource.isLeftToSpark) ParquetSource.Name else ""
+}
+
+/** The native writer. Spark's own Parquet source reads what it has written. */
+private[firesteel] abstract class ParquetFiles extends SparkFileFormat with DataSourceRegister {
   import ParquetSource.asSpark
-
-  override def shortName(): String = "firesteel-parquet"
 
   override def toString: String = "Parquet"
 
-  override def equals(other: Any): Boolean = other.isInstanceOf[ParquetSource]
+  override def equals(other: Any): Boolean = other.isInstanceOf[ParquetFiles]
 
-  override def hashCode: Int = getClass.hashCode
+  override def hashCode: Int = toString.hashCode
 
   /** Spark asks this before it deletes anything. */
   override def supportDataType(kind: DataType): Boolean = {
@@ -76,13 +97,37 @@ private[firesteel] final class ParquetSource extends SparkFileFormat with DataSo
       schema: StructType
   ): OutputWriterFactory = {
     SparkLine.check()
-    ParquetSource.writers(spark, job, options, schema)
+    val (hadoop, target) = (job.getConfiguration, FileOutputFormat.getOutputPath(job))
+    ParquetSource.useChosenCommitter(hadoop)
+    HeapGuard.expectCopies(spark)
+    new PartWriters(ParquetSource.plan(spark, options, schema, target, hadoop), None)
   }
 }
 
 /** Apart from the class for the same reason as `GenomicsSource`'s companion. */
 private object ParquetSource {
-  private def asSpark[T](read: ParquetFileFormat => T): T =
+  private[writing] val Name = "firesteel-parquet"
+
+  /** Spark tells only a plain file format of a new table's partitions and buckets. */
+  private[writing] def isLeftToSpark: Boolean =
+    SparkInternals.isCreatingTable || SaveParquet.isInActiveSession
+
+  private def save(df: DataFrame, mode: SaveMode, options: ReadOptions): Unit = {
+    val (spark, output) = (df.sparkSession, new Output(df, mode, options))
+    for (column <- df.schema.find(column => !canWrite(column.dataType)))
+      throw new IllegalArgumentException(
+        s"$Name cannot write `${column.name}`, of the type ${column.dataType.sql}"
+      )
+    val own = options.all.filter { case (name, _) => name != Output.Folders }
+    val inFiles = df.schema.filterNot(column => output.folders.exists(column.name.equalsIgnoreCase))
+    val planned = plan(spark, own, StructType(inFiles), output.target, output.access.hadoop)
+    output.parts(df, planned) { staging => (job, _) =>
+      useChosenCommitter(job.getConfiguration)
+      new PartWriters(planned, Some(staging))
+    }
+  }
+
+  private[writing] def asSpark[T](read: ParquetFileFormat => T): T =
     Guard.feature("read through firesteel-parquet", "Read the same files as parquet.") {
       read(new ParquetFileFormat)
     }
@@ -90,7 +135,7 @@ private object ParquetSource {
   /** Unless it gives batches, the reader gives views of one, and Spark packs those into rows only
     * for its own source.
     */
-  private def packed(
+  private[writing] def packed(
       read: PartitionedFile => Iterator[InternalRow],
       wanted: StructType,
       inFolders: StructType,
@@ -99,7 +144,7 @@ private object ParquetSource {
     if (options.get("returning_batch").contains("true")) read
     else read.andThen(_.map(SparkInternals.packer(StructType(wanted ++ inFolders))))
 
-  private def canWrite(kind: DataType): Boolean = {
+  private[writing] def canWrite(kind: DataType): Boolean = {
     val suitsSpark =
       Guard.optional("Spark's own check of types")(new ParquetFileFormat().supportDataType(kind))(
         true
@@ -109,15 +154,13 @@ private object ParquetSource {
     catch { case _: IllegalArgumentException => false }
   }
 
-  private def writers(
+  private[writing] def plan(
       spark: SparkSession,
-      job: Job,
       options: Map[String, String],
-      schema: StructType
-  ): OutputWriterFactory = {
-    val hadoop = job.getConfiguration
-    useChosenCommitter(hadoop)
-    HeapGuard.expectCopies(spark)
+      schema: StructType,
+      target: Path,
+      hadoop: Configuration
+  ): WritePlan = {
     val ofWriter = options.filter { case (name, _) =>
       !name.contains('.') || name.toLowerCase(Locale.ROOT).startsWith("parquet.")
     }
@@ -125,7 +168,7 @@ private object ParquetSource {
       "parquet",
       ofWriter,
       schema,
-      String.valueOf(FileOutputFormat.getOutputPath(job)),
+      String.valueOf(target),
       settings = settings(spark, hadoop),
       // Spark takes the field metadata from one, and the calendar from the other.
       footer = Map(
@@ -133,7 +176,7 @@ private object ParquetSource {
         "org.apache.spark.version" -> SPARK_VERSION
       )
     )
-    new PartWriters(request.plan(hadoop))
+    request.plan(hadoop)
   }
 
   /** All that were set, and the values in force of those whose defaults differ between Sparks. */
@@ -149,7 +192,7 @@ private object ParquetSource {
   }
 
   /** As Spark's own Parquet writer does, for a cloud's committer. */
-  private def useChosenCommitter(hadoop: Configuration): Unit =
+  private[writing] def useChosenCommitter(hadoop: Configuration): Unit =
     Option(hadoop.get("spark.sql.parquet.output.committer.class")).foreach { committer =>
       hadoop.setIfUnset("spark.sql.sources.outputCommitterClass", committer)
       hadoop.setIfUnset("parquet.summary.metadata.level", "NONE")

@@ -13,7 +13,7 @@ import io.firesteel.files.Staging
 import io.firesteel.internal.SparkInternals
 
 /** Makes the writer of each file that Spark's commit protocol asks for. */
-private[firesteel] final class PartWriters(val plan: WritePlan, staging: Option[Staging] = None)
+private[firesteel] final class PartWriters(val plan: WritePlan, staging: Option[Staging])
     extends OutputWriterFactory {
 
   override def getFileExtension(context: TaskAttemptContext): String = plan.extension
@@ -41,7 +41,12 @@ private[firesteel] final class PartWriters(val plan: WritePlan, staging: Option[
 
     override def path(): String = name
 
-    override def write(row: InternalRow): Unit = native.write(row)
+    private var isEmpty = true
+
+    override def write(row: InternalRow): Unit = {
+      isEmpty = false
+      native.write(row)
+    }
 
     /** Spark calls this after a failure too, and then discards the files. */
     override def close(): Unit = {
@@ -50,6 +55,8 @@ private[firesteel] final class PartWriters(val plan: WritePlan, staging: Option[
         finally out.close()
       SparkInternals.reportPeakMemory(native.peakMemory)
       staging.foreach(_.check(fileSystem))
+      // Spark asks for a file for the first partition even if it has no rows.
+      if (isEmpty && !isPiece && staging.nonEmpty) fileSystem.create(file.suffix(".empty")).close()
       val suffix = if (isPiece) Some(PartWriters.NoteSuffix) else plan.indexSuffix
       for (bytes <- ending.flatMap(_.sidecar); suffix <- suffix)
         PartWriters.create(fileSystem, file.suffix(suffix))(_.write(bytes))

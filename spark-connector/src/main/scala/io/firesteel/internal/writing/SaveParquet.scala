@@ -1,0 +1,33 @@
+package io.firesteel.internal.writing
+
+import org.apache.spark.SPARK_VERSION
+import org.apache.spark.sql.SparkSession
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
+import org.apache.spark.sql.catalyst.rules.Rule
+import org.apache.spark.sql.execution.datasources.{
+  InsertIntoHadoopFsRelationCommand,
+  SaveIntoDataSourceCommand
+}
+
+import io.firesteel.internal.Guard
+
+/** Spark 3.5 lets only a plain file format write intervals. So there, `save()` is planned for one,
+  * and this hands it to [[ParquetSource]] afterwards.
+  */
+private[firesteel] object SaveParquet extends Rule[LogicalPlan] {
+  private val isNeeded = SPARK_VERSION.startsWith("3.")
+
+  def isInActiveSession: Boolean = isNeeded && Guard.optional("intervals in firesteel-parquet") {
+    SparkSession.getActiveSession.exists(
+      _.sessionState.analyzer.postHocResolutionRules.contains(this)
+    )
+  }(false)
+
+  override def apply(plan: LogicalPlan): LogicalPlan = plan match {
+    case save: InsertIntoHadoopFsRelationCommand
+        if isNeeded && save.fileFormat.isInstanceOf[ParquetFiles] && save.fileIndex.isEmpty &&
+          save.catalogTable.isEmpty =>
+      SaveIntoDataSourceCommand(save.query, new ParquetSource, save.options, save.mode)
+    case _ => plan
+  }
+}
