@@ -16,6 +16,8 @@ use crate::variants::genotypes::Role;
 
 /// How to try a field of this record with no text between. What that leaves is spelled and cast.
 #[derive(Clone, Copy)]
+// With a tag of its own, a match on it is one jump.
+#[repr(u8)]
 enum Direct {
     SampleId,
     Phased,
@@ -73,7 +75,10 @@ impl SampleData for Samples<'_> {
                 return Ok(());
             }
         }
-        self.put_each(genotypes, output, slot, map)
+        match map {
+            None => self.put_each::<S, false>(genotypes, output, slot, None),
+            Some(_) => self.put_each::<S, true>(genotypes, output, slot, map),
+        }
     }
 
     fn count(&self, kept: &mut KeptCalls) -> bool {
@@ -96,13 +101,16 @@ impl SampleData for Samples<'_> {
 }
 
 impl Samples<'_> {
-    fn put_each<S: Sink>(
+    /// The loop is tighter when it is compiled for rows that are not split.
+    #[inline(never)]
+    fn put_each<S: Sink, const IS_SPLIT: bool>(
         &mut self,
         genotypes: &mut Genotypes,
         output: &mut Output<S>,
         slot: S::Slot,
         map: Option<&AlleleMap>,
     ) -> Result<()> {
+        let map = map.filter(|_| IS_SPLIT);
         let Genotypes { fields, samples, layouts, scratch, .. } = genotypes;
         let Self { record, format: Format { series, keys, plan, cell, ends }, speller } = self;
         let (layout, roles, names) =

@@ -19,6 +19,8 @@ const KEPT_LENGTH: usize = 1 << 16;
 
 /// The shortcut to try for a field, before the general path.
 #[derive(Clone, Copy)]
+// With a tag of its own, a match on it is one jump.
+#[repr(u8)]
 pub enum Shortcut {
     SampleId,
     Phased,

@@ -17,7 +17,7 @@ private[firesteel] final class Changes(fileSystem: FileSystem, others: Host) ext
     val (kind, body) = Json.variant(Json.parse(errand))
     def paths = Json.strings(body.get("paths")).map(new Path(_))
     kind match {
-      case "put" => outcomes(paths) { path => fileSystem.create(path, true).close(); true }
+      case "put" => outcomes(paths)(put)
       case "delete" => outcomes(paths)(delete(_, body.get("isRecursive").asBoolean))
       case "move" =>
         outcomes(Json.items(body.get("moves")).map(Json.strings(_).map(new Path(_)))) { pair =>
@@ -36,6 +36,19 @@ private[firesteel] final class Changes(fileSystem: FileSystem, others: Host) ext
       })
       .getBytes(UTF_8)
 
+  private val isLocal = fileSystem.getUri.getScheme == "file"
+
+  private def local(path: Path) = Paths.get(path.toUri.getPath)
+
+  private def put(path: Path): Boolean = {
+    // Without its native library, Hadoop runs `chmod` for each local file and folder that it makes.
+    if (isLocal) {
+      if (!Files.isDirectory(local(path).getParent)) Files.createDirectories(local(path).getParent)
+      Files.write(local(path), Array.emptyByteArray)
+    } else fileSystem.create(path, true).close()
+    true
+  }
+
   private def delete(path: Path, isRecursive: Boolean): Boolean =
     fileSystem.delete(path, isRecursive) || !fileSystem.exists(path) ||
       (throw new IOException(s"cannot delete $path"))
@@ -46,8 +59,7 @@ private[firesteel] final class Changes(fileSystem: FileSystem, others: Host) ext
 
   /** HDFS and the object stores refuse a rename onto a file. Locally, only a link is refused. */
   private def moveUnlessTaken(from: Path, to: Path): Boolean = {
-    val local = (path: Path) => Paths.get(path.toUri.getPath)
-    val isLinked = fileSystem.getUri.getScheme == "file" && {
+    val isLinked = isLocal && {
       try Files.createLink(local(to), local(from)) != null
       // Mounted volumes may have no links.
       catch { case _: IOException | _: UnsupportedOperationException => false }
