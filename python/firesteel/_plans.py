@@ -1,4 +1,4 @@
-"""Carries out the core's plan for a transformer or a join. `transformers/steps.rs` lists its parts."""
+"""Carries out the core's plan for a transformer or a join."""
 
 from __future__ import annotations
 

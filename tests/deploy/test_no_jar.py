@@ -176,7 +176,8 @@ def test_s3_is_read_with_keys_from_the_options(spark, s3, large_vcf):
     reader = spark.read.options(**{f"fs.s3a.{name}": value for name, value in settings.items()})
     region = reader.load(f"{bucket}/*.gz", "vcf", region="chr1:1500001-1510000", columns="start")
     assert values(region, "start") == list(range(1_500_000, 1_510_000, 100))
-    assert s3.bytes_served() < file.stat().st_size / 16
+    # Most of this is the look for undeclared keys, which does not grow with the file.
+    assert s3.bytes_served() < file.stat().st_size / 8
     whole = reader.load(bucket, "vcf", region="chr1", columns="start,INFO_DP")
     assert [tuple(row) for row in whole.collect()] == large_vcf.rows
     assert {request.access_key for request in s3.requests} == {"optionkey"}

@@ -27,7 +27,8 @@ path = sys.argv[1]
 rows = spark.read.load(path, "vcf")
 count = rows.count()
 
-rows.write.save("parts", "vcf")
+rows.limit(1).write.save("parts", "vcf")
+rows.write.save("parts", "vcf", mode="overwrite")
 rows.write.save("one.vcf", "vcf", singleFile=True)
 rows.write.partitionBy("contigName").save("table", "firesteel-parquet")
 spark.sql("CREATE TABLE kept USING vcf OPTIONS (path '" + path + "')")
@@ -36,7 +37,6 @@ for copy in [*copies, spark.read.parquet("table"), spark.table("kept")]:
     assert len(copy.collect()) == count > 0
 
 for refused in [
-    lambda: rows.write.save("parts", "vcf", mode="overwrite"),
     lambda: spark.read.load("table", "firesteel-parquet"),
     lambda: rows.select(firesteel.subset_struct("genotypes", "calls")),
     lambda: spark.sql("SELECT * FROM vcf.`" + path + "`").collect(),
@@ -47,7 +47,6 @@ for refused in [
         assert re.search("Firesteel cannot|call load|DIRECT_QUERY", str(error)), error
     else:
         raise AssertionError(refused.__code__)
-assert spark.read.load("parts", "vcf").count() == count
 open("answers", "w").write(answers(spark))
 """
 

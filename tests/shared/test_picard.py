@@ -96,8 +96,16 @@ def test_rows_are_lifted_and_refused_as_by_picard(spark, tmp_path, seed):
         given = read("in.vcf", layout=layout)
         ours = firesteel.transform("lift_over_variants", given, files, min_match_ratio=ratio)
         ours = ours.withColumn("genotypes", firesteel.unpack_genotypes("genotypes"))
+        # Picard lifts an indel that the new reference already has, and so applies it twice.
+        is_there = "liftOverStatus.errorMessage LIKE '%already has%'"
+        there = table(ours.where(is_there), ["names[0]", "referenceAllele", "alternateAlleles"])
+        assert all(any(len(alt) != len(ref) for alt in alts) for ref, alts in there.values())
+        assert there.keys() <= lifted.keys() and len(there) < len(lifted) / 20
+        ours = ours.where(f"NOT nvl({is_there}, false)")
         reason = "substring_index(liftOverStatus.errorMessage, ':', 1)"
         assert table(ours.where("NOT liftOverStatus.success"), ["names[0]", reason]) == refused
-        assert table(ours.where("liftOverStatus.success"), COMPARED) == lifted
+        assert table(ours.where("liftOverStatus.success"), COMPARED) == {
+            name: row for name, row in lifted.items() if name not in there
+        }
     assert len(Counter(refused.values())) == 4
     assert len({row[6:8] for row in lifted.values()}) == 4

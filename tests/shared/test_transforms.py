@@ -46,7 +46,7 @@ def test_rows_equal_those_of_vt_and_bcftools(spark, name, reference, reference_a
         return read(spark, TRANSFORMS / f"{name}{suffix}.vcf")
 
     variants = output("")
-    split = firesteel.transform("split_multiallelics", variants)
+    split = firesteel.transform("split_multiallelics", variants, other_alleles="missing")
     assert_same_rows(split, output("_vtdecompose"))
     assert_same_rows(normalize(variants, TRANSFORMS / reference), output("_bcftoolsnormalized"))
     assert_same_rows(

@@ -58,7 +58,7 @@ def add_sources(spark: SparkSession) -> bool:
 
 @functools.cache
 def _find_sources_in_any_thread() -> None:
-    """A write looks for Python sources in its thread's active session, and a new thread has none."""
+    """A write looks for Python sources in the active session, which a new thread lacks."""
     save = DataFrameWriter.save
 
     @functools.wraps(save)

@@ -83,6 +83,12 @@ fn region(words: &[String], has_said: bool) -> std::result::Result<Region, Strin
             first,
             if last.starts_with(|it: char| it.is_ascii_digit()) { last } else { first },
         ),
+        [text] => {
+            return Err(format!(
+                "'{text}' is not a contig and a position, with a tab between. For regions such as \
+                 chr1:100-200, set regionsFormat to positions"
+            ));
+        }
         _ => {
             return Err("the file's name does not tell whether it counts from 0 or from 1: set \
                         regionsFormat to bed, or to positions if it counts from 1, with both ends included"

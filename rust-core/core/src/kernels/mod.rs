@@ -30,6 +30,6 @@ mod subset;
 mod table;
 mod work;
 
-pub use liftover::{DEFAULT_RATIO, Survey, checked_ratio};
+pub use liftover::{DEFAULT_RATIO, Survey, checked_ratio, fits_chain};
 pub use over_arrow::BatchKernel;
 pub use table::{Kernel, Spec};

@@ -7,7 +7,7 @@ use super::steps::{Expr, Step, column, spark};
 use crate::base::column::Column;
 use crate::base::contigs::{are_named_alike, share_one};
 use crate::base::{Error, Result};
-use crate::kernels::Survey;
+use crate::kernels::{Survey, fits_chain};
 use crate::variants::carried::header_lines;
 
 pub enum Checked {
@@ -77,7 +77,8 @@ fn unlike_target(survey: &Survey, chain: &str, reference: &str) -> Result<Option
         )));
     }
     // As chrM does between two forms of one assembly, a few may differ. Their rows then fail.
-    let unlike = Vec::from_iter(shared.iter().filter(|(_, told, length)| told != length));
+    let unlike =
+        Vec::from_iter(shared.iter().filter(|(_, told, length)| !fits_chain(**length, **told)));
     let Some((name, told, length)) = unlike.first() else { return Ok(None) };
     let cause = format!("{name} has {length} bases in it, and {told} in the chain");
     if 2 * unlike.len() > shared.len() {

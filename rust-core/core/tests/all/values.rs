@@ -83,6 +83,12 @@ fn bgzf_without_its_end_marker_is_cut() {
 }
 
 #[test]
+fn spaces_after_a_lists_last_comma_are_no_item() {
+    let read = Read::new("bed", "c\t1\t5\tn\t0\t+\t1\t5\t0\t1\t4,\t0, \n");
+    assert_eq!(column(&read, "blockStarts"), json!([[0]]));
+}
+
+#[test]
 fn what_spreadsheets_and_ucsc_add_is_no_interval() {
     assert_eq!(Read::new("bed", "c\t1\t5\nTotal\t1\t5\n").rows().unwrap().len(), 1);
     for rows in [1, 2] {

@@ -186,5 +186,5 @@ fn suits(text: &[u8], (name, shape): &Named) -> bool {
 
 /// UCSC ends each item of a list with one.
 pub fn without_last_comma(list: &[u8]) -> &[u8] {
-    list.strip_suffix(b",").unwrap_or(list)
+    list.trim_ascii_end().strip_suffix(b",").unwrap_or(list)
 }

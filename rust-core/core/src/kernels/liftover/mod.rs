@@ -7,6 +7,6 @@ mod survey;
 mod variant;
 
 pub use coordinates::{DEFAULT_RATIO, LiftCoordinates, checked_ratio};
-pub use site::Assemblies;
+pub use site::{Assemblies, fits_chain};
 pub use survey::{LiftSurvey, Survey};
 pub use variant::LiftVariant;

@@ -72,7 +72,7 @@ impl Assemblies {
         let Some(contig) = genome.contig(name.as_bytes()) else {
             return Ok(Err((NO_TARGET, format!("it maps to {name}, which the reference lacks"))));
         };
-        if genome.length(contig) != place.chain.new_length {
+        if !fits_chain(genome.length(contig), place.chain.new_length) {
             let why =
                 format!("it maps to {name}, whose length in the reference is not the chain's");
             return Ok(Err((NO_TARGET, why)));
@@ -120,6 +120,11 @@ impl Assemblies {
         }
         Ok(Ok(Moved { place, alleles, is_swapped }))
     }
+}
+
+/// Two assemblies differ by a little. A contig of under half the length is the start of the right one.
+pub fn fits_chain(length: i64, in_chain: i64) -> bool {
+    length == in_chain || length < in_chain / 2
 }
 
 /// Whether the chain has a gap of just this indel's length, within the repeat that it lies in.

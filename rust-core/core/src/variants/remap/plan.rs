@@ -9,12 +9,15 @@ use crate::base::column::{Column, Kind};
 use crate::base::host_rows::WORD;
 use crate::base::{Error, Result};
 use crate::variants::alleles::{AlleleRule, Meaning};
+use crate::variants::carried;
 use crate::variants::columns::{
     COUNT_NOTE, COUNTS_NOTE, DESCRIPTION_NOTE, KEY_NOTE, NUMBERS_NOTE, key_of, numbers_in,
 };
+use crate::variants::haplotypes;
 use crate::variants::header_lines::{HeaderLines, declared_by};
+use crate::variants::names;
+use crate::variants::packed;
 use crate::variants::section::Section;
-use crate::variants::{carried, haplotypes, names, packed};
 
 #[derive(Deserialize, Serialize)]
 pub enum RemapPlan {

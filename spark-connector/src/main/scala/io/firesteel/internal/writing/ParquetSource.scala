@@ -21,7 +21,7 @@ import io.firesteel.files.ReadOptions
 import io.firesteel.internal.{Guard, SavesAnyType, SparkFileFormat, SparkInternals}
 
 /** `firesteel-parquet` for `save()`, which the core commits. Spark would empty the folder first. */
-private[firesteel] final class ParquetSource extends ParquetFiles with SavesAnyType {
+private[firesteel] final class ParquetSource extends SavesAnyType with ParquetFiles {
 
   override def shortName(): String = if (ParquetSource.isLeftToSpark) "" else ParquetSource.Name
 
@@ -38,12 +38,12 @@ private[firesteel] final class ParquetSource extends ParquetFiles with SavesAnyT
 }
 
 /** The same name where Spark must see a plain file format. */
-private[firesteel] final class ParquetTableSource extends ParquetFiles {
+private[firesteel] final class ParquetTableSource extends SparkFileFormat with ParquetFiles {
   override def shortName(): String = if (ParquetSource.isLeftToSpark) ParquetSource.Name else ""
 }
 
 /** The native writer. Spark's own Parquet source reads what it has written. */
-private[firesteel] abstract class ParquetFiles extends SparkFileFormat with DataSourceRegister {
+private[firesteel] trait ParquetFiles extends SparkFileFormat with DataSourceRegister {
   import ParquetSource.asSpark
 
   override def toString: String = "Parquet"
