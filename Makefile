@@ -34,12 +34,12 @@ SELECT ?= not slow and not release and not no_jar
 FUZZ_SECONDS ?= 600
 
 VENV := .venv$(if $(PYSPARK),-$(PYSPARK))
-MVN := mvn --batch-mode --quiet
+GRADLE := $(PYTHON) scripts/gradle.py
 CARGO_TEST := cargo test --locked --workspace --quiet --release --config .cargo/tests.toml
 PYTEST := $(VENV)/bin/python -m pytest -q
 AS_INSTALLED := PYTHONPATH=$(CURDIR)/target/installed PYSPARK_PYTHON=$(CURDIR)/$(VENV)/bin/python \
 	$(CURDIR)/$(VENV)/bin/python
-SOURCES := Cargo.toml Cargo.lock pom.xml scripts/build_jars.py \
+SOURCES := Cargo.toml Cargo.lock pyproject.toml build.gradle settings.gradle scripts/build_jars.py \
 	$(shell find rust-core spark-connector \( -name target -o -name fuzz \) -prune -o -type f -print)
 
 export PYTHONPATH := $(CURDIR)/python
@@ -69,8 +69,9 @@ test:
 test-rust:
 	$(CARGO_TEST)
 
+# One Spark line at a time, because the two would mix their output.
 test-scala: build
-	$(MVN) test
+	$(GRADLE) --no-parallel test
 
 test-python: build $(VENV)/has-pyspark $(VENV)/has-test
 	$(PYTEST) $(or $(TESTS),tests/e2e) -m 'not tools'
@@ -87,7 +88,7 @@ test-long: build $(VENV)/has-pyspark $(VENV)/has-test $(VENV)/has-peers
 	COHORT_SEEDS=20 $(PYTEST) $(patsubst %,tests/e2e/functions/test_%.py,packed conditions editing merge)
 	COHORT_SEEDS=20 $(PYTEST) tests/e2e/writers/test_removed_people.py
 	COHORT_SEEDS=20 $(PYTEST) tests/e2e/no_jar/test_functions.py tests/shared/test_picard.py
-	$(MVN) test -Dsuites=io.firesteel.reader.FailureSuite -Dqueries=1000
+	$(GRADLE) --no-parallel test -Psuites=io.firesteel.reader.FailureSuite -Pqueries=1000
 	$(if $(filter-out 0,$(FUZZ_SECONDS)),rust-core/fuzz/run.sh $(FUZZ_SECONDS) && rust-core/fuzz/sanitize.sh)
 
 # Spark 4.0 is the newest that the tests have a Delta for.
@@ -132,14 +133,14 @@ lint: $(VENV)/has-pyspark $(VENV)/has-lint $(VENV)/has-docs
 	cargo fmt --all --check
 	cargo fmt --manifest-path rust-core/fuzz/Cargo.toml --check
 	cargo clippy --release --locked --workspace --all-targets --quiet -- -D warnings
-	$(MVN) --non-recursive spotless:check
+	$(GRADLE) checkFormat
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/mypy
 
 format: $(VENV)/has-lint
 	cargo fmt --all
-	$(MVN) --non-recursive spotless:apply
+	$(GRADLE) format
 	$(VENV)/bin/ruff format
 
 docs: build $(VENV)/has-pyspark $(VENV)/has-docs
@@ -154,7 +155,7 @@ release: $(VENV)/has-release
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" $(VENV)/bin/python scripts/release.py $(TARGETS)
 
 clean:
-	rm -rf target spark-connector/*/target dist
+	rm -rf target spark-connector/*/target dist .gradle tests/deploy/.gradle
 
 $(VENV)/has-pip:
 	$(PYTHON) -m venv $(VENV)

@@ -16,7 +16,6 @@ EXTENSION = Path("python", "firesteel", "_core.abi3.so")
 _TOOLS = {
     "cargo": "Rust (https://rustup.rs)",
     "rustup": "it from https://rustup.rs",
-    "mvn": "Maven and a JDK (17 or 21)",
 }
 
 
@@ -52,7 +51,7 @@ def host_platform() -> str:
 
 
 def stage(library: Path, platform_name: str, root: Path = ROOT) -> None:
-    """Puts a library where Maven, or Python, picks it up."""
+    """Puts a library where Gradle, or Python, picks it up."""
     is_extension = library.name == library_name("firesteel-python", platform_name)
     staged = root / (
         EXTENSION if is_extension else Path("target/native", platform_name, library.name)
@@ -64,9 +63,13 @@ def stage(library: Path, platform_name: str, root: Path = ROOT) -> None:
         shutil.copy(library, staged)
 
 
+def gradle(*arguments: str, root: Path = ROOT) -> None:
+    run(sys.executable, "scripts/gradle.py", *arguments, root=root)
+
+
 def package(root: Path = ROOT) -> None:
-    print("Building the jars. The first time, Maven downloads Spark and Scala.", flush=True)
-    run("mvn", "--batch-mode", "--quiet", "package", "-Dmaven.test.skip", "-DskipTests", root=root)
+    print("Building the jars. The first time, Gradle downloads Spark and Scala.", flush=True)
+    gradle("jar", root=root)
 
 
 def build_libraries(*crates: str) -> None:

@@ -96,13 +96,13 @@ def _unpacked_sdist(output: Path, scratch: Path) -> Path:
 
 
 def _collect_jars(tree: Path, output: Path) -> None:
-    run("mvn", "--batch-mode", "--quiet", "flatten:flatten", root=tree)
+    build_jars.gradle("generatePomFileForMavenPublication", root=tree)
     for jar in build_jars.jars(tree.name.removeprefix("firesteel-"), tree):
-        pom = jar.with_name("flattened.pom")
+        pom = jar.with_suffix(".pom")
         if dependencies := runtime_dependencies(pom):
             sys.exit(f"{jar.name} must not depend on {', '.join(dependencies)} at run time")
         shutil.copy(jar, output)
-        shutil.copy(pom, output / jar.with_suffix(".pom").name)
+        shutil.copy(pom, output)
 
 
 def release(triples: list[str], output: Path) -> None:

@@ -24,4 +24,5 @@ folder=$staged/io/firesteel/native/linux-$(uname -m)
 mkdir -p "$folder" && cp "$built/libfiresteel_jni.so" "$folder"
 # The JVM handles its own faults, and frees little before it ends.
 export ASAN_OPTIONS=handle_segv=0:detect_leaks=0:allocator_may_return_null=1
-LD_PRELOAD=$runtime mvn --batch-mode --quiet test -Dtest.jvm.options="-Xbootclasspath/a:$staged"
+LD_PRELOAD=$runtime python3 scripts/gradle.py --no-parallel test \
+  -PtestJvmOptions="-Xbootclasspath/a:$staged"

@@ -37,7 +37,7 @@ def install_and_read(folder, requirement, **variables):
 
 
 def path_without_build_tools(folder):
-    """What Spark's scripts call, and so neither cargo nor mvn."""
+    """What Spark's scripts call, and so neither cargo nor Gradle."""
     (folder / "bin").mkdir()
     for tool in ("java", "bash", "env", "dirname", "uname", "ps", "grep", "rm"):
         (folder / "bin" / tool).symlink_to(shutil.which(tool))
