@@ -71,14 +71,14 @@ def script(folder, code):
     return file
 
 
-def jars_for(profile, version):
-    """The jars of one profile of pom.xml, fetched once."""
-    folder = ROOT / "target" / "deploy-jars" / f"{profile}-{version}"
+def jars_for(part, version):
+    """The jars of one part of build.gradle, fetched once."""
+    folder = ROOT / "target" / "deploy-jars" / f"{part}-{version}"
     if not (folder / "complete").exists():
-        properties = {"part.version": version, "scala.line": SCALA, "outputDirectory": folder}
-        defines = (f"-D{name}={value}" for name, value in properties.items())
-        goal = "dependency:copy-dependencies"
-        run("mvn", "-B", "-q", f"-P{profile}", *defines, goal, cwd=Path(__file__).parent)
+        properties = {"part": part, "partVersion": version, "scalaLine": SCALA, "folder": folder}
+        defines = (f"-P{name}={value}" for name, value in properties.items())
+        gradle = (sys.executable, ROOT / "scripts/gradle.py")
+        run(*gradle, *defines, "fetch", cwd=Path(__file__).parent)
         (folder / "complete").touch()
     return sorted(folder.glob("*.jar"))
 
