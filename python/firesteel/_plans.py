@@ -14,7 +14,7 @@ from pyspark.sql.types import DataType, StructField
 from firesteel._names import named
 from firesteel._reading import types
 from firesteel._reading.core import Request
-from firesteel._reading.errands import Errands
+from firesteel._reading.host_io import HostIo
 from firesteel._reading.options import Options
 from firesteel._reading.stores import Stores
 
@@ -56,9 +56,9 @@ class Planned:
             self._call["right"] = {"columns": _fields(right), "isStream": right.isStreaming}
 
     def result(self) -> DataFrame:
-        errands, answers = Errands(Stores(Options({})), False, False), list[list[str]]()
+        host_io, answers = HostIo(Stores(Options({})), False, False), list[list[str]]()
         while True:
-            plan = Request("", {}).plan("transform", errands, **self._call, answers=answers)
+            plan = Request("", {}).plan("transform", host_io, **self._call, answers=answers)
             ((kind, body),) = plan.items()
             if kind != "ask":
                 return self._finished(kind, body)
@@ -103,6 +103,9 @@ class Planned:
             "join": lambda: df.join(
                 self._after(body["right"], df), column(body["on"]), body["how"]
             ),
+            "repartition": lambda: df.repartition(
+                *([body["count"]] if body["count"] else []), *map(column, body["keys"])
+            ),
             "right": lambda: self._right,
             "number": numbered,
             "where": lambda: df.where(column(body)),
@@ -114,6 +117,8 @@ class Planned:
             "oneRow": lambda: df.sparkSession.range(0, 1, 1, 1),
             "warn": warned,
         }
+        if kind not in makers:
+            raise ValueError(f"Firesteel's Python host does not know the step {kind}.")
         result: DataFrame = makers[kind]()
         return result
 

@@ -76,7 +76,7 @@ def _as_text(value: object) -> str:
 
 
 def _collected(sheet: Any) -> str:
-    """A DataFrame of samples, as `transformers/samples.rs` takes it."""
+    """A DataFrame of samples, as `samples/plan.rs` takes it."""
     titles = Request("", {}).ask("sheetColumns", titles=sheet.columns)
     cells = F.to_json(F.array(*(named(title).cast("string") for title in titles)))
     rows = ",".join(row[0] for row in sheet.select(cells).collect()) if titles else ""

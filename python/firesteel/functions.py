@@ -10,7 +10,6 @@ from typing import NamedTuple as _NamedTuple
 from pyspark.sql import Column, SparkSession
 from pyspark.sql import functions as _F
 
-from firesteel import _no_jar
 from firesteel._catalog import full_name as _full_name
 from firesteel._catalog import has_functions as _has_functions
 from firesteel._catalog import lacks_jar as _lacks_jar
@@ -77,9 +76,13 @@ def mean_substitute(
     `missingValue` is another name for it.
     """
     arguments = _column(array), _column(missing_value if missingValue is None else missingValue)
-    if _has_no_jar() or _has_functions(SparkSession.active()):
-        return _call("mean_substitute", *arguments).alias("mean_substitute")
-    return _no_jar.mean_substitute(*arguments).alias("mean_substitute")
+    spark = SparkSession.active()
+    # A server with no jar needs no `register` for this, if it can run our Python functions.
+    if not (_has_no_jar() or _has_functions(spark)) and not spark.version.startswith("3."):
+        from firesteel._functions.columns import column
+
+        return column(spark, "mean_substitute", arguments).alias("mean_substitute")
+    return _call("mean_substitute", *arguments).alias("mean_substitute")
 
 
 def pack_genotypes(genotypes: Column | str) -> Column:

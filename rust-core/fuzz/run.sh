@@ -14,8 +14,13 @@ counters='"--cfg=fuzzing", "-Cpasses=sancov-module"'
 for counter in level=4 inline-8bit-counters pc-table trace-compares; do
   counters+=", \"-Cllvm-args=-sanitizer-coverage-$counter\""
 done
-cargo +nightly build --release --locked -Zprofile-rustflags \
-  --config "profile.release.package.firesteel-core.rustflags=[$counters]"
+crates=()
+for crate in ../{base,io,model,formats/*,sql,ops,engine}; do
+  crates+=(--config "profile.release.package.firesteel-$(basename "$crate").rustflags=[$counters]")
+  crates+=(--config "profile.release.package.firesteel-$(basename "$crate").debug-assertions=true")
+  crates+=(--config "profile.release.package.firesteel-$(basename "$crate").overflow-checks=true")
+done
+cargo +nightly build --release --locked -Zprofile-rustflags "${crates[@]}"
 
 fuzz() {
   local target=$1 seeds

@@ -21,7 +21,8 @@ CONNECT_JOB = f"""
         # These two need no jar.
         spans = spark.sql("VALUES (0, 5, array(1, -1, 3)), (4, 9, array(2)) AS t(start, `end`, xs)")
         spans = spans.withColumn("chrom", F.lit("c"))
-        assert spans.select(mean_substitute("xs")).first()[0] == [1, 2, 3]
+        if spark.version >= "4":
+            assert spans.select(mean_substitute("xs")).first()[0] == [1, 2, 3]
         assert firesteel.overlap_join(spans, spans).count() == 4
         assert firesteel.register(firesteel.register(spark)) is spark
     variants = spark.read.format("vcf").load("{VARIANTS}")

@@ -1,4 +1,7 @@
-"""Runs the Python and SQL in the README and the docs, each page in a namespace of its own."""
+"""Runs the Python and SQL in the README and the docs, each page in a namespace of its own.
+
+A block of text straight after a block of Python is what that prints.
+"""
 
 import re
 import textwrap
@@ -8,6 +11,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"^( *)```(python|sql)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+OUTPUT = re.compile(r"\n\n```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
 STATEMENT = re.compile(r"""(?:--.*|'[^']*'|"[^"]*"|`[^`]*`|[^;])+""")
 PAGES = [
     page
@@ -28,7 +32,7 @@ def test_sql_is_split_at_semicolons_outside_quotes_and_comments():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_code_on_the_page_runs(spark, page):
+def test_code_on_the_page_runs(spark, page, capsys):
     # Spark resolves relative paths against the folder that its JVM started in.
     assert Path.cwd() == ROOT, "run pytest from the root of the checkout"
     text = page.read_text(encoding="utf-8")
@@ -44,6 +48,9 @@ def test_code_on_the_page_runs(spark, page):
             else:
                 lines_above = "\n" * text.count("\n", 0, block.start(3))
                 exec(compile(lines_above + code, str(page), "exec"), namespace)
+                printed = capsys.readouterr().out
+                if shown := OUTPUT.match(text, block.end()):
+                    assert printed.split() == shown[1].split(), printed
     finally:
         for table in set(spark.sql("SHOW TABLES").collect()) - tables:
             spark.sql(f"DROP {'VIEW' if table.isTemporary else 'TABLE'} `{table.tableName}`")

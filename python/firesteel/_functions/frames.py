@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import StructField, StructType
@@ -59,22 +58,15 @@ def with_plain_names(df: DataFrame) -> DataFrame:
     return df.toDF(*(f"_{at}" for at in range(len(df.columns))))
 
 
-def aggregated(df: DataFrame, use: Use) -> DataFrame:
-    """One row, from a state for each partition."""
-    ((typed, columns, result),) = _bound(df, [use])
+def over_partitions(df: DataFrame, call: Call) -> DataFrame:
+    row = df.schema.jsonValue()
+    result, kinds = call.bind([row])["result"], [for_tasks(types.field("", row))["type"]]
+    schema: Any = spark_type(result)
 
-    def add(batches: Iterable[Any]) -> Iterator[Any]:
-        kernel = Kernel(typed.call, typed.kinds)
-        for batch in batches:
-            kernel.add(batch.columns)
-        yield pa.record_batch({"state": [kernel.state()]})
+    def run(batches: Iterable[Any]) -> Iterator[Any]:
+        return Kernel(call, kinds).rows(batches)
 
-    def merge(batches: Iterable[Any]) -> Iterator[Any]:
-        states = (state.as_py() for batch in batches for state in batch.column(0))
-        yield pa.record_batch({typed.name: Kernel(typed.call, typed.kinds).merged(states)})
-
-    states = df.select(*_numbered(columns)).mapInArrow(add, "state binary").repartition(1)
-    return states.mapInArrow(merge, StructType().add(use.name, spark_type(result)))
+    return with_plain_names(df).mapInArrow(run, schema)
 
 
 def _bound(df: DataFrame, uses: Sequence[Use]) -> Iterator[tuple[_Typed, list[Column], Any]]:

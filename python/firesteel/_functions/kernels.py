@@ -1,8 +1,8 @@
-"""One call of a function, in a worker. `functions/signature.rs` says what a bound call holds."""
+"""One call of a function, in a worker. `function/bound.rs` says what a bound call holds."""
 
 from __future__ import annotations
 
-import json
+import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -13,14 +13,14 @@ import pyarrow.compute as pc
 from firesteel import _core
 from firesteel._reading import types
 from firesteel._reading.core import Request
-from firesteel._reading.errands import Errands
+from firesteel._reading.host_io import HostIo
 from firesteel._reading.options import Options
 from firesteel._reading.stores import Entry, Stores
 
 
 @cache
 def functions() -> dict[str, Any]:
-    """What `functions/table.rs` says of each."""
+    """What the core says of each."""
     return {entry["name"]: entry for entry in Request("", {}).ask("functions")}
 
 
@@ -34,12 +34,12 @@ class Call(NamedTuple):
     versions: Sequence[Entry] = ()
     """Of the files that its constants name."""
 
-    def bind(self, kinds: Sequence[Any], errands: Errands | None = None) -> Any:
-        """With no `errands`, it opens no file."""
+    def bind(self, kinds: Sequence[Any], host_io: HostIo | None = None) -> Any:
+        """With no `host_io`, it opens no file."""
         arguments = self.among_constants([{"type": kind} for kind in kinds], {"type": "string"})
         arguments = [it | {"constant": self.constants.get(at)} for at, it in enumerate(arguments)]
-        asked = {"isAnsi": self.is_ansi, "mayOpen": errands is not None}
-        bound = Request("", {}).plan("bind", errands, name=self.name, arguments=arguments, **asked)
+        asked = {"isAnsi": self.is_ansi, "mayOpen": host_io is not None}
+        bound = Request("", {}).plan("bind", host_io, name=self.name, arguments=arguments, **asked)
         return bound | {"result": bound["result"] or kinds[0]}
 
     def result_type(self, genotypes: Any) -> Any:
@@ -61,8 +61,8 @@ class Kernel:
     def __init__(self, call: Call, kinds: Sequence[Any]) -> None:
         stores = Stores(Options({}))
         self._call, self._kinds = call, kinds
-        self._bound = call.bind(kinds, Errands(stores, False, False))
-        self._native = _core.Kernel(json.dumps(self._bound["kernel"]), stores.companions())
+        self._bound = call.bind(kinds, HostIo(stores, False, False))
+        self._native = _core.Kernel(self._bound["kernel"], stores.companions())
         # A kernel loads a chain for its first row, so that is checked before and after.
         self._stores, self._unchecked = stores, call.versions
         self._check_versions()
@@ -75,18 +75,14 @@ class Kernel:
         self._check_versions()
         self._unchecked = ()
 
-    def add(self, columns: Sequence[Any]) -> None:
-        self._native.load(_batch(self._arguments(columns)))
-        self._native.add()
-
-    def state(self) -> bytes:
-        return self._native.state()
-
-    def merged(self, states: Iterable[bytes]) -> Any:
-        """An aggregate's result, as an array of one value."""
-        for state in states:
-            self._native.merge(state)
-        return next(_results(self._native, [pa.array([self.state()])], self._result))
+    def rows(self, batches: Iterable[Any]) -> Iterator[Any]:
+        """For a kernel over a partition: its result, as batches."""
+        for batch in itertools.chain(batches, [None]):
+            if batch is not None:
+                self._native.load(batch)
+            while (rows := self._native.next_rows(self._result, batch is None)) is not None:
+                yield pa.RecordBatch.from_struct_array(pa.record_batch(rows).column(0))
+        self._check_versions()
 
     def _check_versions(self) -> None:
         for entry in self._unchecked:
@@ -110,10 +106,11 @@ class Kernel:
             return pc.struct_field(genotypes, [ordinal])
         field = self._kinds[0]["elementType"]["fields"][ordinal]
         field = types.field(field["name"], cast or field["type"])
+        kind = types.array_of(types.struct_of([field]))
         if ordinal not in self._packers:
-            spec = {"packField": {"field": field, "member": [0, 1]}}
-            self._packers[ordinal] = _core.Kernel(json.dumps(spec), None)
-        alone = _cast(genotypes, types.to_arrow(types.array_of(types.struct_of([field]))))
+            call = Call("pack_field", {1: "0"}).bind([kind])["kernel"]
+            self._packers[ordinal] = _core.Kernel(call, None)
+        alone = _cast(genotypes, types.to_arrow(kind))
         runs = _results(self._packers[ordinal], [alone], pa.binary())
         return pa.concat_arrays([pa.array([], pa.binary()), *runs])
 

@@ -30,7 +30,7 @@ _TEXT_BYTES_IN_BATCH = 4 << 20
 
 
 def run(df: DataFrame, plan: Any) -> DataFrame:
-    """`plan` is the options, as `transformers/pipe.rs` has checked them."""
+    """`plan` is the options, as the core's `pipe.rs` has checked them."""
     tasks = _Tasks(plan, df.schema.jsonValue()["fields"])
     table, is_vcf = plan["quarantineTable"], plan["reader"] is not None
     if is_vcf:

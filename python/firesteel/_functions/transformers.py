@@ -9,7 +9,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 
 from firesteel._functions import pipe
-from firesteel._functions.frames import Use, aggregated, with_results
+from firesteel._functions.frames import Use, over_partitions, with_results
 from firesteel._functions.kernels import Call
 from firesteel._functions.versions import with_versions
 from firesteel._names import named
@@ -28,9 +28,10 @@ class Transformer(Planned):
         return pipe.run(self._df, body) if kind == "pipe" else self._df
 
     def _step(self, df: DataFrame, kind: str, body: Any, column: Columns) -> DataFrame:
+        if kind == "partitions":
+            call = Call(body["kernel"], dict(enumerate(body["constants"], 1)))
+            return over_partitions(df, with_versions(call, df.sparkSession))
         uses = [self._use(call, column) for call in _calls_in(body)]
-        if kind == "aggregate":
-            return aggregated(df, uses[0]._replace(name=body["name"]))
         return super()._step(with_results(df, uses), kind, body, column)
 
     def _use(self, call: Any, column: Columns) -> Use:

@@ -78,8 +78,8 @@ class Scan:
         self, split: Split, stop: threading.Event | None = None
     ) -> Iterator[_core.Batch]:
         """With no folder columns."""
-        errands, entry = self._table.errands, split.file.entry
-        with errands.unless_ignored(), errands.stores.open(entry, stop, split.companions) as file:
+        host_io, entry = self._table.host_io, split.file.entry
+        with host_io.unless_ignored(), host_io.stores.open(entry, stop, split.companions) as file:
             yield from parsed_batches(self._request, split.for_core(), file, self._warned)
 
 

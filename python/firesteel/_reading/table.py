@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from firesteel._reading import threads
 from firesteel._reading.core import Field, Request
-from firesteel._reading.errands import Errands
+from firesteel._reading.host_io import HostIo
 from firesteel._reading.files import File, Listing, Split
 from firesteel._reading.options import Options
 from firesteel._reading.stores import Entry, Stores
@@ -28,20 +28,20 @@ class Table:
     def __init__(self, format: str | None, options: Options, settings: Settings) -> None:
         self.options, self.settings = options, settings
         missing, corrupt = options.flag("ignoreMissingFiles"), options.flag("ignoreCorruptFiles")
-        self.errands = Errands(
+        self.host_io = HostIo(
             Stores(options),
             settings.ignores_missing if missing is None else missing,
             settings.ignores_corrupt if corrupt is None else corrupt,
         )
         asked = Request((format or "").removeprefix("firesteel-"), options.for_core)
-        opened = asked.plan("open", self.errands, paths=options.paths)
+        opened = asked.plan("open", self.host_io, paths=options.paths)
         self.request = Request(opened["format"], opened["options"], settings.has_variant)
         if options.flag("useArrow") is False:
             raise ValueError("useArrow=false needs the jar: without it, rows always go as Arrow.")
 
     def listing(self, must_exist: bool = True, is_stream: bool = False) -> Listing:
         how = {"paths": self.options.paths, "mustExist": must_exist, "isStream": is_stream}
-        found = self.request.plan("list", self.errands, **how)
+        found = self.request.plan("list", self.host_io, **how)
         return Listing([*map(File.parse, found["files"])], found["indexes"], found["nothingFound"])
 
     def listing_with_files(self) -> Listing:
@@ -82,4 +82,4 @@ class Table:
     ) -> Any:
         settings = {"minPartitionNum": str(threads.cores()), **self.settings.for_planner, **sizes}
         listed = [file.for_core() for file in files]
-        return request.plan(step, self.errands, files=listed, settings=settings, **more)
+        return request.plan(step, self.host_io, files=listed, settings=settings, **more)

@@ -68,7 +68,9 @@ class Source(DataSource):
     def _table(self) -> Table:
         given = Options(self.options)
         defaults = {name: it for name, it in self.defaults.items() if given.text(name) is None}
-        return Table(self.name(), Options({**defaults, **self.options}), self.settings)
+        for_planner = {**self.settings.for_planner, "prunesColumns": "false"}
+        settings = self.settings._replace(for_planner=for_planner)
+        return Table(self.name(), Options({**defaults, **self.options}), settings)
 
     def _query(self, schema: StructType) -> Query:
         table, columns = self._table(), schema.jsonValue()["fields"]

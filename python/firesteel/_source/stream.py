@@ -58,7 +58,7 @@ class Stream(DataSourceStreamReader):
     def partitions(self, start: dict[str, Any], end: dict[str, Any]) -> list[InputPartition]:
         before, listed = Offset.parse(start), self._list()
         new = Offset.parse(end).marks - before.marks
-        if not (new <= listed.keys() or self._query.table.errands.ignores_missing):
+        if not (new <= listed.keys() or self._query.table.host_io.ignores_missing):
             raise FileNotFoundError(
                 f"{len(new - listed.keys())} of this batch's files are gone from "
                 f"{', '.join(self._query.table.options.paths)}; put them back, or set "

@@ -9,7 +9,7 @@ import shutil
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from firesteel._reading.errands import Errands
+from firesteel._reading.host_io import HostIo
 from firesteel._reading.stores import Stores
 
 
@@ -19,9 +19,9 @@ class Files:
     def __init__(self, stores: Stores) -> None:
         self.stores = stores
 
-    def __call__(self, errand: bytes) -> str:
-        """Runs a commit's errands. `planner/host.rs` says what each means."""
-        ((kind, body),) = json.loads(errand).items()
+    def __call__(self, asked: bytes) -> str:
+        """Runs a commit's requests. `planner/host.rs` says what each means."""
+        ((kind, body),) = json.loads(asked).items()
         if kind == "put":
             return json.dumps([_outcome(self.put, name, b"") for name in body["paths"]])
         if kind == "delete":
@@ -30,7 +30,7 @@ class Files:
         if kind == "move":
             moves, may_replace = body["moves"], body["mayReplace"]
             return json.dumps([_outcome(self._move, *pair, may_replace) for pair in moves])
-        return Errands(self.stores, False, False)(errand)
+        return HostIo(self.stores, False, False)(asked)
 
     def create(self, name: str) -> Any:
         system, path = self._with_folder(name)

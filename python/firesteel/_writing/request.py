@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from firesteel import _core
 from firesteel._reading.core import Field, Request
-from firesteel._reading.errands import Errands
+from firesteel._reading.host_io import HostIo
 from firesteel._reading.options import Options
 from firesteel._reading.stores import Stores
 
@@ -33,7 +33,7 @@ class Plan:
     ) -> None:
         columns = [{**it, "type": "string"} if it["type"] == "date" else it for it in columns]
         stores, rows = Stores(options), Request(format, options.for_core, schema=columns)
-        for_tasks = rows.plan("people", Errands(stores, False, False), target=path, others=[])
+        for_tasks = rows.plan("people", HostIo(stores, False, False), target=path, others=[])
         asked = {"format": format, "options": for_tasks, "path": path, "role": role}
         found = Request("", {}).ask("write", stores.companions(), columns=columns, **asked)
         for warning in found["warnings"]:

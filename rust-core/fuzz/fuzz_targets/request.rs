@@ -1,7 +1,7 @@
 //! Any request, over sound files: rows or an error, never a panic.
 #![no_main]
 
-use firesteel_core::{MemorySource, Request, Scan, Split};
+use firesteel_engine::{MemorySource, Request, Scan, Split};
 
 const FILES: [&[u8]; 4] = [
     include_bytes!("../../../test-data/variants.vcf"),
@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let split = Split::from_json(lines.next().unwrap_or_default()).unwrap_or(Split::whole("file"));
     let question = lines.next().unwrap_or_default();
     for file in FILES {
-        let _ = firesteel_core::answer(&request, question, MemorySource::shared(file));
+        let _ = firesteel_engine::answer(&request, question, MemorySource::shared(file));
         if let Ok(mut scan) = Scan::open(&request, &split, MemorySource::shared(file)) {
             while let Ok(Some(_)) = scan.next_batch() {}
         }

@@ -2,7 +2,7 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
-use firesteel_core::{Error, ErrorKind, panic_message};
+use firesteel_engine::{Error, ErrorKind, panic_message};
 use jni::JNIEnv;
 
 const READ_EXCEPTION: &str = "io/firesteel/bridge/ReadException";

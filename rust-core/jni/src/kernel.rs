@@ -1,6 +1,6 @@
 //! The native side of the functions and the transformers.
 
-use firesteel_core::Kernel;
+use firesteel_engine::Kernel;
 use jni::JNIEnv;
 use jni::objects::{JByteArray, JObject, ReleaseMode};
 use jni::sys::{jboolean, jint, jlong};
@@ -28,7 +28,7 @@ fn copy(
     to: &mut Vec<u8>,
 ) -> Result<(), Failure> {
     to.truncate(size as usize);
-    to.try_reserve(size as usize - to.len()).map_err(firesteel_core::Error::from)?;
+    to.try_reserve(size as usize - to.len()).map_err(firesteel_engine::Error::from)?;
     to.resize(size as usize, 0);
     if size > 0 {
         env.get_byte_array_region(array, offset, bytemuck::cast_slice_mut(to))?;
@@ -110,6 +110,43 @@ pub extern "system" fn Java_io_firesteel_bridge_Native_updateState<'a>(
     };
     // SAFETY: as above.
     unsafe { Handle::run(handle, &mut env, update) }
+}
+
+/// Gives a kernel over a partition the first `size` bytes of `rows`.
+#[unsafe(no_mangle)]
+pub extern "system" fn Java_io_firesteel_bridge_Native_pushRows(
+    mut env: JNIEnv,
+    _: JObject,
+    handle: jlong,
+    rows: JByteArray,
+    size: jint,
+    are_last: jboolean,
+) {
+    let push = |env: &mut JNIEnv, OpenKernel { kernel, first, .. }: &mut OpenKernel| {
+        copy(env, &rows, 0, size, first)?;
+        Ok(kernel.push(first, are_last != 0)?)
+    };
+    // SAFETY: as above.
+    unsafe { Handle::run(handle, &mut env, push) }
+}
+
+/// The next rows of its result, or null.
+#[unsafe(no_mangle)]
+pub extern "system" fn Java_io_firesteel_bridge_Native_pullRows<'a>(
+    mut env: JNIEnv<'a>,
+    _: JObject,
+    handle: jlong,
+) -> JByteArray<'a> {
+    let pull = |env: &mut JNIEnv<'a>, open: &mut OpenKernel| {
+        Ok(open
+            .kernel
+            .pull()?
+            .map(|rows| env.byte_array_from_slice(rows))
+            .transpose()?
+            .unwrap_or_default())
+    };
+    // SAFETY: as above.
+    unsafe { Handle::run(handle, &mut env, pull) }
 }
 
 #[unsafe(no_mangle)]

@@ -9,7 +9,7 @@ mod scan;
 mod source;
 mod write;
 
-use firesteel_core::Request;
+use firesteel_engine::Request;
 use jni::JNIEnv;
 use jni::objects::{JByteArray, JObject};
 use jni::sys::jlong;
@@ -29,7 +29,7 @@ pub extern "system" fn Java_io_firesteel_bridge_Native_answer<'a>(
         let request = Request::from_json(&env.convert_byte_array(request)?)?;
         let question = env.convert_byte_array(question)?;
         let answer =
-            firesteel_core::answer(&request, &question, JavaSource::shared(env, &source)?)?;
+            firesteel_engine::answer(&request, &question, JavaSource::shared(env, &source)?)?;
         Ok(env.byte_array_from_slice(&answer)?)
     })
 }

@@ -2,7 +2,7 @@
 //!
 //! Batches are copied into a Java array, so nothing in the JVM ever points at native memory.
 
-use firesteel_core::{Request, Scan, Split};
+use firesteel_engine::{Request, Scan, Split};
 use jni::JNIEnv;
 use jni::objects::{JByteArray, JLongArray, JObject, JValue};
 use jni::sys::{jint, jlong};

@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use firesteel_core::{ByteSource, MemorySource};
+use firesteel_engine::{ByteSource, MemorySource};
 use jni::objects::{GlobalRef, JByteArray, JObject, JValue};
 use jni::{JNIEnv, JavaVM};
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use firesteel_core::{Write, WriteRequest};
+use firesteel_engine::{Write, WriteRequest};
 use jni::objects::{GlobalRef, JByteArray, JObject, JObjectArray, JValue};
 use jni::sys::{jboolean, jint, jlong};
 use jni::{JNIEnv, JavaVM};
@@ -90,7 +90,7 @@ pub unsafe extern "system" fn Java_io_firesteel_bridge_Native_write(
     let write = |env: &mut JNIEnv, Writing { write, rows }: &mut Writing| {
         let size = size.max(0) as usize;
         if rows.len() < size {
-            rows.try_reserve(size - rows.len()).map_err(firesteel_core::Error::from)?;
+            rows.try_reserve(size - rows.len()).map_err(firesteel_engine::Error::from)?;
             rows.resize(size, 0);
         }
         let rows = &mut rows[..size];

@@ -4,7 +4,7 @@ use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use firesteel_core::ErrorKind;
+use firesteel_engine::ErrorKind;
 use pyo3::exceptions::{PyException, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -41,7 +41,7 @@ impl Raised {
 pub fn guarded<T: Send>(
     py: Python,
     raised: &Raised,
-    body: impl FnOnce() -> firesteel_core::Result<T> + Send,
+    body: impl FnOnce() -> firesteel_engine::Result<T> + Send,
 ) -> PyResult<T> {
     let outcome = py.detach(|| panic::catch_unwind(AssertUnwindSafe(body)));
     let cause = raised.replace(None);
@@ -58,7 +58,7 @@ pub fn guarded<T: Send>(
             exception.set_cause(py, cause);
             exception
         }
-        (Err(payload), _) => PyRuntimeError::new_err(firesteel_core::panic_message(&*payload)),
+        (Err(payload), _) => PyRuntimeError::new_err(firesteel_engine::panic_message(&*payload)),
     };
     Err(error)
 }

@@ -4,9 +4,8 @@ use std::sync::{Mutex, PoisonError};
 
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, RecordBatch};
-use firesteel_core::{BatchKernel, Error};
+use firesteel_engine::{BatchKernel, Error};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use crate::batch::{self, Batch};
 use crate::guard::{Raised, guarded};
@@ -22,7 +21,7 @@ impl Kernel {
     fn with<T: Send>(
         &self,
         py: Python,
-        work: impl FnOnce(&mut BatchKernel) -> firesteel_core::Result<T> + Send,
+        work: impl FnOnce(&mut BatchKernel) -> firesteel_engine::Result<T> + Send,
     ) -> PyResult<T> {
         guarded(py, &self.raised, || {
             work(&mut self.kernel.lock().unwrap_or_else(PoisonError::into_inner))
@@ -30,7 +29,7 @@ impl Kernel {
     }
 }
 
-fn of_one_column(column: ArrayRef) -> firesteel_core::Result<Batch> {
+fn of_one_column(column: ArrayRef) -> firesteel_engine::Result<Batch> {
     Ok(Batch(RecordBatch::try_from_iter_with_nullable([("value", column, true)])?))
 }
 
@@ -42,7 +41,7 @@ impl Kernel {
         let raised = Raised::default();
         let files = PythonSource::shared(files, &raised)?;
         let open =
-            || firesteel_core::Kernel::with_files(spec.as_bytes(), files).map(BatchKernel::new);
+            || firesteel_engine::Kernel::with_files(spec.as_bytes(), files).map(BatchKernel::new);
         Ok(Self { kernel: Mutex::new(guarded(py, &raised, open)?), raised })
     }
 
@@ -57,16 +56,10 @@ impl Kernel {
         self.with(py, |kernel| kernel.next(&kind, as_variants)?.map(of_one_column).transpose())
     }
 
-    fn add(&self, py: Python) -> PyResult<()> {
-        self.with(py, BatchKernel::add)
-    }
-
-    fn merge(&self, py: Python, state: &[u8]) -> PyResult<()> {
-        self.with(py, |kernel| kernel.merge(state))
-    }
-
-    fn state<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, self.kernel.lock().unwrap_or_else(PoisonError::into_inner).state())
+    /// For a kernel over a partition: one column with the next rows of its result, as structs.
+    fn next_rows(&self, py: Python, kind: &Bound<PyAny>, is_last: bool) -> PyResult<Option<Batch>> {
+        let kind = batch::imported_type(kind)?;
+        self.with(py, |kernel| kernel.next_rows(&kind, is_last)?.map(of_one_column).transpose())
     }
 }
 
@@ -78,6 +71,6 @@ pub fn from_variants(py: Python, parts: &Bound<PyAny>, kind: &Bound<PyAny>) -> P
         let part = |at| parts.columns().get(at).and_then(|it: &ArrayRef| it.as_binary_opt());
         let (values, metadata) =
             part(0).zip(part(1)).ok_or_else(|| Error::request("a VARIANT is two binaries"))?;
-        of_one_column(firesteel_core::from_variants(&kind, values, metadata)?)
+        of_one_column(firesteel_engine::from_variants(&kind, values, metadata)?)
     })
 }

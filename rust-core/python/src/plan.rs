@@ -1,8 +1,8 @@
-//! The planner, whose errands go to a Python function.
+//! The planner, whose requests go to a Python function.
 
 use std::io;
 
-use firesteel_core::Host;
+use firesteel_engine::Host;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -14,15 +14,15 @@ struct PythonHost {
 }
 
 impl Host for PythonHost {
-    fn run(&mut self, errand: &[u8]) -> io::Result<Vec<u8>> {
+    fn run(&mut self, asked: &[u8]) -> io::Result<Vec<u8>> {
         let answer = Python::try_attach(|py| {
-            self.run.bind(py).call1((PyBytes::new(py, errand),))?.extract::<String>()
+            self.run.bind(py).call1((PyBytes::new(py, asked),))?.extract::<String>()
         });
         match answer.ok_or_else(|| io::Error::other("Python is shutting down"))? {
             Ok(json) => Ok(json.into_bytes()),
             Err(error) => {
                 self.failure = Some(error);
-                Err(io::Error::other("the errand failed"))
+                Err(io::Error::other("the request failed"))
             }
         }
     }
@@ -33,7 +33,7 @@ impl Host for PythonHost {
 pub fn plan(py: Python, request: &str, step: &str, run: Py<PyAny>) -> PyResult<Vec<u8>> {
     let mut host = PythonHost { run, failure: None };
     let answer = guarded(py, &Raised::default(), || {
-        firesteel_core::plan(request.as_bytes(), step.as_bytes(), &mut host)
+        firesteel_engine::plan(request.as_bytes(), step.as_bytes(), &mut host)
     });
     host.failure.map_or(answer, Err)
 }

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use arrow_array::RecordBatch;
-use firesteel_core::Split;
+use firesteel_engine::Split;
 use pyo3::prelude::*;
 
 use crate::batch::Batch;
@@ -14,11 +14,11 @@ use crate::source::PythonSource;
 type Warning = (String, String);
 
 #[pyclass(frozen, module = "firesteel._core")]
-pub struct Request(firesteel_core::Request);
+pub struct Request(firesteel_engine::Request);
 
 #[pyclass(frozen, module = "firesteel._core")]
 pub struct Scan {
-    scan: Mutex<firesteel_core::Scan>,
+    scan: Mutex<firesteel_engine::Scan>,
     raised: Raised,
 }
 
@@ -26,25 +26,25 @@ pub struct Scan {
 impl Request {
     #[new]
     fn new(py: Python, json: &str) -> PyResult<Self> {
-        guarded(py, &Raised::default(), || firesteel_core::Request::from_json(json.as_bytes()))
+        guarded(py, &Raised::default(), || firesteel_engine::Request::from_json(json.as_bytes()))
             .map(Self)
     }
 
     fn answer(&self, py: Python, question: &str, file: &Bound<PyAny>) -> PyResult<Vec<u8>> {
         let raised = Raised::default();
         let source = PythonSource::shared(file, &raised)?;
-        guarded(py, &raised, || firesteel_core::answer(&self.0, question.as_bytes(), source))
+        guarded(py, &raised, || firesteel_engine::answer(&self.0, question.as_bytes(), source))
     }
 
     fn empty_batch(&self) -> Batch {
-        Batch(RecordBatch::new_empty(firesteel_core::arrow_schema(&self.0.columns)))
+        Batch(RecordBatch::new_empty(firesteel_engine::arrow_schema(&self.0.columns)))
     }
 
     fn scan(&self, py: Python, split: &str, file: &Bound<PyAny>) -> PyResult<Scan> {
         let raised = Raised::default();
         let source = PythonSource::shared(file, &raised)?;
         let open =
-            || firesteel_core::Scan::open(&self.0, &Split::from_json(split.as_bytes())?, source);
+            || firesteel_engine::Scan::open(&self.0, &Split::from_json(split.as_bytes())?, source);
         Ok(Scan { scan: Mutex::new(guarded(py, &raised, open)?), raised })
     }
 }

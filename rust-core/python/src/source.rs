@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use firesteel_core::{ByteSource, MemorySource};
+use firesteel_engine::{ByteSource, MemorySource};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 

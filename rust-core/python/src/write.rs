@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::{Mutex, PoisonError};
 
-use firesteel_core::{Ending, WriteRequest};
+use firesteel_engine::{Ending, WriteRequest};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -15,7 +15,7 @@ type Ended = (Option<Vec<u8>>, Vec<u8>, Option<String>, Vec<Vec<u8>>, Option<Str
 
 #[pyclass(frozen, module = "firesteel._core")]
 pub struct Write {
-    write: Mutex<firesteel_core::Write>,
+    write: Mutex<firesteel_engine::Write>,
     raised: Raised,
 }
 
@@ -41,7 +41,7 @@ impl Write {
     fn with<T: Send>(
         &self,
         py: Python,
-        work: impl FnOnce(&mut firesteel_core::Write) -> firesteel_core::Result<T> + Send,
+        work: impl FnOnce(&mut firesteel_engine::Write) -> firesteel_engine::Result<T> + Send,
     ) -> PyResult<T> {
         guarded(py, &self.raised, || {
             work(&mut self.write.lock().unwrap_or_else(PoisonError::into_inner))
@@ -57,7 +57,7 @@ impl Write {
         let raised = Raised::default();
         let sink = Box::new(PythonSink { file, raised: raised.clone() });
         let open =
-            || firesteel_core::Write::open(&WriteRequest::from_json(request.as_bytes())?, sink);
+            || firesteel_engine::Write::open(&WriteRequest::from_json(request.as_bytes())?, sink);
         Ok(Self { write: Mutex::new(guarded(py, &raised, open)?), raised })
     }
 

@@ -2,10 +2,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use firesteel_core::{Kernel, Result};
+use firesteel_engine::{Kernel, Result};
 use serde_json::json;
 
 use crate::Read;
+use crate::packed::call_of;
 
 pub struct Chain(Kernel);
 
@@ -15,9 +16,11 @@ impl Chain {
         static VERSION: AtomicU64 = AtomicU64::new(0);
         let modified = VERSION.fetch_add(1, Ordering::Relaxed);
         let file = json!({"path": "a.chain", "size": bytes.len(), "modified": modified});
-        let spec = json!({"liftCoordinates": {"chain": file}}).to_string();
+        let mut call =
+            call_of("lift_over_coordinates", &[json!(0), json!(0), json!(0), json!("a.chain")]);
+        call["found"] = json!({"chain": file});
         let files = Read::new("", "").beside(".chain", bytes).source;
-        Kernel::with_files(spec.as_bytes(), files).map(Self)
+        Kernel::with_files(call.to_string().as_bytes(), files).map(Self)
     }
 
     /// The new contig, start and end.

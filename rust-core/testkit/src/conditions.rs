@@ -2,10 +2,11 @@
 
 use std::sync::LazyLock;
 
-use firesteel_core::{Kernel, Result};
+use firesteel_engine::{Kernel, Result};
 use serde_json::{Value, json};
 
 use crate::Read;
+use crate::packed::call_of;
 
 const COHORT: &str = "##FORMAT=<ID=DP,Number=1,Type=Integer>
 ##FORMAT=<ID=AD,Number=R,Type=Integer>
@@ -26,10 +27,13 @@ static LAYOUTS: LazyLock<[(Value, Vec<u8>); 2]> = LazyLock::new(|| {
 /// How many samples it picks, which must be the same in both layouts.
 pub fn count_picked(condition: &str, is_ansi: bool) -> Result<u8> {
     let [glow, packed] = LAYOUTS.each_ref().map(|(column, value)| -> Result<u8> {
-        let settings = json!({"column": column, "condition": condition, "isAnsi": is_ansi});
-        let kernel = |name: &str| Kernel::from_json(json!({name: settings}).to_string().as_bytes());
-        kernel("mask")?.call(value, &[])?;
-        Ok(kernel("filter")?.call(value, &[])?.unwrap()[0])
+        let kernel = |name: &str| {
+            let mut call = call_of(name, &[column["type"].clone(), json!(condition)]);
+            call["isAnsi"] = is_ansi.into();
+            Kernel::from_json(call.to_string().as_bytes())
+        };
+        kernel("mask_genotypes")?.call(value, &[])?;
+        Ok(kernel("filter_genotypes")?.call(value, &[])?.unwrap()[0])
     });
     assert_eq!(glow.as_ref().ok(), packed.as_ref().ok(), "{condition}");
     glow

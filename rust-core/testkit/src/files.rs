@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use firesteel_core::{Ending, Result, Write, WriteRequest};
+use firesteel_engine::{Ending, Result, Write, WriteRequest};
 use serde_json::{Value, json};
 
 use crate::Read;

@@ -13,7 +13,7 @@ mod writing;
 use std::io;
 use std::sync::Arc;
 
-use firesteel_core::{ByteSource, MemorySource, Request, Result, Scan, Split};
+use firesteel_engine::{ByteSource, MemorySource, Request, Result, Scan, Split};
 use serde_json::{Value, json};
 
 pub use chains::{Chain, check_chain};
@@ -78,7 +78,7 @@ impl Read {
 
     fn ask_about(&self, request: &Request, question: &Value) -> Result<Value> {
         let question = serde_json::to_vec(question).unwrap();
-        let answer = firesteel_core::answer(request, &question, self.source.clone())?;
+        let answer = firesteel_engine::answer(request, &question, self.source.clone())?;
         Ok(serde_json::from_slice(&answer).unwrap())
     }
 

@@ -1,13 +1,20 @@
 //! Hands packed values to every kernel that takes them.
 
-use firesteel_core::{Kernel, SampleTable};
+use firesteel_engine::{Kernel, SampleTable};
 use serde_json::{Value, json};
 
 /// The fields that [`use_values`] takes, in order.
 const FIELDS: [&str; 4] = ["calls", "sampleId", "depth", "alleleDepths"];
 
-pub fn kernel(spec: &Value) -> Kernel {
-    Kernel::from_json(spec.to_string().as_bytes()).unwrap()
+/// A call of a function. A string among the arguments is a constant, and anything else a type.
+pub fn call_of(name: &str, arguments: &[Value]) -> Value {
+    let argument =
+        |it: &Value| if it.is_string() { json!({"constant": it}) } else { json!({"type": it}) };
+    json!({"name": name, "arguments": Vec::from_iter(arguments.iter().map(argument))})
+}
+
+pub fn kernel(name: &str, arguments: &[Value]) -> Kernel {
+    Kernel::from_json(call_of(name, arguments).to_string().as_bytes()).unwrap()
 }
 
 /// A host's row of binary values.
@@ -41,55 +48,56 @@ pub fn use_values(mut bodies: &[u8]) -> usize {
     });
     let values = values.each_ref().map(Option::as_deref);
     let fields = FIELDS.map(|name| json!({"name": name, "type": "binary"}));
-    let column = json!({"name": "genotypes", "type": {"type": "struct", "fields": fields}});
-    let cut = FIELDS.map(|name| json!({"name": name, "notes": {}}));
-    let condition = "is_het OR alleleDepths[1] < depth";
-    let by_condition = json!({"column": column, "condition": condition, "isAnsi": false});
-    let subset = |names: &[&str], drops: bool| json!({"subset": {"column": column, "samples": table_of(names), "drops": drops, "ignoresMissing": true}});
+    let kind = json!({"type": "struct", "fields": fields});
+    let plan = json!({"Packed": FIELDS.map(|name| json!({"name": name, "notes": {}}))}).to_string();
+    let condition = [json!("is_het OR alleleDepths[1] < depth")];
     let second_of_two = [0b1000u64, 2, 1, 0, 0].map(u64::to_le_bytes);
     let (whole, calls) = (row_of(&values), values[0].unwrap_or_default());
-    let calls = [
-        (json!({"unpack": {"column": column}}), &whole[..]),
-        (json!({"cutToAlt": {"cutting": {"Packed": cut}}}), &whole),
-        (json!({"mask": by_condition}), &whole),
-        (json!({"filter": by_condition}), &whole),
-        (subset(&["S3", "S9", "S1"], false), &whole),
-        (subset(&["S2"], true), &whole),
-        (json!({"genotypeStates": {}}), calls),
-        (json!({"callSummaryStats": {}}), calls),
-        (json!({"hardyWeinberg": {}}), calls),
-        (json!({"fieldSummary": {"name": "depth"}}), values[2].unwrap_or_default()),
+    let calls: [(&str, &[Value], &[u8]); 10] = [
+        ("unpack_genotypes", &[], &whole),
+        ("cut_to_alt", &[json!(plan), json!(0), json!(0), json!(0), json!(0)], &whole),
+        ("mask_genotypes", &condition, &whole),
+        ("filter_genotypes", &condition, &whole),
+        ("select_samples", &[json!(r#"["S3", "S9", "S1"]"#), json!("true")], &whole),
+        ("drop_samples", &[json!(r#"["S2"]"#), json!("true")], &whole),
+        ("genotype_states", &[], calls),
+        ("call_summary_stats", &[], calls),
+        ("hardy_weinberg", &[], calls),
+        ("dp_summary_stats", &[], values[2].unwrap_or_default()),
     ];
-    let works = |(spec, first): &&(Value, &[u8])| {
-        kernel(spec).call(first, second_of_two.as_flattened()).is_ok()
+    let works = |(name, others, first): &&(&str, &[Value], &[u8])| {
+        let arguments = [std::slice::from_ref(&kind), others].concat();
+        kernel(name, &arguments).call(first, second_of_two.as_flattened()).is_ok()
     };
     let per_sample = row_of(&[values[1], values[0], values[2], None, None]);
     calls.iter().filter(works).count()
-        + usize::from(aggregate(&per_sample).is_ok())
-        + usize::from(merge(&column, &whole).is_ok())
+        + usize::from(add_up(&per_sample).is_ok())
+        + usize::from(merge(&kind, &whole).is_ok())
 }
 
 fn table_of(names: &[&str]) -> String {
     SampleTable::of(names).unwrap().encode().unwrap()
 }
 
-fn merge(column: &Value, genotypes: &[u8]) -> firesteel_core::Result<()> {
-    let ids = table_of(&["S2", "S3", "S9", "S1"]);
-    let spec = json!({"merge": {"columns": [column], "ids": ids, "absentIsReference": false}});
+fn merge(kind: &Value, genotypes: &[u8]) -> firesteel_engine::Result<()> {
+    let row = json!({"type": "struct", "fields": [{"name": "genotypes", "type": kind}]});
+    let (rows, ids) =
+        (json!({"type": "array", "elementType": row}), table_of(&["S2", "S3", "S9", "S1"]));
+    let arguments = [rows, json!(0), json!(0), json!(0), json!(0), json!(ids), json!("missing")];
     // A list is as a row, but after its length, which moves each offset on by a word.
     let mut list =
         [&1u64.to_le_bytes()[..], &row_of(&[Some(&row_of(&[Some(genotypes)]))])].concat();
     list[20] += 8;
-    kernel(&spec).call(&list, &row_of(&[None; 4])).map(drop)
+    kernel("merge_rows", &arguments).call(&list, &row_of(&[None; 4])).map(drop)
 }
 
-fn aggregate(row: &[u8]) -> firesteel_core::Result<()> {
-    let spec = json!({"perSample": {"hasIds": true, "hasCalls": true, "summaries": ["depth"]}});
-    let (mut kernel, mut state) = (kernel(&spec), Vec::new());
-    for _ in 0..2 {
-        state = kernel.add(&mut state, row)?.unwrap_or(state);
+fn add_up(row: &[u8]) -> firesteel_engine::Result<()> {
+    let statistics = json!({"has_ids": true, "has_calls": true, "summaries": ["depth"]});
+    let mut rows = [&(row.len() as u64).to_le_bytes()[..], row].concat();
+    for name in ["add_up_samples", "report_samples"] {
+        let mut kernel = kernel(name, &[json!(0), json!(statistics.to_string())]);
+        kernel.push(&rows.repeat(2), true)?;
+        rows = kernel.pull()?.unwrap_or_default().to_vec();
     }
-    let other = state.clone();
-    state = kernel.merge(&mut state, &other)?.unwrap_or(state);
-    kernel.call(&state, &[]).map(drop)
+    Ok(())
 }

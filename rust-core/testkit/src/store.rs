@@ -1,10 +1,10 @@
-//! Files in memory, with a host that runs the planner's errands on them.
+//! Files in memory, with a host that runs the planner's requests on them.
 
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
-use firesteel_core::{ByteSource, Host, MemorySource, Request, Result, answer, plan};
+use firesteel_engine::{ByteSource, Host, MemorySource, Request, Result, answer, plan};
 use serde_json::{Value, json};
 
 use crate::{Files, Read};
@@ -116,33 +116,33 @@ impl Store {
         Ok(serde_json::from_slice(&answer(&request, question.as_bytes(), source)?).unwrap())
     }
 
-    fn look(&self, body: &Value, look: &Value) -> Result<Value> {
-        self.ask(body, look["question"].as_str().unwrap(), look["file"]["path"].as_str())
+    fn query(&self, body: &Value, query: &Value) -> Result<Value> {
+        self.ask(body, query["question"].as_str().unwrap(), query["file"]["path"].as_str())
     }
 
-    fn survey(&self, body: &Value, looks: &Value) -> Result<Value> {
-        let found = looks.as_array().unwrap().iter().map(|look| self.look(body, look));
+    fn survey(&self, body: &Value, queries: &Value) -> Result<Value> {
+        let found = queries.as_array().unwrap().iter().map(|query| self.query(body, query));
         let question = json!({"merge": {"surveys": found.collect::<Result<Vec<_>>>()?}});
         self.ask(body, &question.to_string(), None)
     }
 }
 
 impl Host for Store {
-    fn run(&mut self, errand: &[u8]) -> io::Result<Vec<u8>> {
-        let errand: Value = serde_json::from_slice(errand)?;
-        let (kind, body) = errand.as_object().unwrap().iter().next().unwrap();
+    fn run(&mut self, asked: &[u8]) -> io::Result<Vec<u8>> {
+        let asked: Value = serde_json::from_slice(asked)?;
+        let (kind, body) = asked.as_object().unwrap().iter().next().unwrap();
         let each = |name: &str| body[name].as_array().unwrap().iter();
         let answers: Value = match kind.as_str() {
             "find" => each("paths").map(|path| self.entry(path.as_str().unwrap())).collect(),
             "list" => each("paths").map(|path| self.inside(path.as_str().unwrap())).collect(),
-            "look" => each("looks")
-                .map(|look| match self.look(body, look) {
+            "fileQuery" => each("queries")
+                .map(|query| match self.query(body, query) {
                     Ok(answer) => json!({"answer": answer}),
                     Err(error) => json!({"failure": error.to_string()}),
                 })
                 .collect(),
             "survey" => {
-                each("groups").map(|looks| self.survey(body, looks)).collect::<Result<_>>()?
+                each("groups").map(|queries| self.survey(body, queries)).collect::<Result<_>>()?
             }
             _ => {
                 self.warnings.push(body["message"].as_str().unwrap().into());

@@ -1,6 +1,6 @@
 //! Writes rows as a host would.
 
-use firesteel_core::{Result, Scan, Split, Write, WriteRequest};
+use firesteel_engine::{Result, Scan, Split, Write, WriteRequest};
 
 use crate::Read;
 

@@ -52,9 +52,7 @@ def test_without_the_extension_a_struct_expands_in_select(nested, monkeypatch):
     assert nested.select("id", expand(F.array("s")[0])).first() == (1, 10, "x")
 
 
-@pytest.mark.parametrize("has_jar", [True, False])
-def test_mean_substitute_fills_null_nan_and_the_missing_value(api, spark, monkeypatch, has_jar):
-    monkeypatch.setattr(functions, "_has_functions", lambda _: has_jar)
+def test_mean_substitute_fills_null_nan_and_the_missing_value(api, spark):
     df = spark.sql(
         """VALUES (array(1, -1, NULL, 4, double('nan')), 4), (array(-1, NULL), NULL),
         (array(7, 7), 7), (array(), 0), (NULL, 0) AS t(xs, missing)"""

@@ -81,8 +81,10 @@ def test_two_swaps_of_odd_genotypes_undo_each_other_in_both_layouts(spark, write
     rows = biallelic.withColumns({"alternateAlleles": F.lit(["C"]), "end": F.expr("start+1")})
     chain = write("same.chain", "chain 1 c 60 + 0 60 c 60 + 0 60\n60")
 
+    references = {base: write(f"{base}.fa", f">c\n{base * 60}") for base in "AC"}
+
     def to(base, frame):
-        return lift(frame, chain_file=chain, reference_file=write(f"{base}.fa", f">c\n{base * 60}"))
+        return lift(frame, chain_file=chain, reference_file=references[base])
 
     once = to("C", rows)
     assert spelled(once.select("genotypes")) != spelled(rows.select("genotypes"))
@@ -155,7 +157,7 @@ def test_bad_options_and_files_are_refused_at_the_call(variants, write):
     cut = write("cut.chain", (DATA / "to-new.chain").read_text()[:55])
     for message, options in [
         ("needs chain_file", {"chain_file": None}),
-        ("min_match_ratio: .* from 0 to 1, not 95", {"min_match_ratio": 95}),
+        ("min_match_ratio cannot be '95'.* 0 to 1", {"min_match_ratio": 95}),
         ("absent.chain is not a file", {"chain_file": "absent.chain"}),
         ("cut.chain, line 2: the chain of line 1 is cut short", {"chain_file": cut}),
         (

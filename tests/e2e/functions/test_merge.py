@@ -105,7 +105,7 @@ def test_a_cohort_cut_into_batches_merges_back(spark, seed):
         (["b", "c 6 . A . . . END=60 GT 0/0"], {}, "c:6: it is a gVCF block"),
         (["b", "c 6 . A C . . . GT 0/0"], {"sample_ids": "a"}, "c:6: sample_ids lacks b"),
         (["b", "c 5 . A <DEL> . . END=9;DP=2147483647 GT 0/0"], {}, "`INFO_DP`: its sum"),
-        (["b"], {"absent": "zero"}, "absent is missing or ref"),
+        (["b"], {"absent": "zero"}, "absent cannot be 'zero'"),
     ],
 )
 def test_what_cannot_be_merged_soundly_is_refused_by_name(batches, other, options, cause):

@@ -111,7 +111,7 @@ def test_bad_options_and_references_are_refused_before_any_job(api, variants, re
     for message, options in [
         ("needs reference_genome_path", {}),
         ("takes reference_genome_path, replace_columns and", {"reference": "x"}),
-        ("true or false, not 'no'", {path: str(reference), "replace_columns": "no"}),
+        ("cannot be 'no'.* true, false", {path: str(reference), "replace_columns": "no"}),
         ("absent.fa is not a file", {path: str(tmp_path / "absent.fa")}),
         ("plain.fa.gz: .* recompress it with bgzip", {path: str(gzipped)}),
     ]:

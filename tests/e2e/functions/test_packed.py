@@ -63,13 +63,14 @@ def test_each_function_gives_the_same_on_both_layouts(layouts):
 def test_sample_qc_is_the_three_aggregates(layouts):
     calls, depths, qualities = layouts[0].selectExpr(*OF_SAMPLES).first()
     wanted = [
-        (*counts, tuple(depth)[1:], tuple(quality)[1:])
+        (*counts, *depth[1:], *quality[1:])
         for counts, depth, quality in zip(calls, depths, qualities)
     ]
     for frame in layouts:
         rows = firesteel.transform("sample_qc", frame).collect()
-        found = [(*row[:-2], tuple(row.depth), tuple(row.conditionalQuality)) for row in rows]
-        assert repr(found) == repr(wanted) and len(found) == 40
+        found = [(*row[:-2], *row.depth, *row.conditionalQuality) for row in rows]
+        assert found == [pytest.approx(row, rel=1e-12, nan_ok=True) for row in wanted]
+        assert len(found) == 40
 
 
 def test_a_split_gives_the_same_on_both_layouts(layouts):

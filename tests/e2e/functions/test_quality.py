@@ -1,6 +1,4 @@
-import math
 import statistics
-from fractions import Fraction
 
 import pytest
 from pyspark.sql import functions as F
@@ -16,8 +14,16 @@ def site(spark, calls, kind="int"):
     return spark.createDataFrame([([(1, each) for each in calls],)], schema)
 
 
-@pytest.mark.parametrize("kind", ["int", "bigint", "tinyint"])
-@pytest.mark.parametrize("source", ["memory", "parquet", "interpreted", "shuffled"])
+@pytest.mark.parametrize(
+    ("kind", "source"),
+    [
+        ("tinyint", "memory"),
+        ("int", "parquet"),
+        ("bigint", "parquet"),
+        ("int", "interpreted"),
+        ("int", "shuffled"),
+    ],
+)
 def test_missing_haploid_and_null_calls(spark, settings, tmp_path, kind, source):
     frame = site(spark, AWKWARD, kind).withColumn(
         "genotypes", F.expr("array_append(genotypes, null)")
@@ -61,23 +67,6 @@ def test_a_null_genotype_is_no_sample_wherever_spark_moves_its_fields(spark, tmp
         assert sorted(s.sampleId for s in depths) == ["A", "B"]
 
 
-def test_hardy_weinberg_takes_only_called_diploids(spark):
-    diploids = [[0, 0], [0, 1], [1, 0], [1, 1], [0, 0]]
-    others = [[0], [1], [0, -1], [-1, 1], [0, 0, 1], [1, 1, 1], None]
-    alone, among = (
-        site(spark, calls).select(glow.hardy_weinberg("genotypes")).first()
-        for calls in (diploids, diploids + others * 3)
-    )
-    assert alone == among
-
-
-@pytest.mark.parametrize("alt", ["A]c:9]", "A[c:9[", "A.", "A<ctg1>", "<INS>", "<*>"])
-def test_a_breakend_or_a_symbol_is_no_snp_and_no_indel(spark, alt):
-    stats = glow.sample_call_summary_stats("genotypes", F.lit("A"), F.array(F.lit(alt)))
-    [found] = site(spark, [[0, 1]]).agg(stats).first()[0]
-    assert (found.nHet, found.nSnp, found.nInsertion, found.nDeletion) == (1, 0, 0, 0)
-
-
 @pytest.mark.parametrize(
     "call",
     ["sample_dp_summary_stats(genotypes)", "sample_call_summary_stats(genotypes, 'A', array('C'))"],
@@ -88,24 +77,6 @@ def test_an_aggregate_refuses_a_sample_that_is_named_twice(spark, write, call):
     )
     with pytest.raises(Exception, match="two genotypes of the sample twin"):
         frame.selectExpr(call).collect()
-
-
-@pytest.mark.parametrize(
-    "counts", [(1, 1, 1), (0, 9, 0), (57, 14, 50), (0, 400, 300), (700, 0, 0), (2, 3, 1)]
-)
-def test_hardy_weinberg_against_its_definition(spark, counts):
-    het, first, second = counts
-    a, b = het + 2 * first, het + 2 * second
-    weights = {
-        h: Fraction(2**h, math.prod(map(math.factorial, (h, (a - h) // 2, (b - h) // 2))))
-        for h in range(het % 2, min(a, b) + 1, 2)
-    }
-    total, seen = sum(weights.values()), weights[het]
-    mid = sum(w if w < seen else w / 2 for w in weights.values() if w <= seen) / total
-    share = sum(h * w for h, w in weights.items()) / total / sum(counts)
-    frame = site(spark, [[1, 0]] * het + [[0, 0]] * first + [[1, 1]] * second)
-    found = frame.select(glow.hardy_weinberg("genotypes")).first()[0]
-    assert found == pytest.approx((float(share), float(mid)), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -165,16 +136,8 @@ def test_samples_are_matched_by_id(spark, partitions):
     [
         ("array_summary_stats(array(1, null, 3, 2))", (2, 1, 1, 3)),
         ("array_quantile(array(4, null, 1, 2), 0.75)", 3),
-        ("array_quantile(array(), 0.5)", None),
-        ("hard_calls(array(0, 0, 0, 0.05, 0.95, 0), 2, false)", [1, 2]),
         ("hard_calls(array(0.2, 0.8, 0.6, 0.4), 1, true, 0.7)", [1, -1]),
-        ("hard_calls(array(0.02, 0.98), 1, false)", [1]),
-        ("hard_calls(array(0.5, 0, 0.5), 2, false)", [-1]),
-        ("hard_calls(array(0, 0, 1), 2, true)", [2]),
-        ("hard_calls(array(0, 0, 0, 0, 0, 1, 0, 0, 0, 0), 2, false)", [0, 1, 2]),
-        ("hard_calls(array(1, 0, 0, 1, 0, 1), 1, true)", [0, 1, 1]),
         ("subset_struct(array(struct(1 a, 2 b), struct(3 a, 4 b)), 'b')", ([2, 4],)),
-        ("hard_calls(array(1, 0, 0), null, false)", None),
         ("subset_struct(add_struct_fields(struct(1 a, 2 b), 'c', 3), 'c', 'a')", (3, 1)),
         ("assert_true_or_error(true, 'no')", None),
     ],

@@ -158,7 +158,7 @@ def test_an_existing_origin_keeps_its_place_its_type_and_unsplit_values(api, spa
 def test_bad_arguments_are_refused(api, variants):
     text_calls = F.array(F.struct(F.lit("0/1").alias("calls")))
     for message, name, df, options in [
-        ("split_multiallelics, normalize_variants", "split", variants, {}),
+        ("normalize_variants.* split_multiallelics", "split", variants, {}),
         ("Unknown option 'mode'", "split_multiallelics", variants, {"mode": "all"}),
         ("lacks start", "split_multiallelics", variants.drop("start"), {}),
         (

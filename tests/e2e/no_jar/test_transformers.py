@@ -72,8 +72,8 @@ def test_a_liftover_refuses_other_names_of_contigs_and_another_assembly(
         warnings("substr(contigName, 4)")
     assert warnings("if(start < 700, 'decoy', contigName)") == []
     assert "none can be lifted" in warnings("'chrUn'")[0]
-    with pytest.raises(ValueError, match="leads to: 2 has 4 bases in it, and 600 in the chain"):
-        warnings("contigName", reference_file=write("short.fa", ">2\nACGT\n"))
+    with pytest.raises(ValueError, match="leads to: 2 has 592 bases in it, and 600 in the chain"):
+        warnings("contigName", reference_file=write("short.fa", ">2\n" + "ACGT" * 148))
 
 
 def test_a_chain_that_is_replaced_before_the_query_ends_is_an_error(no_jar, variants, write):

@@ -1,6 +1,8 @@
 """Where Spark has a habit, its CSV reader gives the right answer. Each test asks both."""
 
 import inspect
+import re
+from typing import NamedTuple
 import os
 import shutil
 from pathlib import Path
@@ -12,7 +14,11 @@ from pyspark.sql import functions as F
 
 from genomic_text import plan, values, vcf
 
-ERROR = "an error"
+
+class Error(NamedTuple):
+    """Its message matches this pattern, in either format's words."""
+
+    pattern: str
 
 
 class Site:
@@ -64,10 +70,12 @@ def as_csv(expected):
             for site in (Site(spark, kind, tmp_path) for kind in ("csv", "vcf")):
                 try:
                     outcome = act(site, *fixtures)
-                except (PySparkException, Py4JJavaError):
-                    if expected != ERROR:
+                except (PySparkException, Py4JJavaError) as error:
+                    if not (
+                        isinstance(expected, Error) and re.search(expected.pattern, str(error))
+                    ):
                         raise
-                    outcome = ERROR
+                    outcome = expected
                 finally:
                     spark.catalog.dropTempView(site.table)
                     site.sql("DROP TABLE IF EXISTS {}")
@@ -86,7 +94,7 @@ def is_cached(frame):
 # Paths
 
 
-@as_csv(ERROR)
+@as_csv(Error(r"does not exist: .*tow|tow.* matches no file"))
 def test_a_glob_that_matches_nothing_in_a_list(site):
     site.put("one/a.vcf")
     return site.load(["one/*.vcf", "tow/*.vcf"]).count()
@@ -234,7 +242,7 @@ def test_options_on_a_table(site):
     return site.spark.read.option("pathGlobFilter", "a*").table(site.table).count()
 
 
-@as_csv(ERROR)
+@as_csv(Error("[Ff]ail.* to resolve data source|another value for the option encoding"))
 def test_an_option_that_contradicts_the_tables(site):
     site.put("in/a.vcf")
     site.create()

@@ -158,7 +158,7 @@ def test_an_option_or_type_that_cannot_be_honoured_fails_at_load(spark):
         spark.read.format("vcf").load(path, mode="skip")
     with pytest.raises(Exception, match="no file has: S9"):
         spark.read.format("vcf").load(path, includeSampleIds="S1, S9", layout="bronze")
-    with pytest.raises(Exception, match='the type "date" cannot be read'):
+    with pytest.raises(Exception, match="the type date cannot be read"):
         reader.schema("INFO_DP date").load(path)
 
 

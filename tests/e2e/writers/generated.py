@@ -135,10 +135,10 @@ def bgen_sample(dice, alleles, phased, missing_marks):
     return ploidy, stored, separator.join("." if c is None else str(c) for c in calls), chances
 
 
-def write_bgen(path, seed, names=SAMPLES, missing_marks=(0x80, 0x40)):
+def write_bgen(path, seed, names=SAMPLES, missing_marks=(0x80, 0x40), phased_share=0.5):
     dice, variants, sites = random.Random(seed), [], []
     for contig, position in places(dice, 15):
-        alleles, phased = ["A", "C", "GT", "T"][: dice.randint(2, 4)], dice.random() < 0.5
+        alleles, phased = ["A", "C", "GT", "T"][: dice.randint(2, 4)], dice.random() < phased_share
         samples = [bgen_sample(dice, len(alleles), phased, missing_marks) for _ in SAMPLES]
         block = bgen_block([sample[:2] for sample in samples], len(alleles), phased=phased)
         variants.append((contig, position, alleles, block))

@@ -98,7 +98,7 @@ def test_bgen_to_bgen(spark, tmp_path, hand_off, seed, layout):
             ]
 
     source = tmp_path / "in.bgen"
-    generated.write_bgen(source, seed, NAMES, missing_marks=[0x80])
+    generated.write_bgen(source, seed, NAMES, missing_marks=[0x80], phased_share=1 - seed % 2)
     frame = spark.read.load(str(source), "bgen", layout=layout)
     options = {"index": "bgi", "compression": ["zlib", "zstd", "none"][seed % 3]}
     one, parts = hand_off(frame, "bgen", "out.bgen", ["contigName"], **options)

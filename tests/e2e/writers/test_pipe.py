@@ -77,7 +77,7 @@ def test_it_runs_once_for_each_partition_with_rows(spark, lines, tmp_path):
         ("(?s)`sh -c .*exit status 3.*sorry", ["sh", "-c", "echo sor''ry >&2; exit 3"], {}),
         ("no-such-program", ["no-such-program"], {}),
         ("needs cmd", "cat", {}),
-        ("needs input_formatter", ["cat"], {"into": "csv"}),
+        ("input_formatter cannot be", ["cat"], {"into": "csv"}),
         ("contigName", ["cat"], {"into": "vcf"}),
         ("in_vcf_header needs", ["cat"], {"in_vcf_header": "infer"}),
         ("output for partition", ["cat"], {"back": "vcf"}),

@@ -7,9 +7,7 @@ import org.apache.spark.sql.functions.{col, lit}
 import org.scalatest.BeforeAndAfterAll
 import org.scalatest.funsuite.AnyFunSuite
 
-import io.firesteel.bridge.Core
 import io.firesteel.functions._
-import io.firesteel.internal.registry.FunctionTable
 
 /** Each Scala wrapper beside the same call in SQL, whose values the Python tests check. */
 class FunctionsSuite extends AnyFunSuite with BeforeAndAfterAll {
@@ -72,11 +70,6 @@ class FunctionsSuite extends AnyFunSuite with BeforeAndAfterAll {
     val found = site.select(column())
     assert(found.schema.map(_.dataType) == expected.schema.map(_.dataType))
     assert(found.collect().toSeq == expected.collect().toSeq)
-  }
-
-  test("the jar has each of the core's functions") {
-    val ours = FunctionTable.ofCore.map { case (name, function) => name -> function.isPublic }
-    assert(ours == Core.functions.map { case (name, function) => name -> function.isPublic })
   }
 
   override def afterAll(): Unit = {

@@ -19,6 +19,16 @@ public final class SparkLine {
 
   private SparkLine() {}
 
+  /** Whether this jar is for the Spark that is running. */
+  public static boolean matches() {
+    try {
+      check();
+      return true;
+    } catch (IllegalStateException wrongJar) {
+      return false;
+    }
+  }
+
   /** Call first in everything through which Spark enters the jar. */
   public static void check() {
     if (hasPassed) return;

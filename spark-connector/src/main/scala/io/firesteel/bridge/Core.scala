@@ -17,14 +17,13 @@ private[firesteel] object Core {
   lazy val redactions: Seq[Seq[String]] =
     Json.items(request.ask("redactions", null)).map(Json.strings)
 
-  /** Names a kernel and its settings, as `kernels/table.rs` has them. */
-  def spec(kernel: String, settings: (String, Any)*): String =
-    Json.text(Json.obj(kernel -> Json.obj(settings: _*)))
+  /** A call of a function of one column and one constant, which needs no binding. */
+  def call(name: String, kind: DataType, constant: Any): String = {
+    val arguments = Seq(Json.obj("type" -> Json.raw(kind.json)), Json.obj("constant" -> constant))
+    Json.text(Json.obj("name" -> name, "arguments" -> arguments))
+  }
 
   def columns(schema: StructType): JsonNode = Json.parse(schema.json).get("fields")
-
-  def column(name: String, kind: DataType): JsonNode =
-    columns(new StructType().add(name, kind)).get(0)
 
   /** @param constants
     *   the places of the arguments that must be known before a query runs
@@ -32,7 +31,6 @@ private[firesteel] object Core {
   final case class Function(
       parameters: Seq[String],
       constants: Seq[Int],
-      isPublic: Boolean,
       isAggregate: Boolean
   )
 
@@ -42,7 +40,6 @@ private[firesteel] object Core {
       it.get("name").asText -> Function(
         Json.strings(it.get("parameters")),
         Json.items(it.get("constants")).map(_.asInt),
-        it.get("isPublic").asBoolean,
         it.get("gives").asText == "aggregate"
       )
     }

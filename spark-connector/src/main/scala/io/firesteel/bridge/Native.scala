@@ -37,6 +37,8 @@ private[firesteel] final class Native {
       size: Int,
       isMerge: Boolean
   ): Array[Byte]
+  @native def pushRows(handle: Long, rows: Array[Byte], size: Int, areLast: Boolean): Unit
+  @native def pullRows(handle: Long): Array[Byte]
   @native def closeKernel(handle: Long): Unit
 }
 
@@ -52,9 +54,10 @@ private[firesteel] object Native {
   def liveBytes: Long = loaded.liveBytes()
 }
 
-/** Runs the planner's errands, which `planner/host.rs` lists. What it throws reaches the caller. */
+/** Runs the planner's requests, which `planner/host.rs` lists. What it throws reaches the caller.
+  */
 private[firesteel] abstract class Host {
-  def run(errand: Array[Byte]): Array[Byte]
+  def run(asked: Array[Byte]): Array[Byte]
 }
 
 /** A read that cannot go on. The message names the file, the place and the cause. */

@@ -16,7 +16,7 @@ private[firesteel] object Slice {
 /** One of the core's kernels. A task opens it at its first row, and closes it as it ends.
   *
   * @param spec
-  *   the JSON of a `Spec`, which `kernels/table.rs` lists
+  *   a call of a function, as its binding gives it
   * @param openFiles
   *   gives the way to the files that it names, if any
   */
@@ -40,11 +40,18 @@ private[firesteel] final class NativeKernel(
   def merge(state: Array[Byte], other: Array[Byte]): Array[Byte] =
     update(state, Slice.of(other), isMerge = true)
 
+  /** For a kernel over a partition: more rows, each after its length in 8 bytes. */
+  def push(rows: Array[Byte], size: Int, areLast: Boolean): Unit =
+    whileOpen(native.pushRows(_, rows, size, areLast))
+
+  /** The next rows of its result, likewise. Null once it needs more, or has ended. */
+  def pull(): Array[Byte] = whileOpen(native.pullRows(_))
+
   private def update(state: Array[Byte], input: Slice, isMerge: Boolean): Array[Byte] =
     Option(whileOpen(native.updateState(_, state, input.array, input.size, isMerge)))
       .getOrElse(state)
 
-  private def whileOpen(work: Long => Array[Byte]): Array[Byte] = synchronized {
+  private def whileOpen[T](work: Long => T): T = synchronized {
     val isFirst = handle == 0
     if (isFirst) files = openFiles()
     try if (files.isEmpty) work(opened) else files.get.explain(work(opened))

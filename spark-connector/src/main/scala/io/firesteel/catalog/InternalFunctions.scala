@@ -30,7 +30,7 @@ private[firesteel] final class InternalFunctions extends FunctionCatalog {
   }
 
   override def loadFunction(id: Identifier): UnboundFunction =
-    FunctionTable.portable
+    FunctionTable.everyPortable
       .find(_.name == id.name)
       .fold(throw SparkInternals.noSuchFunction(id))(_.unbound)
 }

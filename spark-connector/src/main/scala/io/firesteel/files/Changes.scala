@@ -10,11 +10,11 @@ import org.apache.hadoop.fs.{FileSystem, Path}
 
 import io.firesteel.bridge.{Host, Json}
 
-/** Makes, moves and deletes files for a commit. `others` runs the rest of its errands. */
+/** Makes, moves and deletes files for a commit. `others` runs the rest of its requests. */
 private[firesteel] final class Changes(fileSystem: FileSystem, others: Host) extends Host {
 
-  override def run(errand: Array[Byte]): Array[Byte] = {
-    val (kind, body) = Json.variant(Json.parse(errand))
+  override def run(asked: Array[Byte]): Array[Byte] = {
+    val (kind, body) = Json.variant(Json.parse(asked))
     def paths = Json.strings(body.get("paths")).map(new Path(_))
     kind match {
       case "put" => outcomes(paths)(put)
@@ -24,7 +24,7 @@ private[firesteel] final class Changes(fileSystem: FileSystem, others: Host) ext
           if (body.get("mayReplace").asBoolean) move(pair(0), pair(1))
           else moveUnlessTaken(pair(0), pair(1))
         }
-      case _ => others.run(errand)
+      case _ => others.run(asked)
     }
   }
 

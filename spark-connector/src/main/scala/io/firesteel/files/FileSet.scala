@@ -13,12 +13,12 @@ import io.firesteel.bridge._
 /** The files that a read's paths named when they were first asked for, and the planner's steps. */
 private[firesteel] final class FileSet(spark: SparkSession, format: String, options: ReadOptions) {
   private val access = options.access(spark)
-  private val errands = new Errands(spark, access)
+  private val hostIo = new HostIo(spark, access)
 
   /** With the options checked, and with the contents of any file that one names. */
   val request: Request = {
     val opened = present(
-      Request(format, options.forCore).plan("open", errands, "paths" -> options.paths)
+      Request(format, options.forCore).plan("open", hostIo, "paths" -> options.paths)
     )
     Request(format, Json.texts(opened.get("options")))
   }
@@ -54,21 +54,21 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
         "settings" -> settings,
         "mayBeEmpty" -> mayBeGone
       )
-    val fields = request.copy(schema = new Fields(named)).plan("schema", errands, arguments: _*)
+    val fields = request.copy(schema = new Fields(named)).plan("schema", hostIo, arguments: _*)
     if (fields.isNull) throw nothingFound
     FileSet.struct(fields)
   }
 
   def tasks(scan: Request, chosen: Vector[InputFile]): Seq[Seq[FileSplit]] =
-    splits(chosen, planned(scan, chosen, errands, listing.get("indexes"), isEstimate = false))
+    splits(chosen, planned(scan, chosen, hostIo, listing.get("indexes"), isEstimate = false))
 
   /** For a stream, whose files and indexes are new in each batch. */
   def tasksOfBatch(scan: Request, batch: Vector[InputFile]): Seq[Seq[FileSplit]] =
-    splits(batch, planned(scan, batch, new Errands(spark, access), Json.obj(), isEstimate = false))
+    splits(batch, planned(scan, batch, new HostIo(spark, access), Json.obj(), isEstimate = false))
 
   /** How much text a scan of these files will parse. */
   def textBytes(scan: Request, chosen: Vector[InputFile]): Long =
-    planned(scan, chosen, errands, listing.get("indexes"), isEstimate = true)
+    planned(scan, chosen, hostIo, listing.get("indexes"), isEstimate = true)
       .get("textBytes")
       .asLong
 
@@ -92,7 +92,7 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
     "indexes" -> indexes,
     "settings" -> settings,
     "isEstimate" -> isEstimate,
-    "isWholeInput" -> ((host eq errands) && chosen.length == files.length)
+    "isWholeInput" -> ((host eq hostIo) && chosen.length == files.length)
   )
 
   private def splits(chosen: Vector[InputFile], answer: JsonNode): Seq[Seq[FileSplit]] =
@@ -111,7 +111,7 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
 
   private def list(isStream: Boolean): JsonNode = {
     val how = Seq("paths" -> options.paths, "mustExist" -> !isStream, "isStream" -> isStream)
-    present(request.plan("list", errands, how: _*))
+    present(request.plan("list", hostIo, how: _*))
   }
 
   /** Most steps are about all of the files, so their JSON is written once. */

@@ -15,7 +15,7 @@ import org.apache.spark.unsafe.Platform
 import org.apache.spark.unsafe.types.UTF8String
 
 import io.firesteel.bridge._
-import io.firesteel.files.{Errands, ReadOptions}
+import io.firesteel.files.{HostIo, ReadOptions}
 import io.firesteel.internal.{RowsRelation, SparkInternals}
 import io.firesteel.reader.WarningLog
 import io.firesteel.writer.TextRows
@@ -38,7 +38,7 @@ private[pipe] object Formatters {
     val (spark, schema, spelled) = (df.sparkSession, df.schema, TextRows.spelled(df.schema))
     val plan = WriteRequest("vcf", options, spelled, "the command's input")
       .withPeople(
-        new Errands(spark, ReadOptions.none.access(spark)),
+        new HostIo(spark, ReadOptions.none.access(spark)),
         SparkInternals.schemasRead(df)
       )
       .plan(SparkInternals.hadoopConfiguration(spark, Map.empty))

@@ -15,7 +15,7 @@ import io.firesteel.reader.JoinedRow
 /** Runs a command on each partition, now and once, and caches what it writes on the executors. */
 private[firesteel] object Pipe {
 
-  /** `plan` is the options, as `transformers/pipe.rs` has checked them. */
+  /** `plan` is the options, as the core's `pipe.rs` has checked them. */
   def run(df: DataFrame, plan: JsonNode): DataFrame = {
     val text = (name: String) => Option(plan.get(name).textValue)
     val options = (name: String) => Some(plan.get(name)).filterNot(_.isNull).map(Json.texts)

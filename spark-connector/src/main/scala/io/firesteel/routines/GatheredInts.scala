@@ -9,8 +9,8 @@ import org.apache.spark.unsafe.Platform
 import io.firesteel.bridge.Slice
 import io.firesteel.reader.ArrowVector
 
-/** A field of ints, or of lists of them, as the kernel `packInts` takes it: the count of samples,
-  * each one's length, and the items.
+/** A field of ints, or of lists of them, as the function `pack_ints` takes it: the count of
+  * samples, each one's length, and the items.
   *
   * @param member
   *   the field's ordinal and the number of fields, if a list's items are whole genotypes

@@ -18,10 +18,14 @@ private[firesteel] final case class KernelCall(
   @transient private lazy val first = new Values(types.head)
   @transient private lazy val builder = new RowBuilder
 
-  override def toString: String = spec.text.drop(2).takeWhile(_ != '"')
+  override def toString: String = KernelCall.nameIn(spec)
 
   override protected def run(arguments: Array[AnyRef]): AnyRef = synchronized {
     val others = if (otherTypes.isEmpty) Slice.Empty else builder.row(arguments.tail, otherTypes)
     Values.valueOf(kernel.call(first.bytesOf(arguments(0)), others), result)
   }
+}
+
+private object KernelCall {
+  def nameIn(spec: Shipped): String = spec.text.stripPrefix("{\"name\":\"").takeWhile(_ != '"')
 }

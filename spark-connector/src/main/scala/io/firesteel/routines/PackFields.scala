@@ -5,7 +5,7 @@ import org.apache.spark.sql.catalyst.util.ArrayData
 import org.apache.spark.sql.types._
 import org.apache.spark.sql.vectorized.ColumnarArray
 
-import io.firesteel.bridge.{Core, NativeKernel, Slice}
+import io.firesteel.bridge.{Core, Json, NativeKernel, Slice}
 
 /** Packs fields of Glow's layout into a struct of binaries.
   *
@@ -59,15 +59,10 @@ private final class FieldPacker(val list: Int, item: DataType, ordinal: Option[I
     case ArrayType(IntegerType, _) => Some(new GatheredInts(areLists = true, member))
     case _ => None
   }
-  private lazy val ofRows = new NativeKernel(
-    Core.spec(
-      "packField",
-      "field" -> Core.column("value", kind),
-      "member" -> member.map(it => Seq(it._1, it._2))
-    )
-  )
+  private lazy val ofRows =
+    new NativeKernel(Core.call("pack_field", ArrayType(item), Json.text(ordinal)))
   private lazy val ofInts = new NativeKernel(
-    Core.spec("packInts", "areLists" -> (kind != IntegerType))
+    Core.call("pack_ints", BinaryType, kind != IntegerType)
   )
 
   /** Takes the field from columns, if it can. Making rows of them would cost far more. */

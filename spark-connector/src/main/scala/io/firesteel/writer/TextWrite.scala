@@ -5,7 +5,7 @@ import org.apache.spark.sql.types.StructType
 
 import io.firesteel.bridge.WriteRequest
 import io.firesteel.frames.Columns
-import io.firesteel.files.{Errands, ReadOptions}
+import io.firesteel.files.{HostIo, ReadOptions}
 import io.firesteel.internal.SparkInternals
 import io.firesteel.internal.writing.{Output, PartWriters}
 
@@ -28,7 +28,7 @@ private[firesteel] object TextWrite {
     val columns = TextRows.spelled(df.schema)
     val plan =
       WriteRequest(format, options.forCore, columns, target.toString, role, folders = folders)
-        .withPeople(new Errands(df.sparkSession, access), SparkInternals.schemasRead(df))
+        .withPeople(new HostIo(df.sparkSession, access), SparkInternals.schemasRead(df))
         .plan(access.hadoop)
     require(isOneFile || !isAlwaysOneFile, s"big$format writes one file: use $format for parts")
     // Spark takes the columns of folders out of the rows, so the files get copies.

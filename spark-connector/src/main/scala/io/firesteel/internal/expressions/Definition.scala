@@ -19,7 +19,7 @@ private[firesteel] abstract class Definition(val name: String, parameters: Strin
   protected def build(arguments: Arguments): Expression
 
   /** What to use on a Spark where [[build]] does not link. */
-  protected def remedy: String = "Use Spark's own functions."
+  def remedy: String = "Use Spark's own functions."
 
   /** Nobody else's function has this name, even beside Glow. */
   final def prefixedName: String = s"firesteel_$name"
@@ -31,21 +31,9 @@ private[firesteel] abstract class Definition(val name: String, parameters: Strin
 
   /** For a session that may have only the jar. */
   def apply(arguments: Column*): Column = {
-    session.foreach(addTo)
+    session.foreach(Definition.addAll(_, Seq(this)))
     F.call_function(prefixedName, arguments: _*)
   }
-
-  /** A function of the user's own keeps its name. */
-  final def addTo(spark: SparkSession): Unit =
-    Guard.feature(s"add $name to a running session", remedy) {
-      try {
-        val registry = spark.sessionState.functionRegistry
-        val taken = registry.listFunction().map(_.funcName)
-        names.filterNot(taken.contains).foreach {
-          registry.createOrReplaceTempFunction(_, builder, "scala_udf")
-        }
-      } catch { case _: LinkageError if spark.catalog.functionExists(prefixedName) => () }
-    }
 
   final def names: Seq[String] = if (isPublic) Seq(prefixedName, name) else Seq(prefixedName)
 
@@ -59,5 +47,22 @@ private[firesteel] abstract class Definition(val name: String, parameters: Strin
         s"$name takes (${parameters.mkString(", ")}), not $count arguments."
       )
     }
+  }
+}
+
+private[firesteel] object Definition {
+
+  /** A function of the user's own keeps its name. */
+  def addAll(spark: SparkSession, functions: Seq[Definition]): Unit = {
+    lazy val registry = spark.sessionState.functionRegistry
+    lazy val taken = registry.listFunction().map(_.funcName).toSet
+    for (function <- functions)
+      Guard.feature(s"add ${function.name} to a running session", function.remedy) {
+        try
+          function.names.filterNot(taken).foreach {
+            registry.createOrReplaceTempFunction(_, function.builder, "scala_udf")
+          }
+        catch { case _: LinkageError if spark.catalog.functionExists(function.prefixedName) => () }
+      }
   }
 }

@@ -22,7 +22,7 @@ private[firesteel] abstract class Portable(called: String, parameters: String*)
   override protected final def build(arguments: Arguments): Expression =
     new Lowering(name, arguments).whole(plan(arguments.types, arguments.constant))
 
-  override protected final def remedy: String =
+  override final def remedy: String =
     "Call it from Python or Scala, and not by name in SQL."
 
   override final def apply(arguments: Column*): Column =

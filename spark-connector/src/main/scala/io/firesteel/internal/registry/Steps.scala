@@ -1,16 +1,17 @@
 package io.firesteel.internal.registry
 
 import com.fasterxml.jackson.databind.JsonNode
-import org.apache.spark.sql.{Column, DataFrame, functions => F}
+import org.apache.spark.sql.{Column, DataFrame, Encoders, functions => F}
 import org.apache.spark.sql.expressions.Window
 import org.apache.spark.sql.types.{DataType, Metadata}
 import org.slf4j.LoggerFactory
 
 import io.firesteel.bridge.Json
 import io.firesteel.frames.Columns
-import io.firesteel.internal.expressions.{Portable, Uncompiled}
+import io.firesteel.internal.expressions.{Portable, RowBytes, RowsOfBatch, Uncompiled}
+import io.firesteel.routines.Binding
 
-/** Takes the steps of a plan. `transformers/steps.rs` lists them. */
+/** Takes the steps of a plan. `plan/steps.rs` lists them. */
 private final class Steps(first: DataFrame, right: DataFrame, arguments: Map[String, Seq[Column]]) {
   private val input = first.schema
 
@@ -33,7 +34,17 @@ private final class Steps(first: DataFrame, right: DataFrame, arguments: Map[Str
         val items = F.posexplode_outer(Uncompiled(column(body.get("list"))))
         df.select(F.col("*"), items.as(Json.strings(body.get("names"))))
       case "group" => df.groupBy(columns(body.get("keys"), Nil): _*).agg(named("value"))
-      case "aggregate" => df.agg(named("call"))
+      case "partitions" =>
+        val constants = Json.strings(body.get("constants"))
+        val (call, row) = Binding.overPartitions(body.get("kernel").asText, df.schema, constants)
+        val rows = df.select(RowBytes(F.struct(F.col("*")))).as(Encoders.BINARY)
+        val batches = rows.mapPartitions(call)(Encoders.BINARY)
+        batches.select(F.inline(RowsOfBatch(F.col("value"), Portable.text(row.json))))
+      case "repartition" =>
+        val (count, keys) = (body.get("count"), columns(body.get("keys"), Nil))
+        if (count.isNull) df.repartition(keys: _*)
+        else if (keys.isEmpty) df.repartition(count.asInt)
+        else df.repartition(count.asInt, keys: _*)
       case "join" =>
         df.join(after(body.get("right"), df), column(body.get("on")), body.get("how").asText)
       case "right" => right

@@ -3,14 +3,14 @@ package io.firesteel.internal.registry
 import org.apache.spark.sql.{Column, DataFrame, Dataset, functions => F}
 
 import io.firesteel.bridge.{Core, Json, Request}
-import io.firesteel.files.{Errands, ReadOptions}
+import io.firesteel.files.{HostIo, ReadOptions}
 import io.firesteel.frames.Columns
 import io.firesteel.pipe.Pipe
 
 /** Asks the core for the plan of a transformer or a join, and carries it out. */
 private[firesteel] object Transformers {
   def run(name: String, df: DataFrame, options: Map[String, Any]): DataFrame = {
-    FunctionTable.register(df.sparkSession)
+    FunctionTable.register(df.sparkSession, FunctionTable.everyPortable ++ FunctionTable.all)
     planned(name, df, options, new Steps(df, df, Map.empty))
   }
 
@@ -46,20 +46,21 @@ private[firesteel] object Transformers {
       case (key, value) if value != null => Seq(key, value.toString)
     }
     val call = Seq("name" -> name, "options" -> texts) ++ described(df) ++ more
-    val host = new Errands(df.sparkSession, ReadOptions.none.access(df.sparkSession))
+    val host = new HostIo(df.sparkSession, ReadOptions.none.access(df.sparkSession))
     def finish(answers: Seq[Seq[String]]): DataFrame =
       Json.variant(
         Request("", Map.empty).plan("transform", host, call :+ ("answers" -> answers): _*)
       ) match {
         case ("steps", all) => steps.after(all, df)
-        case ("ask", all) => finish(answers :+ steps.after(all, df).head().getSeq[String](0))
+        case ("ask", all) =>
+          finish(answers :+ steps.after(all, df).collect().toSeq.flatMap(_.getSeq[String](0)))
         case ("pipe", plan) => Pipe.run(df, plan)
         case _ => Pipe.cleanUp(df)
       }
     finish(Nil)
   }
 
-  /** A DataFrame of samples, as `transformers/samples.rs` takes it. */
+  /** A DataFrame of samples, as `samples/plan.rs` takes it. */
   private def collected(sheet: DataFrame): String = {
     val titles = Core.sheetColumns(sheet.columns.toSeq)
     val cells = F.to_json(F.array(titles.map(Columns.named(_).cast("string")): _*))

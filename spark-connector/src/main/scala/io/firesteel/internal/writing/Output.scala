@@ -9,7 +9,7 @@ import org.apache.spark.sql.sources.BaseRelation
 import org.apache.spark.sql.types.StructType
 
 import io.firesteel.bridge.{Json, Request, WritePlan}
-import io.firesteel.files.{Changes, Errands, FileAccess, ReadOptions, Staging}
+import io.firesteel.files.{Changes, HostIo, FileAccess, ReadOptions, Staging}
 import io.firesteel.internal.SparkInternals
 
 /** The path of one `save()`. Tasks write to a hidden folder, and the core commits what is there. */
@@ -58,7 +58,7 @@ private[firesteel] final class Output(df: DataFrame, mode: SaveMode, options: Re
       "names" -> Json.raw(plan.names)
     )
     val changed = if (isOneFile) Output.withoutChecksums(fileSystem) else fileSystem
-    val host = new Changes(changed, new Errands(spark, access))
+    val host = new Changes(changed, new HostIo(spark, access))
     def step(name: String, arguments: (String, Any)*) =
       Request("", Map.empty).plan(name, host, ("output" -> output) +: arguments: _*)
     def isFree(answer: JsonNode) = Option(answer.path("taken").textValue).forall { path =>

@@ -23,7 +23,7 @@ import io.firesteel.internal.{Guard, SavesAnyType, SparkFileFormat, SparkInterna
 /** `firesteel-parquet` for `save()`, which the core commits. Spark would empty the folder first. */
 private[firesteel] final class ParquetSource extends SavesAnyType with ParquetFiles {
 
-  override def shortName(): String = if (ParquetSource.isLeftToSpark) "" else ParquetSource.Name
+  override def shortName(): String = if (isLeftToSpark) "" else "firesteel-parquet"
 
   override def createRelation(
       context: SQLContext,
@@ -39,12 +39,18 @@ private[firesteel] final class ParquetSource extends SavesAnyType with ParquetFi
 
 /** The same name where Spark must see a plain file format. */
 private[firesteel] final class ParquetTableSource extends SparkFileFormat with ParquetFiles {
-  override def shortName(): String = if (ParquetSource.isLeftToSpark) ParquetSource.Name else ""
+  override def shortName(): String = if (isLeftToSpark) "firesteel-parquet" else ""
 }
 
 /** The native writer. Spark's own Parquet source reads what it has written. */
 private[firesteel] trait ParquetFiles extends SparkFileFormat with DataSourceRegister {
   import ParquetSource.asSpark
+
+  /** Spark tells only a plain file format of a new table's partitions and buckets. It asks every
+    * source for its name, so with the wrong jar this must not fail.
+    */
+  protected final def isLeftToSpark: Boolean =
+    SparkLine.matches() && (SparkInternals.isCreatingTable || SaveParquet.isInActiveSession)
 
   override def toString: String = "Parquet"
 
@@ -106,17 +112,11 @@ private[firesteel] trait ParquetFiles extends SparkFileFormat with DataSourceReg
 
 /** Apart from the class for the same reason as `GenomicsSource`'s companion. */
 private object ParquetSource {
-  private[writing] val Name = "firesteel-parquet"
-
-  /** Spark tells only a plain file format of a new table's partitions and buckets. */
-  private[writing] def isLeftToSpark: Boolean =
-    SparkInternals.isCreatingTable || SaveParquet.isInActiveSession
-
   private def save(df: DataFrame, mode: SaveMode, options: ReadOptions): Unit = {
     val (spark, output) = (df.sparkSession, new Output(df, mode, options))
     for (column <- df.schema.find(column => !canWrite(column.dataType)))
       throw new IllegalArgumentException(
-        s"$Name cannot write `${column.name}`, of the type ${column.dataType.sql}"
+        s"firesteel-parquet cannot write `${column.name}`, of the type ${column.dataType.sql}"
       )
     val own = options.all.filter { case (name, _) => name != Output.Folders }
     val inFiles = df.schema.filterNot(column => output.folders.exists(column.name.equalsIgnoreCase))

@@ -1,0 +1,4 @@
+//! Rows in the host's layout, which is Spark's `UnsafeRow`.
+
+pub mod builder;
+pub mod cells;

@@ -1,0 +1,100 @@
+//! Gives a finished file, its companions and its index their final names. If a step fails, all are
+//! undone. The file of a set goes first and comes last, so it is never beside another's companions.
+
+use firesteel_base::{Error, Result};
+
+use super::output::{Mode, Output, split_name};
+use crate::planner::host::{Entry, HostIo};
+
+/// Gives the file of the set that is taken, if one is.
+pub fn check(output: &Output, host: &mut HostIo) -> Result<Option<String>> {
+    let existing = Vec::from_iter(host.find(&set_at_target(output))?.into_iter().flatten());
+    if output.mode != Mode::Overwrite {
+        return existing.first().map(|entry| taken(output, &entry.path)).transpose();
+    }
+    existing.iter().find(|entry| entry.is_folder).map_or(Ok(None), |Entry { path, .. }| {
+        Err(Error::request(format!("{path} is a folder, which one file does not replace")))
+    })
+}
+
+pub fn commit(output: &Output, file: &str, host: &mut HostIo) -> Result<Option<String>> {
+    let mut done = Vec::new();
+    let placed = place(output, file, &mut done, host);
+    if matches!(placed, Ok(None)) {
+        let parked =
+            done.into_iter().map(|(_, to)| to).filter(|to| to.starts_with(&parked(output)));
+        host.clean_up(&Vec::from_iter(parked))?;
+        return renew_index(output, host).map(|()| None);
+    }
+    // Going on past a move that is not undone would mix two sets.
+    let _ = done.into_iter().rev().try_for_each(|(from, to)| host.rename(&[(to, from)]));
+    placed?.map(|path| taken(output, &path)).transpose()
+}
+
+/// Adds each move to `done`. It stops at a path that is taken, and gives it.
+fn place(
+    output: &Output,
+    file: &str,
+    done: &mut Vec<(String, String)>,
+    host: &mut HostIo,
+) -> Result<Option<String>> {
+    let (target, mut set) = (&output.target, output.moves(file, &output.target));
+    let mut old = set_at_target(output);
+    let indexes =
+        Vec::from_iter(output.names.stale_suffixes.iter().map(|it| format!("{target}.{it}")));
+    let checksums = old.iter().chain(&indexes).map(|path| {
+        let (folder, name) = split_name(path);
+        format!("{folder}/.{name}.crc")
+    });
+    let stale = [indexes.clone(), checksums.collect()].concat();
+    if output.mode != Mode::Overwrite {
+        // Another job may have finished the same file meanwhile.
+        for (from, to) in set.drain(..) {
+            if !host.rename_unless_taken(&from, &to)? {
+                return Ok(Some(to));
+            }
+            done.push((from, to));
+        }
+    }
+    // A local rename replaces a file in one step.
+    if set.is_empty() || target.starts_with("file:") && set.len() == 1 {
+        old.clear();
+    }
+    let existing = host.find(&[stale, old].concat())?.into_iter().flatten();
+    let aside =
+        existing.zip(0..).map(|(it, number)| (it.path, format!("{}{number}", parked(output))));
+    for step in aside.chain(output.index_of(file).zip(output.index_of(target))).chain(set) {
+        host.rename(std::slice::from_ref(&step))?;
+        done.push(step);
+    }
+    Ok(None)
+}
+
+/// An object store dates a file from its move, and an index must not be the older.
+fn renew_index(output: &Output, host: &mut HostIo) -> Result<()> {
+    let Some(index) = output.index_of(&output.target) else { return Ok(()) };
+    let [Some(ours), Some(file)] = &host.find(&[index.clone(), output.target.clone()])?[..] else {
+        return Ok(());
+    };
+    let aside = format!("{}/index", output.staging());
+    if ours.modified < file.modified && host.rename(&[(index.clone(), aside.clone())]).is_ok() {
+        host.rename(&[(aside, index)])?;
+    }
+    Ok(())
+}
+
+fn set_at_target(output: &Output) -> Vec<String> {
+    [vec![output.target.clone()], output.companions_of(&output.target)].concat()
+}
+
+/// Starts the name of a file that is being replaced. It outlasts the staging folder.
+fn parked(output: &Output) -> String {
+    format!("{}-old", output.staging())
+}
+
+fn taken(output: &Output, path: &str) -> Result<String> {
+    if output.mode == Mode::Append {
+        return Err(Error::request(format!("{path}: one file cannot be appended to")));
+    }
+    Ok(path.into())
+}

@@ -1,0 +1,4 @@
+//! The formats of sequences.
+
+pub mod fasta;
+pub mod fastq;

@@ -1,0 +1,24 @@
+//! VCF 4.0 to 4.5, as text or as BCF. Its schema is that of all variant formats.
+
+mod attribute_map;
+mod bcf;
+mod cells;
+mod documents;
+mod either;
+mod end;
+mod first_rows;
+mod format;
+mod genotypes;
+mod header;
+mod info;
+mod input;
+mod reader;
+mod record;
+mod recount;
+mod rows;
+mod survey;
+mod writer;
+
+pub use format::{Bcf, Vcf};
+pub use survey::people;
+pub use writer::{BcfEncoder, VcfEncoder};

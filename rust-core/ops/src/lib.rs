@@ -1,0 +1,30 @@
+//! The functions and transformers. Each feature is one folder, with its kernels, their binding, its
+//! plan, its options and its tests. `table.rs` lists the features.
+//!
+//! A kernel of genotypes takes packed values. A host packs the fields that it needs from Glow's
+//! layout with the kernels in `layouts`, so both layouts get the same answer from the same code.
+
+mod arrays;
+mod edit;
+mod function;
+mod kernel;
+mod layouts;
+mod liftover;
+mod merge;
+mod normalize;
+mod overlap;
+mod pipe;
+mod plan;
+mod qc;
+mod recount;
+mod samples;
+mod sort;
+mod split;
+mod table;
+#[cfg(test)]
+mod testing;
+
+pub use function::Call;
+pub use kernel::{BatchKernel, Kernel};
+pub use plan::{SampleFiles, TransformerCall};
+pub use table::{describe_functions, public_functions, transformers};

@@ -1,0 +1,85 @@
+//! From one assembly to another, as Picard's `LiftoverVcf` does it.
+
+mod chains;
+mod checks;
+mod coordinates;
+mod counts;
+mod plan;
+mod site;
+mod survey;
+mod variant;
+
+use firesteel_base::options::table::OptionKind::Other;
+use firesteel_base::options::table::{PATH, option};
+use firesteel_base::types::Type;
+
+use crate::function::Parameter::{self, Chain, Column, OptionalColumn, Reference, Text};
+use crate::function::{Bound, Function, Gives, Signature, as_given, given};
+use crate::liftover::chains::shared_chains;
+use crate::liftover::coordinates::{DEFAULT_RATIO, LiftCoordinates};
+use crate::liftover::site::Assemblies;
+use crate::liftover::survey::LiftSurvey;
+use crate::liftover::variant::LiftVariant;
+use crate::plan::Transformer;
+use crate::split::RemapValue;
+
+pub const FUNCTIONS: &[Function] = &[
+    Function::public(
+        "lift_over_coordinates",
+        &[
+            Column("contigName"),
+            Column("start"),
+            Column("end"),
+            Chain("chainFile"),
+            OptionalColumn("minMatchRatio"),
+        ],
+        Gives::Fixed,
+        |call| {
+            let ratio = call.or_else(4, DEFAULT_RATIO, Type::Double);
+            let chains =
+                call.chain().map(|(file, source)| shared_chains(file, source)).transpose()?;
+            Ok(Bound::new(
+                LiftCoordinates(chains),
+                [given(0, Type::String), given(1, Type::LONG), given(2, Type::LONG), ratio],
+            ))
+        },
+    ),
+    Function::private("lift_variant", LIFT_VARIANT, Gives::Fixed, |call| {
+        let others = [vec![Type::String; 4], vec![Type::Double, Type::Boolean]].concat();
+        Ok(Signature::of_site(LiftVariant(Assemblies::open(call)?), &others))
+    }),
+    Function::private(
+        "lift_survey",
+        &[Column("row"), Chain("chain"), Reference("reference")],
+        Gives::Fixed,
+        |call| Ok(Bound::new(LiftSurvey(Assemblies::open(call)?), [given(0, Type::String)])),
+    ),
+    Function::private("swap_alleles", &[Column("value"), Text("plan")], Gives::Same, |call| {
+        Ok(Bound::new(RemapValue::new(call.json(1)?, true)?, [as_given(0)]))
+    }),
+];
+
+#[rustfmt::skip]
+pub const TRANSFORMERS: &[Transformer] = &[
+    Transformer::new("lift_over_variants", plan::plan, "moves each row to another assembly, and adds `liftOverStatus`", &[
+        option("chain_file", PATH, "", "a UCSC chain file, plain or compressed. Each executor loads it once, outside its heap"),
+        option("reference_file", PATH, "", "the new assembly, read and cached [as for `normalize_variants`](functions.md#normalize_variants)"),
+        option("min_match_ratio", Other("0 to 1"), "0.95", "the share of a row's bases that must map. Picard's default is 1"),
+    ]),
+];
+
+const LIFT_VARIANT: &[Parameter] = &[
+    Column("contigName"),
+    Column("start"),
+    Column("end"),
+    Column("refAllele"),
+    Column("altAlleles"),
+    Column("END"),
+    Column("AC"),
+    Column("AN"),
+    Column("AF"),
+    Column("minMatchRatio"),
+    Column("hasLocalAlleles"),
+    Chain("chain"),
+    Reference("reference"),
+];
