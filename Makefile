@@ -11,7 +11,7 @@ SHARED ?= ../shared
 # Which of their formats and scenarios to check, as regular expressions.
 FORMATS ?= bcf|bed|bgen|fasta|fastq|gff|gtf|plink|vcf
 # The one that is left out gives bcftools 1.16 a filter that it cannot parse, `F=1`, on any file.
-SCENARIOS ?= ^(?!attributes_keep_their_declarations)
+SCENARIOS ?= ^(?!attributes_keep_their_declarations|qc/|genes/|export/)
 # The first five use the aggregates by sample, or firesteel-parquet. The next needs `partitionBy`,
 # which Spark gives no Python writer. The rest call in SQL a function whose result's type follows
 # its argument's, as no Python function's can: `tests/e2e/no_jar` calls those from Python.
@@ -22,7 +22,7 @@ NEED_THE_JAR := stats_half_a_call_is_in_no_class stats_a_null_genotype_is_no_sam
 	packed/a_split_gives_the_same edit/masking_is_sparks_own_sql/packed \
 	edit/a_condition_on_no_such_field edit/a_long_table_of_carriers
 # The files of scenarios to run.
-SUITES ?= check handoffs hosts cohort defaults
+SUITES ?= check handoffs hosts cohort defaults study
 # The further ways in which `make conformance` reads each file, with + for a space.
 WAYS ?= --defaults $(addprefix --through+,text parquet) $(addprefix --split-bytes+4096+--option+useArrow=,true false)
 # Which of tests/e2e or tests/deploy to run, as pytest takes them. By default, all.

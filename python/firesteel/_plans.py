@@ -113,6 +113,7 @@ class Planned:
             "rename": lambda: df.toDF(*body),
             "drop": lambda: df.drop(*body),
             "sort": lambda: df.orderBy(*map(column, body)),
+            "sortWithin": lambda: df.sortWithinPartitions(*map(column, body)),
             "limit": lambda: df.limit(body),
             "oneRow": lambda: df.sparkSession.range(0, 1, 1, 1),
             "warn": warned,

@@ -40,8 +40,10 @@ def transform(
     - `list_samples` gives one row for each sample, with its family, parents and sex.
     - `recount_alleles` adds or replaces `INFO_AC`, `INFO_AN` and `INFO_AF`.
     - `sort_variants` orders the rows by contig and position.
-    - `merge_samples` gives one row for each site, with every sample. `sample_ids` orders them,
-      and `absent` is `missing` or `ref`.
+    - `merge_samples` merges called cohorts, so that each row has every sample. `sample_ids`
+      orders them, and `absent` is `missing` or `ref`.
+    - `combine_gvcfs` makes a cohort of gVCFs. With `keep_reference_blocks`, it can be combined
+      again with others.
     - `pipe` runs `cmd` on each partition, and `pipe_cleanup` frees the output that it cached.
 
     Names and options are in snake case or camel case. Options are keywords, or one dictionary.

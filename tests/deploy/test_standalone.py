@@ -10,16 +10,18 @@ from pathlib import Path
 import psutil
 import pytest
 
+import random_gvcfs
 import support
 from support import LOOPBACK, SPARK_HOME
 
-JOB = """
+SESSION = """
     import json, os, sys, time
     from pathlib import Path
+    from pyspark import TaskContext
     from pyspark.sql import SparkSession, functions as F
     import firesteel
 
-    master, vcf, folder = sys.argv[1], sys.argv[2], Path(sys.argv[3])
+    master, path, folder = sys.argv[1], sys.argv[2], Path(sys.argv[3])
     builder = SparkSession.builder.master(master).config(map={
         "spark.ui.enabled": "false",
         "spark.executor.cores": 1,
@@ -30,16 +32,44 @@ JOB = """
     })
     spark = firesteel.configure(builder).getOrCreate()
 
-    # The padding fills the pipe to Python, so the scan stalls with most of its split unread.
-    @F.udf("long")
-    def stall_once(start, padding):
-        if start == 100_000 and not (folder / "stalled").exists():
+    def stall():
+        if not (folder / "stalled").exists():
             (folder / "pid").write_text(str(os.getpid()))
             (folder / "stalled").touch()
             time.sleep(600)
+"""
+
+COMBINE = (
+    SESSION
+    + """
+    rows = spark.read.load(path, "vcf", layout="packed", combineGvcfs=True, maxPartitionBytes=20000)
+    last = rows.rdd.getNumPartitions() - 1
+
+    @F.udf("string")
+    def stall_once(contig):
+        if contig == "X" and TaskContext.get().partitionId() == last:
+            stall()
+        return contig
+
+    rows.withColumn("contigName", stall_once("contigName")).write.parquet(str(folder / "table"))
+    table = spark.read.parquet(str(folder / "table"))
+    rows = table.withColumn("genotypes", firesteel.unpack_genotypes("genotypes")).collect()
+    (folder / "rows.json").write_text(json.dumps([row.asDict(True) for row in rows]))
+    spark.stop()
+"""
+)
+
+JOB = (
+    SESSION
+    + """
+    # The padding fills the pipe to Python, so the scan stalls with most of its split unread.
+    @F.udf("long")
+    def stall_once(start, padding):
+        if start == 100_000:
+            stall()
         return start
 
-    frame = spark.read.format("vcf").load(vcf)
+    frame = spark.read.format("vcf").load(path)
     frame = frame.withColumn("start", stall_once("start", "INFO_PAD"))
     if sys.argv[4] != "collect":
         frame.write.save(str(folder / "written"), sys.argv[4])
@@ -48,6 +78,7 @@ JOB = """
     (folder / "rows.json").write_text(json.dumps(rows))
     spark.stop()
 """
+)
 
 STUDY = """
     import sys
@@ -94,6 +125,15 @@ def standalone_cluster(folder):
         yield url, psutil.Process(worker.pid)
 
 
+def kill_stalled_executor(worker, folder):
+    executors = [child for child in worker.children() if child.name() == "java"]
+    assert len(executors) == 2
+    stalled = psutil.Process(int((folder / "pid").read_text()))
+    [victim] = (executor for executor in executors if executor in stalled.parents())
+    for process in (victim, stalled):
+        process.kill()
+
+
 @pytest.mark.parametrize(
     "sink",
     [
@@ -107,12 +147,7 @@ def test_rows_are_exact_when_an_executor_is_killed_in_mid_task(large_vcf, tmp_pa
     with standalone_cluster(tmp_path) as (url, worker):
         command = (sys.executable, job, url, large_vcf.indexed, tmp_path, *sink)
         with support.running(*command, log=log, until=(tmp_path / "stalled").exists) as driver:
-            executors = [child for child in worker.children() if child.name() == "java"]
-            assert len(executors) == 2
-            stalled = psutil.Process(int((tmp_path / "pid").read_text()))
-            [victim] = (executor for executor in executors if executor in stalled.parents())
-            for process in (victim, stalled):
-                process.kill()
+            kill_stalled_executor(worker, tmp_path)
             assert driver.wait(support.PATIENCE_SECONDS) == 0, log.read_text()
     assert "ExecutorLostFailure" in log.read_text()
     assert list(map(tuple, json.loads((tmp_path / "rows.json").read_text()))) == large_vcf.rows
@@ -165,3 +200,16 @@ def test_a_study_gives_the_same_files_with_an_executor_killed_in_each_stage(tmp_
     lost = set(re.findall(r"Lost executor (\d+)", done.stderr))
     assert len(lost) == len(list(killed.iterdir())) >= int(done.stdout.split()[-1]) >= 10
     assert not list((tmp_path / "stormy").glob(".firesteel-*"))
+
+
+def test_a_combine_gives_the_same_table_when_an_executor_is_killed(tmp_path):
+    cohort = random_gvcfs.cohort(1, samples=10)
+    gvcfs, log = random_gvcfs.save(tmp_path / "gvcfs", cohort, ["tbi"]), tmp_path / "driver.log"
+    with standalone_cluster(tmp_path) as (url, worker):
+        command = (sys.executable, support.script(tmp_path, COMBINE), url, gvcfs, tmp_path)
+        with support.running(*command, log=log, until=(tmp_path / "stalled").exists) as driver:
+            kill_stalled_executor(worker, tmp_path)
+            assert driver.wait(support.PATIENCE_SECONDS) == 0, log.read_text()
+    assert "ExecutorLostFailure" in log.read_text()
+    rows = json.loads((tmp_path / "rows.json").read_text())
+    assert sorted(random_gvcfs.as_combined(rows)) == sorted(random_gvcfs.combined(cohort))

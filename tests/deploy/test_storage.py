@@ -7,6 +7,7 @@ import pytest
 from pyspark.sql import SparkSession
 
 import firesteel
+import random_gvcfs
 import support
 from binary_files import bgen, bgen_block, bgi, plink
 from leaks import files_with
@@ -138,6 +139,24 @@ def test_full_scan_of_s3_makes_a_few_requests_for_each_split(spark, s3, large_vc
     assert rows_of(frame) == large_vcf.rows
     print(f"{splits} splits, {s3.summary()} of {file.stat().st_size}")
     assert splits <= len(s3.requests) <= 4 * splits, s3.requests
+
+
+def test_a_combine_on_s3_makes_a_few_requests_for_each_file_and_task(spark, s3, tmp_path):
+    cohort = random_gvcfs.cohort(2, samples=20)
+    random_gvcfs.save(tmp_path, cohort, ["tbi"])
+    bucket = s3.bucket("gvcfs", *sorted(tmp_path.iterdir()))
+    keys = {"fs.s3a.access.key": "key", "fs.s3a.secret.key": "dummy"}
+    frame = spark.read.load(
+        bucket + "/", "vcf", combineGvcfs=True, maxPartitionBytes=50_000, **keys
+    )
+    tasks = frame.rdd.getNumPartitions()
+    print(f"planning: {s3.summary()}")
+    s3.requests.clear()
+    rows = random_gvcfs.as_combined(frame.collect())
+    print(f"{tasks} tasks: {s3.summary()}")
+    ordered = {name: cohort[name] for name in sorted(cohort)}
+    assert rows == list(random_gvcfs.combined(ordered))
+    assert tasks > 1 and len(s3.requests) <= 6 * tasks * len(cohort), s3.requests
 
 
 def test_region_query_on_s3_fetches_only_its_ranges(spark, s3, large_vcf):

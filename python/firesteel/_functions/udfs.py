@@ -21,13 +21,7 @@ HAS_ARROW_UDF = "arrow_udf" in vars(F)
 
 # These may give far more than they take, so they give a batch's results in runs. Spark starts a
 # worker for each such function, where all others of one step share theirs.
-_MAY_GROW = {
-    "unpack_genotypes",
-    "filter_genotypes",
-    "select_samples",
-    "genotype_states",
-    "merge_rows",
-}
+_MAY_GROW = {"unpack_genotypes", "filter_genotypes", "select_samples", "genotype_states"}
 _RUN_BYTES = 4 << 20
 
 Udf = Callable[..., Column]

@@ -6,6 +6,7 @@ import json
 import logging
 import threading
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -79,7 +80,9 @@ class Scan:
     ) -> Iterator[_core.Batch]:
         """With no folder columns."""
         host_io, entry = self._table.host_io, split.file.entry
-        with host_io.unless_ignored(), host_io.stores.open(entry, stop, split.companions) as file:
+        # A merge that skipped one file would lose the rows of all.
+        ignoring = nullcontext() if "merge" in split.range else host_io.unless_ignored()
+        with ignoring, host_io.stores.open(entry, stop, split.companions) as file:
             yield from parsed_batches(self._request, split.for_core(), file, self._warned)
 
 

@@ -27,6 +27,8 @@ _PATH_STYLE = "fs.s3a.path.style.access"
 # Requests grow with what has been read, so that a query that stops early has fetched little.
 _FIRST_REQUEST_BYTES = 1 << 20
 _MOST_REQUEST_BYTES = 16 << 20
+# Of more companions, none is held open or read ahead.
+_MOST_STREAMS = 8
 
 
 class Entry(NamedTuple):
@@ -110,7 +112,7 @@ class Stores:
 
         check()
         try:
-            yield OpenFile(self, entry, stop)
+            yield OpenFile(self, entry, stop, companions)
         except ReadError:
             check()
             raise
@@ -180,19 +182,34 @@ class Stores:
 class OpenFile:
     """What the core reads. It opens a local file itself."""
 
-    def __init__(self, stores: Stores, entry: Entry, stop: threading.Event | None) -> None:
+    def __init__(
+        self,
+        stores: Stores,
+        entry: Entry,
+        stop: threading.Event | None,
+        known: Sequence[Entry] = (),
+        holds_stream: bool = True,
+    ) -> None:
+        """`known` are the companions that have been listed."""
+        self._known, self._holds_stream = {each.name: each for each in known}, holds_stream
         self.size = entry.size
-        is_local = entry.name.startswith(_LOCAL)
+        is_local = entry.name.startswith(_LOCAL) and holds_stream
         self.local_path = entry.name.removeprefix(_LOCAL) if is_local else None
         self._stores, self._name, self._stop = stores, entry.name, stop
         self._remote: Any = None
         self._fetched, self._fetched_at, self._total = b"", 0, 0
 
     def read(self, offset: int, wanted: int, expected_end: int) -> bytes:
+        if self._name.startswith(_LOCAL):
+            with open(self._name.removeprefix(_LOCAL), "rb", buffering=0) as file:
+                file.seek(offset)
+                return file.read(wanted)
         if not 0 <= offset - self._fetched_at < len(self._fetched):
             if self._remote is None:
                 system, path = self._stores.remote(self._name)
                 self._remote = system.open_input_file(path)
+            if not self._holds_stream:
+                return bytes(self._remote.read_at(wanted, offset))
             most = min(_FIRST_REQUEST_BYTES + self._total, _MOST_REQUEST_BYTES)
             count = max(wanted, min(expected_end - offset, most))
             self._fetched, self._fetched_at = self._remote.read_at(count, offset), offset
@@ -200,8 +217,9 @@ class OpenFile:
         return self._fetched[offset - self._fetched_at : offset - self._fetched_at + wanted]
 
     def companion(self, path: str) -> OpenFile | None:
-        entry = self._stores.find(qualified(path))
-        return entry and OpenFile(self._stores, entry, self._stop)
+        entry = self._known.get(path) or self._stores.find(qualified(path))
+        holds_stream = len(self._known) <= _MOST_STREAMS
+        return entry and OpenFile(self._stores, entry, self._stop, (), holds_stream)
 
     def check_cancelled(self) -> None:
         if self._stop and self._stop.is_set():

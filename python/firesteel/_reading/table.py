@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from firesteel._reading import threads
 from firesteel._reading.core import Field, Request
-from firesteel._reading.host_io import HostIo
 from firesteel._reading.files import File, Listing, Split
+from firesteel._reading.host_io import HostIo
 from firesteel._reading.options import Options
 from firesteel._reading.stores import Entry, Stores
 
@@ -70,10 +70,11 @@ class Table:
         how = {"isEstimate": is_estimate, "isWholeInput": listing.is_whole_input}
         found = self._plan(scan, "tasks", files, sizes, indexes=indexes, **how)
 
+        companions = {int(at): [*map(Entry.parse, it)] for at, it in found["companions"].items()}
+
         def split(piece: dict[str, Any]) -> Split:
             number = piece.pop("file")
-            companions = found["companions"].get(str(number), ())
-            return Split(files[number], piece, [*map(Entry.parse, companions)])
+            return Split(files[number], piece, companions.get(number, ()))
 
         return [[*map(split, task)] for task in found["tasks"]]
 

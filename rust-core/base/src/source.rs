@@ -105,6 +105,8 @@ pub struct Split {
     pub anchor: Option<RecordPosition>,
     /// The stored size of all files before this one in the read.
     pub bytes_before: u64,
+    /// In place of a range of this file, some regions of many. Only the core reads it.
+    pub merge: Option<String>,
 }
 
 /// Where a split's records are in a companion file that has a line for each.

@@ -6,6 +6,7 @@
 //! These crates are internal to Firesteel: their API may change at any time.
 
 mod dispatch;
+mod merging;
 mod planner;
 
 pub use dispatch::{Scan, Write, answer};

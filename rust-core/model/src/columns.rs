@@ -1,6 +1,7 @@
 //! The schema of each layout, and the names that keys get in it.
 
 use firesteel_base::types::{Field, Scalar, Shape, Type, ddl};
+use firesteel_base::{Error, Result};
 use firesteel_io::sink::Misfits;
 use serde_json::{Map, Value};
 
@@ -40,6 +41,9 @@ pub const QUAL_KEY: &str = "QUAL";
 /// The key, where the field's name does not give it.
 pub const KEY_NOTE: &str = "vcf_key";
 
+/// The genotype field in which a combined cohort keeps what it needs to be combined again.
+pub const REFERENCE_BLOCKS: &str = "referenceBlocks";
+
 const FORMAT_NAMES: [(&str, &str); 10] = [
     ("DP", "depth"),
     ("FT", "filters"),
@@ -52,6 +56,17 @@ const FORMAT_NAMES: [(&str, &str); 10] = [
     ("MQ", "mappingQuality"),
     ("AD", "alleleDepths"),
 ];
+
+/// Rows that hold reference blocks are not variants, and an edit of a call would not reach them.
+pub fn refuse_reference_blocks(columns: &[Field], user: &str) -> Result<()> {
+    let has_blocks = |it: &Field| it.kind.genotype_field(REFERENCE_BLOCKS).is_some();
+    if !columns.iter().any(has_blocks) {
+        return Ok(());
+    }
+    Err(Error::request(format!(
+        "{user} cannot take rows that keep their reference blocks: apply combine_gvcfs first."
+    )))
+}
 
 /// The key that a field of this name takes, if nothing else is known.
 pub fn key_of(section: Section, name: &str) -> Option<&str> {

@@ -10,7 +10,7 @@ mod function;
 mod kernel;
 mod layouts;
 mod liftover;
-mod merge;
+pub mod merge;
 mod normalize;
 mod overlap;
 mod pipe;
@@ -25,6 +25,7 @@ mod table;
 mod testing;
 
 pub use function::Call;
-pub use kernel::{BatchKernel, Kernel};
+pub use kernel::{BatchKernel, Kernel, Rows};
 pub use plan::{SampleFiles, TransformerCall};
+pub use sort::contig_order::ContigOrder;
 pub use table::{describe_functions, public_functions, transformers};

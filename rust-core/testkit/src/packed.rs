@@ -80,15 +80,22 @@ fn table_of(names: &[&str]) -> String {
 }
 
 fn merge(kind: &Value, genotypes: &[u8]) -> firesteel_engine::Result<()> {
-    let row = json!({"type": "struct", "fields": [{"name": "genotypes", "type": kind}]});
-    let (rows, ids) =
-        (json!({"type": "array", "elementType": row}), table_of(&["S2", "S3", "S9", "S1"]));
-    let arguments = [rows, json!(0), json!(0), json!(0), json!(0), json!(ids), json!("missing")];
-    // A list is as a row, but after its length, which moves each offset on by a word.
-    let mut list =
-        [&1u64.to_le_bytes()[..], &row_of(&[Some(&row_of(&[Some(genotypes)]))])].concat();
-    list[20] += 8;
-    kernel("merge_rows", &arguments).call(&list, &row_of(&[None; 4])).map(drop)
+    let alts = json!({"type": "array", "elementType": "string"});
+    let row = json!({"type": "struct", "fields": [
+        {"name": "contigName", "type": "string"},
+        {"name": "start", "type": "long"},
+        {"name": "referenceAllele", "type": "string"},
+        {"name": "alternateAlleles", "type": alts},
+        {"name": "genotypes", "type": kind},
+    ]});
+    let options =
+        json!({"is_by_position": true, "absent_is_reference": false, "updates_info": true});
+    let constants = [table_of(&["S2", "S3", "S9", "S1"]), row.to_string(), options.to_string()];
+    let mut kernel = kernel("merge_positions", &[&[row][..], &constants.map(Value::from)].concat());
+    // Any bytes will do for a start.
+    let row = row_of(&[Some(b"c"), Some(b""), Some(b"A"), None, Some(genotypes)]);
+    kernel.push(&[&(row.len() as u64).to_le_bytes()[..], &row].concat().repeat(2), true)?;
+    kernel.pull().map(drop)
 }
 
 fn add_up(row: &[u8]) -> firesteel_engine::Result<()> {

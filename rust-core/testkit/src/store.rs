@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
-use firesteel_engine::{ByteSource, Host, MemorySource, Request, Result, answer, plan};
+use firesteel_engine::{ByteSource, Host, MemorySource, Request, Result, Split, answer, plan};
 use serde_json::{Value, json};
 
 use crate::{Files, Read};
@@ -54,6 +54,21 @@ impl Store {
         step["settings"] = json!({});
         (step["isEstimate"], step["isWholeInput"]) = (false.into(), true.into());
         self.plan(&request, json!({"tasks": step}))
+    }
+
+    /// The rows of a read that merges its files, through the tasks that the planner makes.
+    pub fn merged(&mut self, path: &str, options: Value, as_arrow: bool) -> Result<Vec<Value>> {
+        let tasks = self.tasks("vcf", path, options.clone())?["tasks"].take();
+        let splits = tasks
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|task| serde_json::from_value::<Split>(task[0].clone()).unwrap());
+        Ok(self
+            .read("vcf", path, options)?
+            .with("arrow", as_arrow)
+            .splits(&Vec::from_iter(splits))?
+            .rows)
     }
 
     pub fn read(&mut self, format: &str, path: &str, options: Value) -> Result<Read> {

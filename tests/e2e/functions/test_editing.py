@@ -149,7 +149,7 @@ def test_another_alt_can_become_ref_in_the_reader_and_the_transformer(spark, wri
             [[1, 0], [-1, 0], [0, 1], [0, 0, 1]],
             [[0, 1], [-1, 1], [0, 0], [1, 1, 0]],
         ]
-    with pytest.raises(ValueError, match="other_alleles cannot be 'zero'.* ref, missing"):
+    with pytest.raises(ValueError, match=r"other_alleles cannot be 'zero'.* ref, missing"):
         firesteel.transform("split_multiallelics", whole, other_alleles="zero")
 
 

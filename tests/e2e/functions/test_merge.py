@@ -1,6 +1,7 @@
-"""merge_samples."""
+"""merge_samples and mergeSamples."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -69,8 +70,8 @@ def test_each_column_has_its_rule(batches, tmp_path, options):
     assert records(merged, tmp_path) == [
         "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b m z",
         "c 1 rs2;rs2;rs1 A C 40 q10 AC=5;DP=12;N=first GT:DP 0/1 1|1:3 ./1:4 0/1:2",
-        f"c 2 . A G . PASS {counts[0] or '.'} GT ./. 1 ./. 0",
-        f"c 2 . A T 3 . {counts[1]}DP=1 GT:DP 1/1:1 ./. ./. ./.",
+        f"c 2 . A G . PASS {counts[0] or '.'} GT:DP 0/0:1 1 . 0",
+        f"c 2 . A T 3 . {counts[1]}DP=1 GT:DP 1/1:1 0 ./. 0",
     ]
 
 
@@ -83,6 +84,43 @@ def test_the_order_and_what_an_absent_sample_gets_can_be_chosen(batches, tmp_pat
     ]
 
 
+@pytest.mark.parametrize("by", ["allele", "position"])
+@pytest.mark.parametrize("layout", ["glow", "packed"])
+def test_the_reader_gives_the_rows_of_the_transformer(batches, tmp_path, by, layout):
+    files = [
+        [
+            "z b",
+            "c 1 . A C . . AC=3 GT 0/1 1|1",
+            "c 20000 . A G,T . . . GT 2 1",
+            "d 1 . A C . . . GT 0 1",
+        ],
+        ["a", "c 1 . AT A . . . GT 0/1", "c 20000 . AC TC . . DP=1 GT:DP 1/1:1"],
+    ]
+    merged = firesteel.transform("merge_samples", batches(*files, layout=layout), by=by)
+    read = batches(layout=layout, mergeSamples=True, mergeBy=by, maxPartitionBytes=1)
+    assert read.rdd.getNumPartitions() > 1
+    assert records(read, tmp_path) == records(merged, tmp_path)
+    apart = ["c 1 . A C . . AC=3 GT 0/0 1|1 0/1", "c 1 . AT A . . AC=1 GT 0/1 0|0 0/0"]
+    assert records(read, tmp_path)[1:] == [
+        *(apart if by == "allele" else ["c 1 . AT A,CT . . AC=1,3 GT 0/1 2|2 0/2"]),
+        "c 20000 . AC TC,GC . . AC=3,1;DP=1 GT:DP 1/1:1 2 1",
+        "d 1 . A C . . AC=1 GT . 1 0",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"mergeBy": "position"}, "mergeBy needs mergeSamples"),
+        ({"mergeSamples": True, "layout": "bronze"}, "does not go with layout=bronze"),
+        ({"mergeSamples": True, "ignoreCorruptFiles": True}, "does not go with ignoreCorrupt"),
+    ],
+)
+def test_an_option_that_a_merge_cannot_honour_is_refused(batches, options, cause):
+    with pytest.raises(Exception, match=cause):
+        batches(["a"], **options)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_cohort_cut_into_batches_merges_back(spark, seed):
     rows = cohort(spark, seed).where("size(genotypes) > 0")
@@ -93,18 +131,26 @@ def test_a_cohort_cut_into_batches_merges_back(spark, seed):
         for ids in others
     )
     merged = firesteel.transform("merge_samples", first.union(second).union(third))
-    assert spelled(merged) == spelled(whole)
+    # A merge makes an absent sample missing at its row's ploidy.
+    ours, theirs = (
+        [re.sub(r"calls=\[(-1, )*-1\]", "missing", row) for row in spelled(it)]
+        for it in (merged, whole)
+    )
+    assert ours == theirs
 
 
 @pytest.mark.parametrize(
     ("other", "options", "cause"),
     [
-        (["a", "c 5 . A <DEL> . . END=9 GT 1/1"], {}, "c:5: the sample a is there twice"),
-        (["b", "c 5 . A <DEL> . . END=7 GT 1/1"], {}, "c:5: its rows end at . and at ."),
-        (["b", "c 6 . A <NON_REF> . . END=6 GT 0/0"], {}, "c:6: it is a gVCF block"),
-        (["b", "c 6 . A . . . END=60 GT 0/0"], {}, "c:6: it is a gVCF block"),
+        (["b", "c 5 . C T . . . GT 1/1"], {}, "c:5: REF is 'A' in the row of a, and 'C' in"),
+        (["b", "c 6 . A <NON_REF> . . END=6 GT 0/0"], {}, "c:6: .* has a gVCF block"),
+        (["b", "c 6 . A . . . END=60 GT 0/0"], {}, "c:6: .* use combine_gvcfs"),
         (["b", "c 6 . A C . . . GT 0/0"], {"sample_ids": "a"}, "c:6: sample_ids lacks b"),
-        (["b", "c 5 . A <DEL> . . END=9;DP=2147483647 GT 0/0"], {}, "`INFO_DP`: its sum"),
+        (
+            ["b", "c 5 . A <DEL> . . END=9;DP=2147483647 GT 0/0"],
+            {},
+            "`INFO_DP`: 2147483648 does not",
+        ),
         (["b"], {"absent": "zero"}, "absent cannot be 'zero'"),
     ],
 )

@@ -1,11 +1,11 @@
 """Where Spark has a habit, its CSV reader gives the right answer. Each test asks both."""
 
 import inspect
-import re
-from typing import NamedTuple
 import os
+import re
 import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from py4j.protocol import Py4JJavaError

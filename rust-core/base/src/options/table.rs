@@ -117,6 +117,12 @@ pub const GROUPS: &[Group] = &[
         option("updateInfo", Flag, "true", "false leaves AC, AN and AF as they are in a read of fewer samples, as bcftools' `-I` does"),
         option("includeHeader", Flag, "false", "puts the first file's header, without its samples, in the contig column's metadata, as `vcf_header`. [Writing](writing.md#the-header) does not need it"),
     ]),
+    reading("merging", &["vcf", "bcf"], &[
+        option("mergeSamples", Flag, "false", "true merges the files, as [`merge_samples`](merging.md#merging-batches) does"),
+        option("mergeBy", Choice(&["allele", "position"]), "allele", "which rows at one position `mergeSamples` makes one: those that share an ALT, or all"),
+        option("combineGvcfs", Flag, "false", "true makes a cohort of the files, as [`combine_gvcfs`](merging.md#combining-gvcfs) does"),
+        option("keepReferenceBlocks", Flag, "false", "with `combineGvcfs`, true also keeps [what is needed to combine it again](merging.md#a-cohort-that-grows)"),
+    ]),
     reading("bgen", &["bgen"], &[
         option("hardCallThreshold", Other("0 to 1"), "0.9", "the least probability that makes a call"),
         option("emitHardCalls", Flag, "true", "false drops `calls`"),

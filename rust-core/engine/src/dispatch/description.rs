@@ -20,4 +20,5 @@ pub struct Description {
     pub index_suffixes: Vec<String>,
     pub list_of_samples: Option<String>,
     pub has_long_records: bool,
+    pub merges_files: bool,
 }

@@ -16,6 +16,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::description::Description;
+use crate::merging::Merging;
 
 const INDEXES_AND_CHECKSUMS: &[&str] = &["tbi", "csi", "gzi", "fai", "crc", "md5"];
 
@@ -120,6 +121,7 @@ pub fn describe<F: Format>(request: &Request) -> Result<Description> {
         index_suffixes: owned(filter.map(|it| format.indexes(&it)).unwrap_or_default()),
         list_of_samples: needs.list_of_samples.map(Into::into),
         has_long_records: needs.has_long_records,
+        merges_files: Merging::of(F::NAME, &request.options)?.is_some(),
     })
 }
 
@@ -139,7 +141,14 @@ pub struct Schema {
 pub fn schema<F: Format>(request: &Request, surveys: Vec<Value>) -> Result<Schema> {
     let (options, format) = (&request.common_options()?, F::new(request)?);
     let inferred = format.schema(merged::<F>(surveys, options)?, options)?;
-    hinted(inferred, request, options, format.needs(!request.schema.is_empty()).list_of_samples)
+    let genotypes = format.needs(!request.schema.is_empty()).list_of_samples;
+    let mut schema = hinted(inferred, request, options, genotypes)?;
+    if let Some(merging) =
+        Merging::of(F::NAME, &request.options)?.filter(|_| request.schema.is_empty())
+    {
+        schema.fields = merging.columns(schema.fields, &request.options)?;
+    }
+    Ok(schema)
 }
 
 fn hinted(

@@ -20,6 +20,7 @@ use serde_json::json;
 use super::table::{Entry, FORMATS};
 use super::write::plan;
 use super::{people, places, planning, regions_file};
+use crate::merging::OutlineQuestion;
 
 /// How much of a file's start tells its format.
 const HEAD_BYTES: usize = 1 << 16;
@@ -43,6 +44,8 @@ enum Question {
     /// Some of the contigs in the source, which are in this column: those of its first rows, or
     /// all `until` one of these is met.
     Contigs { path: String, column: String, until: Option<BTreeSet<String>> },
+    /// What the planner of a merge must know of the source.
+    Outline(OutlineQuestion),
     /// A file's format, by its name, or else by the source. Null if neither tells.
     Detect { path: String },
     /// What a task needs to read a reference genome, whose files the source opens.
@@ -77,6 +80,10 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
         Question::Targets { path } => json!(regions_file::read(request, &path, source)?.pack()),
         Question::Contigs { path, column, until } => {
             json!(places::contigs(request, &path, &column, until, source)?)
+        }
+        Question::Outline(question) => {
+            let path = question.path.clone();
+            json!(question.answer(request, source).map_err(|error| error.in_file(&path))?)
         }
         Question::Detect { path } => {
             json!(detect(request, &path, source).map_err(|error| error.in_file(&path))?)

@@ -7,6 +7,7 @@ use firesteel_base::rows::cells::{Cells, next_row};
 use firesteel_base::{ByteSink, ByteSource, Error, ErrorKind, Result};
 use firesteel_io::contract::{Ending, Opened, Plan, Role, WriteRequest};
 use firesteel_io::sink::{ArrowValues, RowSink};
+use firesteel_model::columns::refuse_reference_blocks;
 
 use super::table::{Entry, Writable};
 
@@ -38,6 +39,9 @@ pub fn plan(request: &WriteRequest, files: &dyn ByteSource) -> Result<Plan> {
             other.name.to_uppercase(),
             request.format.to_uppercase(),
         )));
+    }
+    if writable.name != "parquet" {
+        refuse_reference_blocks(&request.columns, &format!("The format {}", writable.name))?;
     }
     let mut warnings = check::check(&request.options, &request.format, true)?;
     let mut plan = (writable.plan)(&request, files)?;

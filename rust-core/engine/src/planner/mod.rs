@@ -12,6 +12,7 @@ mod glob;
 mod host;
 mod listing;
 mod literals;
+mod merging;
 mod narrowing;
 mod opening;
 mod people;

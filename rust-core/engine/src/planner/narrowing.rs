@@ -73,6 +73,23 @@ impl Planner<'_, '_> {
             .collect())
     }
 
+    /// The best index of each file that has one, and is not newer than it.
+    pub fn any_indexes(&mut self, known: &Indexes) -> Result<BTreeMap<usize, Entry>> {
+        let (mut found, files) = (BTreeMap::new(), self.files);
+        if !self.read.options.is_on("useTabixIndex")? {
+            return Ok(found);
+        }
+        let listed = self.listed_folders(known)?;
+        for suffix in firesteel_io::index::SUFFIXES {
+            let pending = (0..files.len()).filter(|number| !found.contains_key(number));
+            let indexes = self.indexes_of(pending, suffix, &listed)?.into_iter();
+            found.extend(
+                indexes.filter(|(number, it)| it.modified >= files[*number].entry.modified),
+            );
+        }
+        Ok(found)
+    }
+
     /// For each folder that is or can be listed, its entries by their paths.
     fn listed_folders(&mut self, known: &Indexes) -> Result<Listed> {
         let parents = self.files.iter().map(|file| file.entry.parent());

@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 
 use super::host::{FileQuery, HostIo, Outcome, QueryPolicy};
 use super::read::Read;
-use super::{listing, sample_lists};
+use super::{listing, merging, sample_lists};
 use crate::dispatch::{Description, Entry, FORMATS};
+use crate::merging::Merging;
 
 pub fn open(mut read: Read, paths: &[String], host: &mut HostIo) -> Result<Value> {
     if read.format.is_empty() {
@@ -38,6 +39,9 @@ pub fn open(mut read: Read, paths: &[String], host: &mut HostIo) -> Result<Value
     }
     if let Err(missing) = sample_lists::check(&mut read, paths, host)? {
         return Ok(json!({"missing": missing}));
+    }
+    if Merging::of(&read.format, &read.options)?.is_some() {
+        merging::find_samples(&mut read, paths, host)?;
     }
     if read.format == "samples" {
         sample_lists::find_repeats(&mut read, paths, host)?;

@@ -35,6 +35,7 @@ impl Piece {
             first_record,
             anchor,
             bytes_before: *bytes_before,
+            merge: None,
         }
     }
 

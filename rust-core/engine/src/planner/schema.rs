@@ -15,7 +15,7 @@ use crate::dispatch;
 use crate::dispatch::Schema;
 
 /// With less text than this, one thread is done before a job would have started.
-const LEAST_HEAVY_TEXT: f64 = (8 << 20) as f64;
+pub const LEAST_HEAVY_TEXT: f64 = (8 << 20) as f64;
 const MOST_HEADERS_IN_A_GROUP: usize = 256;
 const MOST_FILES_WITH_ROWS_READ: usize = 8;
 /// Only rows that start within so many stored bytes are looked at.

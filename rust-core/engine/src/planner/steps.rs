@@ -2,10 +2,10 @@
 
 use std::cell::RefCell;
 
-use firesteel_base::Result;
 use firesteel_base::options::RawOptions;
 use firesteel_base::request::from_json;
 use firesteel_base::types::Field;
+use firesteel_base::{Error, Result};
 use firesteel_ops::{Call, TransformerCall};
 use serde::Deserialize;
 use serde_json::json;
@@ -18,8 +18,10 @@ use super::people::ForTransformers;
 use super::read::Read;
 use super::tasks::{Planner, Sizes};
 use super::{
-    absent_contigs, binding, folder_values, opening, sample_source, schema, selection, writing,
+    absent_contigs, binding, folder_values, merging, opening, sample_source, schema, selection,
+    writing,
 };
+use crate::merging::Merging;
 
 /// `settings` are the session's, under the names of Spark's `spark.sql.files` settings.
 #[derive(Deserialize)]
@@ -93,7 +95,15 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
         Step::List { paths, must_exist, is_stream } => {
             let names = read.bare().describe()?;
             let listing = listing::list(&paths, must_exist, &read.options, &names, host)?;
-            let listing = if is_stream { listing } else { listing.unless_incomplete()? };
+            let mut listing = if is_stream { listing } else { listing.unless_incomplete()? };
+            if names.merges_files && is_stream {
+                return Err(Error::request(
+                    "a stream cannot merge its files: do so in foreachBatch",
+                ));
+            } else if names.merges_files {
+                // A row is of no one file.
+                listing.files.iter_mut().for_each(|file| file.folders.clear());
+            }
             return Ok(serde_json::to_vec(&listing).unwrap_or_default());
         }
         Step::Schema { paths, files, settings, may_be_empty } => {
@@ -105,6 +115,10 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             let sizes = Sizes::new(&read.options, &settings)?;
             let read = read.with_schema(schema::in_files(&read.schema, &files, true));
             let mut planner = Planner::new(&read, &files, host)?;
+            if Merging::of(&read.format, &read.options)?.is_some() {
+                let answer = merging::tasks(&mut planner, &indexes, &sizes, is_estimate)?;
+                return Ok(answer.to_string().into_bytes());
+            }
             let ranges = planner.ranges(&indexes)?;
             absent_contigs::check(&mut planner, &ranges, &indexes, is_whole_input)?;
             let text_bytes = planner.text_bytes(&ranges);

@@ -46,6 +46,13 @@ impl Sizes {
             most_tasks: settings.count("maxPartitionNum", MOST, MOST)?,
         })
     }
+
+    /// How many tasks so much work needs, if each may be `scale` times as large.
+    pub fn count(&self, stored_bytes: f64, text_bytes: f64, scale: f64) -> u64 {
+        let by_size = (stored_bytes / self.stored_bytes).max(text_bytes / self.text_bytes) / scale;
+        let shared = (text_bytes / self.open_cost.max(1.0)).min(self.least_tasks as f64);
+        (by_size.max(shared).ceil() as u64).clamp(1, self.most_tasks as u64)
+    }
 }
 
 pub struct Planner<'a, 'b> {

@@ -1,7 +1,7 @@
 //! The fuzzers' checks on seeded mutations. With no instrumentation, it tries far more inputs.
 
 use fastrand::Rng;
-use firesteel_testkit::check_format;
+use firesteel_testkit::{check_format, check_merge};
 
 const SAMPLES: [(&str, &[u8]); 13] = [
     ("bcf", include_bytes!("../../../fuzz/seeds/variants.bcf")),
@@ -56,6 +56,21 @@ fn mutated_files_give_the_same_rows_from_any_split_and_exit_or_an_error() {
         }
         data.extend([random.u8(..) & !1, random.u8(..), random.u8(..)]);
         let outcome = std::panic::catch_unwind(|| check_format(format, &data));
+        assert!(outcome.is_ok(), "seed {seed}: {:?}", String::from_utf8_lossy(&data));
+    }
+}
+
+#[test]
+fn mutated_files_merge_the_same_in_any_tasks_or_fail() {
+    let samples: [&[u8]; 2] = [
+        include_bytes!("../../../fuzz/seeds/batches.merge"),
+        include_bytes!("../../../fuzz/seeds/gvcfs.merge"),
+    ];
+    let rounds: u64 = std::env::var("MUTATIONS").map_or(600, |count| count.parse().unwrap());
+    for seed in 0..rounds {
+        let (mut random, mut data) = (Rng::with_seed(seed), samples[seed as usize % 2].to_vec());
+        (0..random.usize(..4)).for_each(|_| mutate(&mut random, &mut data));
+        let outcome = std::panic::catch_unwind(|| check_merge(&data));
         assert!(outcome.is_ok(), "seed {seed}: {:?}", String::from_utf8_lossy(&data));
     }
 }

@@ -1,6 +1,7 @@
 //! The parser of whichever form a file has, since either name reads both.
 
 use firesteel_base::Result;
+use firesteel_io::Blocks;
 use firesteel_io::contract::{Context, Lines, Parser};
 use firesteel_io::sink::{Output, Problems, Sink};
 use firesteel_model::options::VariantOptions;
@@ -8,8 +9,9 @@ use firesteel_model::options::VariantOptions;
 use crate::bcf::BcfParser;
 use crate::input::Input;
 use crate::reader::VcfParser;
+use crate::rows::RowBuilder;
 
-enum Either<S> {
+pub enum Either<S> {
     Text(Box<Lines<VcfParser<S>>>),
     Bcf(Box<BcfParser<S>>),
 }
@@ -18,7 +20,7 @@ pub fn open_parser<S: Sink>(
     context: &Context,
     vcf: &VariantOptions,
     output: &mut Output<S>,
-) -> Result<impl Parser<S> + use<S>> {
+) -> Result<Either<S>> {
     Ok(match Input::open(context)? {
         Input::Text(mut text) => {
             let parser = VcfParser::open(context, vcf, &mut text, output)?;
@@ -26,6 +28,23 @@ pub fn open_parser<S: Sink>(
         }
         Input::Bcf(blocks) => Either::Bcf(Box::new(BcfParser::open(context, vcf, blocks, output)?)),
     })
+}
+
+impl<S: Sink> Either<S> {
+    #[inline]
+    pub fn builder(&mut self) -> &mut RowBuilder<S> {
+        match self {
+            Self::Text(lines) => &mut lines.parser.builder,
+            Self::Bcf(parser) => &mut parser.builder,
+        }
+    }
+
+    pub fn blocks(&self) -> &Blocks {
+        match self {
+            Self::Text(lines) => &lines.text,
+            Self::Bcf(parser) => &parser.records.blocks,
+        }
+    }
 }
 
 impl<S: Sink> Parser<S> for Either<S> {

@@ -33,6 +33,13 @@ impl Input {
         }
     }
 
+    pub fn is_blocked(&self) -> bool {
+        match self {
+            Self::Text(text) => text.is_blocked(),
+            Self::Bcf(blocks) => blocks.is_blocked(),
+        }
+    }
+
     pub fn into_blocks(self) -> Blocks {
         match self {
             Self::Text(text) => text.into_blocks(),

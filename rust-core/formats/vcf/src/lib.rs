@@ -3,6 +3,7 @@
 mod attribute_map;
 mod bcf;
 mod cells;
+mod cursor;
 mod documents;
 mod either;
 mod end;
@@ -12,13 +13,18 @@ mod genotypes;
 mod header;
 mod info;
 mod input;
+mod outline;
 mod reader;
 mod record;
 mod recount;
 mod rows;
 mod survey;
+mod window;
 mod writer;
 
+pub use cursor::Cursor;
 pub use format::{Bcf, Vcf};
+pub use outline::{Outline, outline};
 pub use survey::people;
+pub use window::Fate;
 pub use writer::{BcfEncoder, VcfEncoder};

@@ -21,7 +21,7 @@ pub struct VcfParser<S> {
     shape: RowShape,
     filter: Option<Filter>,
     decoded: Vec<u8>,
-    builder: RowBuilder<S>,
+    pub builder: RowBuilder<S>,
 }
 
 impl<S: Sink> VcfParser<S> {

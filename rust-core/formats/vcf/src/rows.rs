@@ -31,6 +31,7 @@ use crate::header::Header;
 use crate::info::{Info, InfoText};
 use crate::record::{Record, SplitRow};
 use crate::recount::{KeptCalls, Recount};
+use crate::window::{Fate, Window};
 
 /// A record's samples, in whatever form its file has them.
 pub trait SampleData {
@@ -66,6 +67,7 @@ pub struct RowBuilder<S> {
     /// The column that says where a split row came from.
     old_alleles: Option<(usize, Cast)>,
     scratch: Vec<u8>,
+    pub window: Option<Box<Window>>,
 }
 
 /// What fills a column that is not one INFO key.
@@ -224,7 +226,24 @@ impl<S: Sink> RowBuilder<S> {
             region,
             old_alleles,
             scratch,
+            window: None,
         })
+    }
+
+    /// From now on, only the records in a window are put. If it `gathers`, it takes their genotypes.
+    pub fn take_window(&mut self, context: &Context, gathers: bool) -> Result<()> {
+        let mut window = Window::default();
+        let found = self.columns.iter().position(|it| matches!(it.1, Column::Genotypes(..)));
+        if let Some((at, Column::Genotypes(genotypes, _))) =
+            found.filter(|_| gathers).map(|at| self.columns.remove(at))
+        {
+            let mut series =
+                Output::<RecordSink>::new(&context.request.columns[at..=at], context.options, "")?;
+            series.sink.appends = true;
+            window.gathered = Some((*genotypes, series));
+        }
+        self.window = Some(window.into());
+        Ok(())
     }
 
     /// Whether leaving this INFO key out of a record would change its row.
@@ -240,10 +259,10 @@ impl<S: Sink> RowBuilder<S> {
                 .any(|(_, column)| matches!(column, Column::Genotypes(..) | Column::Packed(..)))
     }
 
-    /// Whether the last record that was put has more rows to give, and must be put again.
+    /// Whether the last record that was put has more rows to give, or waits, and must be put again.
     #[inline]
     pub fn is_mid_record(&self) -> bool {
-        self.alts_done > 0
+        self.alts_done > 0 || self.window.as_ref().is_some_and(|it| it.last.fate == Fate::Waiting)
     }
 
     /// Adds the record's next row.
@@ -265,7 +284,13 @@ impl<S: Sink> RowBuilder<S> {
             scratch,
             map,
             others_are_ref,
+            window,
         } = self;
+        if let Some(window) = window
+            && !window.admits(record, samples, output)?
+        {
+            return Ok(());
+        }
         let cells = &record.cells;
         let split = splits_alleles.then(|| List::new(cells[ALT], b',')).flatten();
         let split = split.filter(|alts| alts.len > 1);

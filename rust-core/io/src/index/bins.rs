@@ -7,6 +7,7 @@ use firesteel_base::regions::contigs::bare_name;
 use firesteel_base::{Error, Result};
 use foldhash::HashMap;
 
+use super::marks::{ContigMarks, Mark};
 use super::regions::{Region, Regions};
 
 /// The virtual offsets of the first record, and just past the last.
@@ -138,6 +139,59 @@ impl<'a> Index<'a> {
             _ => in_both(&of_listed, &of_targets),
         };
         Ok((chunks, past_last))
+    }
+
+    /// Also gives the virtual offset just past the last record of all.
+    pub fn marks(mut self, spacing: u64, has_ends: bool) -> Result<(Vec<ContigMarks>, u64)> {
+        let (mut all, mut past_last) = (Vec::new(), 0);
+        let mut contig = Contig { bins: Vec::new(), linear: &[] };
+        for name in std::mem::take(&mut self.names) {
+            self.read_contig(&mut contig)?;
+            // A chunk starts with a record that lies within its bin.
+            let (mut records, mut end) = (Vec::new(), 0);
+            for (bin, bases) in contig.bins.iter().filter_map(|it| Some((it, self.bases_of(it)?))) {
+                records.extend(bin.chunks().map(|chunk| (chunk.0, bases.start, bases.end)));
+                end = bin.chunks().fold(end, |end, chunk| end.max(chunk.1));
+            }
+            records.sort_unstable();
+            let Some(&(first, ..)) = records.first() else { continue };
+            let (name, bytes) =
+                (String::from_utf8_lossy(name).into(), Mark::in_block(0, 0, end).bytes);
+            let marks = vec![Mark::in_block(Mark::BEFORE_ALL, Mark::BEFORE_ALL, first)];
+            let mut found = ContigMarks { name, marks, bytes };
+            if has_ends && !self.is_csi {
+                let (mut earlier, mut least_start) = (records.iter().peekable(), 0);
+                for (window, offset) in
+                    (0..).zip(contig.linear.iter().map(|it| u64::from_le_bytes(*it)))
+                {
+                    while let Some(record) = earlier.next_if(|it| it.0 <= offset) {
+                        least_start = least_start.max(record.1);
+                    }
+                    // A POS of 0 is filed as 1.
+                    found.add(
+                        Mark::in_block(window << self.shift, least_start - 1, offset),
+                        spacing,
+                    );
+                }
+            } else {
+                records.sort_unstable_by_key(|&(offset, _, end)| (end, std::cmp::Reverse(offset)));
+                for (offset, _, end) in records {
+                    found.add(Mark::in_block(end, Mark::BEFORE_ALL, offset), spacing);
+                }
+            }
+            past_last = past_last.max(end);
+            all.push(found);
+        }
+        Ok((all, past_last))
+    }
+
+    /// `None` for the bin that holds counts.
+    fn bases_of(&self, bin: &Bin) -> Option<std::ops::Range<i64>> {
+        let first_of = |level: u32| ((1 << (3 * level)) - 1) / 7;
+        let level = (0..=self.depth).find(|level| bin.number < first_of(level + 1))?;
+        let (at, bits) =
+            ((bin.number - first_of(level)) as i64, self.shift + 3 * (self.depth - level));
+        Some(at << bits..(at + 1) << bits)
     }
 
     fn query_targets(

@@ -3,6 +3,7 @@
 mod bins;
 mod builder;
 mod ending;
+mod marks;
 mod order;
 mod regions;
 
@@ -17,6 +18,7 @@ use crate::index::bins::Index;
 
 pub use bins::{Naming, Preset};
 pub use builder::{IndexBuilder, IndexKind};
+pub use marks::{ContigMarks, Mark};
 pub use order::Order;
 pub use regions::{Ends, Regions, depends_on_ends, regions_of};
 
@@ -55,6 +57,20 @@ pub fn ranges(
         }
     }
     Ok(ranges)
+}
+
+/// The marks of each contig that has records, about `spacing` bytes apart. Unless the index
+/// `has_ends`, they say only where records start.
+pub fn marks(
+    index: Arc<dyn ByteSource>,
+    naming: Naming,
+    (spacing, has_ends): (u64, bool),
+    file: &Arc<dyn ByteSource>,
+    options: &Options,
+) -> Result<Vec<ContigMarks>> {
+    let bytes = inflate(index, options)?;
+    let (marks, past_last) = Index::parse(&bytes, naming)?.marks(spacing, has_ends)?;
+    ending::check(file, past_last, matches!(naming, Naming::Own(_))).map(|()| marks)
 }
 
 fn inflate(index: Arc<dyn ByteSource>, options: &Options) -> Result<Vec<u8>> {

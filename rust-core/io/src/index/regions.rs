@@ -38,6 +38,24 @@ pub(super) struct Region {
 const ANYWHERE: Region =
     Region { contig: None, reaches: f64::NEG_INFINITY, starts_by: f64::INFINITY };
 
+impl Regions {
+    /// Each row of this contig that is in the regions touches one of these inclusive spans.
+    pub fn spans(&self, contig: &[u8]) -> Vec<(u64, u64)> {
+        let is_here = |it: &&Region| it.contig.as_deref().is_none_or(|it| it == bare_name(contig));
+        let listed = self
+            .listed
+            .as_ref()
+            .map(|all| Vec::from_iter(all.iter().filter(is_here).map(Region::span)));
+        let of_target = |interval: &(i64, i64)| Region::of_interval(*interval, self.ends).span();
+        match &self.targets {
+            Some(targets) if listed.as_ref().is_none_or(|it| !it.is_empty()) => {
+                targets.on(contig).iter().map(of_target).collect()
+            }
+            _ => listed.unwrap_or_default(),
+        }
+    }
+}
+
 /// `None` if the filter confines nothing.
 pub fn regions_of(filter: &Filter, ends: Ends) -> Option<Regions> {
     let (listed, targets) = (listed(filter, ends), targets(filter).cloned());

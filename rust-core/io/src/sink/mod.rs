@@ -2,6 +2,7 @@
 
 mod arrow;
 mod contract;
+mod copy;
 mod from_arrow;
 mod from_variant;
 mod ipc;
@@ -16,6 +17,7 @@ pub mod variant_bytes;
 
 pub use arrow::ArrowSink;
 pub use contract::{Batch, Draft, Sink};
+pub use copy::Copier;
 pub use from_arrow::Values as ArrowValues;
 pub use from_variant::from_variants;
 pub use ipc::arrow_schema;

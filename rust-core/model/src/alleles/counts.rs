@@ -64,6 +64,14 @@ impl AlleleCounts {
         self.total = 0;
     }
 
+    pub fn of_alts(&self) -> &[i64] {
+        &self.of_alts
+    }
+
+    pub fn total(&self) -> i64 {
+        self.total
+    }
+
     /// A missing allele is negative.
     #[inline(always)]
     pub fn add(&mut self, allele: i64, copies: i64) {

@@ -23,3 +23,9 @@ pub fn end_of_split_row(
     let came_from_lengths = ends.clone().flatten().max() == Some(end);
     if came_from_lengths { ends.nth(index).flatten().unwrap_or(0).max(reference_end) } else { end }
 }
+
+/// Whether an ALT stands for any allele that was not seen.
+#[inline]
+pub fn is_unseen(alt: &[u8]) -> bool {
+    matches!(alt, b"<NON_REF>" | b"<*>" | b"<X>")
+}

@@ -46,6 +46,18 @@ impl AlleleMap {
         self.of_diploids.take();
     }
 
+    /// `targets` has the new allele of each old one. A call of one that has none becomes missing.
+    pub fn set_targets(&mut self, targets: impl Iterator<Item = Option<usize>>, alleles: usize) {
+        let targets = Vec::from_iter(targets.map(|new| new.map_or(MISSING, |it| it as i32)));
+        let source = |new| targets.iter().position(|&it| it == new as i32).map(|old| old as u32);
+        self.set(targets.len(), (0..alleles).map(source), false);
+        self.targets = targets;
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.targets.iter().copied().eq(0..self.new_alleles() as i32)
+    }
+
     /// Keeps REF and one of the `alts`, whose `number` counts from 1, as in a call.
     pub fn split(&mut self, number: usize, alts: usize, others_are_ref: bool) {
         self.set(alts + 1, [Some(0), Some(number as u32)], others_are_ref);

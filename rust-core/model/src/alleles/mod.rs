@@ -15,6 +15,6 @@ mod rule;
 
 pub use annotations::{AnnotationFields, EntryFate};
 pub use genotype_order::{genotype_count, index_of_genotype, next_genotype};
-pub use map::AlleleMap;
+pub use map::{AlleleMap, Source};
 pub use remap::Remap;
 pub use rule::{AlleleRule, Meaning, reserved_number};

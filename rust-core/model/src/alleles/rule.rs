@@ -90,6 +90,11 @@ impl AlleleRule {
     }
 
     #[inline]
+    pub fn is_per_genotype(self) -> bool {
+        self.counts(false)[2]
+    }
+
+    #[inline]
     pub fn needs_ploidy(self) -> bool {
         self.counts(false)[2] || self.counts(true)[2] || matches!(self.meaning, Meaning::Dosage)
     }

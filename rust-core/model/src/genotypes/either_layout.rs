@@ -119,11 +119,11 @@ impl Genotypes {
     }
 }
 
-/// What a field holds for a sample that a row lacks: that of `./.`, or of `0/0`. Any other is null.
-pub fn absent_value(name: &str, form: FieldType, is_reference: bool) -> Option<&'static [i64]> {
+/// What a field holds for a sample that a row lacks: that of `./.`. Any other is null.
+pub fn absent_value(name: &str, form: FieldType) -> Option<&'static [i64]> {
     match form {
         FieldType::List(_) if form.is_whole() && name.eq_ignore_ascii_case("calls") => {
-            Some(if is_reference { &[0, 0] } else { &[-1, -1] })
+            Some(&[-1, -1])
         }
         FieldType::One(Scalar::Boolean) if name.eq_ignore_ascii_case("phased") => Some(&[0]),
         _ => None,

@@ -6,6 +6,7 @@ use firesteel_base::source::FileVersion;
 use firesteel_base::types::{Field, Type, ordinal};
 use firesteel_base::{ByteSource, Error, Result};
 use firesteel_io::reference::Genome;
+use firesteel_model::columns::REFERENCE_BLOCKS;
 use firesteel_model::samples::SampleTable;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -129,7 +130,7 @@ impl Signature<'_> {
                     self.refusal(0, "an array of structs whose calls are arrays of integers")
                 );
             }
-            ("sampleId", ..) => Some(Type::String),
+            ("sampleId" | REFERENCE_BLOCKS, ..) => Some(Type::String),
             (_, Type::Whole(_) | Type::Float, _) => None,
             _ => Some(Type::Double),
         };

@@ -23,6 +23,20 @@ pub trait PartitionKernel: Send {
 pub struct Rows(RowSink);
 
 impl Rows {
+    pub fn new(columns: usize) -> Self {
+        Self(RowSink::of_columns(columns))
+    }
+
+    /// Gives each row so far to `work`, and forgets them.
+    pub fn drain(&mut self, mut work: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let mut rows = self.0.finish()?.parts.pop().unwrap_or_default();
+        while let Some(row) = next_row(&mut rows)? {
+            work(row)?;
+        }
+        self.0.clear();
+        Ok(())
+    }
+
     /// Adds a row. `fill` is given the slot of each column, and those that it leaves are null.
     #[inline]
     pub fn put(
@@ -46,13 +60,7 @@ pub struct Partition {
 
 impl Partition {
     pub fn new(kernel: Box<dyn PartitionKernel>, columns: usize) -> Self {
-        Self {
-            kernel,
-            input: Vec::new(),
-            used: 0,
-            is_end_due: false,
-            out: Rows(RowSink::of_columns(columns)),
-        }
+        Self { kernel, input: Vec::new(), used: 0, is_end_due: false, out: Rows::new(columns) }
     }
 
     pub fn push(&mut self, rows: &[u8], are_last: bool) -> Result<()> {

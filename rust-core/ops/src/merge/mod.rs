@@ -1,52 +1,72 @@
-//! `merge_samples`: one row of all the rows that a site has.
+//! Making one cohort of many: `merge_samples` and `combine_gvcfs`. The readers' options
+//! `mergeSamples` and `combineGvcfs` run the same [`Merger`] and [`gvcf::Combiner`].
 
+mod alleles;
+mod batches;
 mod columns;
+mod fields;
+mod genotypes;
+pub mod gvcf;
+mod moving;
+mod places;
 mod plan;
-mod rows;
-mod samples;
+mod position;
+mod site;
+mod values;
+
+pub use batches::{MergeOptions, Merger};
+pub use plan::note_sample_count;
+pub use site::{SITE, SiteColumns};
 
 use firesteel_base::options::table::OptionKind::{Choice, Flag};
-use firesteel_base::options::table::{NAMES, option};
+use firesteel_base::options::table::{Entry, NAMES, option};
 use firesteel_base::types::Type;
+use firesteel_model::samples::SampleTable;
 
-use crate::function::Parameter::{Column, Text};
-use crate::function::{Bound, Function, Gives, as_given, given};
-use crate::merge::rows::Merge;
+use self::gvcf::{CombineBins, CutIntoBins};
+use self::position::MergePositions;
+use crate::function::Parameter::{self, Column, ResultType, Text};
+use crate::function::{Bound, Function, Gives};
 use crate::plan::Transformer;
 
-pub const FUNCTIONS: &[Function] = &[
-    // The first argument is a list of a site's rows, whose genotypes are packed.
+pub(crate) const FUNCTIONS: &[Function] = &[
     Function::private(
-        "merge_rows",
-        &[
-            Column("rows"),
-            Column("contig"),
-            Column("start"),
-            Column("ref"),
-            Column("alts"),
-            Text("ids"),
-            Text("absent"),
-        ],
-        Gives::Derived,
+        "merge_positions",
+        &[Column("row"), Text("samples"), ResultType, Text("options")],
+        Gives::Rows,
         |call| {
-            let row = call.kind(0).item().cloned().unwrap_or_default();
-            let merge = Merge::new(row.fields().to_vec(), call.text(5)?, call.text(6)? == "ref")?;
-            let site = [
-                given(1, Type::String),
-                given(2, Type::LONG),
-                given(3, Type::String),
-                given(4, Type::list(Type::String)),
-            ];
-            Ok(Bound::new(merge, [&[as_given(0)][..], &site].concat()).giving(row.nullable()))
+            let (samples, result) = (SampleTable::shared(call.text(1)?)?, call.json::<Type>(2)?);
+            let merger =
+                Merger::new(call.kind(0).fields(), result.fields(), samples, call.json(3)?)?;
+            Ok(Bound::rows(MergePositions::new(merger), result.fields().to_vec()))
         },
     ),
+    Function::private("cut_into_bins", OF_SAMPLES, Gives::Rows, |call| {
+        let samples = SampleTable::shared(call.text(1)?)?;
+        let kernel = CutIntoBins::new(call.kind(0).fields(), &call.json(2)?, samples)?;
+        Ok(Bound::rows(kernel, CutIntoBins::columns()))
+    }),
+    Function::private("combine_bins", OF_SAMPLES, Gives::Rows, |call| {
+        let (samples, result) = (SampleTable::shared(call.text(1)?)?, call.json::<Type>(2)?);
+        Ok(Bound::rows(CombineBins::new(result.fields(), samples)?, result.fields().to_vec()))
+    }),
+];
+
+const OF_SAMPLES: &[Parameter] = &[Column("row"), Text("samples"), ResultType];
+
+#[rustfmt::skip]
+pub(crate) const TRANSFORMERS: &[Transformer] = &[
+    Transformer::new("merge_samples", plan::merge, "merges called cohorts, so that each row has every sample", &[
+        option("by", Choice(&["allele", "position"]), "allele", "which rows at one position become one: those that share an ALT, or all"),
+        option("absent", Choice(&["missing", "ref"]), "missing", "what a sample gets at a position where it has no row: `./.`, or `0/0`"),
+        SAMPLE_IDS,
+        option("update_info", Flag, "true", "false leaves AC and AN as the first row has them"),
+    ]),
+    Transformer::new("combine_gvcfs", plan::combine, "makes a cohort of gVCFs, or of a table that keeps their reference blocks", &[
+        option("keep_reference_blocks", Flag, "false", "true also keeps [what is needed to combine it again](merging.md#a-cohort-that-grows)"),
+        SAMPLE_IDS,
+    ]).taking_reference_blocks(),
 ];
 
 #[rustfmt::skip]
-pub const TRANSFORMERS: &[Transformer] = &[
-    Transformer::new("merge_samples", plan::plan, "gives one row for each site, with every sample", &[
-        option("absent", Choice(&["missing", "ref"]), "missing", "what a sample gets at a site where it has no row: `./.`, or `0/0`"),
-        option("sample_ids", NAMES, "", "the samples in order. By default, the call runs a job to find every sample that has a row, and orders them by name"),
-        option("update_info", Flag, "true", "false leaves AC and AN as the first row has them"),
-    ]),
-];
+const SAMPLE_IDS: Entry = option("sample_ids", NAMES, "", "the samples in order. By default, the call runs a job to find every sample that has a row, and orders them by name");

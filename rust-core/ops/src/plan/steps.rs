@@ -72,6 +72,8 @@ pub enum Step {
     /// Those of these columns that there are.
     Drop(Vec<String>),
     Sort(Vec<Expr>),
+    /// Sorts the rows of each partition.
+    SortWithin(Vec<Expr>),
     Limit(u32),
     /// In place of the rows, one with only a column `id`.
     OneRow {},

@@ -8,6 +8,7 @@ use firesteel_base::options::check::check_value;
 use firesteel_base::options::table::{Entry, is_same_option};
 use firesteel_base::types::Field;
 use firesteel_base::{Error, Result};
+use firesteel_model::columns::refuse_reference_blocks;
 use serde::Deserialize;
 
 use super::frame::{Frame, Right, SampleFiles};
@@ -22,6 +23,7 @@ pub struct Transformer {
     pub options: &'static [Entry],
     /// It takes a second DataFrame, and so has a function of its own in each host.
     pub is_join: bool,
+    pub(crate) takes_reference_blocks: bool,
     /// The name of an option that it takes beyond those.
     pub(crate) further_option: fn(&str) -> Option<String>,
     pub(crate) plan: Planner,
@@ -34,7 +36,19 @@ impl Transformer {
         help: &'static str,
         options: &'static [Entry],
     ) -> Self {
-        Self { name, help, options, is_join: false, further_option: |_| None, plan }
+        Self {
+            name,
+            help,
+            options,
+            is_join: false,
+            takes_reference_blocks: false,
+            further_option: |_| None,
+            plan,
+        }
+    }
+
+    pub(crate) const fn taking_reference_blocks(self) -> Self {
+        Self { takes_reference_blocks: true, ..self }
     }
 
     pub(crate) const fn join(name: &'static str, plan: Planner, options: &'static [Entry]) -> Self {
@@ -81,6 +95,9 @@ impl TransformerCall {
             let all = listed(&Vec::from_iter(fitting().map(|it| it.name)), "or");
             return Err(Error::request(format!("Unknown transformer '{name}': use {all}.")));
         };
+        if !found.takes_reference_blocks {
+            refuse_reference_blocks(&columns, found.name)?;
+        }
         let (columns, answers, right, given) = (&columns, &answers, right.as_ref(), &given);
         let frame =
             Frame { transformer: found.name, columns, is_stream, answers, files, right, given };

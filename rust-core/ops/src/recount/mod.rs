@@ -10,7 +10,7 @@ use crate::function::{Bound, Function, Gives, given};
 use crate::plan::Transformer;
 use crate::recount::kernel::Recount;
 
-pub use plan::in_place as recounting;
+pub use plan::{counts as count_columns, in_place as recounting};
 
 pub const FUNCTIONS: &[Function] = &[Function::private(
     "count_alleles",

@@ -81,7 +81,7 @@ pub fn in_place(frame: &Frame, fills: bool) -> Result<Vec<Step>> {
 }
 
 /// `INFO_AC`, `INFO_AN` and `INFO_AF`.
-fn counts() -> Vec<Field> {
+pub fn counts() -> Vec<Field> {
     Recount::default().result().unwrap_or_default().fields().to_vec()
 }
 

@@ -53,9 +53,9 @@ pub const FUNCTIONS: &[Function] = &[
 
 #[rustfmt::skip]
 pub const TRANSFORMERS: &[Transformer] = &[
-    Transformer::new("keep_samples", |frame, options| plan::subset(frame, options, true), "gives the rows with only some samples", SUBSET),
-    Transformer::new("remove_samples", |frame, options| plan::subset(frame, options, false), "gives the rows without some samples", SUBSET),
-    Transformer::new("list_samples", plan::list, "gives one row for each sample, with its family, parents and sex", &[]),
+    Transformer::new("keep_samples", |frame, options| plan::subset(frame, options, true), "gives the rows with only some samples", SUBSET).taking_reference_blocks(),
+    Transformer::new("remove_samples", |frame, options| plan::subset(frame, options, false), "gives the rows without some samples", SUBSET).taking_reference_blocks(),
+    Transformer::new("list_samples", plan::list, "gives one row for each sample, with its family, parents and sex", &[]).taking_reference_blocks(),
 ];
 
 #[rustfmt::skip]

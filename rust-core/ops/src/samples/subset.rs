@@ -146,7 +146,7 @@ impl Subset {
             if let Some(selected) = self.selected().filter(|_| at == self.sample_id) {
                 sink.put_str(slot, selected.names().get(place))?;
             } else if let Ok(form) = FieldType::of(field)
-                && let Some(items) = absent_value(&field.name, form, false)
+                && let Some(items) = absent_value(&field.name, form)
             {
                 let series = Series { form, numbers: items.to_vec(), ..Series::default() };
                 structs::put_value(
@@ -174,8 +174,7 @@ impl Subset {
                 encode(&selected.as_ids(), &mut made)?;
             } else {
                 let form = series.map_or_else(|| FieldType::of(field), |it| Ok(it.form))?;
-                let absent =
-                    absent_value(&field.name, form, false).filter(|_| self.picks.lacks_any());
+                let absent = absent_value(&field.name, form).filter(|_| self.picks.lacks_any());
                 self.gathered.gather(form, &[series], &self.picks, absent)?;
                 encode(&self.gathered, &mut made)?;
             }

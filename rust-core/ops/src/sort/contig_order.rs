@@ -18,6 +18,10 @@ impl ContigOrder {
         let is_natural = contigs.iter().map(|name| natural_key(name.as_bytes())).is_sorted();
         Self(contigs.into_iter().filter(|_| !is_natural).map(String::into_bytes).zip(0..).collect())
     }
+
+    pub fn key(&self, name: &[u8]) -> Vec<u8> {
+        self.0.get(name).map_or_else(|| natural_key(name), |rank| rank.to_be_bytes().into())
+    }
 }
 
 impl RowKernel for ContigOrder {
@@ -26,9 +30,6 @@ impl RowKernel for ContigOrder {
     }
 
     fn call(&mut self, name: &[u8], _: &[u8], sink: &mut RowSink, slot: RowSlot) -> Result<()> {
-        match self.0.get(name) {
-            Some(rank) => sink.put_str(slot, &rank.to_be_bytes()),
-            None => sink.put_str(slot, &natural_key(name)),
-        }
+        sink.put_str(slot, &self.key(name))
     }
 }

@@ -1,6 +1,6 @@
 //! Ordering rows by contig and position.
 
-mod contig_order;
+pub mod contig_order;
 mod plan;
 
 use firesteel_base::types::Type;
@@ -19,5 +19,5 @@ pub const FUNCTIONS: &[Function] = &[Function::private(
 
 #[rustfmt::skip]
 pub const TRANSFORMERS: &[Transformer] = &[
-    Transformer::new("sort_variants", plan::plan, "orders the rows by contig and position", &[]),
+    Transformer::new("sort_variants", plan::plan, "orders the rows by contig and position", &[]).taking_reference_blocks(),
 ];

@@ -23,14 +23,14 @@ use crate::rows::RowBuilder;
 const SHOWN_BYTES: usize = 1 << 10;
 
 pub struct BcfParser<S> {
-    records: Records,
+    pub records: Records,
     end_rule: EndRule,
     filter: Option<Filter>,
     speller: Speller,
     site: Site,
     format: Format,
     reads_samples: bool,
-    builder: RowBuilder<S>,
+    pub builder: RowBuilder<S>,
 }
 
 impl<S: Sink> BcfParser<S> {

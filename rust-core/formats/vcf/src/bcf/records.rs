@@ -19,7 +19,7 @@ use super::values::RecordFault;
 const FIRST_LOOK_BACK: u64 = CHUNK_BYTES as u64;
 
 pub struct Records {
-    blocks: Blocks,
+    pub blocks: Blocks,
     pub dictionary: Dictionary,
     options: Options,
     /// Of the file's first record.

@@ -17,6 +17,8 @@ pub struct Genotypes {
     pub layouts: Layouts,
     ends: Vec<u32>,
     pub scratch: Scratch,
+    /// The record is a block of a gVCF that is being combined.
+    pub is_block: bool,
 }
 
 impl Genotypes {
@@ -27,6 +29,7 @@ impl Genotypes {
             layouts: Layouts::default(),
             ends: Vec::new(),
             scratch: Scratch::default(),
+            is_block: false,
         }
     }
 
@@ -39,7 +42,7 @@ impl Genotypes {
         text: &[u8],
         map: Option<&AlleleMap>,
     ) -> Result<()> {
-        let Self { fields, samples, layouts, ends, scratch } = self;
+        let Self { fields, samples, layouts, ends, scratch, is_block } = self;
         let layout = layouts.of(format, fields)?;
         layout.report_undeclared(&mut output.problems)?;
         let list = output.sink.begin_list(slot, samples.kept_names.len(), REFERENCE_WIDTH)?;
@@ -57,7 +60,11 @@ impl Genotypes {
             let row = SampleRow {
                 text,
                 layout,
-                steps: if map.is_some() { &layout.split_steps } else { &layout.steps },
+                steps: match map {
+                    Some(_) => &layout.split_steps,
+                    None if *is_block => &layout.block_steps,
+                    None => &layout.steps,
+                },
                 roles: &fields.roles,
                 names: &samples.kept_names,
                 map,

@@ -62,6 +62,8 @@ pub struct Layout {
     pub steps: Vec<Step>,
     /// The same for a split row, whose local alleles have no shortcut.
     pub split_steps: Vec<Step>,
+    /// The same for a gVCF's block, whose lists by allele are of no use.
+    pub block_steps: Vec<Step>,
     pub genotype_at: Option<usize>,
     pub local_alts_at: Option<usize>,
     pub others: Vec<OtherKey>,
@@ -169,6 +171,8 @@ impl Layout {
             let step = Step { ordinal, position, shortcut: shortcut_for(role) };
             let is_rewritten = matches!(role, Role::Value { rule, .. } if rule.is_local() || rule.meaning != Meaning::Plain);
             layout.steps.push(step);
+            let is_by_allele = matches!(role, Role::Value { rule, .. } if !rule.is_fixed());
+            layout.block_steps.extend((!is_by_allele).then_some(step));
             layout.split_steps.push(match is_rewritten {
                 true => Step { shortcut: Shortcut::None, ..step },
                 false => step,

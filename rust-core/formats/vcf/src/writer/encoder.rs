@@ -364,7 +364,7 @@ impl VcfEncoder {
         self.recount(row, alts, info_start, out)?;
         let info = info_start..out.len();
         match &mut self.genotypes {
-            _ if self.order.names().len() == 0 => {}
+            _ if self.order.names().is_empty() => {}
             // BCF takes the values from the record, unless `end` may depend on them.
             Some(genotypes)
                 if self.is_for_bcf

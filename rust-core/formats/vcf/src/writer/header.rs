@@ -67,7 +67,7 @@ pub fn put_titles(samples: &Strings, out: &mut Vec<u8>) -> Result<()> {
 
 /// Whether the user's header leaves the samples to the rows, as one from `includeHeader` does.
 pub fn leaves_samples_open(given: &Header) -> bool {
-    given.samples.len() == 0 && given.column_line.to_ascii_uppercase().ends_with(b"FORMAT")
+    given.samples.is_empty() && given.column_line.to_ascii_uppercase().ends_with(b"FORMAT")
 }
 
 /// The `##` lines.

@@ -75,7 +75,7 @@ impl PackedRow {
         let lacks_one =
             fields.iter().flat_map(|it| it.series()).any(|it| it.lengths.contains(&NO_SAMPLE));
         if lacks_one
-            || order.names().len() == 0
+            || order.names().is_empty()
             || self.unpacker.samples != Some(order.names().len())
         {
             return false;

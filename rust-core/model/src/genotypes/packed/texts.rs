@@ -20,7 +20,7 @@ const FEWEST_TO_COMPRESS: usize = 512;
 const ZSTD_LEVEL: i32 = 3;
 
 pub fn put(texts: &Strings, out: &mut Vec<u8>) -> Result<()> {
-    if texts.len() == 0 {
+    if texts.is_empty() {
         return Ok(());
     }
     let body = body(texts);

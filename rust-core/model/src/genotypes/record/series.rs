@@ -152,6 +152,51 @@ impl<N: Item> SeriesOf<N> {
         self.samples += 1;
     }
 
+    /// Leaves it with so many samples, all null.
+    pub fn set_null(&mut self, form: FieldType, samples: usize) {
+        self.reset(form);
+        self.samples = samples;
+        self.lengths.push(NULL);
+    }
+
+    /// Adds a sample that has these items.
+    #[inline]
+    pub fn push_numbers(&mut self, items: &[N]) {
+        self.numbers.extend_from_slice(items);
+        self.push_sample(items.len() as i64);
+    }
+
+    pub fn push_texts(&mut self, items: &[Vec<u8>]) -> Result<()> {
+        self.push_sample(items.len() as i64);
+        items.iter().try_for_each(|item| self.texts.push(item))
+    }
+
+    /// Adds a sample of another series of the same type.
+    pub fn push_value_of(&mut self, other: &Self, span: Span) -> Result<()> {
+        self.push_sample(span.length);
+        span.items().try_for_each(|item| self.push_item_of(other, item))
+    }
+
+    /// Adds all the samples of another series of the same type.
+    pub fn extend(&mut self, other: &Self) -> Result<()> {
+        let (items, samples) = (self.item_count() as i64, self.samples + other.samples);
+        if self.samples == 0 {
+            self.lengths.clone_from(&other.lengths);
+        } else if self.shared_length().is_none() || self.shared_length() != other.shared_length() {
+            self.lengths.try_reserve(samples - self.lengths.len())?;
+            self.lengths.resize(self.samples, self.lengths[0]);
+            match other.shared_length() {
+                Some(length) => self.lengths.resize(samples, length),
+                None => self.lengths.extend_from_slice(&other.lengths),
+            }
+        }
+        self.samples = samples;
+        self.nulls.extend(other.nulls.iter().map(|item| item + items));
+        self.numbers.try_reserve(other.numbers.len())?;
+        self.numbers.extend_from_slice(&other.numbers);
+        other.texts.iter().try_for_each(|text| self.texts.push(text))
+    }
+
     pub fn push_null_item(&mut self) -> Result<()> {
         self.nulls.try_reserve(1)?;
         self.nulls.push(self.item_count() as i64);

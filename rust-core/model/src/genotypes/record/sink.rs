@@ -11,6 +11,8 @@ pub struct RecordSink {
     pub fields: Vec<Series>,
     /// A field of strings that stays as it is, whatever is put. A file's sample names never change.
     pub frozen: Option<usize>,
+    /// Each row's genotypes are added to those of the rows before, until the series are reset.
+    pub appends: bool,
     /// The first item of the list that was begun last.
     list_start: usize,
 }
@@ -83,7 +85,12 @@ impl Sink for RecordSink {
             columns.iter().flat_map(|column| column.kind.item_fields().unwrap_or_default());
         let fields =
             fields.map(|field| Ok(Series { form: FieldType::of(field)?, ..Series::default() }));
-        Ok(Self { fields: fields.collect::<Result<_>>()?, frozen: None, list_start: 0 })
+        Ok(Self {
+            fields: fields.collect::<Result<_>>()?,
+            frozen: None,
+            appends: false,
+            list_start: 0,
+        })
     }
 
     fn rows(&self) -> usize {
@@ -128,7 +135,17 @@ impl Sink for RecordSink {
 
     #[inline(always)]
     fn begin_list(&mut self, slot: Place, len: usize, _: usize) -> Result<Place> {
-        if slot.depth == COLUMN {
+        if slot.depth == COLUMN && self.appends {
+            let sample = self.fields.first().map_or(0, |series| series.samples);
+            for series in &mut self.fields {
+                series.samples += len;
+                match len {
+                    1 => series.lengths.push(NULL),
+                    _ => series.lengths.resize(series.samples, NULL),
+                }
+            }
+            return Ok(Place { sample, ..slot });
+        } else if slot.depth == COLUMN {
             for (_, series) in self.changing() {
                 series.reset(series.form);
                 series.lengths.try_reserve(len)?;
@@ -147,7 +164,9 @@ impl Sink for RecordSink {
     #[inline(always)]
     fn end_list(&mut self, slot: Place, _: Place) {
         if slot.depth == COLUMN {
-            self.changing().for_each(|(_, series)| series.share_length());
+            if !self.appends {
+                self.changing().for_each(|(_, series)| series.share_length());
+            }
         } else {
             let series = &mut self.fields[slot.field];
             pad(series, self.list_start + series.lengths[slot.sample] as usize);
@@ -158,7 +177,7 @@ impl Sink for RecordSink {
     fn item(list: Place, index: usize) -> Place {
         let depth = list.depth + 1;
         match list.depth {
-            COLUMN => Place { depth, sample: index, ..list },
+            COLUMN => Place { depth, sample: list.sample + index, ..list },
             _ => Place { depth, item: index, ..list },
         }
     }

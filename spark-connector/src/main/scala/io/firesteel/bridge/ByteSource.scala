@@ -9,26 +9,32 @@ import org.apache.hadoop.fs.{FSDataInputStream, FileStatus, StreamCapabilities}
   *
   * @param known
   *   companions that have been listed. With any, this file is opened only if it is read
+  * @param holdsStream
+  *   or else it opens the file for each read
   */
 private[firesteel] final class ByteSource(
     file: InputFile,
     hadoop: Configuration,
     shared: Array[Byte],
-    known: Seq[InputFile] = Nil
+    known: Seq[InputFile] = Nil,
+    holdsStream: Boolean = true
 ) extends HostSource(file.name, hadoop, known) {
   private val fileSystem = file.fileSystem(hadoop)
   private var position = 0L
   private var bytesRead = 0L
   private val isS3 = file.path.toUri.getScheme == "s3a"
-  private var opened: Option[FSDataInputStream] = if (known.nonEmpty) None else Some(open())
+  private var opened: Option[FSDataInputStream] =
+    if (known.nonEmpty || !holdsStream) None else Some(open())
 
   private def stream: FSDataInputStream = opened.getOrElse {
     opened = Some(open())
     stream
   }
 
+  private lazy val firstStatus = unchangedStatus()
+
   private def open(): FSDataInputStream = naming {
-    val status = unchangedStatus()
+    val status = firstStatus
     if (isS3) {
       // By default each request runs to the end of the object. This way it ends where we say.
       val builder = fileSystem.openFile(file.path).withFileStatus(status)
@@ -47,14 +53,19 @@ private[firesteel] final class ByteSource(
   override protected def fill(offset: Long, wanted: Int, expectedEnd: Long): Int = {
     if (offset != position) stream.seek(offset)
     // Requests grow with what has been read, so that a query that stops early has fetched little.
-    if (takesRanges)
-      stream.setReadahead((expectedEnd - offset).min(ByteSource.FirstRequestBytes + 3 * bytesRead))
+    val most = if (holdsStream) ByteSource.FirstRequestBytes + 3 * bytesRead else wanted.toLong
+    if (takesRanges) stream.setReadahead((expectedEnd - offset).min(most))
     val attempts =
       Iterator.fill(ByteSource.MostEmptyReads)(stream.read(shared, 0, wanted))
-    val count =
+    var count =
       attempts.find(_ != 0).getOrElse(throw new IOException("the stream gives no bytes")).max(0)
+    if (!holdsStream && count > 0) {
+      stream.readFully(shared, count, wanted - count)
+      count = wanted
+    }
     position = offset + count
     bytesRead += count
+    if (!holdsStream) closeStream()
     count
   }
 
@@ -65,12 +76,17 @@ private[firesteel] final class ByteSource(
 
   override def close(): Unit =
     try super.close()
-    finally
-      opened.foreach { stream =>
-        // S3's stream would first download what is left of a request, up to this size.
-        try if (takesRanges) stream.setReadahead(64L << 10)
-        finally stream.close()
-      }
+    finally closeStream()
+
+  private def closeStream(): Unit = opened.foreach { stream =>
+    // S3's stream would first download what is left of a request, up to this size.
+    try if (takesRanges) stream.setReadahead(64L << 10)
+    finally {
+      opened = None
+      position = 0
+      stream.close()
+    }
+  }
 
   private def unchangedStatus(): FileStatus = {
     val status = fileSystem.getFileStatus(file.path)

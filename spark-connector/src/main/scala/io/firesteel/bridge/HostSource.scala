@@ -27,6 +27,7 @@ private[firesteel] abstract class HostSource(
   private val task = Option(TaskContext.get())
   private var failure: Option[Throwable] = None
   private var companions = List.empty[HostSource]
+  private lazy val byPath = known.map(file => file.path -> file).toMap
 
   def size(): Long
 
@@ -52,10 +53,14 @@ private[firesteel] abstract class HostSource(
   final def openCompanion(pathText: Array[Byte]): Int = keepingFailure {
     val written = new Path(new String(pathText, UTF_8))
     val path = written.getFileSystem(hadoop).makeQualified(written)
-    val found = known.find(_.path == path).orElse {
+    val found = byPath.get(path).orElse {
       InputFile.ifPresent(InputFile.of(path.getFileSystem(hadoop).getFileStatus(path)))
     }
-    companions :::= found.map(new ByteSource(_, hadoop, ByteSource.newBuffer())).toList
+    companions :::= found.toList.map { file =>
+      if (known.length <= HostSource.MostStreams)
+        new ByteSource(file, hadoop, ByteSource.newBuffer())
+      else new ByteSource(file, hadoop, buffer(), holdsStream = false)
+    }
     found.size
   }
 
@@ -108,4 +113,10 @@ private[firesteel] abstract class HostSource(
         failure = Some(error)
         -1
     }
+}
+
+private object HostSource {
+
+  /** An object store's client has few connections, and a process few open files. */
+  private val MostStreams = 8
 }

@@ -89,7 +89,8 @@ private[firesteel] final case class FileSplit(
     end: Long,
     firstRecord: Option[Int] = None,
     anchor: Option[String] = None,
-    companions: Seq[InputFile] = Nil
+    companions: Seq[InputFile] = Nil,
+    merge: Option[String] = None
 ) {
   def length: Long = end - start
 
@@ -99,6 +100,7 @@ private[firesteel] final case class FileSplit(
     "end" -> end,
     "firstRecord" -> firstRecord,
     "anchor" -> anchor.map(text => Json.parse(text)),
-    "bytesBefore" -> file.bytesBefore
+    "bytesBefore" -> file.bytesBefore,
+    "merge" -> merge
   )
 }

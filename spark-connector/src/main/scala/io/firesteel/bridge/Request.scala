@@ -12,7 +12,8 @@ import org.apache.spark.sql.types.{DataType, StructType}
 private[firesteel] final case class Description(
     filterColumns: Set[String],
     listOfSamples: Option[String],
-    hasLongRecords: Boolean
+    hasLongRecords: Boolean,
+    mergesFiles: Boolean
 )
 
 /** One read, as the core sees it, and the questions that the core answers about it. */
@@ -51,7 +52,8 @@ private[firesteel] final case class Request(
     Description(
       Json.strings(answer.get("filterColumns")).toSet,
       Option(answer.get("listOfSamples").textValue),
-      answer.get("hasLongRecords").asBoolean
+      answer.get("hasLongRecords").asBoolean,
+      answer.get("mergesFiles").asBoolean
     )
   }
 

@@ -43,7 +43,8 @@ private[firesteel] final case class GenomicsScan(
   lazy val access: FileAccess = table.options.access(table.spark)
 
   private val columns = selected.getOrElse(table.fullSchema)
-  private val hasMetadata = !table.allColumns.exists(_.name == FileMetadata.name())
+  private val hasMetadata =
+    !fileSet.description.mergesFiles && !table.allColumns.exists(_.name == FileMetadata.name())
   private lazy val folders = new FolderValues(spark.conf.get("spark.sql.session.timeZone"))
   private lazy val inFolders = table.fields.struct.filter(field => fileSet.isFolder(field.name))
   private def format = fileSet.description

@@ -8,7 +8,7 @@ import org.apache.spark.sql.connector.read.ScanBuilder
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
-import io.firesteel.bridge.Fields
+import io.firesteel.bridge.{Fields, Request}
 import io.firesteel.files.{FileSet, ReadOptions}
 import io.firesteel.reader.FileMetadata
 
@@ -52,7 +52,8 @@ private[firesteel] final class GenomicsTable private (
   override def capabilities(): java.util.Set[TableCapability] =
     java.util.EnumSet.of(TableCapability.BATCH_READ, TableCapability.MICRO_BATCH_READ)
 
-  override def metadataColumns(): Array[MetadataColumn] = Array(FileMetadata)
+  override def metadataColumns(): Array[MetadataColumn] =
+    if (Request(format, options.forCore).describe().mergesFiles) Array() else Array(FileMetadata)
 
   override def newScanBuilder(queryOptions: CaseInsensitiveStringMap): ScanBuilder = {
     val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))

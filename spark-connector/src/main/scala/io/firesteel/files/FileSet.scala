@@ -2,6 +2,7 @@ package io.firesteel.files
 
 import java.io.FileNotFoundException
 
+import scala.collection.mutable
 import scala.util.Try
 
 import com.fasterxml.jackson.databind.JsonNode
@@ -95,7 +96,10 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
     "isWholeInput" -> ((host eq hostIo) && chosen.length == files.length)
   )
 
-  private def splits(chosen: Vector[InputFile], answer: JsonNode): Seq[Seq[FileSplit]] =
+  private def splits(chosen: Vector[InputFile], answer: JsonNode): Seq[Seq[FileSplit]] = {
+    val companions = mutable.Map.empty[String, Seq[InputFile]]
+    val parsed = (file: String) =>
+      Json.items(answer.get("companions").path(file)).map(InputFile.parse)
     Json
       .items(answer.get("tasks"))
       .map(Json.items(_).map { piece =>
@@ -105,9 +109,11 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
           piece.get("end").asLong,
           Option(piece.get("firstRecord")).map(_.asInt),
           Option(piece.get("anchor")).map(_.toString),
-          Json.items(answer.get("companions").path(piece.get("file").asText)).map(InputFile.parse)
+          companions.getOrElseUpdate(piece.get("file").asText, parsed(piece.get("file").asText)),
+          Option(piece.get("merge")).map(_.asText)
         )
       })
+  }
 
   private def list(isStream: Boolean): JsonNode = {
     val how = Seq("paths" -> options.paths, "mustExist" -> !isStream, "isStream" -> isStream)

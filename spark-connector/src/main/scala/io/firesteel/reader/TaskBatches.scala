@@ -24,6 +24,7 @@ private[reader] final class TaskBatches(
 ) extends Closeable {
   private val batch = new BatchBuffer
   private val readBuffer = ByteSource.newBuffer()
+  private val isMerge = splits.exists(_.merge.isDefined)
   private var pending = splits.toList
   private var current: Option[(FileSplit, NativeScan)] = None
   private var finished = ScanMetrics()
@@ -45,10 +46,12 @@ private[reader] final class TaskBatches(
   def next(): Int = synchronized {
     var rows = 0
     while (rows == 0 && (current.isDefined || pending.nonEmpty)) {
-      val outcome = access.unlessIgnored {
+      def read() = {
         val (split, scan) = current.getOrElse(openNext())
         scan.next(batch, log.warn(split.file.name))
       }
+      // A merge that skipped one file would lose the rows of all.
+      val outcome = if (isMerge) Some(read()) else access.unlessIgnored(read())
       if (outcome.isEmpty) finished += ScanMetrics(skippedSplits = 1)
       rows = outcome.getOrElse(0)
       if (rows == 0) closeCurrent()
@@ -66,7 +69,7 @@ private[reader] final class TaskBatches(
     val split = pending.head
     pending = pending.tail
     currentConstants = constantsOf(split)
-    InputFileName.set(split.file.asSparkSpellsIt, split.start, split.length)
+    if (!isMerge) InputFileName.set(split.file.asSparkSpellsIt, split.start, split.length)
     val source = new ByteSource(split.file, access.hadoop, readBuffer, split.companions)
     val opened = split -> new NativeScan(request, split, source)
     current = Some(opened)

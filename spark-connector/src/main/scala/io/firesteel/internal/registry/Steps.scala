@@ -57,6 +57,7 @@ private final class Steps(first: DataFrame, right: DataFrame, arguments: Map[Str
       case "rename" => df.toDF(Json.strings(body): _*)
       case "drop" => df.drop(Json.strings(body): _*)
       case "sort" => df.orderBy(columns(body, Nil): _*)
+      case "sortWithin" => df.sortWithinPartitions(columns(body, Nil): _*)
       case "limit" => df.limit(body.asInt)
       case "oneRow" => df.sparkSession.range(0, 1, 1, 1).toDF()
       case "warn" =>
