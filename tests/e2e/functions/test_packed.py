@@ -69,7 +69,9 @@ def test_sample_qc_is_the_three_aggregates(layouts):
     for frame in layouts:
         rows = firesteel.transform("sample_qc", frame).collect()
         found = [(*row[:-2], *row.depth, *row.conditionalQuality) for row in rows]
-        assert found == [pytest.approx(row, rel=1e-12, nan_ok=True) for row in wanted]
+        assert [row[0] for row in found] == [row[0] for row in wanted]
+        numbers = [pytest.approx(row[1:], rel=1e-12, nan_ok=True) for row in wanted]
+        assert [row[1:] for row in found] == numbers
         assert len(found) == 40
 
 
