@@ -5,20 +5,17 @@ from __future__ import annotations
 import argparse
 import gzip
 import shutil
-import statistics
 import subprocess
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from pyspark.sql import DataFrame
 
 import firesteel
+from benchmarks.side_by_side import TITLES, Jobs, report, require_same, timed
 
 BATCH = 100
 _HAIL = Path(__file__).with_name("engines") / "hail_combiner.py"
-Jobs = dict[str, Callable[[], object]]
 
 
 def gvcfs_in(folder: Path) -> list[str]:
@@ -27,26 +24,6 @@ def gvcfs_in(folder: Path) -> list[str]:
 
 def records_in(paths: list[str]) -> int:
     return sum(line[:1] != b"#" for path in paths for line in gzip.open(path))
-
-
-def timed(jobs: Jobs, runs: int, warm_ups: int = 2) -> dict[str, float]:
-    """The jobs take turns. Gives each one's median seconds."""
-    seconds: dict[str, list[float]] = {name: [] for name in jobs}
-    for _ in range(warm_ups + runs):
-        for name, job in jobs.items():
-            began = time.perf_counter()
-            job()
-            seconds[name].append(time.perf_counter() - began)
-    return {name: statistics.median(each[warm_ups:]) for name, each in seconds.items()}
-
-
-def report(job: str, ours: float, other: str, theirs: float) -> None:
-    print(f"| {job} | {ours:.2f} | {other} | {theirs:.2f} | {theirs / ours:.2f} |", flush=True)
-
-
-def require_same(what: str, ours: int, theirs: int) -> None:
-    if ours != theirs:
-        raise ValueError(f"The answers differ: {ours} {what}, and {theirs}")
 
 
 class Benchmark:
@@ -137,7 +114,7 @@ def main() -> None:
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir(parents=True)
     benchmark, many = Benchmark(work, args.runs), gvcfs_in(args.many.absolute())
-    print("| Job | Seconds | Beside | Seconds | Ratio |\n| --- | ---: | --- | ---: | ---: |")
+    print(TITLES)
     benchmark.beside_peers(gvcfs_in(args.gvcfs.absolute()), many, args.hail)
     benchmark.growing(many[: 11 * BATCH])
     benchmark.halves(args.cohort)

@@ -60,7 +60,9 @@ class Planned:
         while True:
             plan = Request("", {}).plan("transform", host_io, **self._call, answers=answers)
             ((kind, body),) = plan.items()
-            if kind != "ask":
+            if kind == "pass":
+                answers, body = [body["state"]], body["steps"]
+            elif kind != "ask":
                 return self._finished(kind, body)
             answers.append([it for row in self._after(body, self._df).collect() for it in row[0]])
 
@@ -150,6 +152,7 @@ class Columns:
             "literal": lambda: F.lit(body),
             "field": lambda: self(body[0]).getField(body[1]),
             "cast": lambda: self(body[0]).cast(spark_type(body[1])),
+            "among": lambda: self(body[0]).isin(body[1]),
             "struct": lambda: F.struct(*map(self, body)),
             "spark": lambda: F.call_function(f"`{body[0]}`", *map(self, body[1])),
             "keepEntries": lambda: F.map_filter(self(body[0]), of_entry),

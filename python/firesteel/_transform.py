@@ -34,6 +34,9 @@ def transform(
     - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`, if
       `min_match_ratio` of its bases map, and adds `liftOverStatus`.
     - `sample_qc` gives one row for each sample, with its counts and summaries.
+    - `variant_qc` adds each site's counts as `qc`, and with `by` those of each group in a sheet.
+    - `impute_sex`, `kinship`, `mendel_errors` and `pca` check sex, relatives and ancestry.
+      `ld_prune` keeps sites that are nearly independent.
     - `keep_samples` and `remove_samples` give the rows with only, or without, `samples`: names, a
       path or a DataFrame. They count AC, AN and AF again, unless `update_info` is false. A name
       that no row has is an error, unless `ignore_missing` is true.
@@ -53,7 +56,8 @@ def transform(
     if name is None or df is None:
         raise TypeError("transform takes a transformer's name and a DataFrame.")
     given = {**(arg_map or {}), **(options or {}), **keywords}
-    texts = {key: _as_text(value) for key, value in given.items() if value is not None}
+    names = [value for value in given.values() if isinstance(value, str)]
+    texts = {key: _as_text(value, names) for key, value in given.items() if value is not None}
     if lacks_jar(df.sparkSession):
         from firesteel._functions.transformers import Transformer
 
@@ -66,10 +70,10 @@ def transform(
         raise ValueError(str(error).partition("\n\nJVM stacktrace")[0]) from error
 
 
-def _as_text(value: object) -> str:
+def _as_text(value: object, names: list[str]) -> str:
     # On Spark Connect before 4.0, a DataFrame is of another class.
     if hasattr(value, "sparkSession"):
-        return _collected(value)
+        return _collected(value, names)
     if hasattr(value, "columns"):
         raise TypeError("An option takes a DataFrame of Spark's: call spark.createDataFrame.")
     if isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping)):
@@ -77,9 +81,9 @@ def _as_text(value: object) -> str:
     return str(value)
 
 
-def _collected(sheet: Any) -> str:
-    """A DataFrame of samples, as `samples/plan.rs` takes it."""
-    titles = Request("", {}).ask("sheetColumns", titles=sheet.columns)
+def _collected(sheet: Any, names: list[str]) -> str:
+    """A DataFrame of samples, as `samples/plan.rs` takes it. Another option may name a column."""
+    titles = Request("", {}).ask("sheetColumns", titles=sheet.columns, named=names)
     cells = F.to_json(F.array(*(named(title).cast("string") for title in titles)))
     rows = ",".join(row[0] for row in sheet.select(cells).collect()) if titles else ""
     return f'{{"titles": {json.dumps(titles)}, "rows": [{rows}]}}'

@@ -17,6 +17,7 @@ mod pipe;
 mod plan;
 mod qc;
 mod recount;
+mod relatedness;
 mod samples;
 mod sort;
 mod split;

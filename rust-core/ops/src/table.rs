@@ -17,6 +17,7 @@ const FEATURES: &[(&[Function], &[Transformer])] = &[
     (&[], super::pipe::TRANSFORMERS),
     (super::qc::FUNCTIONS, super::qc::TRANSFORMERS),
     (super::recount::FUNCTIONS, super::recount::TRANSFORMERS),
+    (super::relatedness::FUNCTIONS, super::relatedness::TRANSFORMERS),
     (super::samples::FUNCTIONS, super::samples::TRANSFORMERS),
     (super::sort::FUNCTIONS, super::sort::TRANSFORMERS),
     (super::split::FUNCTIONS, super::split::TRANSFORMERS),

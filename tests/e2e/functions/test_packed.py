@@ -67,7 +67,7 @@ def test_sample_qc_is_the_three_aggregates(layouts):
         for counts, depth, quality in zip(calls, depths, qualities)
     ]
     for frame in layouts:
-        rows = firesteel.transform("sample_qc", frame).collect()
+        rows = firesteel.transform("sample_qc", frame).drop("nSingleton", "inbreeding").collect()
         found = [(*row[:-2], *row.depth, *row.conditionalQuality) for row in rows]
         assert [row[0] for row in found] == [row[0] for row in wanted]
         numbers = [pytest.approx(row[1:], rel=1e-12, nan_ok=True) for row in wanted]

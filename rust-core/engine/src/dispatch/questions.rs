@@ -37,8 +37,8 @@ enum Question {
     Redactions {},
     /// The people of the source, or null if they have one of the `known` digests.
     People { path: String, purpose: Purpose, known: Vec<String> },
-    /// Which columns of a DataFrame of samples a host must collect.
-    SheetColumns { titles: Vec<String> },
+    /// Which columns of a DataFrame of samples a host must collect. An option may have `named` one.
+    SheetColumns { titles: Vec<String>, named: Vec<String> },
     /// The intervals of the source, as the option `regionsFile` hands them on.
     Targets { path: String },
     /// Some of the contigs in the source, which are in this column: those of its first rows, or
@@ -74,9 +74,12 @@ pub fn answer(request: &Request, question: &[u8], source: Arc<dyn ByteSource>) -
                     .map_err(|error| error.in_file(&path))?
             )
         }
-        Question::SheetColumns { titles } => {
-            titles.into_iter().filter(|it| is_sheet_column(it)).collect()
-        }
+        Question::SheetColumns { titles, named } => titles
+            .into_iter()
+            .filter(|it| {
+                is_sheet_column(it) || named.iter().any(|name| name.eq_ignore_ascii_case(it))
+            })
+            .collect(),
         Question::Targets { path } => json!(regions_file::read(request, &path, source)?.pack()),
         Question::Contigs { path, column, until } => {
             json!(places::contigs(request, &path, &column, until, source)?)

@@ -8,11 +8,11 @@ use firesteel_io::contract::Context;
 use firesteel_io::index::IndexedRange;
 use firesteel_model::samples::sheet::Purpose;
 use firesteel_model::samples::{SampleTable, parents};
+use firesteel_model::site::chromosome::{LAST_HUMAN_NUMBER, chromosome_number};
 use firesteel_model::text::tables::Table;
 
 use crate::bim::Bim;
 use crate::fam;
-use crate::ploidy::{LAST_HUMAN_NUMBER, chromosome_number};
 
 pub const MAGIC: [u8; 3] = [0x6c, 0x1b, 1];
 pub const FIRST_VARIANT: u64 = MAGIC.len() as u64;

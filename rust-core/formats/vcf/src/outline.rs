@@ -5,7 +5,7 @@ use firesteel_base::{Result, companion};
 use firesteel_io::contract::Context;
 use firesteel_io::index;
 use firesteel_io::index::{ContigMarks, Mark, Naming};
-use firesteel_model::header::lines::id_in;
+use firesteel_model::header::lines::contig_in;
 use firesteel_model::samples::SampleTable;
 
 use crate::cursor::Cursor;
@@ -53,11 +53,7 @@ pub fn outline(
             (by_reading(context, spacing)?, other.and_then(Result::err).map(|it| it.to_string()))
         }
     };
-    let declared = header.meta_lines.lines().filter_map(|line| {
-        let value = line.strip_prefix("##contig=")?;
-        let length = value.split(['<', ',', '>']).find_map(|it| it.trim().strip_prefix("length="));
-        Some((id_in(value)?, length.and_then(|it| it.parse().ok())))
-    });
+    let declared = header.meta_lines.lines().filter_map(contig_in);
     Ok(Outline { declared: declared.collect(), samples: header.samples.into(), contigs, warning })
 }
 

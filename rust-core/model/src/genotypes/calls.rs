@@ -130,6 +130,11 @@ impl Calls {
         }
     }
 
+    /// A bit for each sample, if the calls are held that way.
+    pub fn plane(&self, class: Class) -> Option<&[u64]> {
+        self.is_dense.then(|| &self.planes[class as usize][..])
+    }
+
     /// Visits the samples of a class, in ascending order.
     #[inline(always)]
     pub fn for_each(&self, class: Class, mut visit: impl FnMut(usize)) {

@@ -40,6 +40,12 @@ pub fn is_of_genome(line: &str) -> bool {
 }
 
 /// The ID in what follows `##kind=`.
+pub fn contig_in(line: &str) -> Option<(String, Option<i64>)> {
+    let value = line.strip_prefix("##contig=")?;
+    let length = value.split(['<', ',', '>']).find_map(|it| it.trim().strip_prefix("length="));
+    Some((id_in(value)?, length.and_then(|it| it.parse().ok())))
+}
+
 pub fn id_in(value: &str) -> Option<String> {
     let id = attributes(value).find(|(name, _)| name.eq_ignore_ascii_case("ID"))?.1;
     (!id.is_empty()).then_some(id)

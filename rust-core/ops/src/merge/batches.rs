@@ -19,9 +19,9 @@ use super::fields::{CALLS, Fields};
 use super::genotypes::{Gathered, Pick};
 use super::gvcf::LOCAL_ALTS;
 use super::moving::{Move, push_with_calls};
-use super::places::{NOBODY, Places, nameless};
 use super::site::{Site, SiteColumns, failed_at};
 use crate::kernel::Rows;
+use crate::samples::places::{NOBODY, Places, nameless};
 
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct MergeOptions {

@@ -8,7 +8,6 @@ mod fields;
 mod genotypes;
 pub mod gvcf;
 mod moving;
-mod places;
 mod plan;
 mod position;
 mod site;

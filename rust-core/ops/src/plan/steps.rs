@@ -11,6 +11,12 @@ pub enum Plan {
     /// The steps give rows with a list of strings. The host asks again, with all those strings as one
     /// more of its answers.
     Ask(Vec<Step>),
+    /// The same, but the next answers are only `state` and those strings, so that many passes
+    /// over the rows do not pile up.
+    Pass {
+        steps: Vec<Step>,
+        state: Vec<String>,
+    },
     /// What is left of a transformer that is mostly the host's work.
     Pipe(Value),
     PipeCleanup {},
@@ -109,6 +115,8 @@ pub enum Expr {
     Field(Box<Expr>, String),
     Cast(Box<Expr>, Type),
     Struct(Vec<Expr>),
+    /// Whether a value is one of these strings.
+    Among(Box<Expr>, Vec<String>),
     /// One of Spark's functions.
     Spark(&'static str, Vec<Expr>),
     /// One of ours. It never stands inside another, or inside a function of entries.

@@ -1,6 +1,8 @@
 //! Quality control: statistics of each site, and of each sample.
 
+pub mod assembly;
 mod exact_test;
+mod inbreeding;
 mod moments;
 mod per_sample;
 pub mod plan;
@@ -11,8 +13,10 @@ mod site;
 pub mod site_counts;
 #[cfg(test)]
 mod tests;
+mod variant_qc;
 
 use firesteel_base::Result;
+use firesteel_base::options::table::{NAME, OptionKind, option};
 use firesteel_base::types::{Field, Type};
 use serde_json::Value;
 
@@ -56,6 +60,19 @@ pub const FUNCTIONS: &[Function] = &[
     Function::public("sample_gq_summary_stats", GENOTYPES, Gives::Aggregate, |call| {
         per_sample(call, false, &[QUALITY])
     }),
+    Function::private(
+        "count_by_group",
+        &[
+            Column("genotypes"),
+            Column("contig"),
+            Column("start"),
+            Column("alts"),
+            Text("people"),
+            Text("assembly"),
+        ],
+        Gives::Derived,
+        variant_qc::VariantQc::bind,
+    ),
     Function::private("add_up_samples", OF_PARTITION, Gives::Rows, |call| {
         Ok(Bound::rows(AddUp::new(&call.json(1)?), vec![Field::new("state", Type::Binary)]))
     }),
@@ -69,7 +86,21 @@ pub const FUNCTIONS: &[Function] = &[
 #[rustfmt::skip]
 pub const TRANSFORMERS: &[Transformer] = &[
     Transformer::new("sample_qc", plan::sample_qc, "gives one row for each sample, with its counts and summaries", &[]),
+    Transformer::new("variant_qc", variant_qc::plan, "adds each site's counts, frequencies and tests, of all samples and by group", &[
+        option("samples", SAMPLE_SHEET, "", "the only samples that count, as [a sheet or a list](samples.md#sheets-and-lists). A sheet may give their sex"),
+        option("by", NAME, "", "a column of the sheet. It adds `qcBy`, a map from each of its values to such a struct"),
+        assembly::BUILD,
+        option("ignore_missing", OptionKind::Flag, "false", "true passes over a name that no row has. In a file or a DataFrame, one always is"),
+    ]),
+    Transformer::new("impute_sex", plan::impute_sex, "gives each sample's sex, by its heterozygotes on X", &[
+        option("samples", SAMPLE_SHEET, "", "a [sheet](samples.md#sheets-and-lists) with the sexes to compare"),
+        assembly::BUILD,
+        option("female_under", OptionKind::Other("a number"), "0.2", "a lower `f` is a female's"),
+        option("male_over", OptionKind::Other("a number"), "0.8", "a higher `f` is a male's"),
+    ]),
 ];
+
+pub const SAMPLE_SHEET: OptionKind = OptionKind::Other("a path or a DataFrame");
 
 const DEPTH: &str = "depth";
 const QUALITY: &str = "conditionalQuality";

@@ -1,6 +1,7 @@
 //! The aggregates that give a struct for each sample.
 //!
-//! A row's arguments are `sampleId`, `calls`, each field to summarise, REF and the ALTs.
+//! A row's arguments are `sampleId`, `calls`, each field to summarise, the contig and the start if it
+//! has a scope, REF and the ALTs.
 
 use std::io::Write;
 
@@ -13,6 +14,7 @@ use firesteel_model::genotypes::packed::Decoded;
 use firesteel_model::genotypes::record::FieldType;
 use serde::{Deserialize, Serialize};
 
+use super::inbreeding::Scope;
 use super::moments::{Moments, for_each_value};
 use super::sample_counts::Count;
 use super::sample_state::{Keys, Words, parts, parts_mut};
@@ -31,11 +33,22 @@ pub struct Statistics {
     pub has_calls: bool,
     /// The fields to summarise.
     pub summaries: Vec<String>,
+    /// Of the counts that need allele frequencies, which only a kernel over a partition makes.
+    pub scope: Option<Scope>,
 }
 
 impl Statistics {
     pub fn new(has_ids: bool, has_calls: bool, summaries: &[&str]) -> Self {
-        Self { has_ids, has_calls, summaries: summaries.iter().map(|&it| it.into()).collect() }
+        Self {
+            has_ids,
+            has_calls,
+            summaries: summaries.iter().map(|&it| it.into()).collect(),
+            scope: None,
+        }
+    }
+
+    pub fn argument_count(&self) -> usize {
+        4 + self.summaries.len() + 2 * usize::from(self.scope.is_some())
     }
 
     /// The field of each packed argument, if it is wanted.
@@ -52,7 +65,10 @@ pub struct PerSample {
     calls: Decoded,
     compact: Calls,
     summaries: Vec<Decoded>,
-    /// A sample's words are its counts, if there are calls, and then the moments of each summary.
+    scope: Option<Scope>,
+    arguments: usize,
+    /// A sample's words are its counts, if there are calls, then the moments of each summary, and
+    /// then those of any scope.
     width: usize,
     keys: Keys,
     /// Where each of the last row's samples is in the state.
@@ -63,7 +79,9 @@ pub struct PerSample {
 }
 
 impl PerSample {
-    pub fn new(&Statistics { has_ids, has_calls, ref summaries }: &Statistics) -> Self {
+    pub fn new(
+        statistics @ &Statistics { has_ids, has_calls, ref summaries, scope }: &Statistics,
+    ) -> Self {
         Self {
             has_ids,
             has_calls,
@@ -71,8 +89,12 @@ impl PerSample {
             calls: Decoded::new("calls", None),
             compact: Calls::default(),
             summaries: summaries.iter().map(|name| Decoded::new(name, None)).collect(),
-            width: (usize::from(has_calls) * Count::WIDTH + summaries.len() * Moments::WIDTH)
-                .max(1),
+            scope,
+            arguments: statistics.argument_count(),
+            width: (usize::from(has_calls) * Count::WIDTH
+                + summaries.len() * Moments::WIDTH
+                + scope.map_or(0, |_| Scope::WIDTH))
+            .max(1),
             keys: Keys::default(),
             places: Vec::new(),
             are_places_kept: false,
@@ -198,6 +220,7 @@ impl PerSample {
         }
         let nested = self.summaries.iter().filter(|_| self.has_calls);
         fields.extend(nested.map(|it| Field::new(&it.name, Type::Struct(Moments::fields()))));
+        fields.extend(self.scope.iter().flat_map(Scope::fields));
         fields
     }
 
@@ -206,14 +229,19 @@ impl PerSample {
         Some(self.places.len()).filter(|&samples| samples > 0 && self.are_places_kept)
     }
 
-    /// Changes the counts and the moments of each sample of the row that was added last.
+    /// Those of the row that was added last, unless they are null.
+    pub fn calls(&self) -> Option<&Calls> {
+        self.calls.series().map(|_| &self.compact)
+    }
+
+    /// Changes the counts and the other words of each sample of the row that was added last.
     pub fn add_words(
         &self,
         state: &mut [u8],
         mut add: impl FnMut(usize, &mut Words, &mut Words),
     ) -> Result<()> {
         let words = parts_mut(state)?.1;
-        for (sample, place) in self.places.iter().enumerate() {
+        for (sample, place) in self.places.iter().enumerate().filter(|it| *it.1 != NO_PLACE) {
             let (counts, moments) =
                 words[place * self.width..][..self.width].split_at_mut(self.moments_at(0));
             add(sample, counts, moments);
@@ -251,6 +279,16 @@ impl PerSample {
             for at in 0..self.summaries.len() {
                 Moments::load(&words[self.moments_at(at)..]).put_struct(sink, field(first + at))?;
             }
+            if let Some(scope) = &self.scope {
+                let (after, hets) =
+                    (self.summaries.len(), i64::from_le_bytes(counts[Count::Het as usize]));
+                scope.put(
+                    &words[self.moments_at(after)..],
+                    hets,
+                    sink,
+                    [0, 1].map(|at| field(first + after + at)),
+                );
+            }
         } else if !self.summaries.is_empty() {
             Moments::load(words).put(sink, field);
         }
@@ -271,7 +309,7 @@ impl RowKernel for PerSample {
     }
 
     fn add(&mut self, state: &mut [u8], row: &[u8]) -> Result<Option<Vec<u8>>> {
-        let row = Cells::record(row, 4 + self.summaries.len())?;
+        let row = Cells::record(row, self.arguments)?;
         self.are_places_kept &= !(self.ids.load(row.get(0)?)? | self.keys.load(state)?);
         self.calls.load(row.get(1)?)?;
         self.calls.series().map_or(Ok(()), |series| self.compact.load_series(series))?;
@@ -320,6 +358,8 @@ impl RowKernel for PerSample {
                         .and(Moments::load(&theirs[at..]))
                         .store(&mut ours[at..]);
                 }
+                let last = this.moments_at(this.summaries.len());
+                Count::add_all(&theirs[last..], &mut ours[last..]);
             }
             Ok(())
         })

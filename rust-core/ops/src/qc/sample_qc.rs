@@ -6,11 +6,12 @@
 use std::ops::Range;
 
 use firesteel_base::Result;
-use firesteel_base::rows::cells::Cells;
+use firesteel_base::rows::cells::{Cells, WORD};
 use firesteel_io::sink::Sink;
 use firesteel_model::genotypes::calls::{Calls, Class};
 use firesteel_model::genotypes::record::SeriesOf;
 
+use super::inbreeding::Inbreeding;
 use super::moments::{Moments, load_small};
 use super::per_sample::{PerSample, Statistics, alt_kinds};
 use super::sample_counts::Count;
@@ -40,6 +41,9 @@ pub struct AddUp {
     /// Of the calls of no class, by sample. Empty until it is needed.
     others: Vec<[[u8; 8]; Count::WIDTH]>,
     sums: Vec<Sums>,
+    /// Of the pending rows, and of one that could not be pending.
+    inbreeding: Option<[Inbreeding; 2]>,
+    arguments: usize,
     has_ended: bool,
 }
 
@@ -102,6 +106,8 @@ impl AddUp {
             classes: Default::default(),
             others: Vec::new(),
             sums: statistics.summaries.iter().map(|_| Sums::default()).collect(),
+            inbreeding: statistics.scope.map(|scope| [scope; 2].map(Inbreeding::new)),
+            arguments: statistics.argument_count(),
             has_ended: false,
         }
     }
@@ -160,20 +166,31 @@ impl AddUp {
             for (sums, words) in self.sums.iter().zip(moments.chunks_exact_mut(Moments::WIDTH)) {
                 Moments::load(words).and(sums.moments(sample, rows)).store(words);
             }
+            if let Some([pending, _]) = &self.inbreeding {
+                pending.add_to(sample, &mut moments[self.sums.len() * Moments::WIDTH..]);
+            }
         })?;
         self.sums.iter_mut().for_each(|it| it.sums.clear());
+        self.inbreeding.iter_mut().for_each(|[pending, _]| pending.clear());
         Ok(())
     }
 }
 
 impl PartitionKernel for AddUp {
     fn add(&mut self, bytes: &[u8]) -> Result<()> {
-        let row = Cells::record(bytes, 4 + self.sums.len())?;
+        let row = Cells::record(bytes, self.arguments)?;
+        let after = self.sums.len();
+        let add_site = |to: &mut Inbreeding, calls: &Calls| {
+            to.add(row.get(2 + after)?, row.whole(3 + after, WORD), calls)
+        };
         if self.load(&row)? {
             if self.has_calls {
                 self.add_calls(&alt_kinds(&row)?);
             }
             self.sums.iter_mut().for_each(Sums::add_row);
+            self.inbreeding
+                .iter_mut()
+                .try_for_each(|[pending, _]| add_site(pending, &self.calls))?;
             self.pending_rows += 1;
             return Ok(());
         }
@@ -183,6 +200,15 @@ impl PartitionKernel for AddUp {
         }
         if let Some(grown) = self.plain.add(&mut self.state, bytes)? {
             self.state = grown;
+        }
+        if let Some(([_, alone], calls)) =
+            self.inbreeding.as_mut().zip(self.plain.calls()).filter(|_| !self.state.is_empty())
+        {
+            alone.clear();
+            add_site(alone, calls)?;
+            self.plain.add_words(&mut self.state, |sample, _, words| {
+                alone.add_to(sample, &mut words[after * Moments::WIDTH..])
+            })?;
         }
         if !has_same_ids {
             self.ids = row.get(0)?.map(<[u8]>::to_vec).zip(self.plain.named_samples());

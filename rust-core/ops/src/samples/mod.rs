@@ -1,7 +1,9 @@
 //! Choosing and listing samples.
 
 mod describe;
+pub mod places;
 pub mod plan;
+pub mod sheet;
 mod subset;
 #[cfg(test)]
 mod tests;

@@ -26,45 +26,10 @@ pub fn subset(frame: &Frame, options: &RawOptions, keeps: bool) -> Result<Plan> 
     let (ignores_missing, updates_info) =
         (options.is_on("ignore_missing")?, options.is_on("update_info")?);
     let (sheet, is_sheet) = given(frame, options)?;
-    let transformer = frame.transformer;
-    if keeps && sheet.table.is_empty() && sheet.other_lines.is_empty() {
-        return Err(Error::request(format!(
-            "The option samples of {transformer} names no sample."
-        )));
-    }
-    let present = SampleTable::of(frame.answers.last().into_iter().flatten())?;
-    let is_settled = SampleList::are_all_among(&sheet, &present);
-    match frame.answers.len() {
-        _ if frame.is_stream && !is_settled && !ignores_missing => {
-            return Err(Error::request(format!(
-                "{transformer} cannot check the names against a stream: set ignore_missing."
-            )));
-        }
-        _ if frame.is_stream => {}
-        // One row mostly has every sample, and then the others need not be read.
-        0 => {
-            return Ok(Plan::Ask(
-                [Step::Limit(1)].into_iter().chain(names_of_samples(frame)).collect(),
-            ));
-        }
-        1 if !is_settled => return Ok(Plan::Ask(names_of_samples(frame))),
-        _ => {}
-    }
-    let (list, missing) = SampleList::check(&sheet, keeps, &present)?;
-    let matches_nobody =
-        keeps && is_sheet && missing.len() == sheet.table.len() && !frame.is_stream;
-    if !missing.is_empty() && (matches_nobody || !ignores_missing) {
-        let remedy = if matches_nobody {
-            "The sheet matches nobody"
-        } else {
-            "To pass over them, set ignore_missing"
-        };
-        return Err(Error::request(format!(
-            "{transformer} names samples that no row has: {}. {remedy}.",
-            some_of(&missing)
-        )));
-    }
-
+    let (list, present) = match checked(frame, (&sheet, is_sheet), keeps, ignores_missing)? {
+        Ok(checked) => checked,
+        Err(question) => return Ok(question),
+    };
     let columns = stored_names::removed(frame.columns, &present)?;
     let frame = &Frame { columns: &columns, ..*frame };
     let select = frame.fields().map(|field| {
@@ -79,6 +44,53 @@ pub fn subset(frame: &Frame, options: &RawOptions, keeps: bool) -> Result<Plan> 
         steps.extend(recounting(frame, false)?);
     }
     Ok(Plan::Steps(steps))
+}
+
+/// The list, and some or all of the frame's samples. The inner error is a question for the rows.
+pub fn checked(
+    frame: &Frame,
+    (sheet, is_sheet): (&Sheet, bool),
+    keeps: bool,
+    ignores_missing: bool,
+) -> Result<std::result::Result<(SampleList, SampleTable), Plan>> {
+    let transformer = frame.transformer;
+    if keeps && sheet.table.is_empty() && sheet.other_lines.is_empty() {
+        return Err(Error::request(format!(
+            "The option samples of {transformer} names no sample."
+        )));
+    }
+    let present = SampleTable::of(frame.answers.last().into_iter().flatten())?;
+    let is_settled = SampleList::are_all_among(sheet, &present);
+    match frame.answers.len() {
+        _ if frame.is_stream && !is_settled && !ignores_missing => {
+            return Err(Error::request(format!(
+                "{transformer} cannot check the names against a stream: set ignore_missing."
+            )));
+        }
+        _ if frame.is_stream => {}
+        // One row mostly has every sample, and then the others need not be read.
+        0 => {
+            return Ok(Err(Plan::Ask([vec![Step::Limit(1)], names_of_samples(frame)].concat())));
+        }
+        1 if !is_settled => return Ok(Err(Plan::Ask(names_of_samples(frame)))),
+        _ => {}
+    }
+    let (list, missing) = SampleList::check(sheet, keeps, &present)?;
+    let matches_nobody =
+        keeps && is_sheet && missing.len() == sheet.table.len() && !frame.is_stream;
+    if !missing.is_empty() && (matches_nobody || !ignores_missing) {
+        let remedy = if matches_nobody {
+            "The sheet matches nobody"
+        } else {
+            "To pass over them, set ignore_missing"
+        };
+        return Err(Error::request(format!(
+            "{transformer} names samples that no row has: {}. {remedy}.",
+            some_of(&missing)
+        )));
+    }
+
+    Ok(Ok((list, present)))
 }
 
 fn listed_samples(genotypes: Column, list: &SampleList, updates_info: bool) -> Result<Expr> {
@@ -113,6 +125,14 @@ pub fn names_of_samples(frame: &Frame) -> Vec<Step> {
         .concat()
 }
 
+/// For a transformer that tells samples apart, and needs all the rows.
+pub fn require_calls(frame: &Frame) -> Result<()> {
+    frame.require(&["contigName", "start"])?;
+    require_ids(frame)?;
+    frame.require_genotype_field("calls")?;
+    frame.refuse_stream()
+}
+
 pub fn require_ids(frame: &Frame) -> Result<()> {
     frame.require(&["genotypes"])?;
     let kind = frame.genotypes();
@@ -126,7 +146,7 @@ pub fn require_ids(frame: &Frame) -> Result<()> {
 }
 
 /// The option `samples`, and whether it was a file or a DataFrame.
-fn given(frame: &Frame, options: &RawOptions) -> Result<(Sheet, bool)> {
+pub fn given(frame: &Frame, options: &RawOptions) -> Result<(Sheet, bool)> {
     let needed = || {
         Error::request(format!(
             "{} needs samples: a list, a DataFrame or a path.",

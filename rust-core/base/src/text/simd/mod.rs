@@ -40,6 +40,23 @@ macro_rules! dispatched {
     };
 }
 
+/// Runs plain loops with the processor's wide instructions. They must be inlined into `work`.
+#[inline]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        if lanes::has_avx2() {
+            // SAFETY: the processor has every feature that `with_avx2` is compiled for.
+            return unsafe { with_avx2(work) };
+        }
+    }
+    work()
+}
+
 dispatched! {
     /// Finds the end of a line, counting its tabs and noting bytes outside ASCII on the way.
     scan_line = scan_line_with(text: &[u8]) -> LineScan

@@ -9,8 +9,8 @@ use firesteel_model::genotypes::record::{FieldType, Series, Span};
 
 use crate::kernel::strings;
 use crate::merge::genotypes::{Gathered, Pick};
-use crate::merge::places::NOBODY;
 use crate::merge::site::{Site, SiteColumns};
+use crate::samples::places::NOBODY;
 
 /// Stored tables are cut at these edges, so it must never change.
 pub const BIN_BASES: i64 = 1 << 14;

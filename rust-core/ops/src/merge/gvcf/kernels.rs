@@ -20,8 +20,8 @@ use super::stored::Stored;
 use crate::kernel::{PartitionKernel, Rows};
 use crate::merge::fields::Fields;
 use crate::merge::genotypes::Gathered;
-use crate::merge::places::{NOBODY, Places, nameless};
 use crate::merge::site::{Site, failed_at};
+use crate::samples::places::{NOBODY, Places, nameless};
 
 pub struct CutIntoBins {
     columns: RecordColumns,

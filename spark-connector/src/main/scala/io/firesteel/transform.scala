@@ -16,6 +16,10 @@ object transform {
     *   - `lift_over_variants` moves each row by `chain_file` to the assembly of `reference_file`,
     *     if `min_match_ratio` of its bases map, and adds `liftOverStatus`.
     *   - `sample_qc` gives one row for each sample, with its counts and summaries.
+    *   - `variant_qc` adds each site's counts as `qc`, and with `by` those of each group in a
+    *     sheet.
+    *   - `impute_sex`, `kinship`, `mendel_errors` and `pca` check sex, relatives and ancestry.
+    *     `ld_prune` keeps sites that are nearly independent.
     *   - `keep_samples` and `remove_samples` give the rows with only, or without, `samples`: names,
     *     a path or a DataFrame. They count AC, AN and AF again, unless `update_info` is false. A
     *     name that no row has is an error, unless `ignore_missing` is true.

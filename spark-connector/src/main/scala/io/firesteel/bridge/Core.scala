@@ -46,6 +46,6 @@ private[firesteel] object Core {
     .toMap
 
   /** Those of a DataFrame of samples that a transformer has a use for. */
-  def sheetColumns(titles: Seq[String]): Seq[String] =
-    Json.strings(request.ask("sheetColumns", null, "titles" -> titles))
+  def sheetColumns(titles: Seq[String], named: Seq[String]): Seq[String] =
+    Json.strings(request.ask("sheetColumns", null, "titles" -> titles, "named" -> named))
 }

@@ -1,12 +1,18 @@
 package io.firesteel.bridge
 
+import com.fasterxml.jackson.core.{JsonFactoryBuilder, StreamReadConstraints}
 import com.fasterxml.jackson.databind.{JsonNode, ObjectMapper}
 import com.fasterxml.jackson.databind.node.{ArrayNode, ObjectNode}
 import com.fasterxml.jackson.databind.util.RawValue
 
 /** Shorthand for the Jackson that Spark provides. */
 private[firesteel] object Json {
-  private val mapper = new ObjectMapper
+  private val mapper = new ObjectMapper(
+    // A plan's constant may have some numbers for each of a biobank's samples.
+    new JsonFactoryBuilder()
+      .streamReadConstraints(StreamReadConstraints.builder.maxStringLength(Int.MaxValue).build)
+      .build
+  )
 
   def parse(bytes: Array[Byte]): JsonNode = mapper.readTree(bytes)
 

@@ -87,6 +87,7 @@ private final class Steps(first: DataFrame, right: DataFrame, arguments: Map[Str
       case "given" => arguments(body.get(0).asText)(body.get(1).asInt)
       case "literal" => F.lit(Json.value(body))
       case "field" => first.getField(body.get(1).asText)
+      case "among" => first.isin(Json.strings(body.get(1)): _*)
       case "cast" => first.cast(DataType.fromJson(body.get(1).toString))
       case "struct" => F.struct(columns(body, entry): _*)
       case "spark" => F.call_function(s"`${body.get(0).asText}`", columns(body.get(1), entry): _*)

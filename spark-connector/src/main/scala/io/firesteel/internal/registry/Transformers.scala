@@ -1,5 +1,8 @@
 package io.firesteel.internal.registry
 
+import scala.annotation.tailrec
+
+import com.fasterxml.jackson.databind.JsonNode
 import org.apache.spark.sql.{Column, DataFrame, Dataset, functions => F}
 
 import io.firesteel.bridge.{Core, Json, Request}
@@ -39,30 +42,32 @@ private[firesteel] object Transformers {
       steps: Steps,
       more: Seq[(String, Any)] = Nil
   ): DataFrame = {
+    val names = options.values.collect { case text: String => text }.toSeq
     val texts = options.toSeq.collect {
-      case (key, sheet: Dataset[_]) => Seq(key, collected(sheet.toDF()))
+      case (key, sheet: Dataset[_]) => Seq(key, collected(sheet.toDF(), names))
       case (key, items: Iterable[_]) => Seq(key, Json.text(items.map(_.toString)))
       case (key, items: Array[_]) => Seq(key, Json.text(items.toSeq.map(_.toString)))
       case (key, value) if value != null => Seq(key, value.toString)
     }
     val call = Seq("name" -> name, "options" -> texts) ++ described(df) ++ more
     val host = new HostIo(df.sparkSession, ReadOptions.none.access(df.sparkSession))
-    def finish(answers: Seq[Seq[String]]): DataFrame =
+    def answer(all: JsonNode) = steps.after(all, df).collect().toSeq.flatMap(_.getSeq[String](0))
+    @tailrec def finish(answers: Seq[Seq[String]]): DataFrame =
       Json.variant(
         Request("", Map.empty).plan("transform", host, call :+ ("answers" -> answers): _*)
       ) match {
         case ("steps", all) => steps.after(all, df)
-        case ("ask", all) =>
-          finish(answers :+ steps.after(all, df).collect().toSeq.flatMap(_.getSeq[String](0)))
+        case ("ask", all) => finish(answers :+ answer(all))
+        case ("pass", it) => finish(Seq(Json.strings(it.get("state")), answer(it.get("steps"))))
         case ("pipe", plan) => Pipe.run(df, plan)
         case _ => Pipe.cleanUp(df)
       }
     finish(Nil)
   }
 
-  /** A DataFrame of samples, as `samples/plan.rs` takes it. */
-  private def collected(sheet: DataFrame): String = {
-    val titles = Core.sheetColumns(sheet.columns.toSeq)
+  /** A DataFrame of samples, as `samples/plan.rs` takes it. Another option may name a column. */
+  private def collected(sheet: DataFrame, names: Seq[String]): String = {
+    val titles = Core.sheetColumns(sheet.columns.toSeq, names)
     val cells = F.to_json(F.array(titles.map(Columns.named(_).cast("string")): _*))
     val rows = if (titles.isEmpty) Nil else sheet.select(cells).collect().toSeq.map(_.getString(0))
     Json.text(Json.obj("titles" -> titles, "rows" -> rows.map(Json.raw)))

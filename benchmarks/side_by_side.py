@@ -1,0 +1,30 @@
+"""Timing a few jobs in turn, for the benchmarks that print their own tables."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable
+
+Jobs = dict[str, Callable[[], object]]
+TITLES = "| Job | Seconds | Beside | Seconds | Ratio |\n| --- | ---: | --- | ---: | ---: |"
+
+
+def timed(jobs: Jobs, runs: int, warm_ups: int = 2) -> dict[str, float]:
+    """The jobs take turns. Gives each one's median seconds."""
+    seconds: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(warm_ups + runs):
+        for name, job in jobs.items():
+            began = time.perf_counter()
+            job()
+            seconds[name].append(time.perf_counter() - began)
+    return {name: statistics.median(each[warm_ups:]) for name, each in seconds.items()}
+
+
+def report(job: str, ours: float, other: str, theirs: float) -> None:
+    print(f"| {job} | {ours:.2f} | {other} | {theirs:.2f} | {theirs / ours:.2f} |", flush=True)
+
+
+def require_same(what: str, ours: int, theirs: int) -> None:
+    if ours != theirs:
+        raise ValueError(f"The answers differ: {ours} {what}, and {theirs}")
