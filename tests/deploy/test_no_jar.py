@@ -227,6 +227,32 @@ def test_a_stream_reads_each_file_once_across_restarts(spark, tmp_path):
     assert (last["version"], len(last["files"])) == (1, 3 * 8)
 
 
+def test_a_later_file_with_a_new_tag_is_not_read_without_it(spark, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    (folder / "a.gff").write_text(gff("a"))
+    stream, frame = spark.readStream.load(str(folder), "gff"), spark.read.load(str(folder), "gff")
+    few = spark.read.load(str(folder), "gff", columns="ID")
+    assert values(frame, "ID") == ["a"]
+    writer = stream.writeStream.option("checkpointLocation", str(tmp_path / "checkpoint"))
+    query = writer.start(str(tmp_path / "out"))
+    query.processAllAvailable()
+    (tmp_path / "b.gff").write_text(gff("b;late=7"))
+    (tmp_path / "b.gff").rename(folder / "b.gff")
+    for read in (frame.collect, lambda: query.awaitTermination(120)):
+        with pytest.raises(Exception, match=r"b\.gff came after .* column `late`"):
+            read()
+    assert sorted(values(few, "ID")) == ["a", "b"]
+
+
+def test_overwrite_leaves_no_old_contig_among_the_new(spark, tmp_path):
+    target, rows = f"{tmp_path}/chr{{contig}}.pgen", spark.read.load(str(VARIANTS), "vcf")
+    rows.write.save(target, "pgen", "overwrite")
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(Exception, match=r"overwrite would leave .*chr2\.pgen"):
+        rows.where("contigName = 'chr1'").write.save(target, "pgen", "overwrite", sampleIds="S1")
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
 def test_no_two_reads_get_one_id_after_a_file_is_removed_between_runs(spark, tmp_path):
     def run(name):
         shutil.copy(DATA / "reads.fastq", tmp_path / "in" / name)

@@ -57,6 +57,11 @@ class Table:
             raise FileNotFoundError(listing.nothing_found)
         return list(fields)
 
+    def check_late(self, fields: Sequence[Field], late: list[File]) -> None:
+        """Fails if `fields`, which were inferred without these files, would lose some of them."""
+        if late:
+            self._plan(replace(self.request, schema=fields), "lateFiles", late, {})
+
     def selected(self, fields: Sequence[Field]) -> list[Field]:
         if self.options.text("columns") is None:
             return list(fields)

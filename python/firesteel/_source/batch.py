@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from pyspark.sql.datasource import DataSourceReader, InputPartition
@@ -10,16 +10,25 @@ from pyspark.sql.datasource import DataSourceReader, InputPartition
 from firesteel._reading.core import Field
 from firesteel._reading.files import File, Listing, folder_keys, numbered
 from firesteel._reading.scan import Scan
+from firesteel._reading.stores import Entry
 from firesteel._reading.table import Table
 
 
 class Query:
     """What a batch read and a stream share. Each partition carries only its own files."""
 
-    def __init__(self, table: Table, fields: Sequence[Field], columns: Sequence[Field]) -> None:
-        self.table, self._fields, self._columns = table, fields, columns
+    def __init__(
+        self, table: Table, fields: Sequence[Field] | None, columns: Sequence[Field]
+    ) -> None:
+        """`fields` are those that were inferred, unless the user gave a schema."""
+        self.table, self._fields, self._columns = table, fields or columns, columns
+        self._is_all_inferred = fields is not None and len(fields) == len(columns)
 
-    def partitions(self, listing: Listing) -> list[InputPartition]:
+    def partitions(self, listing: Listing, loaded: Collection[Entry]) -> list[InputPartition]:
+        """`loaded` are the files that inference saw."""
+        if self._is_all_inferred:
+            late = [file for file in listing.files if file.entry not in loaded]
+            self.table.check_late(self._fields, late)
         keys = folder_keys(listing.files)
         tasks = self._scan(keys).tasks(listing, {}) if listing.files else []
         return [InputPartition((keys, splits)) for splits in tasks or [[]]]
@@ -63,7 +72,7 @@ class Reader(DataSourceReader):
         present = {file.entry.name for file in listing.files}
         gone = [file for file in self._loaded if file.entry.name not in present]
         listing = listing._replace(files=[*listing.files, *gone])
-        *others, last = self._query.partitions(listing)
+        *others, last = self._query.partitions(listing, {file.entry for file in self._loaded})
         return [*others, _Last(last, listing)]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
@@ -74,5 +83,5 @@ class Reader(DataSourceReader):
                 late = now._replace(
                     files=numbered(new, partition.bytes_listed), is_whole_input=False
                 )
-                for more in self._query.partitions(late):
+                for more in self._query.partitions(late, ()):
                     yield from self._query.read(more)

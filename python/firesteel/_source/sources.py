@@ -56,8 +56,8 @@ class Source(DataSource):
         try:
             from firesteel._source.limited_stream import LimitedStream
         except ImportError:
-            return StreamWithNoLimit(self._query(schema))
-        return LimitedStream(self._query(schema))
+            return StreamWithNoLimit(self._query(schema), self._loaded)
+        return LimitedStream(self._query(schema), self._loaded)
 
     def writer(self, schema: StructType, overwrite: bool) -> Writer:
         return Writer(self.name(), Options(self.options), schema.jsonValue()["fields"], overwrite)
@@ -76,7 +76,7 @@ class Source(DataSource):
         table, columns = self._table(), schema.jsonValue()["fields"]
         if self._fields is None:
             _check_given(table, columns)
-        return Query(table, self._fields or columns, columns)
+        return Query(table, self._fields, columns)
 
 
 class VCFDataSource(Source):

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import base64
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pyspark.sql.datasource import DataSourceStreamReader, InputPartition
@@ -48,9 +48,13 @@ class Offset(NamedTuple):
 
 
 class Stream(DataSourceStreamReader):
-    def __init__(self, query: Query) -> None:
-        self._query = query
+    def __init__(self, query: Query, loaded: Sequence[File]) -> None:
+        self._query, self._loaded = query, {file.entry for file in loaded}
         self._most_files = int(query.table.options.text("maxFilesPerTrigger") or 0) or None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """No task needs the list of all files."""
+        return vars(self) | {"_loaded": set()}
 
     def initialOffset(self) -> dict[str, Any]:
         return Offset(frozenset(), 0).stored()
@@ -74,7 +78,8 @@ class Stream(DataSourceStreamReader):
                 "the ids of earlier ones. Leave id out with the option columns, or give a new "
                 "checkpointLocation. With the jar, or from Spark 4.2, read files may be removed."
             )
-        return self._query.partitions(Listing(numbered(files, before.bytes_read), {}, "", False))
+        batch = Listing(numbered(files, before.bytes_read), {}, "", False)
+        return self._query.partitions(batch, self._loaded)
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
         return self._query.read(partition)
@@ -100,8 +105,8 @@ class Stream(DataSourceStreamReader):
 class StreamWithNoLimit(Stream):
     """For a Spark that does not say where a batch starts until it has asked where it ends."""
 
-    def __init__(self, query: Query) -> None:
-        super().__init__(query)
+    def __init__(self, query: Query, loaded: Sequence[File]) -> None:
+        super().__init__(query, loaded)
         if self._most_files:
             raise ValueError("maxFilesPerTrigger needs the jar, or Spark 4.2 or later.")
         self._latest = Offset(frozenset(), 0)

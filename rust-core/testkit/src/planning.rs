@@ -43,6 +43,7 @@ fn plan_all(
 ) -> Result<()> {
     let Some(read) = store.reads(format, path, options.clone())?.pop() else { return Ok(()) };
     store.tasks(format, path, options)?;
+    let _ = store.check_late(&read, "/genes.*");
     let (request, mut answers) = (json!({"format": "", "options": {}}), Vec::new());
     let (columns, options) = (&read.request["schema"], Vec::from_iter(pairs(its_options)));
     let right = name.ends_with("join").then(|| json!({"columns": columns, "isStream": false}));

@@ -56,6 +56,13 @@ impl Store {
         self.plan(&request, json!({"tasks": step}))
     }
 
+    /// Checks the files at `path` against a read that was planned without them.
+    pub fn check_late(&mut self, read: &Read, path: &str) -> Result<()> {
+        let list = json!({"list": {"paths": [path], "mustExist": true}});
+        let files = self.plan(&read.request, list)?["files"].take();
+        self.plan(&read.request, json!({"lateFiles": {"files": files, "settings": {}}})).map(drop)
+    }
+
     /// The rows of a read that merges its files, through the tasks that the planner makes.
     pub fn merged(&mut self, path: &str, options: Value, as_arrow: bool) -> Result<Vec<Value>> {
         let tasks = self.tasks("vcf", path, options.clone())?["tasks"].take();

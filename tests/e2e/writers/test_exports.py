@@ -64,6 +64,22 @@ def test_the_files_all_appear_or_none(cohort, tmp_path):
         cohort.write.save(f"{out}/{{contig}}/a.pgen", "pgen", singleFile=True)
 
 
+@pytest.mark.parametrize(("kind", "extension"), FILES)
+def test_overwrite_leaves_no_old_contig_among_the_new(cohort, tmp_path, kind, extension):
+    out = tmp_path / "out"
+    target = f"{out}/c[1]{{contig}}.{extension}"
+    cohort.write.save(target, kind)
+    (out / f"other.{extension}").write_text("someone's own")
+    before = contents(out)
+    for fewer in (cohort.where("contigName = 'chr2'"), cohort.where("start < 0")):
+        with pytest.raises(Exception, match=r"overwrite would leave .*c\[1\][2X]\."):
+            fewer.write.save(target, kind, "overwrite", sampleIds="A")
+        assert contents(out) == before
+    cohort.write.save(target, kind, "overwrite", sampleIds="A")
+    assert contents(out).keys() == before.keys()
+    assert contents(out) != before
+
+
 @pytest.mark.parametrize("options", [{}, {"sampleIds": "A,B"}])
 def test_all_the_files_have_all_the_samples(spark, cohort, tmp_path, options):
     only_a = F.when(cohort.contigName == "chrX", F.slice("genotypes", 1, 1))

@@ -10,6 +10,7 @@ mod folder_values;
 mod folders;
 mod glob;
 mod host;
+mod late_files;
 mod listing;
 mod literals;
 mod merging;

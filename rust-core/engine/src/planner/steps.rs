@@ -18,8 +18,8 @@ use super::people::ForTransformers;
 use super::read::Read;
 use super::tasks::{Planner, Sizes};
 use super::{
-    absent_contigs, binding, folder_values, merging, opening, sample_source, schema, selection,
-    writing,
+    absent_contigs, binding, folder_values, late_files, merging, opening, sample_source, schema,
+    selection, writing,
 };
 use crate::merging::Merging;
 
@@ -44,6 +44,11 @@ enum Step {
         files: Vec<File>,
         settings: RawOptions,
         may_be_empty: bool,
+    },
+    /// Checks files that the request's schema was inferred without.
+    LateFiles {
+        files: Vec<File>,
+        settings: RawOptions,
     },
     /// What the option `columns` keeps of the request's schema.
     Select {},
@@ -114,6 +119,9 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             sample_source::add(&mut read, &paths, &files, host)?;
             json!(schema::of(&read, &files, &settings, may_be_empty, host)?)
         }
+        Step::LateFiles { files, settings } => {
+            json!(late_files::check(&read, &files, &settings, host)?)
+        }
         Step::Select {} => json!(selection::of(read.schema, &read.options)?),
         Step::Tasks { files, indexes, settings, is_estimate, is_whole_input } => {
             let sizes = Sizes::new(&read.options, &settings)?;
@@ -138,7 +146,7 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
         Step::Transform(call) => json!(call.plan(&ForTransformers(RefCell::new(host)))?),
         Step::People { target, others } => json!(writing::people(&read, &target, &others, host)?),
         Step::Begin { output } => output.begin(host)?,
-        Step::Targets { output, contigs } => json!(output.targets(&contigs)?),
+        Step::Targets { output, contigs } => json!(output.targets(&contigs, host)?),
         Step::Commit { output, staged } => output.commit(staged, host)?,
         Step::Discard { output, is_new } => output.discard(is_new, host)?,
         Step::FolderValues { file } => json!(folder_values::of(&file, &read.schema)?),

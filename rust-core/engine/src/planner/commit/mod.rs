@@ -1,5 +1,6 @@
 //! How what a write's tasks have staged comes into view. A write that fails leaves what was there.
 
+mod by_contig;
 mod contents;
 mod folder;
 pub mod markers;

@@ -8,7 +8,7 @@ use crate::planner::host::{Entry, HostIo};
 
 /// Gives the file of the set that is taken, if one is.
 pub fn check(output: &Output, host: &mut HostIo) -> Result<Option<String>> {
-    let existing = Vec::from_iter(host.find(&set_at_target(output))?.into_iter().flatten());
+    let existing = Vec::from_iter(host.find(&output.set_at(&output.target))?.into_iter().flatten());
     if output.mode != Mode::Overwrite {
         return existing.first().map(|entry| taken(output, &entry.path)).transpose();
     }
@@ -54,9 +54,7 @@ fn place(
     host: &mut HostIo,
 ) -> Result<Option<String>> {
     let (target, mut set) = (&output.target, output.moves(file, &output.target));
-    let mut old = set_at_target(output);
-    let indexes =
-        Vec::from_iter(output.names.stale_suffixes.iter().map(|it| format!("{target}.{it}")));
+    let (mut old, indexes) = (output.set_at(target), output.old_indexes_of(target));
     let checksums = old.iter().chain(&indexes).map(|path| {
         let (folder, name) = split_name(path);
         format!("{folder}/.{name}.crc")
@@ -97,10 +95,6 @@ fn renew_index(output: &Output, host: &mut HostIo) -> Result<()> {
         host.rename(&[(aside, index)])?;
     }
     Ok(())
-}
-
-fn set_at_target(output: &Output) -> Vec<String> {
-    [vec![output.target.clone()], output.companions_of(&output.target)].concat()
 }
 
 /// Starts the name of a file that is being replaced. It outlasts the staging folder.

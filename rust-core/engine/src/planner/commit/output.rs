@@ -1,11 +1,5 @@
 //! Where one write goes, and the names of its files.
 
-use std::collections::BTreeMap;
-
-use firesteel_base::error::excerpt;
-use firesteel_base::{Error, Result};
-use firesteel_io::contract::CONTIG_MARK;
-use firesteel_model::site::chromosome::without_prefix;
 use serde::Deserialize;
 
 use super::markers;
@@ -50,29 +44,6 @@ impl Output {
         markers::staging(within, &self.id)
     }
 
-    /// The path of each of these contigs' files. A target that is for all contigs gives itself.
-    pub fn targets(&self, contigs: &[String]) -> Result<Vec<String>> {
-        let mut taken = BTreeMap::new();
-        let target = |contig| {
-            let bare = String::from_utf8_lossy(without_prefix(String::as_bytes(contig)));
-            let target = self.target.replace(CONTIG_MARK, &bare);
-            let is_unfit = |it: char| it.is_control() || "/\\".contains(it);
-            let cause = match taken.insert(target.to_lowercase(), contig) {
-                _ if !self.target.contains(CONTIG_MARK) => return Ok(target),
-                _ if bare.trim_matches('.').is_empty() || bare.contains(is_unfit) => {
-                    "cannot be part of a file's name".into()
-                }
-                Some(other) => format!("would have the same file as {other}"),
-                None => return Ok(target),
-            };
-            Err(Error::request(format!(
-                "The contig {} {cause}: use rename_contigs first",
-                excerpt(contig.as_bytes())
-            )))
-        };
-        contigs.iter().map(target).collect()
-    }
-
     pub fn mark(&self) -> String {
         markers::mark(&self.staging())
     }
@@ -80,6 +51,16 @@ impl Output {
     pub fn companions_of(&self, file: &str) -> Vec<String> {
         let stem = file.strip_suffix(&self.names.extension).unwrap_or(file);
         self.names.companions.iter().map(|extension| format!("{stem}{extension}")).collect()
+    }
+
+    /// A file and its companions.
+    pub fn set_at(&self, file: &str) -> Vec<String> {
+        [vec![file.into()], self.companions_of(file)].concat()
+    }
+
+    /// Every index that some program may have made of a file.
+    pub fn old_indexes_of(&self, file: &str) -> Vec<String> {
+        self.names.stale_suffixes.iter().map(|suffix| format!("{file}.{suffix}")).collect()
     }
 
     pub fn index_of(&self, file: &str) -> Option<String> {

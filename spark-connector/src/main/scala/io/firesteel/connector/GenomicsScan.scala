@@ -58,7 +58,14 @@ private[firesteel] final case class GenomicsScan(
   private lazy val request = fileSet.request.copy(schema = table.fields, filter = filter)
   private lazy val chosen = fileSet.files.filter(fileFilter.mayMatch(filters))
   private lazy val partitions =
-    placed(fileSet.tasks(request, chosen), fileSet.folderKeys)
+    placed(fileSet.tasks(request, checked(chosen)), fileSet.folderKeys)
+
+  /** Only a query of whole records would miss a column that the table lacks. */
+  private def checked(files: Vector[InputFile]): Vector[InputFile] = {
+    val isWhole = table.allColumns.forall(it => columns.fieldNames.contains(it.name))
+    if (isWhole) fileSet.checkLate(request, table.lateAmong(files))
+    files
+  }
 
   /** Spark may share a scan between two places in a plan, so these serve only its next batch. */
   private val runtimeFilters = ThreadLocal.withInitial[Seq[Filter]](() => Nil)
@@ -92,7 +99,10 @@ private[firesteel] final case class GenomicsScan(
   }
 
   override def tasksFor(files: Vector[InputFile]): Array[InputPartition] =
-    placed(fileSet.tasksOfBatch(request, files), fileSet.folderKeys ++ FileSet.folderKeys(files))
+    placed(
+      fileSet.tasksOfBatch(request, checked(files)),
+      fileSet.folderKeys ++ FileSet.folderKeys(files)
+    )
 
   /** Spark 4.0 and 4.1 expect `_metadata` after a stream's columns if the query uses it, and never
     * say whether it does. They pass over a last column that they do not expect.

@@ -1,5 +1,6 @@
 package io.firesteel.connector
 
+import java.io.FileNotFoundException
 import java.util.function.Supplier
 
 import org.apache.spark.sql.SparkSession
@@ -8,7 +9,7 @@ import org.apache.spark.sql.connector.read.ScanBuilder
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
-import io.firesteel.bridge.{Fields, Request}
+import io.firesteel.bridge.{Fields, InputFile, Request}
 import io.firesteel.files.{FileSet, ReadOptions, RowOrder}
 import io.firesteel.reader.FileMetadata
 
@@ -19,13 +20,16 @@ import io.firesteel.reader.FileMetadata
   *   before the option `columns` picks among them
   * @param loaded
   *   the files of a `load()`. With none, each query lists them anew
+  * @param inferredFrom
+  *   none, if the schema is the user's or a catalog's
   */
 private[firesteel] final class GenomicsTable private (
     val spark: SparkSession,
     val format: String,
     val options: ReadOptions,
     val allColumns: StructType,
-    @volatile private var loaded: Option[FileSet]
+    @volatile private var loaded: Option[FileSet],
+    inferredFrom: Option[Vector[InputFile]]
 ) extends Table
     with SupportsRead
     with RowOrder
@@ -42,7 +46,15 @@ private[firesteel] final class GenomicsTable private (
   def refresh(): Unit = loaded = loaded.map(_ => new FileSet(spark, format, options))
 
   def listingForEachQuery: GenomicsTable =
-    new GenomicsTable(spark, format, options, allColumns, None)
+    new GenomicsTable(spark, format, options, allColumns, None, inferredFrom)
+
+  /** Those of the files that inference has not seen as they are now. */
+  def lateAmong(files: Vector[InputFile]): Vector[InputFile] =
+    if (inferredFrom.isEmpty) Vector.empty else files.filterNot(it => inferred(stamp(it)))
+
+  private def stamp(file: InputFile) = (file.name, file.size, file.modified)
+
+  private lazy val inferred = inferredFrom.getOrElse(Vector.empty).map(stamp).toSet
 
   override def isOneSequence: Boolean =
     loaded.exists(it => it.description.mergesFiles || it.files.length == 1)
@@ -62,7 +74,8 @@ private[firesteel] final class GenomicsTable private (
   override def newScanBuilder(queryOptions: CaseInsensitiveStringMap): ScanBuilder = {
     val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))
     val table =
-      if (all eq options) this else new GenomicsTable(spark, format, all, allColumns, None)
+      if (all eq options) this
+      else new GenomicsTable(spark, format, all, allColumns, None, inferredFrom)
     new GenomicsScanBuilder(table.scan)
   }
 
@@ -101,7 +114,12 @@ private[firesteel] object GenomicsTable {
       mayBeGone: Boolean = false
   ): GenomicsTable = {
     val found = new FileSet(spark, format, options)
-    new GenomicsTable(spark, format, options, found.schema(schema, mayBeGone), Some(found))
+    val files =
+      try found.files
+      catch { case _: FileNotFoundException if mayBeGone => Vector.empty }
+    val columns = found.schema(schema, files, mayBeGone)
+    val inferredFrom = Some(files).filter(_ => schema.isEmpty)
+    new GenomicsTable(spark, format, options, columns, Some(found), inferredFrom)
   }
 
   /** A table whose schema a catalog holds. Nothing is checked or listed until it is scanned: Spark
@@ -113,5 +131,5 @@ private[firesteel] object GenomicsTable {
       options: ReadOptions,
       schema: StructType
   ): GenomicsTable =
-    new GenomicsTable(spark, format, options, Fields.nullable(schema), None)
+    new GenomicsTable(spark, format, options, Fields.nullable(schema), None, None)
 }

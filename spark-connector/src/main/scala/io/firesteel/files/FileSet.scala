@@ -44,10 +44,7 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
     * @param mayBeGone
     *   whether finding nothing fails only a scan, so that a table can be described or moved
     */
-  def schema(named: StructType, mayBeGone: Boolean): StructType = {
-    val found =
-      try files
-      catch { case _: FileNotFoundException if mayBeGone => Vector.empty }
+  def schema(named: StructType, found: Vector[InputFile], mayBeGone: Boolean): StructType = {
     val arguments =
       Seq(
         "paths" -> options.paths,
@@ -58,6 +55,13 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
     val fields = request.copy(schema = new Fields(named)).plan("schema", hostIo, arguments: _*)
     if (fields.isNull) throw nothingFound
     FileSet.struct(fields)
+  }
+
+  /** Fails if the scan's schema, which was inferred without these files, would lose some of them.
+    */
+  def checkLate(scan: Request, late: Vector[InputFile]): Unit = if (late.nonEmpty) {
+    val arguments = Seq("files" -> Json.raw(Json.text(late.map(_.json))), "settings" -> settings)
+    val _ = scan.plan("lateFiles", new HostIo(spark, access), arguments: _*)
   }
 
   def tasks(scan: Request, chosen: Vector[InputFile]): Seq[Seq[FileSplit]] =

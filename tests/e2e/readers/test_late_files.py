@@ -1,0 +1,88 @@
+"""Files that come after a schema was inferred lose nothing in silence."""
+
+import pytest
+
+from genomic_text import COLUMNS, gff
+
+DECLARED = '##{}=<ID={},Number=1,Type=Integer,Description="">\n'
+GTF = 'c\ts\tgene\t1\t9\t.\t+\t.\tgene_id "a";{}\n'
+
+
+def vcf(info="X", key="DP"):
+    header = DECLARED.format("INFO", info) + DECLARED.format("FORMAT", key)
+    return f"{header}{COLUMNS}\tFORMAT\tA\n1\t5\t.\tA\tC\t.\t.\t{info}=7\t{key}\t7\n"
+
+
+CASES = [
+    ("gff", {}, gff("a"), gff("b;late=7"), "late"),
+    ("gtf", {}, GTF.format(""), GTF.format(' late "7";'), "late"),
+    ("bed", {}, "c\t1\t5\n", "c\t1\t5\t7\n", "name"),
+    ("vcf", {}, vcf(), vcf(info="Y"), "INFO_Y"),
+    ("vcf", {}, vcf(), vcf(key="XQ"), "genotypes.XQ"),
+    ("vcf", {"layout": "packed"}, vcf(), vcf(key="XQ"), "genotypes.XQ"),
+]
+
+
+def drained(frame, tmp_path):
+    rows = []
+    writer = frame.writeStream.foreachBatch(lambda batch, _: rows.extend(batch.collect()))
+    query = writer.trigger(availableNow=True).start(checkpointLocation=str(tmp_path / "state"))
+    query.awaitTermination()
+    return rows
+
+
+@pytest.mark.parametrize(("kind", "options", "first", "later", "column"), CASES)
+def test_a_stream_stops_at_a_new_column_and_has_it_after_a_restart(
+    spark, write, tmp_path, kind, options, first, later, column
+):
+    def stream():
+        return spark.readStream.load(str(tmp_path / "in"), kind, **options)
+
+    write(f"in/a.{kind}", first)
+    narrow = stream()
+    write(f"in/b.{kind}", first)
+    assert len(drained(narrow, tmp_path)) == 2
+    for name, text in zip("cde", (first, later, first)):
+        write(f"in/{name}.{kind}", text)
+    with pytest.raises(Exception, match=rf"d\.{kind} came after .* column `{column}`"):
+        drained(narrow, tmp_path)
+    wide = stream()
+    assert wide.select(column).columns == [column.split(".")[-1]]
+    assert len(drained(wide, tmp_path)) == 3
+
+
+def view(spark, tmp_path, kind, options="", schema=""):
+    spark.sql(
+        f"CREATE OR REPLACE TEMPORARY VIEW late {schema} USING {kind} "
+        f"OPTIONS (path '{tmp_path}/in'{options})"
+    )
+    return lambda columns: spark.sql(f"SELECT {columns} FROM late").collect()
+
+
+def test_a_view_fails_only_a_query_of_whole_records(spark, write, tmp_path):
+    write("in/a.gff", gff("a"))
+    select = view(spark, tmp_path, "gff")
+    write("in/b.gff", gff("b").replace("ID", "id"))
+    assert len(select("*")) == 2
+    write("in/a.gff", gff("a;late=7"))
+    assert sorted(select("ID")) == [("a",), ("b",)]
+    with pytest.raises(Exception, match=r"a\.gff came after .* column `late`"):
+        select("*")
+
+
+@pytest.mark.parametrize(
+    "how", [{"schema": "(ID string)"}, {"options": ", validationStringency 'lenient'"}]
+)
+def test_a_schema_or_leniency_reads_on(spark, write, tmp_path, how):
+    write("in/a.gff", gff("a"))
+    select = view(spark, tmp_path, "gff", **how)
+    write("in/b.gff", gff("b;late=7"))
+    assert sorted(row.ID for row in select("*")) == ["a", "b"]
+
+
+def test_the_maps_of_other_keys_keep_new_ones(spark, write, tmp_path):
+    write("in/a.vcf", vcf())
+    select = view(spark, tmp_path, "vcf", ", undeclaredKeys 'keep'")
+    write("in/b.vcf", vcf("Y", "XQ"))
+    [row] = [row for row in select("*") if row.INFO_X is None]
+    assert (row.attributes, row.genotypes[0].otherFields) == ({"Y": "7"}, {"XQ": "7"})
