@@ -1,5 +1,7 @@
 //! A series made of some samples of others.
 
+use std::ops::Range;
+
 use firesteel_base::Result;
 
 use super::field_type::FieldType;
@@ -68,7 +70,14 @@ impl Series {
         for run in &picks.0 {
             let found = run.source.map(|source| sources[source].zip(starts[source].as_deref()));
             match (found, absent) {
-                (Some(Some((source, starts))), _) => self.append(source, starts, run)?,
+                (Some(Some((source, starts))), _) => {
+                    let (first, end) = (run.first, run.first + run.len);
+                    let items = match source.shared_length().map(|it| it.max(0) as usize) {
+                        Some(length) => first * length..end * length,
+                        None => starts[first]..starts[end],
+                    };
+                    self.append(source, first..end, items)?
+                }
                 (None, Some(items)) => {
                     self.push_lengths(items.len() as i64, run.len);
                     (0..run.len).for_each(|_| self.numbers.extend_from_slice(items));
@@ -85,7 +94,7 @@ impl Series {
         if other.samples == 0 {
             return Ok(());
         }
-        self.append(other, &other.starts(), &Run { source: None, first: 0, len: other.samples })
+        self.append(other, 0..other.samples, 0..other.item_count())
     }
 
     /// Where each sample's items start, and the last one's end. Empty if all share a length.
@@ -97,17 +106,14 @@ impl Series {
     }
 
     #[inline]
-    fn append(&mut self, source: &Self, starts: &[usize], run: &Run) -> Result<()> {
-        let end = run.first + run.len;
-        let items = if let Some(length) = source.shared_length() {
-            self.push_lengths(length, run.len);
-            run.first * length.max(0) as usize..end * length.max(0) as usize
+    fn append(&mut self, source: &Self, samples: Range<usize>, items: Range<usize>) -> Result<()> {
+        if let Some(length) = source.shared_length() {
+            self.push_lengths(length, samples.len());
         } else {
             self.spread_length();
-            self.lengths.extend_from_slice(&source.lengths[run.first..end]);
-            self.samples += run.len;
-            starts[run.first]..starts[end]
-        };
+            self.samples += samples.len();
+            self.lengths.extend_from_slice(&source.lengths[samples]);
+        }
         if !source.nulls.is_empty() {
             let before = |item: usize| source.nulls.partition_point(|&null| null < item as i64);
             let shift = self.item_count() as i64 - items.start as i64;

@@ -73,8 +73,8 @@ impl Bin {
             Gathered::gather(&[&self.genotypes], field, &picks, series)?;
         }
         self.reset(self.start + BIN_BASES, types);
-        for (series, kept) in self.genotypes.series.iter_mut().zip(&self.spare.series) {
-            series.extend(kept)?;
+        if !picks.is_empty() {
+            std::mem::swap(&mut self.genotypes, &mut self.spare);
         }
         reaching
             .into_iter()
