@@ -6,7 +6,7 @@ import sys
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
-from pyspark.sql.types import ArrayType, BinaryType, StructType
+from pyspark.sql.types import BinaryType, StructType
 
 from firesteel._display import GENOTYPE, SITE, Variants, is_of_variants
 from firesteel.functions import subset_struct, unpack_genotypes
@@ -22,19 +22,20 @@ def show(df: DataFrame, rows: int = 10, samples: int = 4) -> None:
     if min(rows, samples) < 0:
         raise ValueError("rows and samples cannot be negative.")
     kind = df.schema["genotypes"].dataType if "genotypes" in df.columns else None
+    is_packed = isinstance(kind, StructType) and all(it.dataType == BinaryType() for it in kind)
     if not is_of_variants(df.columns):
-        if isinstance(kind, StructType) and all(it.dataType == BinaryType() for it in kind):
+        if is_packed:
             df = df.limit(rows + 1).withColumn("genotypes", unpack_genotypes("genotypes"))
             df.withColumn("genotypes", F.slice("genotypes", 1, samples)).show(rows, truncate=80)
         else:
             df.show(rows)
         return
-    item = kind.elementType if isinstance(kind, ArrayType) else kind
+    item = kind if is_packed else getattr(kind, "elementType", None)
     fields = [it for it in GENOTYPE if isinstance(item, StructType) and it in item.names]
     site = [it for it in SITE if it in df.columns]
     if "calls" not in fields:
         first = df.select(*site).limit(rows + 1)
-    elif item is kind:
+    elif is_packed:
         first = df.select(*site, subset_struct("genotypes", *fields).alias("genotypes"))
         first = first.limit(rows + 1).withColumn("genotypes", unpack_genotypes("genotypes"))
     else:
