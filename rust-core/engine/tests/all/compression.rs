@@ -93,6 +93,18 @@ fn a_file_that_is_not_text_is_named_for_what_it_is() {
 }
 
 #[test]
+fn a_size_that_takes_in_an_equal_block_does_not_lose_it() {
+    let (name, bases) = (&b">a\n"[..], &b"ACGT\n"[..]);
+    let (start, len) = (bgzf([name]).len(), bgzf([bases]).len());
+    let end_marker = bgzf([]).len();
+    let mut file = bgzf([name, bases, bases]);
+    // The block's size, less one, follows its 16 other bytes of header.
+    file[start - end_marker + 16] += u8::try_from(len - end_marker).unwrap();
+    let error = Read::new("fasta", file).rows().unwrap_err().to_string();
+    assert!(error.contains("its size takes in the next block"), "{error}");
+}
+
+#[test]
 fn zero_bytes_are_padding_after_the_last_member_and_damage_before_it() {
     let expected = read("", &text()).rows().unwrap();
     for codec in CODECS.into_iter().chain(["lz4", "snappy"]) {

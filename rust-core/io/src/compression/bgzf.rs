@@ -51,6 +51,11 @@ pub fn inflate(
     let (deflated, trailer) = (block.get(header.header_len..))
         .and_then(<[u8]>::split_last_chunk::<TRAILER>)
         .ok_or("its size is impossible")?;
+    // The inflater ignores what follows its stream. A damaged size that takes in a later block with
+    // the same contents would pass that block's CRC, and lose it.
+    if memchr::memmem::find_iter(deflated, &MAGIC).any(|at| deflated[..at].ends_with(trailer)) {
+        return Err("its size takes in the next block");
+    }
     let trailer = u64::from_le_bytes(*trailer);
     let (checksum, len) = (trailer as u32, (trailer >> 32) as usize);
     let into = &mut into[..BLOCK_BYTES];
