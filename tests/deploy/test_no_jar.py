@@ -232,13 +232,14 @@ def test_a_later_file_with_a_new_tag_is_not_read_without_it(spark, tmp_path):
     (folder / "a.gff").write_text(gff("a"))
     stream, frame = spark.readStream.load(str(folder), "gff"), spark.read.load(str(folder), "gff")
     few = spark.read.load(str(folder), "gff", columns="ID")
-    assert values(frame, "ID") == ["a"]
+    whole = spark.read.load(str(folder), "gff", columns="start,end,ID")
+    assert values(frame, "ID") == values(whole, "ID") == ["a"]
     writer = stream.writeStream.option("checkpointLocation", str(tmp_path / "checkpoint"))
     query = writer.start(str(tmp_path / "out"))
     query.processAllAvailable()
     (tmp_path / "b.gff").write_text(gff("b;late=7"))
     (tmp_path / "b.gff").rename(folder / "b.gff")
-    for read in (frame.collect, lambda: query.awaitTermination(120)):
+    for read in (frame.collect, whole.collect, lambda: query.awaitTermination(120)):
         with pytest.raises(Exception, match=r"b\.gff came after .* column `late`"):
             read()
     assert sorted(values(few, "ID")) == ["a", "b"]

@@ -10,6 +10,7 @@ import firesteel
 import random_gvcfs
 import support
 from binary_files import bgen, bgen_block, bgi, plink
+from genomic_text import gff
 from leaks import files_with
 from support import HADOOP, LOOPBACK, SPARK_HOME, VARIANTS
 
@@ -252,6 +253,24 @@ def test_delta_table_gives_back_what_was_ingested(spark, tmp_path):
     consequence = rows[2].INFO_CSQ[0]
     assert consequence.Consequence == ["frameshift_variant", "splice_region_variant"]
     assert consequence.EXON.asDict() == {"rank": "1", "total": "3"}
+
+
+@pytest.mark.delta
+def test_a_table_in_deltas_catalog_loses_no_tag_of_a_later_file(spark, tmp_path):
+    (tmp_path / "a.gff").write_text(gff("a"))
+    spark.sql(f"CREATE TABLE late USING gff OPTIONS (path '{tmp_path}')")
+    try:
+        assert len(spark.table("late").collect()) == 1
+        (tmp_path / "b.gff").write_text(gff("b;late=7"))
+        spark.catalog.refreshTable("late")
+        # Spark 3.5 stores no inferred schema.
+        if spark.version.startswith("3."):
+            assert {row.late for row in spark.table("late").collect()} == {None, "7"}
+        else:
+            with pytest.raises(Exception, match=r"b\.gff came after .* column `late`"):
+                spark.table("late").collect()
+    finally:
+        spark.sql("DROP TABLE late")
 
 
 @pytest.mark.delta

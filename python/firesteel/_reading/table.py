@@ -57,10 +57,12 @@ class Table:
             raise FileNotFoundError(listing.nothing_found)
         return list(fields)
 
-    def check_late(self, fields: Sequence[Field], late: list[File]) -> None:
-        """Fails if `fields`, which were inferred without these files, would lose some of them."""
+    def check_late(
+        self, fields: Sequence[Field], columns: Sequence[Field], late: list[File]
+    ) -> None:
+        """Fails if a query of `columns` would miss one that only these files have."""
         if late:
-            self._plan(replace(self.request, schema=fields), "lateFiles", late, {})
+            self._plan(replace(self.request, schema=fields, columns=columns), "lateFiles", late, {})
 
     def selected(self, fields: Sequence[Field]) -> list[Field]:
         if self.options.text("columns") is None:

@@ -22,13 +22,13 @@ class Query:
     ) -> None:
         """`fields` are those that were inferred, unless the user gave a schema."""
         self.table, self._fields, self._columns = table, fields or columns, columns
-        self._is_all_inferred = fields is not None and len(fields) == len(columns)
+        self._is_inferred = fields is not None
 
     def partitions(self, listing: Listing, loaded: Collection[Entry]) -> list[InputPartition]:
         """`loaded` are the files that inference saw."""
-        if self._is_all_inferred:
+        if self._is_inferred:
             late = [file for file in listing.files if file.entry not in loaded]
-            self.table.check_late(self._fields, late)
+            self.table.check_late(self._fields, self._columns, late)
         keys = folder_keys(listing.files)
         tasks = self._scan(keys).tasks(listing, {}) if listing.files else []
         return [InputPartition((keys, splits)) for splits in tasks or [[]]]

@@ -59,15 +59,69 @@ def view(spark, tmp_path, kind, options="", schema=""):
     return lambda columns: spark.sql(f"SELECT {columns} FROM late").collect()
 
 
-def test_a_view_fails_only_a_query_of_whole_records(spark, write, tmp_path):
+def test_a_file_that_changes_is_late_too(spark, write, tmp_path):
     write("in/a.gff", gff("a"))
     select = view(spark, tmp_path, "gff")
     write("in/b.gff", gff("b").replace("ID", "id"))
     assert len(select("*")) == 2
     write("in/a.gff", gff("a;late=7"))
-    assert sorted(select("ID")) == [("a",), ("b",)]
     with pytest.raises(Exception, match=r"a\.gff came after .* column `late`"):
         select("*")
+
+
+SITE = "start, referenceAllele, alternateAlleles"
+
+
+@pytest.mark.parametrize(
+    ("case", "whole", "partial"),
+    [
+        (CASES[0], "start, end, ID", ["start, ID", "seqId, start, end"]),
+        (CASES[1], "start, end, gene_id", ["gene_id", "seqId, start, end"]),
+        (CASES[2], "start, end", ["contigName, start"]),
+        (CASES[3], f"{SITE}, INFO_X", ["start, INFO_X", f"{SITE}, genotypes"]),
+        (CASES[4], f"{SITE}, genotypes", [f"{SITE}, INFO_X", f"{SITE}, genotypes.sampleId"]),
+    ],
+)
+def test_only_a_query_of_the_site_and_of_every_key_fails(
+    spark, write, tmp_path, case, whole, partial
+):
+    kind, _, first, later, column = case
+    write(f"in/a.{kind}", first)
+    select = view(spark, tmp_path, kind)
+    write(f"in/b.{kind}", later)
+    assert [len(select(columns)) for columns in partial] == [2] * len(partial)
+    with pytest.raises(Exception, match=rf"b\.{kind} came after .* column `{column}`"):
+        select(whole)
+
+
+@pytest.mark.parametrize("case", CASES[:5])
+def test_a_catalogs_table_gets_the_column_or_fails_unless_its_columns_were_given(
+    spark, write, tmp_path, case
+):
+    kind, _, first, later, column = case
+    write(f"in/a.{kind}", first)
+    place = f"USING {kind} OPTIONS (path '{tmp_path}/in')"
+    loaded = spark.read.load(str(tmp_path / "in"), kind)
+    listed = ", ".join(f"`{name}` {type}" for name, type in loaded.dtypes)
+    try:
+        spark.sql(f"CREATE TABLE inferred {place}")
+        spark.sql(f"CREATE TABLE given ({listed}) {place}")
+        assert spark.table("inferred").schema == loaded.schema
+        assert spark.table("inferred").collect() == loaded.collect()
+        write(f"in/b.{kind}", later)
+        for name in ("inferred", "given"):
+            spark.catalog.refreshTable(name)
+        assert len(spark.table("given").collect()) == 2
+        assert spark.table("inferred").count() == 2
+        # Spark 3.5 stores no inferred schema.
+        if spark.version.startswith("3."):
+            assert len(spark.table("inferred").select(column).collect()) == 2
+        else:
+            with pytest.raises(Exception, match=rf"b\.{kind} came after .* column `{column}`"):
+                spark.table("inferred").collect()
+    finally:
+        for name in ("inferred", "given"):
+            spark.sql(f"DROP TABLE IF EXISTS {name}")
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,13 @@ impl Entry {
     }
 }
 
+/// For an error: the least of the paths, and how many others there are.
+pub fn first_and_more<'a>(entries: impl ExactSizeIterator<Item = &'a Entry>) -> Option<String> {
+    let count = entries.len();
+    let first = entries.map(|entry| &entry.path).min()?;
+    Some(if count == 1 { first.clone() } else { format!("{first} and {} more", count - 1) })
+}
+
 /// A question for [`firesteel_engine::answer`], with one file as its source.
 #[derive(Serialize)]
 pub struct FileQuery<'a> {

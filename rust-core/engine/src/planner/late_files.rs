@@ -6,36 +6,52 @@ use firesteel_base::{Error, Result};
 use firesteel_model::columns::COUNT_NOTE;
 
 use super::folders::File;
-use super::host::HostIo;
+use super::host::{HostIo, first_and_more};
 use super::read::{Read, is_same_name};
 use super::schema;
 
 /// Each holds the text of whatever has no field beside it.
 const FOR_OTHER_KEYS: [&str; 2] = ["attributes", "otherFields"];
 
+/// Names, from a column down to one of its fields.
+type Path = Vec<String>;
+
 /// The read's schema is the one that was inferred without these `files`.
 pub fn check(read: &Read, files: &[File], settings: &RawOptions, host: &mut HostIo) -> Result<()> {
     let stringency = Options::parse(&read.options)?.stringency;
-    if stringency == Stringency::Silent {
+    let table = schema::in_files(&read.schema, files, true);
+    if stringency == Stringency::Silent || !reads_sites(&table, &read.columns) {
         return Ok(());
     }
-    let mut lost_in = |files: &[File]| -> Result<Vec<String>> {
+    let mut needed_by = |files: &[File]| -> Result<Vec<Field>> {
         let needed = schema::of(&read.with_schema(Vec::new()), files, settings, true, host)?;
-        Ok(lacking(&read.schema, &schema::in_files(&needed.unwrap_or_default(), files, false)))
+        Ok(schema::in_files(&needed.unwrap_or_default(), files, false))
     };
-    let (mut suspects, mut lost) = (files, lost_in(files)?);
-    while !lost.is_empty() && suspects.len() > 1 {
+    let whole = read_whole(&table, &read.columns, &needed_by(&[])?);
+    if whole.is_empty() {
+        return Ok(());
+    }
+    let mut lost_in = |files: &[File]| -> Result<Option<String>> {
+        let is_missed = |path: &Path| whole.iter().any(|it| it[..] == path[..path.len() - 1]);
+        Ok(lacking(&table, &needed_by(files)?).into_iter().find(is_missed).map(|it| it.join(".")))
+    };
+    let Some(mut column) = lost_in(files)? else { return Ok(()) };
+    let mut suspects = files;
+    while suspects.len() > 1 {
         let (first, second) = suspects.split_at(suspects.len() / 2);
-        (suspects, lost) = match lost_in(first)? {
-            none if none.is_empty() => (second, lost_in(second)?),
-            some => (first, some),
+        (suspects, column) = if let Some(lost) = lost_in(first)? {
+            (first, lost)
+        } else if let Some(lost) = lost_in(second)? {
+            (second, lost)
+        } else {
+            // Only the two halves together need it.
+            break;
         };
     }
-    let (Some(file), Some(column)) = (suspects.first(), lost.first()) else { return Ok(()) };
     let message = format!(
-        "{} came after the schema was inferred, and needs the column `{column}`, which the schema \
-         lacks. To get it, load the files again or restart the stream",
-        file.entry.path
+        "{} came after the schema was inferred, so the column `{column}` is missing. To get it, \
+         load the files again, restart the stream, or create the view or table again",
+        first_and_more(suspects.iter().map(|it| &it.entry)).unwrap_or_default()
     );
     if stringency == Stringency::Lenient {
         return host.warn(&message);
@@ -46,8 +62,31 @@ pub fn check(read: &Read, files: &[File], settings: &RawOptions, host: &mut Host
     )))
 }
 
-/// The path of each of the `needed` fields that the `table` has no place for.
-fn lacking(table: &[Field], needed: &[Field]) -> Vec<String> {
+/// Whether the query reads each record's position, and its alleles if it has any.
+fn reads_sites(table: &[Field], columns: &[Field]) -> bool {
+    let needed: &[&str] = match named(table, "referenceAllele") {
+        Some(_) => &["start", "referenceAllele", "alternateAlleles"],
+        None => &["start", "end"],
+    };
+    needed.iter().all(|name| named(table, name).is_none() || named(columns, name).is_some())
+}
+
+/// The structs of which the query reads every key, and so would miss a new one. The row's path is
+/// empty. The `fixed` fields are those of any file, and need not be read.
+fn read_whole(table: &[Field], columns: &[Field], fixed: &[Field]) -> Vec<Path> {
+    let is_read_or_fixed =
+        |it: &Field| named(columns, &it.name).or(named(fixed, &it.name)).is_some();
+    let mut paths = Vec::from_iter(table.iter().all(is_read_or_fixed).then(Path::new));
+    for field in table.iter().filter(|it| !fields_in(it).is_empty()) {
+        let Some(column) = named(columns, &field.name) else { continue };
+        let fixed = named(fixed, &field.name).map(fields_in).unwrap_or_default();
+        paths.extend(under(field, read_whole(fields_in(field), fields_in(column), fixed)));
+    }
+    paths
+}
+
+/// Each of the `needed` fields that the `table` has no place for.
+fn lacking(table: &[Field], needed: &[Field]) -> Vec<Path> {
     let is_for_others = |field: &Field| FOR_OTHER_KEYS.contains(&field.name.as_str());
     let keeps_others = table.iter().any(is_for_others);
     let of_field = |field: &Field| {
@@ -58,18 +97,24 @@ fn lacking(table: &[Field], needed: &[Field]) -> Vec<String> {
         match table.iter().find(is_it) {
             // A scan reports the values that would need that text, each with its line.
             None if keeps_others || is_for_others(field) => Vec::new(),
-            None => vec![field.name.clone()],
-            Some(found) => {
-                let inner = lacking(fields_in(&found.kind), fields_in(&field.kind));
-                inner.iter().map(|path| format!("{}.{path}", field.name)).collect()
-            }
+            None => vec![vec![field.name.clone()]],
+            Some(found) => under(found, lacking(fields_in(found), fields_in(field))),
         }
     };
     needed.iter().flat_map(of_field).collect()
 }
 
-fn fields_in(kind: &Type) -> &[Field] {
-    match kind {
+fn under(field: &Field, mut paths: Vec<Path>) -> Vec<Path> {
+    paths.iter_mut().for_each(|path| path.insert(0, field.name.clone()));
+    paths
+}
+
+fn named<'a>(fields: &'a [Field], name: &str) -> Option<&'a Field> {
+    fields.iter().find(|it| it.name == name)
+}
+
+fn fields_in(field: &Field) -> &[Field] {
+    match &field.kind {
         Type::Struct(fields) => fields,
         list => list.item_fields().unwrap_or_default(),
     }

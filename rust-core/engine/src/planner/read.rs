@@ -18,6 +18,9 @@ pub struct Read {
     pub format: String,
     pub options: RawOptions,
     pub schema: Vec<Field>,
+    /// What the query reads of it.
+    #[serde(skip_serializing)]
+    pub columns: Vec<Field>,
     filter: Option<Value>,
     has_variant: bool,
 }
@@ -30,7 +33,7 @@ impl Read {
     pub fn with_schema(&self, schema: Vec<Field>) -> Self {
         let Self { format, options, filter, has_variant, .. } = self;
         let (format, options, filter) = (format.clone(), options.clone(), filter.clone());
-        Self { format, options, schema, filter, has_variant: *has_variant }
+        Self { format, options, schema, columns: Vec::new(), filter, has_variant: *has_variant }
     }
 
     /// With no schema, no filter and no region.
@@ -45,7 +48,7 @@ impl Read {
     }
 
     pub fn request(&self) -> Result<Request> {
-        let Self { format, options, schema, filter, has_variant } = self.clone();
+        let Self { format, options, schema, filter, has_variant, .. } = self.clone();
         let filter = filter.map(serde_json::from_value).transpose().map_err(Error::request)?;
         let (columns, limit, batch_bytes) = (Vec::new(), None, None);
         Request {

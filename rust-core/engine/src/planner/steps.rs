@@ -45,7 +45,7 @@ enum Step {
         settings: RawOptions,
         may_be_empty: bool,
     },
-    /// Checks files that the request's schema was inferred without.
+    /// Checks files that the request's schema was inferred without, for a query of its columns.
     LateFiles {
         files: Vec<File>,
         settings: RawOptions,

@@ -9,7 +9,7 @@ use firesteel_model::site::chromosome::without_prefix;
 use glob::Pattern;
 
 use super::output::{Mode, Output, split_name};
-use crate::planner::host::HostIo;
+use crate::planner::host::{HostIo, first_and_more};
 
 impl Output {
     /// The path of each of these contigs' files. A target that is for all contigs gives itself.
@@ -57,13 +57,9 @@ impl Output {
             let is_hidden = name.starts_with('.') || entry.is_folder;
             !is_hidden && !replaced.contains(name) && patterns.iter().any(|it| it.matches(name))
         });
-        let Some(first) = left.iter().map(|entry| &entry.path).min() else { return Ok(()) };
-        let more = match left.len() {
-            1 => String::new(),
-            count => format!(" and {} more", count - 1),
-        };
+        let Some(left) = first_and_more(left.iter()) else { return Ok(()) };
         Err(Error::request(format!(
-            "{}: overwrite would leave {first}{more} among the new files, because no row is of \
+            "{}: overwrite would leave {left} among the new files, because no row is of \
              that contig. Remove those yourself, or write to another folder. To replace only one \
              contig's file, put that contig's name in place of {CONTIG_MARK}",
             self.target

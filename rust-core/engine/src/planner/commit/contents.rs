@@ -3,7 +3,7 @@
 use firesteel_base::{Error, Result};
 
 use super::markers;
-use crate::planner::host::{Entry, HostIo};
+use crate::planner::host::{Entry, HostIo, first_and_more};
 
 /// What Spark, Hadoop and the clouds' committers leave among parts.
 const SPARK_MARKERS: [&str; 10] = [
@@ -55,14 +55,10 @@ impl Contents {
     }
 
     pub fn refuse_foreign(&self, target: &str) -> Result<()> {
-        let Some(first) = self.foreign.iter().map(|entry| &entry.path).min() else { return Ok(()) };
-        let more = match self.foreign.len() {
-            1 => String::new(),
-            count => format!(" and {} more", count - 1),
-        };
+        let Some(foreign) = first_and_more(self.foreign.iter()) else { return Ok(()) };
         Err(Error::request(format!(
             "{target} holds more than the parts of a write, so overwrite does not replace it: it has \
-             {first}{more}. Write to another folder, or remove those yourself"
+             {foreign}. Write to another folder, or remove those yourself"
         )))
     }
 }

@@ -73,6 +73,7 @@ impl Bin {
             Gathered::gather(&[&self.genotypes], field, &picks, series)?;
         }
         self.reset(self.start + BIN_BASES, types);
+        // A series that was gathered from no picks may still hold a length.
         if !picks.is_empty() {
             std::mem::swap(&mut self.genotypes, &mut self.spare);
         }

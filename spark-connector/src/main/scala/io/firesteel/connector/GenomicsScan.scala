@@ -60,10 +60,8 @@ private[firesteel] final case class GenomicsScan(
   private lazy val partitions =
     placed(fileSet.tasks(request, checked(chosen)), fileSet.folderKeys)
 
-  /** Only a query of whole records would miss a column that the table lacks. */
   private def checked(files: Vector[InputFile]): Vector[InputFile] = {
-    val isWhole = table.allColumns.forall(it => columns.fieldNames.contains(it.name))
-    if (isWhole) fileSet.checkLate(request, table.lateAmong(files))
+    fileSet.checkLate(request.copy(columns = fieldsOf(columns)), files.filter(table.isLate))
     files
   }
 
@@ -113,14 +111,13 @@ private[firesteel] final case class GenomicsScan(
     else readers(columns)
 
   private def readers(wanted: StructType): PartitionReaderFactory = new ReaderFactory(
-    request.copy(
-      columns = if (wanted == table.allColumns) table.fields else Fields.forTasks(wanted),
-      limit = limit,
-      arrow = useArrow
-    ),
+    request.copy(columns = fieldsOf(wanted), limit = limit, arrow = useArrow),
     access,
     folders
   )
+
+  private def fieldsOf(wanted: StructType): Fields =
+    if (wanted == table.allColumns) table.fields else Fields.forTasks(wanted)
 
   private def placed(tasks: Seq[Seq[FileSplit]], folderKeys: Seq[String]): Array[InputPartition] =
     tasks

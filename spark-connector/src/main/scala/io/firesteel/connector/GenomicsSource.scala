@@ -41,7 +41,9 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     val table =
       GenomicsTable.load(SparkSession.active, format, ReadOptions(options.asCaseSensitiveMap))
     inferred = Some(table)
-    table.fullSchema
+    // The option `columns` is as much the user's choice as a list of columns is.
+    val isStored = SparkInternals.isDefiningTable && table.options.text("columns").isEmpty
+    if (isStored) InferredSchema.marked(table.fullSchema) else table.fullSchema
   }
 
   override def inferPartitioning(options: CaseInsensitiveStringMap): Array[Transform] =

@@ -20,8 +20,8 @@ import io.firesteel.reader.FileMetadata
   *   before the option `columns` picks among them
   * @param loaded
   *   the files of a `load()`. With none, each query lists them anew
-  * @param inferredFrom
-  *   none, if the schema is the user's or a catalog's
+  * @param isLate
+  *   whether the schema was inferred, and perhaps without the file as it is now
   */
 private[firesteel] final class GenomicsTable private (
     val spark: SparkSession,
@@ -29,7 +29,7 @@ private[firesteel] final class GenomicsTable private (
     val options: ReadOptions,
     val allColumns: StructType,
     @volatile private var loaded: Option[FileSet],
-    inferredFrom: Option[Vector[InputFile]]
+    val isLate: InputFile => Boolean
 ) extends Table
     with SupportsRead
     with RowOrder
@@ -46,15 +46,7 @@ private[firesteel] final class GenomicsTable private (
   def refresh(): Unit = loaded = loaded.map(_ => new FileSet(spark, format, options))
 
   def listingForEachQuery: GenomicsTable =
-    new GenomicsTable(spark, format, options, allColumns, None, inferredFrom)
-
-  /** Those of the files that inference has not seen as they are now. */
-  def lateAmong(files: Vector[InputFile]): Vector[InputFile] =
-    if (inferredFrom.isEmpty) Vector.empty else files.filterNot(it => inferred(stamp(it)))
-
-  private def stamp(file: InputFile) = (file.name, file.size, file.modified)
-
-  private lazy val inferred = inferredFrom.getOrElse(Vector.empty).map(stamp).toSet
+    new GenomicsTable(spark, format, options, allColumns, None, isLate)
 
   override def isOneSequence: Boolean =
     loaded.exists(it => it.description.mergesFiles || it.files.length == 1)
@@ -75,7 +67,7 @@ private[firesteel] final class GenomicsTable private (
     val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))
     val table =
       if (all eq options) this
-      else new GenomicsTable(spark, format, all, allColumns, None, inferredFrom)
+      else new GenomicsTable(spark, format, all, allColumns, None, isLate)
     new GenomicsScanBuilder(table.scan)
   }
 
@@ -117,9 +109,11 @@ private[firesteel] object GenomicsTable {
     val files =
       try found.files
       catch { case _: FileNotFoundException if mayBeGone => Vector.empty }
-    val columns = found.schema(schema, files, mayBeGone)
-    val inferredFrom = Some(files).filter(_ => schema.isEmpty)
-    new GenomicsTable(spark, format, options, columns, Some(found), inferredFrom)
+    val columns = found.schema(InferredSchema.unmarked(schema), files, mayBeGone)
+    val stamp = (file: InputFile) => (file.name, file.size, file.modified)
+    lazy val seen = files.map(stamp).toSet
+    val isLate = if (schema.isEmpty) (file: InputFile) => !seen(stamp(file)) else isLateFor(schema)
+    new GenomicsTable(spark, format, options, columns, Some(found), isLate)
   }
 
   /** A table whose schema a catalog holds. Nothing is checked or listed until it is scanned: Spark
@@ -130,6 +124,14 @@ private[firesteel] object GenomicsTable {
       format: String,
       options: ReadOptions,
       schema: StructType
-  ): GenomicsTable =
-    new GenomicsTable(spark, format, options, Fields.nullable(schema), None, None)
+  ): GenomicsTable = {
+    val columns = Fields.nullable(InferredSchema.unmarked(schema))
+    new GenomicsTable(spark, format, options, columns, None, isLateFor(schema))
+  }
+
+  /** A catalog does not keep which files its schema was inferred from. */
+  private def isLateFor(schema: StructType): InputFile => Boolean = {
+    val wasInferred = InferredSchema.isMarked(schema)
+    _ => wasInferred
+  }
 }

@@ -57,9 +57,8 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
     FileSet.struct(fields)
   }
 
-  /** Fails if the scan's schema, which was inferred without these files, would lose some of them.
-    */
-  def checkLate(scan: Request, late: Vector[InputFile]): Unit = if (late.nonEmpty) {
+  /** Fails if the scan would miss a column of these files, which inference has not seen. */
+  def checkLate(scan: => Request, late: Vector[InputFile]): Unit = if (late.nonEmpty) {
     val arguments = Seq("files" -> Json.raw(Json.text(late.map(_.json))), "settings" -> settings)
     val _ = scan.plan("lateFiles", new HostIo(spark, access), arguments: _*)
   }

@@ -62,6 +62,9 @@ private[firesteel] object SparkInternals {
   /** Whether this thread is running `CREATE TEMPORARY VIEW ... USING`. */
   def isCreatingView: Boolean = isRunning("CreateTempViewUsing")
 
+  /** Whether it is running `CREATE TABLE ... USING`, with no query. */
+  def isDefiningTable: Boolean = isRunning("CreateTableExec")
+
   def isCreatingTable: Boolean = isRunning("CreateDataSourceTableAsSelectCommand")
 
   /** The stack tells this with no call into Spark. */
