@@ -24,10 +24,19 @@ private[firesteel] object SaveParquet extends Rule[LogicalPlan] {
     )
   }(false)
 
-  override def apply(plan: LogicalPlan): LogicalPlan = plan match {
+  /** Another format's write must reach no private member. Ours cannot do without the rule once it
+    * is planned for it: Spark would delete the old files first.
+    */
+  override def apply(plan: LogicalPlan): LogicalPlan =
+    if (!isOurs(plan) || !isInActiveSession) plan
+    else Guard.feature("save firesteel-parquet", "Use the format parquet.")(handedOn(plan))
+
+  private def isOurs(plan: Product): Boolean =
+    plan.productIterator.exists(_.isInstanceOf[ParquetFiles])
+
+  private def handedOn(plan: LogicalPlan): LogicalPlan = plan match {
     case save: InsertIntoHadoopFsRelationCommand
-        if isNeeded && save.fileFormat.isInstanceOf[ParquetFiles] && save.fileIndex.isEmpty &&
-          save.catalogTable.isEmpty && !SparkInternals.isCreatingTable =>
+        if save.fileIndex.isEmpty && save.catalogTable.isEmpty && !SparkInternals.isCreatingTable =>
       SaveIntoDataSourceCommand(save.query, new ParquetSource, save.options, save.mode)
     case _ => plan
   }
