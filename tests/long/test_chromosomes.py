@@ -9,16 +9,18 @@ import pytest
 
 MB = 1_000_000
 
-# With `register`, the session has no extension, and Spark copies every row.
+# With `register`, the session has no extension. Spark copies a row to reorder its columns.
 JOB = """
 import sys, firesteel
 from pyspark.sql import SparkSession
 start, source, out = sys.argv[1:]
-if start == "register":
+if start != "session":
     spark = firesteel.register(SparkSession.builder.master("local[2]").getOrCreate())
 else:
     spark = firesteel.session()
 frame = spark.read.format("fasta").load(source)
+if start == "reorder":
+    frame = frame.select(*reversed(frame.columns))
 for kind, name in [("fasta", "copy.fasta"), ("firesteel-parquet", "table")]:
     try:
         frame.write.format(kind).option("singleFile", True).save(f"{out}/{name}")
@@ -46,7 +48,7 @@ def run(tmp_path, start, collector, lengths):
         ("session", "G1", [243 * MB, 252 * MB]),
         ("register", "G1", [243 * MB, 252 * MB]),
         # Together, these fit in the heap, but not in the part of it that takes long rows.
-        ("register", "Parallel", [120 * MB, 123 * MB]),
+        ("reorder", "Parallel", [120 * MB, 123 * MB]),
     ],
 )
 def test_a_genome_is_copied(tmp_path, start, collector, lengths):
@@ -61,6 +63,6 @@ def test_a_genome_is_copied(tmp_path, start, collector, lengths):
 def test_a_record_that_cannot_fit_is_refused_and_the_session_goes_on(
     tmp_path, collector, length, size
 ):
-    *refusals, lengths = run(tmp_path, "register", collector, [length])
+    *refusals, lengths = run(tmp_path, "reorder", collector, [length])
     assert len(refusals) == 2 and lengths == str([length])
     assert all(f"in.fasta: a row of {size}" in line for line in refusals)

@@ -14,6 +14,7 @@ import org.apache.spark.sql.types._
 import io.firesteel.bridge.{Fields, FileSplit, InputFile}
 import io.firesteel.files._
 import io.firesteel.frames.Columns
+import io.firesteel.internal.ScanOfRows
 import io.firesteel.reader.{FileMetadata, ReaderFactory, ScanMetrics, ScanTask}
 import io.firesteel.stream.{FileStream, StreamedScan}
 
@@ -31,6 +32,7 @@ private[firesteel] final case class GenomicsScan(
 ) extends Scan
     with Batch
     with StreamedScan
+    with ScanOfRows
     with SupportsReportStatistics
     with SupportsRuntimeFiltering {
   import GenomicsScan._
@@ -75,7 +77,7 @@ private[firesteel] final case class GenomicsScan(
     * pass a row on with no copy at all, which a chromosome needs.
     */
   private lazy val useArrow = table.options.useArrow.getOrElse {
-    !format.hasLongRecords && columns.length <= MostArrowColumns && columns.forall(
+    !hasLongRecords && columns.length <= MostArrowColumns && columns.forall(
       _.dataType match {
         case ArrayType(StructType(fields), _) => fields.length == 1
         case _ => true
@@ -83,8 +85,9 @@ private[firesteel] final case class GenomicsScan(
     )
   }
 
-  /** Whether each row is an `UnsafeRow` just as the core built it, with no column joined on. */
-  def givesUnsafeRows: Boolean = !useArrow && !columns.fieldNames.exists { name =>
+  override def hasLongRecords: Boolean = format.hasLongRecords
+
+  override def givesUnsafeRows: Boolean = !useArrow && !columns.fieldNames.exists { name =>
     fileSet.isFolder(name) || name == FileMetadata.name()
   }
 

@@ -1,8 +1,11 @@
 package io.firesteel.connector
 
+import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.connector.read._
 import org.apache.spark.sql.sources.Filter
 import org.apache.spark.sql.types.StructType
+
+import io.firesteel.internal.{Guard, SkipRowCopy}
 
 /** Takes what Spark pushes down. Filters and the limit only save work: Spark applies them too. */
 private[connector] final class GenomicsScanBuilder(private var scan: GenomicsScan)
@@ -26,5 +29,11 @@ private[connector] final class GenomicsScanBuilder(private var scan: GenomicsSca
     true
   }
 
-  override def build(): Scan = scan
+  override def build(): Scan = {
+    if (scan.hasLongRecords)
+      Guard.optional("a scan that copies no rows")(
+        SkipRowCopy.addForLongRecords(SparkSession.active)
+      )(())
+    scan
+  }
 }

@@ -4,7 +4,7 @@ import org.apache.spark.sql.SparkSessionExtensions
 import org.apache.spark.sql.catalyst.FunctionIdentifier
 import org.apache.spark.sql.catalyst.expressions.ExpressionInfo
 
-import io.firesteel.internal.Guard
+import io.firesteel.internal.{Guard, SkipRowCopy}
 import io.firesteel.internal.rules._
 import io.firesteel.internal.writing.SaveParquet
 
