@@ -230,9 +230,14 @@ def test_a_stream_reads_each_file_once_across_restarts(spark, tmp_path):
 def test_a_later_file_with_a_new_tag_is_not_read_without_it(spark, tmp_path):
     (folder := tmp_path / "in").mkdir()
     (folder / "a.gff").write_text(gff("a"))
-    stream, frame = spark.readStream.load(str(folder), "gff"), spark.read.load(str(folder), "gff")
-    few = spark.read.load(str(folder), "gff", columns="ID")
-    whole = spark.read.load(str(folder), "gff", columns="start,end,ID")
+
+    def view(name, **options):
+        # A Connect server may forget a DataFrame's plan, and then infers its schema again.
+        spark.read.load(str(folder), "gff", **options).createOrReplaceTempView(name)
+        return spark.table(name)
+
+    stream, frame = spark.readStream.load(str(folder), "gff"), view("late_all")
+    few, whole = view("late_few", columns="ID"), view("late_whole", columns="start,end,ID")
     assert values(frame, "ID") == values(whole, "ID") == ["a"]
     writer = stream.writeStream.option("checkpointLocation", str(tmp_path / "checkpoint"))
     query = writer.start(str(tmp_path / "out"))
