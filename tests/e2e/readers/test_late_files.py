@@ -65,6 +65,7 @@ def test_a_file_that_changes_is_late_too(spark, write, tmp_path):
     write("in/b.gff", gff("b").replace("ID", "id"))
     assert len(select("*")) == 2
     write("in/a.gff", gff("a;late=7"))
+    assert sorted(select("ID")) == [("a",), ("b",)]
     with pytest.raises(Exception, match=r"a\.gff came after .* column `late`"):
         select("*")
 
