@@ -245,7 +245,7 @@ def test_a_later_file_with_a_new_tag_is_not_read_without_it(spark, tmp_path):
     (tmp_path / "b.gff").write_text(gff("b;late=7"))
     (tmp_path / "b.gff").rename(folder / "b.gff")
     for read in (frame.collect, whole.collect, lambda: query.awaitTermination(120)):
-        with pytest.raises(Exception, match=r"b\.gff came after .* column `late`"):
+        with pytest.raises(Exception, match=r"b\.gff needs the column `late`"):
             read()
     assert sorted(values(few, "ID")) == ["a", "b"]
 

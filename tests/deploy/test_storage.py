@@ -267,7 +267,7 @@ def test_a_table_in_deltas_catalog_loses_no_tag_of_a_later_file(spark, tmp_path)
         if spark.version.startswith("3."):
             assert {row.late for row in spark.table("late").collect()} == {None, "7"}
         else:
-            with pytest.raises(Exception, match=r"b\.gff came after .* column `late`"):
+            with pytest.raises(Exception, match=r"b\.gff needs the column `late`"):
                 spark.table("late").collect()
     finally:
         spark.sql("DROP TABLE late")

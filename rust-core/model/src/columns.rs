@@ -13,6 +13,8 @@ use crate::header::section::{Section, UNBOUNDED};
 use crate::options::{UndeclaredKeys, VariantOptions};
 use crate::text::annotations;
 
+/// A query that reads these knows where each variant is, and what it is.
+pub const SITE_COLUMNS: [&str; 3] = ["start", "referenceAllele", "alternateAlleles"];
 pub const INFO_PREFIX: &str = "INFO_";
 pub const SAMPLE_PARENT: &str = "genotypes.";
 pub const OLD_ALLELES_KEY: &str = "OLD_MULTIALLELIC";

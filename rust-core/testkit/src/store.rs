@@ -60,7 +60,8 @@ impl Store {
     pub fn check_late(&mut self, read: &Read, path: &str) -> Result<()> {
         let list = json!({"list": {"paths": [path], "mustExist": true}});
         let files = self.plan(&read.request, list)?["files"].take();
-        self.plan(&read.request, json!({"lateFiles": {"files": files, "settings": {}}})).map(drop)
+        let step = json!({"oldest": files[0], "files": files, "settings": {}});
+        self.plan(&read.request, json!({"lateFiles": step})).map(drop)
     }
 
     /// The rows of a read that merges its files, through the tasks that the planner makes.

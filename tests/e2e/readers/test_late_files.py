@@ -1,5 +1,7 @@
 """Files that come after a schema was inferred lose nothing in silence."""
 
+import os
+
 import pytest
 
 from genomic_text import COLUMNS, gff
@@ -44,7 +46,7 @@ def test_a_stream_stops_at_a_new_column_and_has_it_after_a_restart(
     assert len(drained(narrow, tmp_path)) == 2
     for name, text in zip("cde", (first, later, first)):
         write(f"in/{name}.{kind}", text)
-    with pytest.raises(Exception, match=rf"d\.{kind} came after .* column `{column}`"):
+    with pytest.raises(Exception, match=rf"d\.{kind} needs the column `{column}`"):
         drained(narrow, tmp_path)
     wide = stream()
     assert wide.select(column).columns == [column.split(".")[-1]]
@@ -66,7 +68,7 @@ def test_a_file_that_changes_is_late_too(spark, write, tmp_path):
     assert len(select("*")) == 2
     write("in/a.gff", gff("a;late=7"))
     assert sorted(select("ID")) == [("a",), ("b",)]
-    with pytest.raises(Exception, match=r"a\.gff came after .* column `late`"):
+    with pytest.raises(Exception, match=r"a\.gff needs the column `late`"):
         select("*")
 
 
@@ -91,38 +93,87 @@ def test_only_a_query_of_the_site_and_of_every_key_fails(
     select = view(spark, tmp_path, kind)
     write(f"in/b.{kind}", later)
     assert [len(select(columns)) for columns in partial] == [2] * len(partial)
-    with pytest.raises(Exception, match=rf"b\.{kind} came after .* column `{column}`"):
+    with pytest.raises(Exception, match=rf"b\.{kind} needs the column `{column}`"):
         select(whole)
 
 
+@pytest.fixture
+def create(spark, tmp_path):
+    """Makes a catalog's table of the folder `in`, and returns a query of it."""
+    names = []
+
+    def create(kind, **how):
+        name = f"late{len(names)}"
+        names.append(name)
+        spark.catalog.createTable(name, str(tmp_path / "in"), kind, **how)
+
+        def query():
+            spark.catalog.refreshTable(name)
+            return spark.table(name)
+
+        return query
+
+    yield create
+    for name in names:
+        spark.sql(f"DROP TABLE IF EXISTS {name}")
+
+
+def listed(frame):
+    """As a list of columns in SQL gives it, with no notes."""
+    return frame.sparkSession.createDataFrame([], frame.schema.simpleString()).schema
+
+
 @pytest.mark.parametrize("case", CASES[:5])
-def test_a_catalogs_table_gets_the_column_or_fails_unless_its_columns_were_given(
-    spark, write, tmp_path, case
-):
+def test_a_catalogs_table_gets_the_column_or_fails(spark, write, tmp_path, create, case):
     kind, _, first, later, column = case
     write(f"in/a.{kind}", first)
-    place = f"USING {kind} OPTIONS (path '{tmp_path}/in')"
     loaded = spark.read.load(str(tmp_path / "in"), kind)
-    listed = ", ".join(f"`{name}` {type}" for name, type in loaded.dtypes)
-    try:
-        spark.sql(f"CREATE TABLE inferred {place}")
-        spark.sql(f"CREATE TABLE given ({listed}) {place}")
-        assert spark.table("inferred").schema == loaded.schema
-        assert spark.table("inferred").collect() == loaded.collect()
-        write(f"in/b.{kind}", later)
-        for name in ("inferred", "given"):
-            spark.catalog.refreshTable(name)
-        assert len(spark.table("given").collect()) == 2
-        assert spark.table("inferred").count() == 2
-        # Spark 3.5 stores no inferred schema.
-        if spark.version.startswith("3."):
-            assert len(spark.table("inferred").select(column).collect()) == 2
-        else:
-            with pytest.raises(Exception, match=rf"b\.{kind} came after .* column `{column}`"):
-                spark.table("inferred").collect()
-    finally:
-        for name in ("inferred", "given"):
-            spark.sql(f"DROP TABLE IF EXISTS {name}")
+    inferred = create(kind)
+    assert inferred().schema == loaded.schema
+    assert inferred().collect() == loaded.collect()
+    write(f"in/a.{kind}", later)
+    assert inferred().count() == 1
+    # Spark 3.5 stores no inferred schema.
+    if spark.version.startswith("3."):
+        assert len(inferred().select(column).collect()) == 1
+    else:
+        for _ in range(2):
+            with pytest.raises(Exception, match=rf"a\.{kind} needs the column `{column}`"):
+                inferred().collect()
+
+
+@pytest.mark.parametrize("case", CASES[:5])
+def test_a_list_of_columns_is_checked_if_it_left_nothing_out(spark, write, tmp_path, create, case):
+    kind, _, first, later, column = case
+    os.utime(write(f"in/b.{kind}", first), (1, 1))
+    loaded = spark.read.load(str(tmp_path / "in"), kind)
+    whole, partial = create(kind, schema=listed(loaded)), loaded.drop("end")
+    chosen = [create(kind, schema=it) for it in (partial.schema, listed(partial))]
+    write(f"in/a.{kind}", later)
+    assert [len(query().collect()) for query in chosen] == [2, 2]
+    if spark.version.startswith("3."):
+        assert len(whole().collect()) == 2
+    else:
+        with pytest.raises(Exception, match=rf"a\.{kind} needs the column `{column}`"):
+            whole().collect()
+    # Now it leaves out a column of the oldest file.
+    write(f"in/b.{kind}", later)
+    assert len(whole().collect()) == 2
+
+
+def test_the_option_columns_misses_only_a_field_of_what_it_names_whole(spark, write, create):
+    write("in/a.vcf", vcf())
+    whole = create("vcf", columns=f"{SITE}, INFO_X, genotypes")
+    partial = create("vcf", columns=f"{SITE}, INFO_X, genotypes.sampleId, genotypes.depth")
+    write("in/b.vcf", vcf(info="Y"))
+    assert len(whole().collect()) == 2
+    write("in/c.vcf", vcf(key="XQ"))
+    assert len(partial().collect()) == 3
+    if spark.version.startswith("3."):
+        assert whole().select("genotypes.XQ").count() == 3
+    else:
+        with pytest.raises(Exception, match=r"c\.vcf needs the column `genotypes.XQ`"):
+            whole().collect()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What was released keeps working. program.py says how the answers were recorded."""
 
 import json
+import os
 import re
 import shutil
 from pathlib import Path
@@ -9,6 +10,7 @@ import program
 import program_7e880d6
 import program_d8c9926
 import pytest
+from pyspark.sql.types import StructType
 
 from genomic_text import DATA, gff, without_notes
 
@@ -70,6 +72,35 @@ def test_a_program_for_a_release_gives_what_it_gave_then(spark, tmp_path, commit
             answers[name]["schema"] = without_notes(answers[name]["schema"], LATER_NOTES)
         expected[name]["rows"] = [*map(as_a_split_now_gives, expected[name]["rows"])]
         assert found[name] == expected[name], name
+
+
+@pytest.mark.parametrize(
+    ("commit", "kind", "name", "old", "new"),
+    [
+        ("26006d5", "gff", "genes.gff3", "\tID=", "\tlate=7;ID="),
+        ("26006d5", "gtf", "genes.gtf", "\tgene_id", '\tlate "7"; gene_id'),
+        ("26006d5", "vcf", "variants.vcf", "#CHROM", "##INFO=<ID=late,Number=0,Type=Flag>\n#CHROM"),
+        ("d8c9926", "bed", "genes.bed", "\n", "\tlate\n"),
+    ],
+)
+def test_a_table_with_a_schema_that_a_release_inferred_opens_and_misses_no_later_column(
+    spark, write, tmp_path, commit, kind, name, old, new
+):
+    stored = json.loads(Path(__file__).with_name(f"{commit}.json").read_text())[kind]
+    text = (DATA / name).read_text()
+    os.utime(write(f"in/{name}", text), (1, 1))
+    schema = StructType.fromJson(stored["schema"])
+    spark.catalog.createTable("stored", str(tmp_path / "in"), kind, schema)
+    try:
+        assert len(spark.table("stored").collect()) == len(stored["rows"])
+        write(f"in/later-{name}", text.replace(old, new))
+        spark.catalog.refreshTable("stored")
+        # Spark 3.5 stores no inferred schema, so there it is the user's.
+        if not spark.version.startswith("3."):
+            with pytest.raises(Exception, match=f"later-{name} needs the column"):
+                spark.table("stored").collect()
+    finally:
+        spark.sql("DROP TABLE stored")
 
 
 @pytest.mark.parametrize(("commit", "batch"), [("26006d5", 2), ("7e880d6", 12), ("d8c9926", 12)])

@@ -19,6 +19,6 @@ pub struct Description {
     /// Of the indexes that could narrow the filter, the best first.
     pub index_suffixes: Vec<String>,
     pub list_of_samples: Option<String>,
-    pub has_long_records: bool,
+    pub long_column: Option<String>,
     pub merges_files: bool,
 }

@@ -120,7 +120,7 @@ pub fn describe<F: Format>(request: &Request) -> Result<Description> {
         contig_column: contig.map(|(name, _)| (*name).to_owned()),
         index_suffixes: owned(filter.map(|it| format.indexes(&it)).unwrap_or_default()),
         list_of_samples: needs.list_of_samples.map(Into::into),
-        has_long_records: needs.has_long_records,
+        long_column: needs.long_column.map(Into::into),
         merges_files: Merging::of(F::NAME, &request.options)?.is_some(),
     })
 }

@@ -7,10 +7,24 @@ use firesteel_base::{Error, Result};
 
 use super::read::is_same_name;
 
-type Path = Vec<String>;
+/// Names, from a column down to one of its fields.
+pub type Path = Vec<String>;
 
 pub fn of(columns: Vec<Field>, options: &RawOptions) -> Result<Vec<Field>> {
-    let Some(given) = options.text("columns") else { return Ok(columns) };
+    let Some(paths) = named(options)? else { return Ok(columns) };
+    pruned(&columns, &paths.iter().map(Vec::as_slice).collect::<Vec<_>>())
+}
+
+/// Whether the option keeps all that is under `path`. The row's path is empty.
+pub fn keeps_whole(options: &RawOptions, path: &[String]) -> Result<bool> {
+    let leads_to_it = |names: &Path| {
+        names.len() <= path.len() && names.iter().zip(path).all(|(a, b)| is_same_name(a, b))
+    };
+    Ok(named(options)?.is_none_or(|paths| paths.iter().any(leads_to_it)))
+}
+
+fn named(options: &RawOptions) -> Result<Option<Vec<Path>>> {
+    let Some(given) = options.text("columns") else { return Ok(None) };
     let is_list = given.trim_start().starts_with(['[', '(']) && given.contains(['\'', '"']);
     let paths = if is_list {
         // An item of a list is one name, even if it holds a comma.
@@ -21,9 +35,7 @@ pub fn of(columns: Vec<Field>, options: &RawOptions) -> Result<Vec<Field>> {
     } else {
         paths(given)
     };
-    let paths: Vec<Path> =
-        paths.ok_or_else(|| refusal("columns", given, "names, between commas"))?;
-    pruned(&columns, &paths.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    paths.map(Some).ok_or_else(|| refusal("columns", given, "names, between commas"))
 }
 
 /// A name in backticks may hold anything, with each backtick twice.

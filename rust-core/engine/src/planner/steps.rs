@@ -48,6 +48,7 @@ enum Step {
     /// Checks files that the request's schema was inferred without, for a query of its columns.
     LateFiles {
         files: Vec<File>,
+        oldest: Option<File>,
         settings: RawOptions,
     },
     /// What the option `columns` keeps of the request's schema.
@@ -119,8 +120,8 @@ pub fn plan(request: &[u8], step: &[u8], host: &mut dyn Host) -> Result<Vec<u8>>
             sample_source::add(&mut read, &paths, &files, host)?;
             json!(schema::of(&read, &files, &settings, may_be_empty, host)?)
         }
-        Step::LateFiles { files, settings } => {
-            json!(late_files::check(&read, &files, &settings, host)?)
+        Step::LateFiles { files, oldest, settings } => {
+            json!(late_files::check(&read, &files, oldest.as_ref(), &settings, host)?)
         }
         Step::Select {} => json!(selection::of(read.schema, &read.options)?),
         Step::Tasks { files, indexes, settings, is_estimate, is_whole_input } => {

@@ -10,7 +10,9 @@ use firesteel_base::types::{Field, Scalar, Type};
 use firesteel_io::contract::Context;
 use firesteel_io::sink::{Output, Sink};
 use firesteel_model::alleles::{AlleleMap, AlleleRule, Remap, counts};
-use firesteel_model::columns::{AS_READ_NOTE, COUNT_NOTE, OLD_ALLELES_KEY, QUAL_LABEL};
+use firesteel_model::columns::{
+    AS_READ_NOTE, COUNT_NOTE, OLD_ALLELES_KEY, QUAL_LABEL, SITE_COLUMNS,
+};
 use firesteel_model::genotypes::Fields;
 use firesteel_model::genotypes::packed::Packer;
 use firesteel_model::genotypes::record::{FieldType, RecordSink};
@@ -411,10 +413,7 @@ fn reads_sites_of_whole_table(request: &Request) -> bool {
         |fields: &[Field], name: &&str| fields.iter().any(|it| it.name.eq_ignore_ascii_case(name));
     let is_inferred = request.schema.iter().any(|it| it.note(COUNT_NOTE).is_some())
         || ["names", "qual", "filters"].iter().all(|name| has(&request.schema, name));
-    is_inferred
-        && ["start", "referenceAllele", "alternateAlleles"]
-            .iter()
-            .all(|name| has(&request.columns, name))
+    is_inferred && SITE_COLUMNS.iter().all(|name| has(&request.columns, name))
 }
 
 fn alts<'a>(record: &Record<'a>) -> impl Iterator<Item = &'a [u8]> {

@@ -34,8 +34,8 @@ pub struct Needs {
     pub filter_columns: Vec<(&'static str, FilterColumn)>,
     /// The column with an item for each sample, whose rows are far larger than their text.
     pub list_of_samples: Option<&'static str>,
-    /// Whether a record can be hundreds of megabytes in the normal course of things.
-    pub has_long_records: bool,
+    /// The column whose value can be hundreds of megabytes in the normal course of things.
+    pub long_column: Option<&'static str>,
     /// The suffixes of the files that come with each of this format's. Such a format is never
     /// compressed as a whole, and a glob takes only its extensions.
     pub companions: &'static [&'static str],

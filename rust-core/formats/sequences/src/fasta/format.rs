@@ -31,7 +31,7 @@ impl Format for Fasta {
     }
 
     fn needs(&self, _: bool) -> Needs {
-        Needs { has_long_records: true, ..Needs::default() }
+        Needs { long_column: Some("seq"), ..Needs::default() }
     }
 
     fn open<S: Sink>(

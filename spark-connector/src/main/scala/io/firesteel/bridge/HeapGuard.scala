@@ -16,6 +16,14 @@ private[firesteel] object HeapGuard {
   /** Where Spark copies a row, it does so into a buffer of twice the size. */
   private val RoomWhenCopied = 3
 
+  /** That buffer must be in one piece, which G1 may not find between the arrays that it cannot
+    * move. A shuffle, a result or a function of the text then adds copies of its own.
+    */
+  private val RoomToBeSure = 6
+
+  /** A result is held as bytes, as rows and as strings. */
+  private val RoomWhenKept = 4
+
   /** The largest part of the heap. The serial and parallel collectors set a third aside for new
     * objects, which is of no use to a long row.
     */
@@ -34,6 +42,10 @@ private[firesteel] object HeapGuard {
   /** The room that each task has claimed. It holds its buffers until it ends. */
   private val claims = mutable.Map.empty[Long, Long]
 
+  /** The latest query to keep long values, and their size. */
+  private var keeper: String = null
+  private var keptBytes = 0L
+
   /** Says that the query which this thread is starting needs whole rows, as a write does. */
   def expectCopies(spark: SparkSession): Unit = {
     val context = spark.sparkContext
@@ -49,11 +61,29 @@ private[firesteel] object HeapGuard {
       if (needed > Budget) throw new TooLong(size, needed)
       // Tasks that must all run at once cannot take turns.
       task.filterNot(_.isInstanceOf[BarrierTaskContext]).foreach {
-        claim(_, size.toLong * RoomWhenCopied)
+        claim(_, size.toLong * RoomToBeSure)
       }
       try new Array[Byte](size)
       catch { case _: OutOfMemoryError => throw new TooLong(size, needed) }
     }
+
+  /** For a value in hand that the query's plan is about to copy.
+    *
+    * @param isKept
+    *   whether the query keeps all such values until it ends, as `show()` does
+    */
+  def admitCopy(size: Int, isKept: Boolean): Unit = {
+    val needed = (size.toLong * RoomToBeSure).max(if (isKept) keep(size) * RoomWhenKept else 0)
+    if (needed > Budget) throw new TooLong(size, needed)
+  }
+
+  private def keep(size: Int): Long = synchronized {
+    val execution = TaskContext.get().getLocalProperty(ExecutionProperty)
+    if (execution == null || execution != keeper) keptBytes = 0
+    keeper = execution
+    keptBytes += size
+    keptBytes
+  }
 
   private def copiesRows(task: TaskContext): Boolean =
     Option(task.getLocalProperty(CopyingProperty))

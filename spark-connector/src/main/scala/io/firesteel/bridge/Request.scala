@@ -8,11 +8,13 @@ import org.apache.spark.sql.types.{DataType, StructType}
   *
   * @param listOfSamples
   *   the column with an item for each sample, whose rows are far larger than their text
+  * @param longColumn
+  *   the column whose value may be a chromosome
   */
 private[firesteel] final case class Description(
     filterColumns: Set[String],
     listOfSamples: Option[String],
-    hasLongRecords: Boolean,
+    longColumn: Option[String],
     mergesFiles: Boolean
 )
 
@@ -52,7 +54,7 @@ private[firesteel] final case class Request(
     Description(
       Json.strings(answer.get("filterColumns")).toSet,
       Option(answer.get("listOfSamples").textValue),
-      answer.get("hasLongRecords").asBoolean,
+      Option(answer.get("longColumn").textValue),
       answer.get("mergesFiles").asBoolean
     )
   }

@@ -9,6 +9,7 @@ import org.apache.spark.sql.sources.{BaseRelation, Filter, PrunedFilteredScan}
 import org.apache.spark.sql.types.StructType
 
 import io.firesteel.internal.TaskRDD
+import io.firesteel.internal.longrows.{LongRows, SourceOfLongRows}
 
 /** The same scan, where Spark reads through V1: ``vcf.`path` ``, and a table in the catalog of
   * Spark 3.5 or of Delta.
@@ -17,7 +18,15 @@ private[firesteel] final case class CatalogRelation(table: GenomicsTable)(
     val sqlContext: SQLContext
 ) extends BaseRelation
     with PrunedFilteredScan
-    with FileRelation {
+    with FileRelation
+    with SourceOfLongRows {
+
+  override val longColumn: Option[String] = table.fileSet.description.longColumn
+
+  if (longColumn.isDefined) LongRows.prepare(sqlContext.sparkSession)
+
+  /** Spark copies the rows of V1, whatever they are. */
+  override def givesUnsafeRows: Boolean = false
 
   override def schema: StructType = table.fullSchema
 

@@ -14,7 +14,7 @@ import org.apache.spark.sql.types._
 import io.firesteel.bridge.{Fields, FileSplit, InputFile}
 import io.firesteel.files._
 import io.firesteel.frames.Columns
-import io.firesteel.internal.ScanOfRows
+import io.firesteel.internal.longrows.SourceOfLongRows
 import io.firesteel.reader.{FileMetadata, ReaderFactory, ScanMetrics, ScanTask}
 import io.firesteel.stream.{FileStream, StreamedScan}
 
@@ -32,7 +32,7 @@ private[firesteel] final case class GenomicsScan(
 ) extends Scan
     with Batch
     with StreamedScan
-    with ScanOfRows
+    with SourceOfLongRows
     with SupportsReportStatistics
     with SupportsRuntimeFiltering {
   import GenomicsScan._
@@ -59,12 +59,10 @@ private[firesteel] final case class GenomicsScan(
 
   private lazy val request = fileSet.request.copy(schema = table.fields, filter = filter)
   private lazy val chosen = fileSet.files.filter(fileFilter.mayMatch(filters))
-  private lazy val partitions =
-    placed(fileSet.tasks(request, checked(chosen)), fileSet.folderKeys)
-
-  private def checked(files: Vector[InputFile]): Vector[InputFile] = {
-    fileSet.checkLate(request.copy(columns = fieldsOf(columns)), files.filter(table.isLate))
-    files
+  private lazy val ofColumns = request.copy(columns = fieldsOf(columns))
+  private lazy val partitions = {
+    table.lateFiles.checkOnce(fileSet, ofColumns, chosen)
+    placed(fileSet.tasks(request, chosen), fileSet.folderKeys)
   }
 
   /** Spark may share a scan between two places in a plan, so these serve only its next batch. */
@@ -77,7 +75,7 @@ private[firesteel] final case class GenomicsScan(
     * pass a row on with no copy at all, which a chromosome needs.
     */
   private lazy val useArrow = table.options.useArrow.getOrElse {
-    !hasLongRecords && columns.length <= MostArrowColumns && columns.forall(
+    longColumn.isEmpty && columns.length <= MostArrowColumns && columns.forall(
       _.dataType match {
         case ArrayType(StructType(fields), _) => fields.length == 1
         case _ => true
@@ -85,7 +83,7 @@ private[firesteel] final case class GenomicsScan(
     )
   }
 
-  override def hasLongRecords: Boolean = format.hasLongRecords
+  override def longColumn: Option[String] = format.longColumn
 
   override def givesUnsafeRows: Boolean = !useArrow && !columns.fieldNames.exists { name =>
     fileSet.isFolder(name) || name == FileMetadata.name()
@@ -99,11 +97,10 @@ private[firesteel] final case class GenomicsScan(
     (fileSet.textBytes(request, chosen).toDouble * growth).toLong.max(1)
   }
 
-  override def tasksFor(files: Vector[InputFile]): Array[InputPartition] =
-    placed(
-      fileSet.tasksOfBatch(request, checked(files)),
-      fileSet.folderKeys ++ FileSet.folderKeys(files)
-    )
+  override def tasksFor(files: Vector[InputFile]): Array[InputPartition] = {
+    table.lateFiles.check(fileSet, ofColumns, files)
+    placed(fileSet.tasksOfBatch(request, files), fileSet.folderKeys ++ FileSet.folderKeys(files))
+  }
 
   /** Spark 4.0 and 4.1 expect `_metadata` after a stream's columns if the query uses it, and never
     * say whether it does. They pass over a last column that they do not expect.

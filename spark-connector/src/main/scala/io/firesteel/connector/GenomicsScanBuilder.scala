@@ -5,7 +5,7 @@ import org.apache.spark.sql.connector.read._
 import org.apache.spark.sql.sources.Filter
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.internal.{Guard, SkipRowCopy}
+import io.firesteel.internal.longrows.LongRows
 
 /** Takes what Spark pushes down. Filters and the limit only save work: Spark applies them too. */
 private[connector] final class GenomicsScanBuilder(private var scan: GenomicsScan)
@@ -30,10 +30,7 @@ private[connector] final class GenomicsScanBuilder(private var scan: GenomicsSca
   }
 
   override def build(): Scan = {
-    if (scan.hasLongRecords)
-      Guard.optional("a scan that copies no rows")(
-        SkipRowCopy.addForLongRecords(SparkSession.active)
-      )(())
+    if (scan.longColumn.isDefined) LongRows.prepare(SparkSession.active)
     scan
   }
 }

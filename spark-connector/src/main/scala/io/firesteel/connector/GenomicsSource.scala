@@ -41,9 +41,8 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     val table =
       GenomicsTable.load(SparkSession.active, format, ReadOptions(options.asCaseSensitiveMap))
     inferred = Some(table)
-    // The option `columns` is as much the user's choice as a list of columns is.
-    val isStored = SparkInternals.isDefiningTable && table.options.text("columns").isEmpty
-    if (isStored) InferredSchema.marked(table.fullSchema) else table.fullSchema
+    if (SparkInternals.isDefiningTable) InferredSchema.marked(table.fullSchema)
+    else table.fullSchema
   }
 
   override def inferPartitioning(options: CaseInsensitiveStringMap): Array[Transform] =
@@ -64,7 +63,7 @@ private[firesteel] abstract class GenomicsSource(format: String, name: String)
     val table =
       if (isLoading) known.getOrElse(GenomicsTable.load(spark, format, options, schema))
       else if (schema.nonEmpty) GenomicsTable.stored(spark, format, options, schema)
-      else GenomicsTable.load(spark, format, options, mayBeGone = true).listingForEachQuery
+      else GenomicsTable.load(spark, format, options, inCatalog = true).listingForEachQuery
     inferred = None
     isLoading = false
     // Spark does not pass REFRESH on to a connector.

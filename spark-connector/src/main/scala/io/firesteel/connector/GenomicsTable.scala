@@ -9,7 +9,7 @@ import org.apache.spark.sql.connector.read.ScanBuilder
 import org.apache.spark.sql.types.StructType
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
-import io.firesteel.bridge.{Fields, InputFile, Request}
+import io.firesteel.bridge.{Fields, Request}
 import io.firesteel.files.{FileSet, ReadOptions, RowOrder}
 import io.firesteel.reader.FileMetadata
 
@@ -20,8 +20,6 @@ import io.firesteel.reader.FileMetadata
   *   before the option `columns` picks among them
   * @param loaded
   *   the files of a `load()`. With none, each query lists them anew
-  * @param isLate
-  *   whether the schema was inferred, and perhaps without the file as it is now
   */
 private[firesteel] final class GenomicsTable private (
     val spark: SparkSession,
@@ -29,7 +27,7 @@ private[firesteel] final class GenomicsTable private (
     val options: ReadOptions,
     val allColumns: StructType,
     @volatile private var loaded: Option[FileSet],
-    val isLate: InputFile => Boolean
+    private[connector] val lateFiles: LateFiles
 ) extends Table
     with SupportsRead
     with RowOrder
@@ -46,7 +44,7 @@ private[firesteel] final class GenomicsTable private (
   def refresh(): Unit = loaded = loaded.map(_ => new FileSet(spark, format, options))
 
   def listingForEachQuery: GenomicsTable =
-    new GenomicsTable(spark, format, options, allColumns, None, isLate)
+    new GenomicsTable(spark, format, options, allColumns, None, lateFiles)
 
   override def isOneSequence: Boolean =
     loaded.exists(it => it.description.mergesFiles || it.files.length == 1)
@@ -67,7 +65,7 @@ private[firesteel] final class GenomicsTable private (
     val all = options.including(ReadOptions(queryOptions.asCaseSensitiveMap))
     val table =
       if (all eq options) this
-      else new GenomicsTable(spark, format, all, allColumns, None, isLate)
+      else new GenomicsTable(spark, format, all, allColumns, None, lateFiles)
     new GenomicsScanBuilder(table.scan)
   }
 
@@ -95,25 +93,26 @@ private[firesteel] object GenomicsTable {
 
   /** Lists the files now. An empty schema is what a catalog holds for a table created with none.
     *
-    * @param mayBeGone
-    *   whether finding nothing fails only a scan, so that the table can be described or moved
+    * @param inCatalog
+    *   if so, finding nothing fails only a scan, so that the table can be described or moved
     */
   def load(
       spark: SparkSession,
       format: String,
       options: ReadOptions,
       schema: StructType = new StructType,
-      mayBeGone: Boolean = false
+      inCatalog: Boolean = false
   ): GenomicsTable = {
     val found = new FileSet(spark, format, options)
     val files =
       try found.files
-      catch { case _: FileNotFoundException if mayBeGone => Vector.empty }
-    val columns = found.schema(InferredSchema.unmarked(schema), files, mayBeGone)
-    val stamp = (file: InputFile) => (file.name, file.size, file.modified)
-    lazy val seen = files.map(stamp).toSet
-    val isLate = if (schema.isEmpty) (file: InputFile) => !seen(stamp(file)) else isLateFor(schema)
-    new GenomicsTable(spark, format, options, columns, Some(found), isLate)
+      catch { case _: FileNotFoundException if inCatalog => Vector.empty }
+    val columns = found.schema(InferredSchema.unmarked(schema), files, inCatalog)
+    val late =
+      if (schema.isEmpty) LateFiles.otherThan(files)
+      else if (inCatalog) LateFiles.inCatalog(schema)
+      else LateFiles.none
+    new GenomicsTable(spark, format, options, columns, Some(found), late)
   }
 
   /** A table whose schema a catalog holds. Nothing is checked or listed until it is scanned: Spark
@@ -126,12 +125,6 @@ private[firesteel] object GenomicsTable {
       schema: StructType
   ): GenomicsTable = {
     val columns = Fields.nullable(InferredSchema.unmarked(schema))
-    new GenomicsTable(spark, format, options, columns, None, isLateFor(schema))
-  }
-
-  /** A catalog does not keep which files its schema was inferred from. */
-  private def isLateFor(schema: StructType): InputFile => Boolean = {
-    val wasInferred = InferredSchema.isMarked(schema)
-    _ => wasInferred
+    new GenomicsTable(spark, format, options, columns, None, LateFiles.inCatalog(schema))
   }
 }

@@ -58,8 +58,12 @@ private[firesteel] final class FileSet(spark: SparkSession, format: String, opti
   }
 
   /** Fails if the scan would miss a column of these files, which inference has not seen. */
-  def checkLate(scan: => Request, late: Vector[InputFile]): Unit = if (late.nonEmpty) {
-    val arguments = Seq("files" -> Json.raw(Json.text(late.map(_.json))), "settings" -> settings)
+  def checkLate(scan: Request, late: Vector[InputFile], oldest: Option[InputFile]): Unit = {
+    val arguments = Seq(
+      "files" -> Json.raw(Json.text(late.map(_.json))),
+      "oldest" -> oldest.map(_.json),
+      "settings" -> settings
+    )
     val _ = scan.plan("lateFiles", new HostIo(spark, access), arguments: _*)
   }
 

@@ -34,7 +34,7 @@ private[firesteel] object Extensions {
     add("intervals in firesteel-parquet", SaveParquet)(rule =>
       extensions.injectPostHocResolutionRule(_ => rule)
     )
-    add("a scan that copies no rows", SkipRowCopy)(rule => extensions.injectColumnar(_ => rule))
+    add(SkipRowCopy.Purpose, SkipRowCopy)(rule => extensions.injectColumnar(_ => rule))
     add("a faster explode", ExplodeInPlace)(rule => extensions.injectColumnar(_ => rule))
     Guard.optional("REFRESH TABLE on a view")(extensions.injectCheckRule(new RefreshViews(_)))(())
   }
