@@ -3,7 +3,7 @@ package io.firesteel.internal.longrows
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
-import org.apache.spark.sql.catalyst.expressions.codegen.CodegenFallback
+import org.apache.spark.sql.catalyst.expressions.codegen.{CodegenContext, CodegenFallback, ExprCode}
 import org.apache.spark.sql.catalyst.planning.PhysicalOperation
 import org.apache.spark.sql.catalyst.plans.logical.{LogicalPlan, ReturnAnswer}
 import org.apache.spark.sql.execution.{FilterExec, ProjectExec, SparkPlan, SparkStrategy}
@@ -58,7 +58,7 @@ private[firesteel] object LongRows {
     private def withFewestCopies(plan: SparkPlan): SparkPlan =
       SkipRowCopy.rewrite(plan).transformUp {
         case step: FilterExec if SkipRowCopy.isUnsafe(step.child) =>
-          FilterExec(Interpreted(step.condition), step.child)
+          FilterExec(OutsideStage(step.condition), step.child)
       }
   }
 
@@ -82,17 +82,21 @@ private[firesteel] object LongRows {
     }
   }
 
-  /** Keeps a filter out of a stage's generated code, which would copy each row that passes. */
-  private final case class Interpreted(condition: Expression)
+  /** Keeps a filter out of a stage's generated code, which would copy each row that passes. Spark
+    * goes by the trait alone, so the condition is compiled all the same.
+    */
+  private final case class OutsideStage(condition: Expression)
       extends Expression
       with CodegenFallback {
     override def children: Seq[Expression] = Seq(condition)
     override def nullable: Boolean = condition.nullable
     override def dataType: DataType = BooleanType
     override def eval(input: InternalRow): Any = condition.eval(input)
+    override protected def doGenCode(context: CodegenContext, result: ExprCode): ExprCode =
+      condition.genCode(context)
     override def toString: String = condition.toString
     override protected def withNewChildrenInternal(others: IndexedSeq[Expression]): Expression =
-      Interpreted(others.head)
+      OutsideStage(others.head)
   }
 
   /** By name, since Spark Connect 3.5 loads this class anew for each request. */
