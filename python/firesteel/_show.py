@@ -6,10 +6,25 @@ import sys
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
-from pyspark.sql.types import BinaryType, StructType
+from pyspark.sql.types import BinaryType, StringType, StructType
 
 from firesteel._display import GENOTYPE, SITE, Variants, is_of_variants
 from firesteel.functions import subset_struct, unpack_genotypes
+
+WIDTH = 20
+
+
+def _with_short_text(df: DataFrame) -> DataFrame:
+    """Spark cuts text only once it has all of it, and a FASTA's row may be a chromosome."""
+    columns = [
+        F.substring(f"c{number}", 1, WIDTH + 1) if it.dataType == StringType() else f"c{number}"
+        for number, it in enumerate(df.schema)
+    ]
+    return (
+        df.toDF(*(f"c{number}" for number in range(len(columns))))
+        .select(*columns)
+        .toDF(*df.columns)
+    )
 
 
 def show(df: DataFrame, rows: int = 10, samples: int = 4) -> None:
@@ -28,7 +43,7 @@ def show(df: DataFrame, rows: int = 10, samples: int = 4) -> None:
             df = df.limit(rows + 1).withColumn("genotypes", unpack_genotypes("genotypes"))
             df.withColumn("genotypes", F.slice("genotypes", 1, samples)).show(rows, truncate=80)
         else:
-            df.show(rows)
+            _with_short_text(df).show(rows, truncate=WIDTH)
         return
     item = kind if is_packed else getattr(kind, "elementType", None)
     fields = [it for it in GENOTYPE if isinstance(item, StructType) and it in item.names]

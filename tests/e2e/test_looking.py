@@ -58,6 +58,19 @@ def test_show_takes_batches_sites_and_other_frames(spark, write, capsys):
     assert "| id|" in printed
 
 
+def test_show_prints_other_frames_as_spark_does(spark, capsys):
+    texts = ["x" * length for length in (0, 20, 21, 99)] + [
+        "\t\n" * 11,
+        "\N{DNA DOUBLE HELIX}" * 30,
+        None,
+    ]
+    frame = spark.createDataFrame([(it, it, 1) for it in texts], "`a.b` string, c1 string, c1 int")
+    frame.show()
+    expected = capsys.readouterr().out
+    firesteel.show(frame)
+    assert capsys.readouterr().out == expected
+
+
 def test_show_unpacks_genotypes_that_come_without_their_site(spark, write, capsys):
     columns = "start,genotypes.sampleId,genotypes.calls"
     rows = spark.read.load(write("a.vcf", TEXT), "vcf", layout="packed", columns=columns)

@@ -33,7 +33,7 @@ print(sorted(row[0] for row in frame.selectExpr("octet_length(seq)").collect()))
 
 # Runs the queries that are named, and prints the names of those that were refused.
 QUERIES = """
-import sys, firesteel
+import contextlib, sys, firesteel
 from pyspark.sql import functions as F
 names, source, out = sys.argv[1:]
 spark = firesteel.session()
@@ -50,6 +50,7 @@ queries = dict(
     short=lambda: frame.where("name LIKE '%1'").collect(),
     short_in_sql=lambda: sql("*", "WHERE name LIKE '%1'"),
     shown=frame.show,
+    shown_by_us=lambda: firesteel.show(frame),
     first_in_sql=lambda: sql("*", "LIMIT 1"),
     changed=lambda: write(frame.withColumn("seq", F.upper("seq"))),
     sorted=lambda: write(frame.orderBy("name")),
@@ -58,7 +59,8 @@ queries = dict(
 )
 for name in names.split():
     try:
-        queries[name]()
+        with contextlib.redirect_stdout(sys.stderr):
+            queries[name]()
     except Exception as error:
         assert "in.fasta: a row of" in str(error), error
         print(name)
@@ -110,7 +112,7 @@ def test_a_record_that_cannot_fit_is_refused_and_the_session_goes_on(
 
 def test_only_the_queries_in_which_spark_would_copy_a_chromosome_are_refused(tmp_path):
     copying = "shown first_in_sql changed sorted parquet cached"
-    others = "filtered measured cut short short_in_sql"
+    others = "filtered measured cut short short_in_sql shown_by_us"
     assert run(tmp_path, f"{others} {copying}", "G1", [243 * MB, 60], QUERIES) == copying.split()
 
 

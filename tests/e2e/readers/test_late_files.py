@@ -3,6 +3,7 @@
 import os
 
 import pytest
+from pyspark.sql.types import StructType
 
 from genomic_text import COLUMNS, gff
 
@@ -159,6 +160,14 @@ def test_a_list_of_columns_is_checked_if_it_left_nothing_out(spark, write, tmp_p
     # Now it leaves out a column of the oldest file.
     write(f"in/b.{kind}", later)
     assert len(whole().collect()) == 2
+
+
+@pytest.mark.parametrize("more", ["ID string", "attributes string"])
+def test_a_list_of_columns_reads_files_with_too_many_tags_to_infer(spark, write, create, more):
+    fixed = listed(spark.read.load(write("a.gff", gff("a")), "gff").drop("ID"))
+    write("in/a.gff", gff("a" + "".join(f";t{number}=1" for number in range(30))))
+    schema = StructType([*fixed, *spark.createDataFrame([], more).schema])
+    assert len(create("gff", schema=schema, maxColumns="20")().collect()) == 1
 
 
 def test_the_option_columns_misses_only_a_field_of_what_it_names_whole(spark, write, create):

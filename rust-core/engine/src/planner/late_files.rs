@@ -48,7 +48,8 @@ pub fn check(
     if let Some(oldest) = oldest {
         // A list of columns that leaves something out is the user's choice.
         let is_kept = |it: &Field| is_for_others(it) || named(&table, &it.name).is_some();
-        if read.options.text("columns").is_none() && !fixed.iter().all(is_kept)
+        let has_fixed = read.options.text("columns").is_some() || fixed.iter().all(is_kept);
+        if !has_fixed
             || !has_notes_of_inference(&table) && lost_in(std::slice::from_ref(oldest))?.is_some()
         {
             return Ok(());
@@ -102,7 +103,8 @@ fn has_notes_of_inference(fields: &[Field]) -> bool {
 fn read_whole(table: &[Field], columns: &[Field], fixed: &[Field]) -> Vec<Path> {
     let is_read_or_fixed =
         |it: &Field| named(columns, &it.name).or(named(fixed, &it.name)).is_some();
-    let mut paths = Vec::from_iter(table.iter().all(is_read_or_fixed).then(Path::new));
+    let would_miss = table.iter().all(is_read_or_fixed) && !table.iter().any(is_for_others);
+    let mut paths = Vec::from_iter(would_miss.then(Path::new));
     for field in table.iter().filter(|it| !fields_in(it).is_empty()) {
         let Some(column) = named(columns, &field.name) else { continue };
         let fixed = named(fixed, &field.name).map(fields_in).unwrap_or_default();
@@ -113,7 +115,6 @@ fn read_whole(table: &[Field], columns: &[Field], fixed: &[Field]) -> Vec<Path> 
 
 /// Each of the `needed` fields that the `table` has no place for.
 fn lacking(table: &[Field], needed: &[Field]) -> Vec<Path> {
-    let keeps_others = table.iter().any(is_for_others);
     let of_field = |field: &Field| {
         // A VCF's keys differ by case, and a GFF3's tags do not.
         let is_key = field.note(COUNT_NOTE).is_some();
@@ -121,7 +122,7 @@ fn lacking(table: &[Field], needed: &[Field]) -> Vec<Path> {
             |it: &&Field| it.name == field.name || !is_key && is_same_name(&it.name, &field.name);
         match table.iter().find(is_it) {
             // A scan reports the values that would need that text, each with its line.
-            None if keeps_others || is_for_others(field) => Vec::new(),
+            None if is_for_others(field) => Vec::new(),
             None => vec![vec![field.name.clone()]],
             Some(found) => under(found, lacking(fields_in(found), fields_in(field))),
         }

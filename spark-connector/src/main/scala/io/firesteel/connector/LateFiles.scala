@@ -1,11 +1,12 @@
 package io.firesteel.connector
 
 import scala.collection.mutable
+import scala.util.Try
 
 import org.apache.spark.SPARK_VERSION
 import org.apache.spark.sql.types.StructType
 
-import io.firesteel.bridge.{InputFile, Request}
+import io.firesteel.bridge.{InputFile, ReadException, Request}
 import io.firesteel.files.FileSet
 
 /** Which of a table's files its schema may have been inferred without.
@@ -20,7 +21,14 @@ private[connector] final class LateFiles(isLate: InputFile => Boolean, mayBeGive
     val late = files.filter(isLate)
     if (late.nonEmpty) {
       val withRows = if (mayBeGiven) set.files.filter(_.size > 0) else Nil
-      set.checkLate(scan, late, if (withRows.isEmpty) None else Some(withRows.minBy(_.modified)))
+      val oldest = if (withRows.isEmpty) None else Some(withRows.minBy(_.modified))
+      val inferFrom = (file: InputFile) =>
+        set.schema(new StructType, Vector(file), mayBeGone = true)
+      try set.checkLate(scan, late, oldest)
+      catch {
+        // The schema is then the user's, who gave it because none can be inferred.
+        case _: ReadException if oldest.exists(file => Try(inferFrom(file)).isFailure) =>
+      }
     }
   }
 
