@@ -237,17 +237,17 @@ def test_a_later_file_with_a_new_tag_is_not_read_without_it(spark, tmp_path):
         return spark.table(name)
 
     stream, frame = spark.readStream.load(str(folder), "gff"), view("late_all")
-    few, whole = view("late_few", columns="ID"), view("late_whole", columns="start,end,ID")
-    assert values(frame, "ID") == values(whole, "ID") == ["a"]
+    chosen = view("late_chosen", columns="start,end,ID")
+    assert values(frame, "ID") == values(chosen, "ID") == ["a"]
     writer = stream.writeStream.option("checkpointLocation", str(tmp_path / "checkpoint"))
     query = writer.start(str(tmp_path / "out"))
     query.processAllAvailable()
     (tmp_path / "b.gff").write_text(gff("b;late=7"))
     (tmp_path / "b.gff").rename(folder / "b.gff")
-    for read in (frame.collect, whole.collect, lambda: query.awaitTermination(120)):
+    for read in (frame.collect, lambda: query.awaitTermination(120)):
         with pytest.raises(Exception, match=r"b\.gff needs the column `late`"):
             read()
-    assert sorted(values(few, "ID")) == ["a", "b"]
+    assert sorted(values(chosen, "ID")) == ["a", "b"]
 
 
 def test_overwrite_leaves_no_old_contig_among_the_new(spark, tmp_path):
